@@ -1,0 +1,1 @@
+"""The default engine: a GA whose children are improved by price-guided local search."""

@@ -1,0 +1,64 @@
+"""Generates the JSON Schemas and the AsyncAPI description: `python -m wardrota_contracts._documents contracts`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from ._envelope import CONTENT_TYPE, ROSTERS_EXCHANGE, STAFFING_EXCHANGE, envelope_of, type_of
+from ._incoming import INCOMING, StaffingData
+from ._outgoing import OUTGOING, RosterData
+
+Kind = type[StaffingData | RosterData]
+
+
+def _schema(data: Kind) -> dict[str, Any]:
+    schema = envelope_of(data).model_json_schema()
+    schema["properties"]["type"] = {"const": type_of(data)}
+    titles = {"title": data.event_name, "description": data.__doc__}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, **titles}
+
+
+def _channel(exchange: str, keys: str, kinds: tuple[Kind, ...]) -> dict[str, Any]:
+    return {
+        "address": exchange,
+        "description": keys,
+        "bindings": {"amqp": {"is": "routingKey", "exchange": {"name": exchange, "type": "topic", "durable": True}}},
+        "messages": {
+            data.event_name: {
+                "name": type_of(data),
+                "summary": data.__doc__,
+                "payload": {"$ref": f"./schemas/{data.event_name}.v1.json"},
+            }
+            for data in kinds
+        },
+    }
+
+
+def documents() -> dict[str, str]:
+    """Each file's content, by its path under contracts/."""
+    asyncapi = {
+        "asyncapi": "3.0.0",
+        "info": {"title": "Wardrota", "version": "1", "description": "Staffing events in, roster proposals out."},
+        "defaultContentType": CONTENT_TYPE,
+        "channels": {
+            "staffing": _channel(STAFFING_EXCHANGE, "Any routing key.", INCOMING),
+            "rosters": _channel(
+                ROSTERS_EXCHANGE, "The key is <ward>.<name>, and .<nurse> for shifts.changed.", OUTGOING
+            ),
+        },
+        "operations": {
+            "takeStaffingEvents": {"action": "receive", "channel": {"$ref": "#/channels/staffing"}},
+            "publishRosterEvents": {"action": "send", "channel": {"$ref": "#/channels/rosters"}},
+        },
+    }
+    kinds: tuple[Kind, ...] = (*INCOMING, *OUTGOING)
+    files = {"asyncapi.json": asyncapi} | {f"schemas/{data.event_name}.v1.json": _schema(data) for data in kinds}
+    return {name: json.dumps(content, indent=2) + "\n" for name, content in files.items()}
+
+
+if __name__ == "__main__":
+    for name, content in documents().items():
+        path = Path(sys.argv[1], name)
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(content)

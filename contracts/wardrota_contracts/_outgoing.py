@@ -1,0 +1,182 @@
+"""The data of the events that Wardrota publishes. None tells why a nurse is absent."""
+
+from datetime import date, datetime
+from typing import ClassVar, Literal
+
+from ._values import Line, Outgoing, Shift, WishShift
+
+
+class EventRef(Outgoing):
+    source: str
+    id: str
+
+
+class Shortfall(Outgoing):
+    """Nurses missing in a slot, of `grade` or better."""
+
+    date: date
+    shift: Literal["day", "night"]
+    grade: int
+    missing: int
+
+
+class BankShift(Outgoing):
+    date: date
+    shift: Shift
+    grade: int
+    count: int
+
+
+class SurplusBooking(BankShift):
+    booking: str
+
+
+class Change(Outgoing):
+    nurse: str
+    date: date
+    before: str
+    after: str
+
+
+class UnmetWish(Outgoing):
+    date: date
+    shift: WishShift
+    strength: int
+
+
+class Explanation(Outgoing):
+    """A nurse's `penalty` is the sum of the five parts after it. `adjustment` is the manager's, or the cap of 100."""
+
+    penalty: int
+    blocks: int
+    wishes: int
+    preference: int
+    carry_over: int
+    adjustment: int
+    unmet_wishes: list[UnmetWish]
+
+
+class Breach(Outgoing):
+    """Head nurses beyond the first on a weekend date, or nurses missing from a care team."""
+
+    rule: Literal["head_weekend", "team"]
+    date: date
+    shift: Literal["day", "early", "late", "night"] | None = None
+    team: str | None = None
+    count: int
+
+
+class Option(Outgoing):
+    option: int
+    penalty: int
+    shifts: dict[str, Line]
+    shortfalls: list[Shortfall]
+    bank: list[BankShift]
+    changes: list[Change]
+    valid_until: datetime | None
+    notes: list[str]
+    moved: list[str] = []
+    """Nurses who are asked to change a shift, beyond what absence and pins force."""
+    explanations: dict[str, Explanation] = {}
+    breaches: list[Breach] = []
+
+
+class TimedShift(Outgoing):
+    """Times carry the ward's own offset."""
+
+    date: date
+    shift: Shift
+    start: datetime
+    end: datetime
+
+
+class RosterData(Outgoing):
+    event_name: ClassVar[str]
+
+
+class _OfWeek(RosterData):
+    ward: str
+    week: date
+
+
+class RosterProposed(_OfWeek):
+    """Options for a week, the best first."""
+
+    event_name = "roster.proposed"
+    proposal: str
+    revision: int
+    caused_by: list[EventRef]
+    options: list[Option]
+    auto_accepted: bool = False
+
+
+class RosterPublished(_OfWeek):
+    """An option was accepted."""
+
+    event_name = "roster.published"
+    proposal: str
+    option: int
+    publication: int
+    shifts: dict[str, Line]
+    changes: list[Change]
+    by: str | None = None
+    acceptance: EventRef | None = None
+    """The `proposal.accepted` event; null for `auto_accept`."""
+
+
+class ShiftsChanged(_OfWeek):
+    """An acceptance changed this nurse's week."""
+
+    event_name = "shifts.changed"
+    nurse: str
+    proposal: str
+    publication: int
+    before: Line
+    after: Line
+    shifts: list[TimedShift]
+
+
+class CoverNeeded(_OfWeek):
+    """The week's bank shifts still to be booked, and its bookings no longer needed; always whole."""
+
+    event_name = "cover.needed"
+    proposal: str
+    publication: int
+    bank: list[BankShift]
+    surplus: list[SurplusBooking]
+
+
+class PlanningFailed(_OfWeek):
+    """Planning this week keeps failing, so it was set aside."""
+
+    event_name = "planning.failed"
+    reason: str
+
+
+class _Answer(RosterData):
+    ward: str | None = None
+    event: EventRef | None = None
+    reason: str
+
+
+class EventRejected(_Answer):
+    """A message was refused. Its body is kept."""
+
+    event_name = "event.rejected"
+
+
+class EventWaiting(_Answer):
+    """An event is kept, and applies once its ward or nurse is known."""
+
+    event_name = "event.waiting"
+
+
+OUTGOING: tuple[type[RosterData], ...] = (
+    RosterProposed,
+    RosterPublished,
+    ShiftsChanged,
+    CoverNeeded,
+    PlanningFailed,
+    EventRejected,
+    EventWaiting,
+)

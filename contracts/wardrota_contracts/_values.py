@@ -1,0 +1,101 @@
+"""Field types and limits that the messages share."""
+
+import re
+from datetime import date, datetime, time
+from functools import cache
+from typing import Annotated, Literal
+from zoneinfo import available_timezones
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
+
+MAX_BYTES = 2**20
+MAX_DEPTH = 32
+MAX_NURSES = 500
+MAX_GRADES = 6
+MAX_ABSENCE_YEARS = 3
+FIRST_YEAR, LAST_YEAR = 1900, 2999
+ID_PATTERN = r"^[A-Za-z0-9._@-]{1,64}$"
+
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+Shift = Literal["early", "late", "night"]
+WishShift = Literal["day", "night", "early", "late", "any"]
+
+_DATE = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
+_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:?\d\d)", re.ASCII)
+_CLOCK = re.compile(r"([01]\d|2[0-3]):[0-5]\d(:00)?", re.ASCII)
+_NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+class Incoming(BaseModel):
+    """What producers send: an unknown field is a mistake."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
+
+
+class Outgoing(BaseModel):
+    """What subscribers read: later releases may add fields."""
+
+    model_config = ConfigDict(extra="ignore", frozen=True)
+
+
+def _in_range(value: date) -> date:
+    if not FIRST_YEAR <= value.year <= LAST_YEAR:
+        raise ValueError(f"must lie in the years {FIRST_YEAR} to {LAST_YEAR}")
+    return value
+
+
+def _date(value: object) -> date:
+    if isinstance(value, str) and _DATE.fullmatch(value):
+        value = date.fromisoformat(value)
+    if type(value) is not date:
+        raise ValueError("must be a date such as 2027-01-13")
+    return _in_range(value)
+
+
+def _moment(value: object) -> date:
+    if isinstance(value, str) and _MOMENT.fullmatch(value.upper()):
+        value = datetime.fromisoformat(value.upper())
+    if not isinstance(value, datetime) or value.utcoffset() is None:
+        raise ValueError("must be a time with an offset, such as 2027-01-12T06:10:00Z")
+    return _in_range(value)
+
+
+def _clock(value: object) -> time:
+    if isinstance(value, time):
+        return value
+    if not isinstance(value, str) or not _CLOCK.fullmatch(value):
+        raise ValueError("must be a time of day such as 07:00")
+    return time.fromisoformat(value)
+
+
+def is_text(value: object) -> bool:
+    return isinstance(value, str) and not _NOT_TEXT.search(value)
+
+
+def _text(value: object) -> object:
+    if isinstance(value, str) and not is_text(value):
+        raise ValueError("must not hold control characters or broken Unicode")
+    return value
+
+
+@cache
+def _zones() -> frozenset[str]:
+    return frozenset(available_timezones() - {"localtime"})
+
+
+def _zone(value: str) -> str:
+    if value not in _zones():
+        raise ValueError("is not a known time zone, such as Europe/London")
+    return value
+
+
+Id = Annotated[str, Field(pattern=ID_PATTERN)]
+Text = Annotated[str, Field(min_length=1, max_length=256), BeforeValidator(_text)]
+Date = Annotated[date, BeforeValidator(_date)]
+Moment = Annotated[datetime, BeforeValidator(_moment)]
+Clock = Annotated[
+    time, BeforeValidator(_clock), PlainSerializer(lambda value: f"{value:%H:%M}", return_type=str, when_used="json")
+]
+Zone = Annotated[str, AfterValidator(_zone)]
+Grade = Annotated[int, Field(ge=1, le=MAX_GRADES)]
+Line = Annotated[str, Field(pattern=r"^[ELN-]{7}$", description="A week: E early, L late, N night, - off.")]

@@ -1,0 +1,67 @@
+"""The penalty of a pattern for a nurse, and the debt that carries a bad week over."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from wardrota_contracts import Policy
+
+from ._patterns import SLOTS_OF, Patterns, Side, blocks, from_digits
+
+HIGHEST_PENALTY = 100
+Wishes = dict[tuple[int, str], int]
+
+
+class Tastes(NamedTuple):
+    wishes: Wishes
+    prefers: Side | None
+
+
+class Parts(NamedTuple):
+    """By pattern. They add up to the penalty."""
+
+    blocks: Patterns
+    wishes: Patterns
+    preference: Patterns
+    carry_over: Patterns
+    adjustment: Patterns
+
+
+def wish_cost(policy: Policy, strength: int) -> int:
+    return policy.wish_costs[strength - 1] if strength else 0
+
+
+def base_parts(patterns: Patterns, tastes: Tastes, policy: Policy) -> tuple[Patterns, Patterns, Patterns]:
+    """blocks * (1 + wish costs) - 1 + preference, multiplied out."""
+    strengths: dict[int, int] = {}
+    for (day, shift), strength in tastes.wishes.items():
+        for slot in {"day": [day], "night": [day + 7], "any": [day, day + 7]}.get(shift, []):
+            strengths[slot] = max(strength, strengths.get(slot, 0))
+    runs, wished = blocks(patterns), np.zeros_like(patterns)
+    for slot, strength in strengths.items():
+        wished += (patterns >> slot & 1) * wish_cost(policy, strength)
+    disliked = ~SLOTS_OF[tastes.prefers] if tastes.prefers else 0
+    return np.maximum(runs - 1, 0), runs * wished, (patterns & disliked != 0) * policy.preference_cost
+
+
+def base_of(pattern: int, tastes: Tastes, policy: Policy) -> int:
+    return sum(int(part[0]) for part in base_parts(np.array([pattern]), tastes, policy))
+
+
+def debt_after(bases: Sequence[int]) -> int:
+    """`bases` are those of her previous weeks, the latest first."""
+    debt = 0
+    for base in reversed(bases):
+        debt = base + 3 * debt // 4
+    return debt
+
+
+def penalty_parts(patterns: Patterns, tastes: Tastes, debt: int, adjusted: dict[str, int], policy: Policy) -> Parts:
+    runs, wishes, preference = base_parts(patterns, tastes, policy)
+    base = runs + wishes + preference
+    carry_over = (base - base.min()) * (debt if debt >= policy.debt_threshold else 0) // 5
+    penalty = np.minimum(HIGHEST_PENALTY, base + carry_over)
+    for pattern, managers in adjusted.items():
+        penalty[patterns == from_digits(pattern)] = managers
+    return Parts(runs, wishes, preference, carry_over, penalty - base - carry_over)

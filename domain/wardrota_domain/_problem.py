@@ -1,0 +1,70 @@
+"""Writing a problem for the search."""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from ._cover import by_slot
+from ._patterns import digits
+from ._table import Table
+
+TEAM_BY_DAY = 2  # one for early and one for late
+
+
+class ProblemWriter:
+    def __init__(self) -> None:
+        self._index: dict[int, int] = {}
+        self._nurses: list[dict[str, Any]] = []
+        self._requirements: list[dict[str, Any]] = []
+        self._groups: list[dict[str, Any]] = []
+
+    def add_nurse(self, grade: int, patterns: Sequence[int], costs: Sequence[int]) -> None:
+        indexes = [self._index.setdefault(pattern, len(self._index)) for pattern in patterns]
+        self._nurses.append({"grade": grade, "patterns": indexes, "costs": list(costs)})
+
+    def require(self, nurses: list[int], slots: list[int], weight: int, **bound: int) -> int:
+        self._requirements.append({"nurses": nurses, "slots": slots, "weight": weight, **bound})
+        return len(self._requirements) - 1
+
+    def require_cover(self, by_level: list[list[int]], slot: int, needed: list[int], bank: int, seniority: int) -> None:
+        """A bank shift for the largest number missing at any level, and seniority at each level but the lowest."""
+        levels = [
+            self.require(nurses, [slot], seniority if level < len(needed) - 1 else 0, at_least=max(0, needed[level]))
+            for level, nurses in enumerate(by_level)
+        ]
+        self._groups.append({"requirements": levels, "weight": bank})
+
+    def patterns_of(self, choice: Sequence[int]) -> list[int]:
+        patterns = list(self._index)
+        return [patterns[index] for index in choice]
+
+    def as_dict(self) -> dict[str, Any]:
+        patterns = [digits(pattern) for pattern in self._index]
+        return {
+            "patterns": patterns,
+            "nurses": self._nurses,
+            "requirements": self._requirements,
+            "groups": self._groups,
+        }
+
+
+def days_and_nights(table: Table, staying: Collection[str] = ()) -> ProblemWriter:
+    """The thesis's second step. Nurses in `staying` change no more than the rules force."""
+    policy, cover, problem = table.policy, table.cover, ProblemWriter()
+    for row in table.rows:
+        kept = row.changed_dates <= (row.changed_dates.min() if row.id in staying else 7)
+        costs = row.penalties + policy.change_cost * row.changed_dates
+        problem.add_nurse(row.terms.grade, row.row.patterns[kept].tolist(), costs[kept].tolist())
+    needed, unbooked = (
+        by_slot(cover.demand - table.expected_bank).tolist(),
+        by_slot(cover.demand - cover.booked).tolist(),
+    )
+    has_agreed = needed != unbooked
+    for slot in cover.open_slots:
+        problem.require_cover(table.by_level, slot, needed[slot], policy.bank_weight, policy.seniority_weight)
+        if has_agreed:
+            problem.require_cover(table.by_level, slot, unbooked[slot], policy.agreed_bank_weight, 0)
+        for team in table.teams.values():
+            problem.require(team, [slot], policy.team_weight, at_least=TEAM_BY_DAY if slot < 7 else 1)
+    for day in table.weekend_days if len(table.heads) > 1 else ():
+        problem.require(table.heads, [day, day + 7], policy.head_weekend_weight, at_most=1)
+    return problem

@@ -1,0 +1,82 @@
+"""Why bank staff are needed, in the ward's words."""
+
+import numpy as np
+
+from wardrota_contracts import BankShift, Shortfall
+
+from ._cover import by_slot
+from ._patterns import DAYS, NIGHTS, bits, count
+from ._table import Table
+from ._week import say
+
+
+def _of_grade(table: Table, level: int) -> str:
+    if level == table.cover.levels - 1:
+        return ""
+    return f" of grade {level + 1}" + " or better" * (level > 0)
+
+
+def _week_is_short(table: Table, level: int) -> str | None:
+    """Who works nights is a knapsack: the most days that are left beside enough nights."""
+    open_slots = bits(table.cover.open_slots)
+    needed = np.maximum(by_slot(table.cover.demand - table.cover.booked)[:, level], 0)
+    days = int(sum(needed[slot] for slot in table.cover.open_slots if slot < 7))
+    nights = int(sum(needed[slot] for slot in table.cover.open_slots if slot >= 7))
+    days_beside = {0: 0}
+    for at in table.by_level[level]:
+        patterns = table.rows[at].row.patterns & open_slots
+        reached: dict[int, int] = {}
+        for her_days, her_nights in set(
+            zip(count(patterns & DAYS).tolist(), count(patterns & NIGHTS).tolist(), strict=True)
+        ):
+            for given_nights, given_days in days_beside.items():
+                total = min(nights, given_nights + her_nights)
+                reached[total] = max(reached.get(total, 0), given_days + her_days)
+        days_beside = reached
+    grade, most_nights = _of_grade(table, level), max(days_beside)
+    still = " still" if len(table.cover.open_slots) < 14 else ""
+    givers = "the nurses' remaining shifts" if table.is_repair else "the contracts"
+    if most_nights < nights:
+        return f"{nights} night shifts{grade} are{still} needed, and {givers} give at most {most_nights}."
+    if days_beside[nights] < days:
+        return (
+            f"{days} day and {nights} night shifts{grade} are{still} needed, "
+            f"and {givers} give at most {days_beside[nights]} days beside those nights."
+        )
+    return None
+
+
+def _slot_is_short(table: Table, shortfall: Shortfall) -> str:
+    level = shortfall.grade - 1
+    slot = table.week.dates.index(shortfall.date) + 7 * (shortfall.shift == "night")
+    needed = by_slot(table.cover.demand - table.cover.booked)[slot, level]
+    able = sum(bool((table.rows[at].row.patterns >> slot & 1).any()) for at in table.by_level[level])
+    opening = f"The {shortfall.shift} of {say(shortfall.date)} needs {needed}{_of_grade(table, level)}"
+    if able >= needed:
+        cost = "move too many people or leave another gap" if table.is_repair else "leave another gap"
+        return f"{opening}, and filling it from the ward would {cost}."
+    if table.occasion.in_notice >> slot & 1:
+        return f"{opening}, has {able}, and is too near to call anyone in; pin a volunteer or book bank staff."
+    return f"{opening}, and absence, rest, pins and contracts leave only {able} who may work it."
+
+
+def why_bank(table: Table, shortfalls: list[Shortfall], bank: list[BankShift], moves_nobody: bool) -> list[str]:
+    if not bank:
+        return []
+    if moves_nobody:
+        return ["This option moves nobody, and fills the gaps with bank staff."]
+    if table.is_repair and not table.cover.listed(
+        table.cover.counts_of(bank) + table.cover.booked - table.expected_bank
+    ):
+        return ["The accepted roster already called for these bank shifts."]
+    levels = sorted({shortfall.grade - 1 for shortfall in shortfalls}, reverse=True)
+    reasons = [reason for level in levels if (reason := _week_is_short(table, level))]
+    worst = {(one.date, one.shift): one for one in sorted(shortfalls, key=lambda one: (one.missing, one.grade))}
+    if table.is_repair or not reasons:
+        reasons += [_slot_is_short(table, worst[slot]) for slot in sorted(worst)]
+    return reasons + [
+        f"The {one.shift} shift of {say(one.date)} is short although the day is not: "
+        "pins, notice or bookings hold the others on their shifts."
+        for one in bank
+        if one.shift != "night" and (one.date, "day") not in worst
+    ]

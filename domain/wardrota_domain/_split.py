@@ -1,0 +1,67 @@
+"""The thesis's third step: days become early and late. It is the same kind of problem, with those as its 14 slots."""
+
+import itertools
+from collections.abc import Collection, Iterator
+
+from ._patterns import bits, sketch
+from ._penalties import wish_cost
+from ._problem import ProblemWriter
+from ._table import NurseRow, Table
+
+
+def _lines(row: NurseRow, pattern: int, stays: bool) -> Iterator[str]:
+    def choices(day: int, letter: str) -> str:
+        if letter != "D":
+            return letter
+        kept = row.duty.usual[day] if stays and row.duty.usual[day] in "EL" else "EL"
+        return row.fixed_shifts.get(day, kept)
+
+    return map("".join, itertools.product(*itertools.starmap(choices, enumerate(sketch(pattern)))))
+
+
+def flips(row: NurseRow, line: str) -> int:
+    """Accepted shifts that the split turned from early to late, or back."""
+    pairs = enumerate(zip(row.duty.usual, line, strict=True))
+    return sum(before + after in ("EL", "LE") and day not in row.fixed_shifts for day, (before, after) in pairs)
+
+
+def _slots(line: str) -> int:
+    return bits(day + 7 * (letter == "L") for day, letter in enumerate(line) if letter in "EL")
+
+
+def early_and_late(
+    table: Table, patterns: list[int], staying: Collection[str]
+) -> tuple[ProblemWriter, list[dict[int, str]]]:
+    """The problem, and for each nurse the line behind each of her patterns."""
+    policy, cover, problem = table.policy, table.cover, ProblemWriter()
+    # Each rank outweighs whatever the next can gain from the few flips that mend one shift.
+    most_teams = max(len(row.terms.teams) for row in table.rows)
+    flip_weight = 4 * (2 * policy.quick_return_cost + max(policy.wish_costs) + most_teams * policy.team_weight) + 1
+    seniority_weight = 8 * flip_weight
+    bank_weight = (cover.levels + 1) * seniority_weight
+
+    lines = []
+    for row, pattern in zip(table.rows, patterns, strict=True):
+        hers = {_slots(line): line for line in _lines(row, pattern, row.id in staying)}
+        wishes = [
+            (day, shift[0].upper(), wish_cost(policy, strength))
+            for (day, shift), strength in row.tastes.wishes.items()
+            if shift in ("early", "late")
+        ]
+        edges = row.duty.limits.edges
+        costs = [
+            policy.quick_return_cost * (edges.before + line + edges.after).count("LE")
+            + sum(cost for day, letter, cost in wishes if line[day] == letter)
+            + (flip_weight * flips(row, line) if table.is_repair else 0)
+            for line in hers.values()
+        ]
+        problem.add_nurse(row.terms.grade, list(hers), costs)
+        lines.append(hers)
+
+    needed = (cover.demand - table.expected_bank).tolist()
+    for day, shift in itertools.product(range(7), range(2)):
+        if cover.is_open[day, shift]:
+            problem.require_cover(table.by_level, day + 7 * shift, needed[day][shift], bank_weight, seniority_weight)
+            for team in table.teams.values():
+                problem.require(team, [day + 7 * shift], policy.team_weight, at_least=1)
+    return problem, lines

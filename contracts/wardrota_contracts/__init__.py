@@ -53,11 +53,13 @@ from ._outgoing import (
 from ._ward import Contract, Demand, Hours, Policy, ShiftTimes
 
 __all__ = [
+    "CONTENT_TYPE",
+    "ROSTERS_EXCHANGE",
+    "STAFFING_EXCHANGE",
     "AbsenceCancelled",
     "BankBooked",
     "BankShift",
     "Breach",
-    "CONTENT_TYPE",
     "Change",
     "Contract",
     "CoverNeeded",
@@ -79,12 +81,10 @@ __all__ = [
     "PlanningFailed",
     "Policy",
     "ProposalAccepted",
-    "ROSTERS_EXCHANGE",
     "RosterData",
     "RosterProposed",
     "RosterPublished",
     "RosterRequested",
-    "STAFFING_EXCHANGE",
     "ShiftPinned",
     "ShiftTimes",
     "ShiftsChanged",

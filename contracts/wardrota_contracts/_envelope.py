@@ -57,7 +57,7 @@ class Event(BaseModel, Generic[Data_co]):
         return self.model_dump_json().encode()
 
 
-def type_of(data: type[StaffingData | RosterData]) -> str:
+def type_of(data: type[Data]) -> str:
     return f"wardrota.{data.event_name}.v1"
 
 
@@ -77,7 +77,7 @@ def routing_key(data: RosterData) -> str:
     return f"{key}.{nurse.replace('.', '~')}" if nurse else key
 
 
-def _explain_error(error: ErrorDetails) -> str:
+def explain_error(error: ErrorDetails) -> str:
     path = "".join(f"[{part}]" if isinstance(part, int) else f".{part:.64}" for part in error["loc"] if part != "[key]")
     cause = _ERROR_WORDS.get(error["type"]) or _PATTERN_WORDS.get(error.get("ctx", {}).get("pattern", ""))
     cause = cause or re.sub(r"^(Value error, )|^\w+ (?=should)", "", error["msg"]).replace("should", "must", 1)
@@ -85,7 +85,7 @@ def _explain_error(error: ErrorDetails) -> str:
 
 
 def explain(error: ValidationError) -> str:
-    faults = [_explain_error(fault) for fault in error.errors(include_url=False, include_input=False)[:6]]
+    faults = [explain_error(fault) for fault in error.errors(include_url=False, include_input=False)[:6]]
     return "; ".join(faults[:5]) + ("; and more" if len(faults) > 5 else "")
 
 

@@ -94,8 +94,8 @@ def _cover_news(ward: str, cover: Cover, record: WeekRecord, accepted: Accepted,
 
 def after_booking(ward: Ward, week: Week, now: datetime) -> Outcome:
     record = ward.record(week)
-    if record.accepted is None:
+    if (accepted := record.accepted) is None:
         return Outcome(record, [])
-    record, accepted = record.model_copy(update={"publication": record.publication + 1}), record.accepted
+    record = record.model_copy(update={"publication": record.publication + 1})
     shifts = {key: ward.accepted_line(nurse, week) for key, nurse in ward.nurses.items()}
     return _cover_news(ward.id, Cover(ward, week, now), record, accepted, shifts)

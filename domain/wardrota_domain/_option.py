@@ -79,9 +79,9 @@ def _nurse_notes(table: Table, row: NurseRow, line: str) -> Iterator[str]:
     yield from (f"{row.id} {_COLLISIONS[rule]}." for rule in row.row.broken if rule in _COLLISIONS)
     if "contract" in row.row.broken:
         due = " or ".join(f"{shifts} {side}" for side, shifts in row.duty.limits.due.items()) or "none"
-        yield f"{row.id} works {7 - line.count('-')} shifts where {due} are due: the other rules allow no nearer number."
+        yield f"{row.id} works {7 - line.count('-')} shifts where {due} are due: the other rules allow no nearer."
     if row.terms.grade > table.cover.levels > 1 and row.is_employed:
-        yield f"{row.id} has grade {row.terms.grade}, and counts as {table.cover.levels}, the lowest in the ward's demand."
+        yield f"{row.id} has grade {row.terms.grade}, and counts as {table.cover.levels}, the ward's lowest."
 
 
 def _valid_until(table: Table, lines: list[str]) -> datetime | None:

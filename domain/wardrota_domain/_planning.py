@@ -9,8 +9,8 @@ from wardrota_ga import Problem, Settings, solve
 
 from ._option import describe
 from ._problem import ProblemWriter, days_and_nights
-from ._split import early_and_late
 from ._records import Proposed
+from ._split import early_and_late
 from ._table import Table
 
 MODEL_VERSION = 1

@@ -8,6 +8,8 @@ from ._penalties import wish_cost
 from ._problem import ProblemWriter
 from ._table import NurseRow, Table
 
+TIE = 8  # every cost is times this, so that sharing spare nurses between early and late only breaks ties
+
 
 def _lines(row: NurseRow, pattern: int, stays: bool) -> Iterator[str]:
     def choices(day: int, letter: str) -> str:
@@ -36,7 +38,9 @@ def early_and_late(
     policy, cover, problem = table.policy, table.cover, ProblemWriter()
     # Each rank outweighs whatever the next can gain from the few flips that mend one shift.
     most_teams = max(len(row.terms.teams) for row in table.rows)
-    flip_weight = 4 * (2 * policy.quick_return_cost + max(policy.wish_costs) + most_teams * policy.team_weight) + 1
+    flip_weight = (
+        4 * TIE * (2 * policy.quick_return_cost + max(policy.wish_costs) + most_teams * policy.team_weight) + 1
+    )
     seniority_weight = 8 * flip_weight
     bank_weight = (cover.levels + 1) * seniority_weight
 
@@ -50,8 +54,8 @@ def early_and_late(
         ]
         edges = row.duty.limits.edges
         costs = [
-            policy.quick_return_cost * (edges.before + line + edges.after).count("LE")
-            + sum(cost for day, letter, cost in wishes if line[day] == letter)
+            TIE * policy.quick_return_cost * (edges.before + line + edges.after).count("LE")
+            + TIE * sum(cost for day, letter, cost in wishes if line[day] == letter)
             + (flip_weight * flips(row, line) if table.is_repair else 0)
             for line in hers.values()
         ]
@@ -63,5 +67,10 @@ def early_and_late(
         if cover.is_open[day, shift]:
             problem.require_cover(table.by_level, day + 7 * shift, needed[day][shift], bank_weight, seniority_weight)
             for team in table.teams.values():
-                problem.require(team, [day + 7 * shift], policy.team_weight, at_least=1)
+                problem.require(team, [day + 7 * shift], TIE * policy.team_weight, at_least=1)
+            spare = sum(pattern >> day & 1 for pattern in patterns) - needed[day][0][-1] - needed[day][1][-1]
+            if spare > 1:
+                problem.require(
+                    table.by_level[-1], [day + 7 * shift], 1, at_least=max(0, needed[day][shift][-1] + spare // 2)
+                )
     return problem, lines

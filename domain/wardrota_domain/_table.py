@@ -29,7 +29,8 @@ class NurseRow:
     duty: Duty
     row: Row
     tastes: Tastes
-    debt: int
+    past_bases: list[int]
+    """The base penalties of her previous weeks, the latest first."""
     parts: Parts
     changed_dates: Patterns
     fixed_shifts: dict[int, str]
@@ -88,15 +89,13 @@ class Table:
             base_of(pattern, Tastes(nurse.wishes_in(week), nurse.terms_in(week).prefers), self.policy) if pattern else 0
             for pattern, week in zip(map(pattern_of, lines), self._earlier[: self.policy.history_weeks], strict=False)
         ]
-        terms, duty, debt = (
-            nurse.terms_in(self.week),
-            duty_of(self.ward, nurse, self.occasion, lines),
-            debt_after(bases),
-        )
+        terms, duty = nurse.terms_in(self.week), duty_of(self.ward, nurse, self.occasion, lines)
         row, tastes = allowed_patterns(duty.limits), Tastes(nurse.wishes_in(self.week), terms.prefers)
-        parts = penalty_parts(row.patterns, tastes, debt, nurse.adjustments_in(self.week), self.policy)
+        parts = penalty_parts(row.patterns, tastes, debt_after(bases), nurse.adjustments_in(self.week), self.policy)
         changed = count(dates_of(row.patterns ^ duty.limits.usual)) * (self.is_repair and duty.has_roster)
-        return NurseRow(nurse.id, terms, is_employed, duty, row, tastes, debt, parts, changed, _fixed_shifts(duty, row))
+        return NurseRow(
+            nurse.id, terms, is_employed, duty, row, tastes, bases, parts, changed, _fixed_shifts(duty, row)
+        )
 
     @cached_property
     def by_level(self) -> list[list[int]]:

@@ -4,12 +4,18 @@ Kernels allocate nothing: Python hands them their arrays. That lets numba's refe
 otherwise costs more than the work in a small function that takes a tuple of arrays.
 """
 
+import atexit
 import hashlib
+import os
+import shutil
+import tempfile
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import TypeVar, cast
 
-from numba import njit
+from numba import config, njit
+from numba.core.caching import UserProvidedCacheLocator
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -19,20 +25,33 @@ _SOURCE_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:12]
 
 
 def kernel(function: Function) -> Function:
-    """A function that other kernels call."""
-    return cast(Function, njit(**_OPTIONS)(function))
+    """A function that only other kernels may call. Leaving out its Python wrapper halves the compile time."""
+    return cast(Function, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """A kernel in a hot loop."""
-    return cast(Function, njit(forceinline=True, **_OPTIONS)(function))
+    return cast(Function, njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+@cache
+def _find_a_cache_folder() -> None:
+    """numba reads only a cache that it could also write. On a read-only installation, it gets a private copy."""
+    package = Path(__file__).parent
+    if config.CACHE_DIR or os.access(package, os.W_OK):
+        return
+    if compiled := list(package.rglob(f"*_{_SOURCE_DIGEST}-*.nb?")):
+        config.CACHE_DIR = tempfile.mkdtemp(prefix="wardrota-")
+        atexit.register(shutil.rmtree, config.CACHE_DIR, ignore_errors=True)
+        for path in compiled:
+            folder = Path(config.CACHE_DIR, UserProvidedCacheLocator.get_suitable_cache_subpath(str(path.parent)))
+            folder.mkdir(exist_ok=True)
+            shutil.copy(path, folder)
 
 
 def entry(function: Function) -> Function:
     """A kernel that Python calls; its machine code is kept on disk."""
     # numba would notice a change to this function's file only, not to the kernels that it calls.
     function.__qualname__ += f"_{_SOURCE_DIGEST}"
-    try:
-        return cast(Function, njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # no writable folder for the cache
-        return kernel(function)
+    _find_a_cache_folder()
+    return cast(Function, njit(cache=True, **_OPTIONS)(function))

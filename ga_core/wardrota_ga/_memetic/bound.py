@@ -53,30 +53,34 @@ def best_prices(problem: Problem, model: Model, limits: PriceLimits, unit: int) 
     own, sharing = limits.own.nonzero()[0], (limits.group >= 0).nonzero()[0]
     requirement = np.concatenate((own, sharing))
     pot = np.concatenate((own, len(limits.own) + limits.group[sharing]))
-    pot_size = np.concatenate((limits.own, model.group_weight))
+    pot_size = np.concatenate((limits.own, model.group_weight), dtype=np.float64)
     kept = (-pot_size[pot]).argsort(kind="stable")
     kept = kept[(np.bitwise_count(problem._slots[requirement[kept]]) | 1).cumsum() <= MOST_PAIRS]
     parts, slots = len(kept), model.slot_count
     counted = model.counted[:, requirement[kept], None] >> np.arange(slots, dtype=np.uint64)
     pair_kind, pair_part, pair_slot = (counted & ONE).nonzero()
     ascent = Ascent(
-        requirement[kept],
-        pot[kept],
-        pot_size,
-        *np.zeros((5, parts)),
-        np.zeros(len(pot_size)),
-        np.zeros((parts, parts)),
-        np.zeros(len(limits.own)),
-        np.zeros((model.kind_count, slots)),
-        np.zeros((model.kind_count, slots, slots)),
-        np.zeros((len(model.kind), slots)),
-        starts_of(pair_kind, model.kind_count),
-        indexes(pair_part),
-        indexes(pair_slot),
-        model.sign[requirement[kept]][pair_part].astype(np.float64),
-        np.zeros(len(model.cost)),
-        indexes(np.arange(len(model.cost))),
-        model.first_entry[1:].copy(),
+        requirement=requirement[kept],
+        pot=pot[kept],
+        pot_size=pot_size,
+        part=np.zeros(parts),
+        trial=np.zeros(parts),
+        earlier=np.zeros(parts),
+        step=np.zeros(parts),
+        slope=np.zeros(parts),
+        pot_left=np.zeros(len(pot_size)),
+        curvature=np.zeros((parts, parts)),
+        deficit=np.zeros(len(limits.own)),
+        earnings=np.zeros((model.kind_count, slots)),
+        spread=np.zeros((model.kind_count, slots, slots)),
+        worked=np.zeros((len(model.kind), slots)),
+        first_pair=starts_of(pair_kind, model.kind_count),
+        pair_part=indexes(pair_part),
+        pair_slot=indexes(pair_slot),
+        pair_sign=model.sign[requirement[kept]][pair_part].astype(np.float64),
+        value=np.zeros(len(model.cost)),
+        active=indexes(np.arange(len(model.cost))),
+        active_end=model.first_entry[1:].copy(),
     )
     prices = np.zeros(len(limits.own))
     if parts:

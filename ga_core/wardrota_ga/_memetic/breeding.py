@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from .._jit import entry, inline, kernel
 from .._model import Model, Roster, recount
 from .._numerics import NEVER, Stream, below, copy, exp, log, uniform

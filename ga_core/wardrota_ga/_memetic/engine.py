@@ -110,7 +110,8 @@ def search(problem: Problem, settings: Settings, seed: int, options: int, deadli
 
     stop = Stop(stale_work=stale_work, deadline=deadline)
     rosters = np.zeros((0, len(land.model.kind)), np.int64)
-    solutions, reasons, generations = [], [], 0
+    solutions: list[Solution] = []
+    reasons, generations = [], 0
     while len(solutions) < options:
         population = _Population(land, settings, reduced, random, rosters, distance)
         progress, reason = evolve(population, stop)

@@ -24,18 +24,18 @@ class Rates(NamedTuple):
 
 
 class Mates(NamedTuple):
-    """Who may be a parent for each segment: `ranked[segment, :count[segment]]`, the worst first."""
+    """Who may be a parent for each segment: `ranked[segment, :size[segment]]`, the worst first."""
 
     genes: Ints
     miss: Floats
     ranked: Ints
-    count: Ints
+    size: Ints
 
 
 @inline
 def select(mates: Mates, segment: int, random: Stream) -> int:
     """Rank selection: the chance is in proportion to the rank, which the root of a triangular number inverts."""
-    count = mates.count[segment]
+    count = mates.size[segment]
     ticket = int(uniform(random) * (count * (count + 1) // 2))
     chosen: int = mates.ranked[segment, min(count - 1, int((math.sqrt(8.0 * ticket + 1) - 1) / 2))]
     return chosen

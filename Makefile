@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+
+.PHONY: demo test lint bench contracts
+
+demo: .venv/run.ok
+	@rm -f demo.db demo.db-wal demo.db-shm
+	@$(BIN)/wardrota demo --db sqlite:///demo.db
+
+test: lint
+	$(BIN)/python -m tests.support.prepare
+	$(BIN)/pytest --numprocesses 2 --dist loadscope $(ARGS)
+
+lint: .venv/dev.ok
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/bench.ok
+	$(BIN)/python -m benchmarks.engine $(ARGS)
+
+contracts: .venv/run.ok
+	$(BIN)/python -m wardrota_contracts._documents contracts
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Wardrota needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/%.ok: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Wardrota into .venv; this takes a minute."
+	@$(INSTALL) '.$(if $(filter run,$*),,[$*])'
+	@touch $@

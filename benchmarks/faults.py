@@ -1,0 +1,156 @@
+"""Two services under shuffled and doubled events, while processes, servers and connections fail.
+
+python -m benchmarks.faults [ROUNDS]    each round has one fault of each kind
+"""
+
+import json
+import random
+import sys
+import tempfile
+import threading
+import time
+from collections import Counter, defaultdict
+from contextlib import ExitStack
+from datetime import UTC, datetime
+from pathlib import Path
+
+from tests.support.running import Producer, Serving, Subscriber, count, queue_length, wait_until_idle
+from tests.support.servers import start_postgres, start_rabbit, wait_for
+from tests.support.wards import Driver, coming_sunday, random_change, random_ward
+from tests.support.wire import Cable
+from wardrota._audit.verify import Verification
+from wardrota._logs import configure_logs
+from wardrota._store.database import Database
+
+KINDS = [
+    "kill",
+    "between commit and publish",
+    "mid-search",
+    "broker",
+    "database",
+    "broker connection",
+    "database connection",
+]
+WARDS, SIZE = ["w0", "w1", "w2"], 12
+
+
+class Trial:
+    def __init__(self, stack, rabbit, postgres, sabotage):
+        self.rabbit, self.postgres, self.rng, self.week = rabbit, postgres, random.Random(1), coming_sunday()
+        url, folder = postgres.new_database(), Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        self.cables = {"broker connection": Cable(rabbit.port), "database connection": Cable(postgres.port)}
+        urls = {
+            "broker_url": self.cables["broker connection"].through(rabbit.url),
+            "database_url": self.cables["database connection"].through(url),
+        }
+        self.services = [Serving(folder, "tests.support.saboteur", SABOTAGE=sabotage, **urls) for _ in range(2)]
+        for cable, service in zip(self.cables.values(), self.services, strict=True):
+            stack.callback(cable.close)
+            stack.callback(service.kill)
+        self.database, self.confirmed, self.is_over = Database(url), {}, False
+        self.wait_ready()
+        self.subscriber = Subscriber(rabbit.url)
+        stack.callback(self.subscriber.close)
+        stack.callback(self.database.close)
+
+    def wait_ready(self):
+        for service in self.services:
+            service.ready()
+
+    def stream(self):
+        producer, now = Producer(self.rabbit.url), datetime.now(UTC)
+        batch = [one for ward in WARDS for one in random_ward(self.rng, now, self.week, SIZE, ward=ward)]
+        while not self.is_over:
+            for one in self.rng.sample(batch * 2, 2 * len(batch)):
+                producer.send(one)
+                self.confirmed[one["id"]] = one
+                time.sleep(0.03)
+            batch = [
+                random_change(self.rng, datetime.now(UTC), self.week, SIZE, self.rng.choice(WARDS)) for _ in range(10)
+            ]
+        producer.close()
+
+    def strike(self, kind):
+        victim = self.rng.choice(self.services)
+        if kind in self.cables:
+            self.cables[kind].cut()
+        elif server := {"broker": self.rabbit, "database": self.postgres}.get(kind):
+            server.stop()
+            server.start()
+        else:
+            (victim.folder / f"trap-{victim.port}").write_text(kind) if kind != "kill" else victim.kill()
+            wait_for(lambda: victim.process.poll() is not None, 120, f"a death {kind}")
+            victim.start()
+        time.sleep(0.5)
+        self.wait_ready()
+
+    def findings(self):
+        self.database.close()  # its connections died with the server
+        wait_for(lambda: not queue_length(self.rabbit.url, "wardrota.intake"))
+        wait_until_idle(self.database, len(self.confirmed))
+        wait_for(lambda: not any(queue_length(self.rabbit.url, name) for name in ("wardrota.audit", "test.subscriber")))
+        time.sleep(1)
+        with self.database.reading() as connection:
+            stored = Counter(
+                json.loads(bytes(body))["id"]
+                for body in connection.exec_driver_sql("SELECT body FROM events").scalars()
+            )
+            proposals = set(connection.exec_driver_sql("SELECT proposal FROM proposals").scalars())
+        contents, revisions = defaultdict(set), defaultdict(list)
+        for event in self.subscriber.events:
+            contents[event["id"]].add(json.dumps(event))
+        for proposal in self.subscriber.named("roster.proposed"):
+            revisions[proposal["ward"]].append(proposal)
+        clean = Driver(now=datetime.now(UTC))
+        clean.feed(*self.confirmed.values())
+        expected = {one["ward"]: one["options"] for one in clean.new("roster.proposed")}
+        last = {ward: max(theirs, key=lambda one: one["revision"])["options"] for ward, theirs in revisions.items()}
+        checks = {
+            "an event is not stored exactly once": stored == Counter(self.confirmed.keys()),
+            "a proposal did not arrive": proposals
+            <= {one["proposal"] for one in self.subscriber.named("roster.proposed")},
+            "an event id has two contents": all(len(bodies) == 1 for bodies in contents.values()),
+            "a revision was used twice": sum(map(len, revisions.values())) <= len(proposals),
+            "a last proposal is not for the final facts": last == expected,
+            "a good event was turned away": not queue_length(self.rabbit.url, "wardrota.dead")
+            + count(self.database, "rejections"),
+            "the audit trail does not verify": not list(Verification(self.database, None, lambda: None).faults()),
+        }
+        print(
+            f"{len(stored)} events, {len(proposals)} proposals, {len(self.subscriber.events) - len(contents)} delivered again"
+        )
+        return [finding for finding, holds in checks.items() if not holds]
+
+
+def run(rabbit, postgres, kinds, sabotage=""):
+    """Return what went wrong."""
+    rabbit.clear()
+    with ExitStack() as stack:
+        trial = Trial(stack, rabbit, postgres, sabotage)
+        stream = threading.Thread(target=trial.stream, daemon=True)
+        stream.start()
+        try:
+            for number, kind in enumerate(kinds, 1):
+                print(f"fault {number} of {len(kinds)}: {kind}", file=sys.stderr)
+                trial.strike(kind)
+        finally:
+            trial.is_over = True
+            stream.join(200)
+        return trial.findings()
+
+
+def main(rounds=8):
+    configure_logs("error")
+    with ExitStack() as stack:
+        servers = [start() for start in (start_rabbit, start_postgres)]
+        for server in servers:
+            stack.callback(server.remove)
+        kinds = random.Random(0).sample(KINDS * rounds, len(KINDS) * rounds)
+        print(f"{len(kinds)} faults:", (findings := run(*servers, kinds)) or "all checks hold")
+        for safeguard in ("outbox", "duplicates"):
+            print(f"without {safeguard}:", run(*servers, KINDS[:3], safeguard) or "ALL CHECKS HOLD")
+    sys.exit(bool(findings))
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

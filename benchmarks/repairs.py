@@ -1,0 +1,84 @@
+"""Repairs after a mid-week sickness on random tight wards, against the optimum of an independent model.
+
+python -m benchmarks.repairs [CASES]
+"""
+
+import random
+import statistics
+import sys
+import time
+from typing import NamedTuple
+
+from rich.progress import track
+
+from tests.support.checker import Checker, sides
+from tests.support.wards import SUNDAY, Driver, moment, random_ward
+from wardrota._logs import configure_logs
+
+from . import exact
+
+
+class Repair(NamedTuple):
+    objective: int
+    optimum: int
+    faults: list
+    seconds: float
+    highs_seconds: float
+    changed: int
+    changed_from_scratch: int
+
+
+def _changed_dates(checker, shifts):
+    left = {nurse: checker.less_absence(nurse, SUNDAY, line) for nurse, line in checker.accepted[SUNDAY].items()}
+    return sum(sum(map(str.__ne__, sides(line)[3:], sides(left[nurse])[3:])) for nurse, line in shifts.items())
+
+
+def covered_ward(rng):
+    """A ward with few shifts to spare, whose first plan needs no bank staff."""
+    while True:
+        ward = Driver()
+        events = random_ward(rng, ward.now, spare=rng.randint(1, 5), teams=rng.random() < 0.25)
+        ward.feed(*events)
+        if not ward.best()["bank"]:
+            return ward, events
+
+
+def one_repair(rng):
+    ward, events = covered_ward(rng)
+    ward.accept()
+    nurse = rng.choice([nurse for nurse, line in ward.best()["shifts"].items() if line[3] != "-"])
+    before, ward.now = list(ward.out), moment(1, 22)
+    started = time.perf_counter()
+    ward.sick(nurse, rng.randint(2, 3), rng.randint(3, 5))
+    seconds = time.perf_counter() - started
+
+    checker, options = Checker(ward.sent, before), ward.proposal()["options"]
+    problem = checker.problem(SUNDAY, ward.now)
+    proof = exact.highs(problem)
+    afresh = Driver()
+    afresh.feed(*events, ward.sent[-1] | {"time": afresh.now.isoformat()})
+    return Repair(
+        objective=checker.objective(problem, options[0]["shifts"]),
+        optimum=proof.objective,
+        faults=[fault for option in options for fault in checker.faults(SUNDAY, option, ward.now)],
+        seconds=seconds,
+        highs_seconds=proof.seconds,
+        changed=_changed_dates(checker, options[0]["shifts"]),
+        changed_from_scratch=_changed_dates(checker, afresh.best()["shifts"]),
+    )
+
+
+def main(cases=200):
+    configure_logs("error")
+    repairs = [one_repair(random.Random(seed)) for seed in track(range(cases), "Repairing")]
+    column = dict(zip(Repair._fields, zip(*repairs, strict=True), strict=True))
+    print(f"optimal: {sum(one.objective == one.optimum for one in repairs)} of {cases}")
+    print(f"broken rules: {sum(map(len, column['faults']))}")
+    for name in ("seconds", "highs_seconds"):
+        print(f"{name}: median {statistics.median(column[name]):.3f}, most {max(column[name]):.3f}")
+    for name in ("changed", "changed_from_scratch"):
+        print(f"dates {name} (Wednesday on): mean {statistics.mean(column[name]):.1f}")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

@@ -1,0 +1,238 @@
+"""The service's speed on private RabbitMQ and PostgreSQL servers.
+
+python -m benchmarks.service latency | load | history | audit
+"""
+
+import json
+import random
+import statistics
+import sys
+import tempfile
+import time
+import tracemalloc
+from contextlib import ExitStack, contextmanager
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import pika
+import psutil
+from rich.progress import track
+
+from tests.support.checker import Checker
+from tests.support.running import Producer, Serving, Subscriber, count, wait_until_idle
+from tests.support.servers import start_postgres, start_rabbit, wait_for
+from tests.support.wards import (
+    SUNDAY,
+    Driver,
+    coming_sunday,
+    day,
+    event,
+    moment,
+    random_change,
+    random_ward,
+    random_wishes,
+)
+from wardrota._audit import trail
+from wardrota._audit.verify import Verification
+from wardrota._logs import configure_logs
+from wardrota._planner.intake import Intake
+from wardrota._store.database import Database
+
+from . import exact
+
+
+@contextmanager
+def hospital(rabbit, postgres, *roles):
+    rabbit.clear()
+    with ExitStack() as stack:
+        folder, url = Path(stack.enter_context(tempfile.TemporaryDirectory())), postgres.new_database()
+        services = [Serving(folder, broker_url=rabbit.url, database_url=url, roles=theirs) for theirs in roles]
+        for service in services:
+            stack.callback(service.kill)
+        yield [service.ready() for service in services], Database(url)
+
+
+def _spread(seconds):
+    return f"median {statistics.median(seconds) * 1e3:.1f} ms, 99th percentile {statistics.quantiles(seconds, n=100, method='inclusive')[-1] * 1e3:.1f} ms"
+
+
+def _round_trip(rabbit, subscriber):
+    channel, probe = pika.BlockingConnection(pika.URLParameters(rabbit.url)).channel(), event("probe")
+    started = time.perf_counter()
+    channel.basic_publish("wardrota.rosters", "probe", json.dumps(probe), pika.BasicProperties(delivery_mode=2))
+    seconds = wait_for(lambda: subscriber.arrived_at.get(probe["id"])) - started
+    channel.connection.close()
+    return seconds
+
+
+def _answer_to(subscriber, cause):
+    def find():
+        recent = (
+            one
+            for one in subscriber.events[-60:]
+            if {"source": "test", "id": cause["id"]} in one["data"].get("caused_by", [])
+        )
+        return next(recent, None)
+
+    return wait_for(find)
+
+
+def latency(rabbit, postgres, calls=200):
+    """Only calls that end in three options count, which are the slowest."""
+    rng, week, times = (
+        random.Random(1),
+        coming_sunday(),
+        {"sick call to proposal": [], "bare round trip": [], "HiGHS, one option": []},
+    )
+    with hospital(rabbit, postgres, "intake,planner,audit,notifier,web") as (_, database):
+        producer, subscriber, sent = Producer(rabbit.url), Subscriber(rabbit.url), 0
+        while len(times["bare round trip"]) < calls:
+            ward = f"w{sent}"
+            events = random_ward(rng, datetime.now(UTC), week, spare=rng.randint(4, 8), ward=ward)
+            producer.send(*events)
+            wait_until_idle(database, sent := sent + len(events))
+            time.sleep(0.2)
+            first = subscriber.wait("roster.proposed", ward=ward)
+            if first["options"][0]["bank"]:
+                continue
+            producer.send(event("proposal.accepted", ward=ward, proposal=first["proposal"], option=1))
+            wait_until_idle(database, sent := sent + 1)
+            time.sleep(0.5)
+            published = [one for one in subscriber.events if one["data"]["ward"] == ward and "published" in one["type"]]
+            for nurse, line in first["options"][0]["shifts"].items():
+                if days := [at for at in range(7) if line[at] != "-"]:
+                    on = day(rng.choice(days), week)
+                    call = event("sickness.reported", ward=ward, absence=nurse, nurse=nurse, first_day=on, last_day=on)
+                    started = time.perf_counter()
+                    producer.send(call)
+                    proposal = _answer_to(subscriber, call)
+                    if len(proposal["data"]["options"]) == 3:
+                        times["sick call to proposal"].append(subscriber.arrived_at[proposal["id"]] - started)
+                        times["HiGHS, one option"].append(
+                            exact.highs(Checker([*events, call], published).problem(week, datetime.now(UTC))).seconds
+                        )
+                        times["bare round trip"].append(_round_trip(rabbit, subscriber))
+                    producer.send(event("absence.cancelled", ward=ward, absence=nurse))
+                    wait_until_idle(database, sent := sent + 2)
+        subscriber.close()
+    for name, seconds in times.items():
+        print(f"{name}: {_spread(seconds)} ({len(seconds)} calls)")
+
+
+def _burst(rabbit, database, services, events):
+    stored, proposals = count(database, "events"), count(database, "proposals")
+    producer, started = Producer(rabbit.url, confirms=False), time.perf_counter()
+    producer.send(*events)
+    producer.close()
+    while count(database, "events") < stored + len(events):
+        time.sleep(0.5)
+    taken = time.perf_counter() - started
+    wait_until_idle(database, 0, 900)
+    memory = ", ".join(f"{psutil.Process(service.process.pid).memory_info().rss / 2**20:.0f}" for service in services)
+    print(
+        f"  {len(events)} events at {len(events) / taken:.0f} a second; {count(database, 'proposals') - proposals} proposals, "
+        f"the last after {time.perf_counter() - started:.0f} s; memory {memory} MB",
+        flush=True,
+    )
+
+
+def load(rabbit, postgres, wards=200, events=20_000):
+    week, names = coming_sunday(), [f"w{number}" for number in range(wards)]
+    for roles in (["intake,planner,audit,notifier,web"], ["intake,planner,audit,notifier,web", "planner"]):
+        print(f"{len(roles)} planner(s)")
+        rng = random.Random(1)
+        with hospital(rabbit, postgres, *roles) as (services, database):
+            burst = [one for name in names for one in random_ward(rng, datetime.now(UTC), week, ward=name)]
+            for _ in range(2):
+                burst += [
+                    random_change(rng, datetime.now(UTC), week, 24, rng.choice(names))
+                    for _ in range(events - len(burst))
+                ]
+                _burst(rabbit, database, services, rng.sample(burst, len(burst)))
+                burst = []
+
+
+def _aged_ward(url, years):
+    """Each past week has wishes, sickness, a record of what was worked, and a nurse who left."""
+    rng, ward = random.Random(1), Driver(url)
+    ward.feed(*random_ward(rng, ward.now, spare=6))
+    ward.accept()
+    intake = Intake(ward.database, lambda: ward.now)
+    for back in track(range(2, 52 * years), f"{years} years"):
+        rng, start = random.Random(back), SUNDAY - timedelta(weeks=back)
+        past = [
+            event("wishes.changed", ward.now, nurse=f"n{number:02}", wishes=random_wishes(rng, start))
+            for number in range(24)
+        ]
+        past += [
+            event(
+                "sickness.reported",
+                ward.now,
+                absence=f"{back}/{at}",
+                nurse=f"n{at:02}",
+                first_day=str(start),
+                last_day=str(start),
+            )
+            for at in rng.sample(range(24), 3)
+        ]
+        past.append(
+            event(
+                "week.worked",
+                ward.now,
+                week=str(start),
+                shifts={f"n{number:02}": "".join(rng.sample("EEELL--", 7)) for number in range(24)},
+            )
+        )
+        past.append(event("nurse.left", ward.now, nurse=f"gone{back}", last_day=str(start)))
+        past.append(event("nurse.updated", ward.now, nurse=f"gone{back}", grade=3, contract={"days": 5, "nights": 4}))
+        for one in past:
+            intake.take(json.dumps(one).encode())
+    ward.feed()
+    ward.now = moment(1, 22)
+    return ward
+
+
+def history(_, postgres):
+    wards, seconds = {years: _aged_ward(postgres.new_database(), years) for years in (1, 10)}, {1: [], 10: []}
+    for number in range(48):
+        for years, ward in wards.items():
+            started = time.perf_counter()
+            ward.sick(f"n{number % 24:02}", 3, 4, absence=f"now{number}")
+            seconds[years].append(time.perf_counter() - started)
+            ward.send("absence.cancelled", absence=f"now{number}")
+    for years, ward in wards.items():
+        print(f"{years} years, {count(ward.database, 'events')} events: {_spread(seconds[years])}")
+    print(f"ratio {statistics.median(seconds[10]) / statistics.median(seconds[1]):.2f}")
+
+
+def audit(_, postgres):
+    database = Database(postgres.new_database())
+    database.migrate()
+    for size in (10_000, 100_000):
+        while count(database, "audit") < size:
+            trail.record(database, [json.dumps(event("event.waiting", reason="x" * 500)).encode() for _ in range(1000)])
+        tracemalloc.start()
+        faults = list(Verification(database, None, lambda: None).faults())
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        started = time.perf_counter()
+        list(Verification(database, None, lambda: None).faults())
+        print(
+            f"{size} records: {len(faults)} faults, {time.perf_counter() - started:.1f} s, peak {peak / 2**20:.1f} MB"
+        )
+
+
+def main(*names):
+    configure_logs("error")
+    with ExitStack() as stack:
+        servers = [start() for start in (start_rabbit, start_postgres)]
+        for server in servers:
+            stack.callback(server.remove)
+        for measure in (latency, load, history, audit):
+            if measure.__name__ in names or not names:
+                print(f"== {measure.__name__}", flush=True)
+                measure(*servers)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,51 @@
+"""A simulated year of made-up wards, with and without carry-over: `python -m benchmarks.year [WARDS]`.
+
+Penalties here are `base`, which is what a nurse feels; carry-over only steers.
+"""
+
+import random
+import sys
+from collections import Counter
+from datetime import timedelta
+
+from rich.progress import track
+
+from tests.support.wards import SUNDAY, Driver, event, moment, random_ward, random_wishes
+from wardrota._logs import configure_logs
+
+
+def simulate(seed, history_weeks):
+    rng, ward, totals = random.Random(seed), Driver(), Counter()
+    staff = random_ward(rng, ward.now, history=False, spare=4, history_weeks=history_weeks)
+    ward.feed(*(one for one in staff if one["type"].split(".")[1] in ("ward", "nurse")))
+    for number in track(range(52), f"Ward {seed}, {history_weeks} weeks of history", transient=True):
+        start = SUNDAY + timedelta(weeks=number)
+        ward.now = moment(-3, start=start)
+        wishes = [
+            event("wishes.changed", ward.now, nurse=f"n{nurse:02}", wishes=random_wishes(rng, start))
+            for nurse in range(24)
+        ]
+        ward.feed(*wishes)
+        assert ward.accept(week=start) is None
+        for nurse, parts in ward.best(start)["explanations"].items():
+            totals[nurse] += parts["blocks"] + parts["wishes"] + parts["preference"]
+    return max(totals.values()), totals.total()
+
+
+def main(wards=6):
+    configure_logs("error")
+    results = [(*simulate(seed, 0), *simulate(seed, 8)) for seed in range(wards)]
+    print(
+        "| Ward | Worst-off nurse, without | with | change | All nurses, without | with | change |\n|---|---|---|---|---|---|---|"
+    )
+    for name, (worst, total, new_worst, new_total) in [
+        *enumerate(results),
+        ("all", map(sum, zip(*results, strict=True))),
+    ]:
+        print(
+            f"| {name} | {worst} | {new_worst} | {new_worst / worst - 1:+.0%} | {total} | {new_total} | {new_total / total - 1:+.1%} |"
+        )
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

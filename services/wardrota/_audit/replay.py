@@ -1,0 +1,61 @@
+"""Computes a proposal again from the facts as they then stood, and compares it with the trail's."""
+
+import zlib
+from dataclasses import replace
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from wardrota_contracts import Option
+from wardrota_domain._acceptance import broken_rule
+from wardrota_domain._option import explanation
+from wardrota_domain._patterns import OFF_WEEK
+from wardrota_domain._planning import plan
+from wardrota_domain._snapshot import ENGINE, Snapshot
+from wardrota_domain._table import Table
+
+from .._errors import UserError
+from .._store.database import Database
+from .._store.tables import proposals
+from .story import recorded_proposal
+
+
+class Replay(NamedTuple):
+    holds: bool
+    findings: list[str]
+
+
+def snapshot_of(database: Database, proposal: str) -> Snapshot:
+    with database.reading() as connection:
+        packed = connection.scalar(select(proposals.c.snapshot).where(proposals.c.proposal == proposal))
+    if packed is None:
+        raise UserError(f"there is no proposal {proposal}; they are named WARD/WEEK/REVISION")
+    try:
+        return Snapshot.unpack(packed)
+    except (zlib.error, ValueError, LookupError, TypeError):
+        raise UserError(f"the facts stored with proposal {proposal} are damaged") from None
+
+
+def _fault(table: Table, option: Option) -> str | None:
+    if broken := broken_rule(table, option):
+        return broken
+    penalty = sum(
+        explanation(table, row, option.shifts.get(row.id, OFF_WEEK)).penalty for row in table.rows if row.is_employed
+    )
+    return None if penalty == option.penalty else f"its penalty is {penalty}, not {option.penalty}"
+
+
+def replay(database: Database, proposal: str) -> Replay:
+    table, search, engine = snapshot_of(database, proposal)
+    options = recorded_proposal(database, proposal)[1].options
+    faults = [f"Option {option.option}: {fault}." for option in options if (fault := _fault(table, option))]
+    findings = faults or ["Every option was legal under the facts of the time, and its penalty is right."]
+    if engine != ENGINE:
+        return Replay(
+            not faults, [f"It was planned by {engine}, and this is {ENGINE}: the search is not repeated.", *findings]
+        )
+    if search.timed_out:
+        return Replay(not faults, ["Its search was stopped by the time limit, so it cannot be repeated.", *findings])
+    is_same = plan(table, replace(search, seconds=None)) == options
+    verdict = "the same options" if is_same else "OTHER options than the trail holds"
+    return Replay(is_same and not faults, [*findings, f"The search with seed {search.seed} gives {verdict}."])

@@ -1,0 +1,119 @@
+"""The trail in words: a line for each record, and the story of one proposal."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime
+
+from sqlalchemy import select
+
+import wardrota_contracts as contracts
+from wardrota_contracts import EventRef, InvalidEvent, Option, RosterProposed, RosterPublished
+from wardrota_domain._week import say
+
+from .._errors import UserError
+from .._metrics import discreet_name
+from .._store.database import Database
+from .._store.tables import audit, events
+from .trail import Record, read
+
+
+def _when(moment: datetime | str) -> str:
+    moment = datetime.fromisoformat(moment) if isinstance(moment, str) else moment
+    return f"{moment.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
+
+
+def _data(record: Record) -> contracts.RosterData | None:
+    try:
+        return record.event.data
+    except InvalidEvent:
+        return None
+
+
+def concerns(record: Record, nurse: str) -> bool:
+    """Whether the event sets or changes her shifts."""
+    match _data(record):
+        case contracts.ShiftsChanged() as changed:
+            return changed.nurse == nurse
+        case RosterPublished() as published:
+            return _involves(published, nurse)
+        case RosterProposed() as proposal:
+            return any(_involves(option, nurse) for option in proposal.options)
+    return False
+
+
+def _involves(roster: Option | RosterPublished, nurse: str) -> bool:
+    return any(change.nurse == nurse for change in roster.changes) if roster.changes else nurse in roster.shifts
+
+
+def _figures(option: Option) -> str:
+    bank = sum(one.count for one in option.bank)
+    return f"penalty {option.penalty}, bank shifts {bank}, changed shifts {len(option.changes)}"
+
+
+def summary(record: Record) -> str:
+    match _data(record):
+        case RosterProposed() as data:
+            return f"{len(data.options)} option(s); the first: {_figures(data.options[0])}"
+        case RosterPublished() as data:
+            return f"option {data.option} accepted" + (f" by {data.by}" if data.by else "")
+        case contracts.ShiftsChanged() as data:
+            return f"{data.nurse}: {data.before} to {data.after}"
+        case contracts.CoverNeeded() as data:
+            return f"{sum(one.count for one in data.bank)} to book, {sum(one.count for one in data.surplus)} to cancel"
+        case data:
+            return str(getattr(data, "reason", "not readable by this version"))
+
+
+def recorded_proposal(database: Database, proposal: str) -> tuple[Record, RosterProposed]:
+    about = audit.c.ward == proposal.partition("/")[0], audit.c.proposal == proposal, audit.c.name == "roster.proposed"
+    for record in read(database, *about):
+        if isinstance(data := _data(record), RosterProposed):
+            return record, data
+    raise UserError(f"the trail has no readable proposal {proposal}; `wardrota audit list` shows what it has")
+
+
+def _cause(database: Database, cause: EventRef) -> str:
+    with database.reading() as connection:
+        row = connection.execute(
+            select(events.c.type, events.c.time).where(events.c.source == cause.source, events.c.id == cause.id)
+        ).first()
+    what = f"{discreet_name(row.type)} of {_when(row.time)}" if row else "a rejected acceptance"
+    return f"  {what}, from {cause.source} (id {cause.id})"
+
+
+def _acceptance(record: Record, published: RosterPublished) -> Iterator[str]:
+    through = f", through {published.acceptance.source} (id {published.acceptance.id})" if published.acceptance else ""
+    who = published.by or "someone unnamed"
+    yield f"Option {published.option} was accepted at {_when(record.time)} by {who}{through}."
+    yield "Shifts changed:" if published.changes else "It changed no accepted shift."
+    yield from (f"  {one.nurse} on {say(one.date)}: {one.before} to {one.after}" for one in published.changes)
+
+
+def story(database: Database, proposal: str) -> Iterator[str]:
+    record, data = recorded_proposal(database, proposal)
+    yield f"Proposal {proposal} was made at {_when(record.time)} (record {record.seq})."
+    yield "Caused by:"
+    yield from (_cause(database, cause) for cause in data.caused_by)
+    yield "Options:"
+    for option in data.options:
+        yield f"  {option.option}: {_figures(option)}" + (f"; moves {', '.join(option.moved)}" if option.moved else "")
+        yield from (f"     {note}" for note in option.notes)
+    about = (
+        audit.c.ward == data.ward,
+        audit.c.week == str(data.week),
+        audit.c.name.in_(["roster.proposed", "roster.published"]),
+    )
+    week = [(one, _data(one)) for one in read(database, *about)]
+    for one, later in week:
+        if isinstance(later, RosterProposed) and later.revision == data.revision + 1:
+            yield f"The next proposal, {later.proposal}, followed at {_when(one.time)}."
+    acceptances = sorted(
+        ((one, roster) for one, roster in week if isinstance(roster, RosterPublished)),
+        key=lambda pair: pair[1].publication,
+    )
+    own = next((at for at, (_, roster) in enumerate(acceptances) if roster.proposal == proposal), None)
+    if own is None:
+        yield "No option of it was accepted."
+        return
+    yield from _acceptance(*acceptances[own])
+    for one, roster in acceptances[own + 1 : own + 2]:
+        yield f"That roster was replaced by option {roster.option} of {roster.proposal} at {_when(one.time)}."

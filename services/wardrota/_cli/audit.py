@@ -1,0 +1,130 @@
+"""`wardrota audit`."""
+
+import json
+import re
+import sys
+from datetime import UTC, date, datetime, timedelta
+from typing import Annotated
+
+import typer
+
+from .._errors import UserError
+from .common import Db, Json, compiling, errors, open_database, out
+
+app = typer.Typer(name="audit", help="Read and check the record of everything published.")
+Proposal = Annotated[str, typer.Argument(help="WARD/WEEK/REVISION")]
+_COLUMNS = {"seq": 6, "time": 19, "event": 16, "ward": 8, "week": 10, "proposal": 18, "summary": 0}
+
+
+def _moment(text: str, flag: str, is_end: bool = False) -> datetime:
+    try:
+        moment = datetime.fromisoformat(text)
+        moment += timedelta(days=1, microseconds=-1) * (is_end and len(text) <= 10)
+        return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).astimezone(UTC)
+    except (ValueError, OverflowError):
+        raise UserError(f"{flag}: must be a date or time such as 2027-01-13 or 2027-01-13T07:00Z") from None
+
+
+@app.command("list")
+def list_records(
+    ward: str | None = None,
+    week: Annotated[str | None, typer.Option(metavar="DATE", help="Any date in the week.")] = None,
+    nurse: Annotated[str | None, typer.Option(help="Events that set or change her shifts.")] = None,
+    since: Annotated[str | None, typer.Option(help="A date or time; UTC unless it has an offset.")] = None,
+    until: Annotated[str | None, typer.Option(help="A date or time, included.")] = None,
+    as_json: Json = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
+    db: Db = None,
+) -> None:
+    """List the trail's records."""
+    from .._audit import story, trail
+    from .._sheets.exporting import as_csv as csv_of
+    from .._store.tables import audit
+
+    conditions = [audit.c.ward == ward] if ward else []
+    if week:
+        day = _moment(week, "--week").date()
+        conditions.append(audit.c.week.between(str(date.fromordinal(max(1, day.toordinal() - 6))), str(day)))
+    conditions += [audit.c.time >= trail.stamp(_moment(since, "--since"))] if since else []
+    conditions += [audit.c.time <= trail.stamp(_moment(until, "--until", is_end=True))] if until else []
+
+    def write(cells: list[str]) -> None:
+        line = "  ".join(cell.ljust(width) for cell, width in zip(cells, _COLUMNS.values(), strict=True))
+        sys.stdout.write(csv_of([cells]) if as_csv else f"{line}\n")
+
+    records = trail.read(open_database(db), *conditions)
+    if not as_json:
+        write(list(_COLUMNS))
+    for record in records:
+        if nurse and not story.concerns(record, nurse):
+            continue
+        if as_json:
+            print(
+                json.dumps(
+                    {name: value for name, value in record._asdict().items() if name != "body"}
+                    | {"event": json.loads(record.body)}
+                )
+            )
+        else:
+            about = record.name, record.ward or "", record.week or "", record.proposal or ""
+            write(
+                [
+                    str(record.seq),
+                    record.time if as_csv else record.time[:19].replace("T", " "),
+                    *about,
+                    story.summary(record),
+                ]
+            )
+
+
+@app.command()
+def show(proposal: Proposal, db: Db = None) -> None:
+    """Tell a proposal's story: its causes, its options, and what became of it."""
+    from .._audit.story import story
+
+    for line in story(open_database(db), proposal):
+        out.print(line)
+
+
+@app.command()
+def verify(
+    head: Annotated[
+        str | None, typer.Option(metavar="SEQ:HASH", help="A head printed earlier, and kept elsewhere.")
+    ] = None,
+    db: Db = None,
+) -> None:
+    """Check the chain, and that it holds every published proposal. Exit 0 only if all holds."""
+    from rich.progress import Progress
+
+    from .._audit import trail
+    from .._audit.verify import Verification
+
+    kept = re.fullmatch(r"(\d{1,18}):([0-9a-f]{64})", head.strip().lower()) if head else None
+    if head is not None and not kept:
+        raise UserError("--head: must be SEQ:HASH, as an earlier verify printed it")
+    database, faults = open_database(db), 0
+    with database.reading() as connection:
+        total = trail.head(connection)[0]
+    with Progress(console=errors, transient=True, disable=not errors.is_terminal) as progress:
+        task = progress.add_task("Verifying", total=total)
+        verification = Verification(database, (int(kept[1]), kept[2]) if kept else None, lambda: progress.advance(task))
+        for fault in verification.faults():
+            print(f"FAULT: {fault}")
+            faults += 1
+    print(f"The trail has {faults} fault(s)." if faults else f"The trail's {verification.head[0]} records verify.")
+    print("Head: {}:{}".format(*verification.head))
+    if not head:
+        print("Keep the head elsewhere, and pass it as --head: only that shows a cut-off or rewritten trail.")
+    raise typer.Exit(bool(faults))
+
+
+@app.command()
+def replay(proposal: Proposal, db: Db = None) -> None:
+    """Compute a proposal again from the facts as they then stood. Exit 0 only if all holds."""
+    from .._audit.replay import replay as compute_again
+
+    database = open_database(db)
+    with compiling():
+        outcome = compute_again(database, proposal)
+    out.print("\n".join(outcome.findings))
+    raise typer.Exit(not outcome.holds)

@@ -1,0 +1,67 @@
+"""Options and habits that the commands share."""
+
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich.console import Console
+
+if TYPE_CHECKING:
+    from .._store.database import Database
+
+Db = Annotated[
+    str | None,
+    typer.Option(
+        "--db", "--database-url", metavar="URL", help="sqlite:///FILE or postgresql://… (WARDROTA_DATABASE_URL)"
+    ),
+]
+Broker = Annotated[
+    str | None, typer.Option("--broker-url", "--broker", metavar="URL", help="amqp://… (WARDROTA_BROKER_URL)")
+]
+Port = Annotated[
+    int | None, typer.Option("--http-port", "--port", help="The service's HTTP port (WARDROTA_HTTP_PORT, 8000).")
+]
+Url = Annotated[str | None, typer.Option(help="A service elsewhere (WARDROTA_URL), with its token in WARDROTA_TOKEN.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, one value a line.")]
+
+# Markup is off, so that users' text is never read as styling.
+out = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, width=None if sys.stdout.isatty() else 200)
+errors = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def print_json(body: bytes) -> None:
+    sys.stdout.buffer.write(body + b"\n")
+    sys.stdout.buffer.flush()
+
+
+@contextmanager
+def working(message: str) -> Iterator[None]:
+    """Says what is going on, if it takes long."""
+    status = errors.status(message)
+    timer = threading.Timer(1.5, status.start if errors.is_terminal else lambda: errors.print(message))
+    timer.daemon = True
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        timer.join()
+        status.stop()
+
+
+def compiling() -> AbstractContextManager[None]:
+    return working("Compiling the search. This happens once, and takes up to a minute…")
+
+
+def open_database(url: str | None, must_exist: bool = True) -> "Database":
+    from .._logs import configure_logs
+    from .._settings import load_settings
+    from .._store.database import Database
+
+    configure_logs("error")
+    database = Database(load_settings(database_url=url).database_url, must_exist)
+    database.migrate()
+    return database

@@ -1,0 +1,97 @@
+"""`wardrota demo` and `wardrota example`."""
+
+import sys
+from collections.abc import Callable
+from datetime import UTC, datetime, time, timedelta
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .._errors import UserError
+from .._examples import next_sunday, thesis_ward
+from .._new_events import event_body
+from .common import compiling, open_database, out, print_json
+
+if TYPE_CHECKING:
+    from wardrota_contracts import RosterData
+
+    from .._store.database import Database
+
+
+def example() -> None:
+    """Print the events of the thesis's ward, moved to next week."""
+    for body in thesis_ward(datetime.now(UTC)):
+        print_json(body)
+
+
+def _tell(
+    database: "Database",
+    now: datetime,
+    call: datetime,
+    narrate: Callable[[str], None],
+    show: "Callable[[RosterData], None]",
+) -> None:
+    from wardrota_contracts import RosterProposed, parse_roster_event
+
+    from .._planner.offline import Offline
+
+    news: list[RosterData] = []
+    offline = Offline(database, lambda body: news.append(parse_roster_event(body).data))
+
+    def step(story: str, *bodies: bytes) -> "list[RosterData]":
+        narrate(story)
+        news.clear()
+        for body in bodies:
+            offline.take(body)
+        offline.settle()
+        for data in news:
+            show(data)
+        return news
+
+    first = next(
+        data
+        for data in step("1. The ward office asks for next week's roster.", *thesis_ward(now))
+        if isinstance(data, RosterProposed)
+    )
+    choice = {"ward": first.ward, "proposal": first.proposal, "option": 1, "by": "demo"}
+    step("2. The manager accepts option 1.", event_body("proposal.accepted", choice, "demo", now))
+    shifts = first.options[0].shifts
+    on_duty = {day: [nurse for nurse, line in shifts.items() if line[day] in "EL"] for day in (3, 4, 5)}
+    tightest = min(on_duty, key=lambda day: len(on_duty[day]))
+    nurse, day = on_duty[tightest][-1], first.week + timedelta(days=tightest)
+    sickness = {"ward": first.ward, "absence": "demo", "nurse": nurse, "first_day": day, "last_day": day}
+    story = f"3. On Monday night {nurse} calls in sick for {day:%A}. The past stays, and few people move."
+    step(story, event_body("sickness.reported", sickness, "demo", call))
+
+
+def demo(
+    db: Annotated[
+        str | None, typer.Option(metavar="URL", help="Also put the ward in this new database, for the board.")
+    ] = None,
+) -> None:
+    """Plan the thesis's ward for next week, accept a roster, and repair it after a sick call."""
+    import wardrota_ga
+
+    from .._store.wards import configured_wards
+    from .rosters import show
+
+    with compiling():
+        wardrota_ga.warm_up()
+    now, scratch = datetime.now(UTC), open_database("sqlite://")
+    monday_night = datetime.combine(next_sunday(now) + timedelta(days=1), time(21), UTC)
+    _tell(
+        scratch,
+        now,
+        monday_night,
+        lambda story: out.print(f"\n{story}", style="bold cyan"),
+        lambda data: show(scratch, data),
+    )
+    if db:
+        kept = open_database(db, must_exist=False)
+        with kept.reading() as connection:
+            if configured_wards(connection):
+                raise UserError("--db: this database has a ward already; the demo needs a new one")
+        # The board runs on the real clock, so there the call comes now.
+        _tell(kept, now, datetime.now(UTC), lambda _: None, lambda _: None)
+        out.print("\nTo choose a repair on the ward board, run this and open the link that it prints:")
+        out.print(f"\n  {sys.argv[0]} serve --db {db}\n")

@@ -1,0 +1,87 @@
+"""Outgoing events, for a terminal."""
+
+from rich import box
+from rich.table import Table as RichTable
+from rich.text import Text
+
+import wardrota_contracts as events
+from wardrota_contracts import Option, RosterData
+from wardrota_domain._table import Table
+from wardrota_domain._week import say
+
+from .._audit.replay import snapshot_of
+from .._grid import Cell, CoverCell, grid_of, say_bank, say_breach, say_wish
+from .._store.database import Database
+from .common import out
+
+LEGEND = "E early, L late, N night, · off, x away, ! against her wish, * pinned, E>L changed; cover is present/needed"
+
+
+def _cell(cell: Cell) -> Text:
+    letter = "x" if cell.is_away else cell.letter.replace("-", "·")
+    marks = "!" * cell.is_unwished + "*" * cell.is_pinned
+    return Text(f"{cell.was.replace('-', '·')}>{letter}{marks}", "bold reverse") if cell.was else Text(letter + marks)
+
+
+def _cover(cell: CoverCell) -> Text:
+    return Text(
+        f"{cell.present[-1]}/{cell.needed[-1]}" + "!" * bool(cell.short_grade), "bold red" if cell.short_grade else ""
+    )
+
+
+def _show_option(table: Table, option: Option) -> None:
+    grid, bank = grid_of(table, option), sum(one.count for one in option.bank)
+    moves = f", moves {', '.join(option.moved) or 'nobody'}" if table.is_repair else ""
+    out.print(
+        f"\nOption {option.option}: penalty {option.penalty}, {bank or 'no'} bank shift{'s' * (bank != 1)}{moves}",
+        style="bold",
+    )
+    drawn = RichTable("Nurse", "Gr", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for title in (*(f"{day:%a} {day.day}" for day in grid.dates), "Pen."):
+        drawn.add_column(title, justify="center", no_wrap=True)
+    for row in grid.rows:
+        drawn.add_row(
+            Text(row.name),
+            str(row.grade or ""),
+            *map(_cell, row.cells),
+            str(row.explanation.penalty if row.explanation else ""),
+        )
+    drawn.add_row()
+    for shift, cells in grid.cover.items():
+        drawn.add_row(shift.capitalize(), "", *map(_cover, cells))
+    out.print(drawn, soft_wrap=False)
+    unmet = [
+        f"{nurse}: {', '.join(map(say_wish, one.unmet_wishes))}"
+        for nurse, one in option.explanations.items()
+        if one.unmet_wishes
+    ]
+    lists = {
+        "Wishes not met": unmet or ["none"],
+        "Bank shifts to book": list(map(say_bank, option.bank)),
+        "Head nurses and teams": list(map(say_breach, option.breaches)),
+        "Note": option.notes,
+    }
+    for title, lines in lists.items():
+        if lines:
+            out.print(f"{title}: {lines[0]}" if len(lines) == 1 else "\n  ".join([f"{title}:", *lines]))
+
+
+def show(database: Database, data: RosterData) -> None:
+    match data:
+        case events.RosterProposed():
+            out.print(
+                f"\nProposal {data.proposal}: ward {data.ward}, week of {say(data.week)} {data.week.year}",
+                style="bold underline",
+            )
+            out.print(LEGEND, style="dim")
+            table = snapshot_of(database, data.proposal).table
+            for option in data.options:
+                _show_option(table, option)
+        case events.RosterPublished():
+            out.print(f"\nOption {data.option} of {data.proposal} is accepted.", style="bold")
+        case events.CoverNeeded():
+            out.print(f"Bank shifts to book: {'; '.join(map(say_bank, data.bank)) or 'none'}")
+            if data.surplus:
+                out.print(f"No longer needed: {'; '.join(map(say_bank, data.surplus))}")
+        case events.PlanningFailed():
+            out.print(f"Ward {data.ward}, week of {data.week}: {data.reason}")

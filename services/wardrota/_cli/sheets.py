@@ -1,0 +1,124 @@
+"""`wardrota import` and `wardrota export`."""
+
+import re
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from .._errors import UserError
+from .._event_files import Entry
+from .._new_events import event_body
+from .._text import decode, read_bytes
+from .common import Broker, Db, Json, Port, Url, errors, open_database, out, print_json
+from .remote import deliver
+
+if TYPE_CHECKING:
+    from wardrota_contracts import StaffingData
+
+Importable = Literal["staff", "wishes", "absences", "worked", "ward"]
+
+
+def _form(path: Path) -> Literal["xlsx", "csv"]:
+    if path.suffix.lower() not in (".xlsx", ".csv"):
+        raise UserError(f"{path}: the name must end in .xlsx or .csv")
+    return "xlsx" if path.suffix.lower() == ".xlsx" else "csv"
+
+
+def _write_template(kind: Importable, path: Path) -> None:
+    from .._sheets import exporting, ward_file
+
+    content = ward_file.TEMPLATE.encode() if kind == "ward" else exporting.template(kind, _form(path))
+    with path.open("xb") as file:
+        file.write(content)
+    errors.print(f"Wrote {path}.")
+
+
+def _read(
+    kind: Importable, path: Path, ward: str, order: Literal["dmy", "mdy"] | None, encoding: str | None
+) -> "list[StaffingData]":
+    from .._sheets.importing import import_sheet
+    from .._sheets.ward_file import read_ward
+
+    content = read_bytes(path)
+    text = decode(content, str(path)) if kind == "ward" else ""
+    try:
+        events, notes = (
+            ([read_ward(text, ward)], []) if kind == "ward" else import_sheet(kind, content, ward, order, encoding)
+        )
+    except UserError as error:
+        raise UserError(
+            "nothing was imported.\n" + "\n".join(f"{path}: {fault}" for fault in str(error).splitlines())
+        ) from None
+    for note in notes:
+        errors.print(note)
+    return list(events)
+
+
+def _in_words(value: object) -> str:
+    if isinstance(value, dict):
+        return "(" + ", ".join(f"{name} {_in_words(inner)}" for name, inner in value.items()) + ")"
+    return ", ".join(map(_in_words, value)) if isinstance(value, list) else str(value)
+
+
+def import_file(
+    kind: Importable,
+    file: Annotated[Path, typer.Argument(help="CSV or xlsx; TOML for a ward's settings.")],
+    ward: Annotated[str | None, typer.Option(metavar="ID", help="The ward.")] = None,
+    as_json: Json = False,
+    send: Annotated[bool, typer.Option("--send", help="Send the events to the running service.")] = False,
+    template: Annotated[bool, typer.Option("--template", help="Write an empty FILE to fill in.")] = False,
+    date_order: Annotated[Literal["dmy", "mdy"] | None, typer.Option(help="How to read 03/04/2027.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="For a CSV that is neither Unicode nor Windows-1252.")] = None,
+    broker_url: Broker = None,
+    http_port: Port = None,
+    url: Url = None,
+) -> None:
+    """Turn a sheet into events, and show, print or send them."""
+    from wardrota_contracts._values import ID_PATTERN
+
+    if template:
+        _write_template(kind, file)
+        return
+    if not ward or not re.fullmatch(ID_PATTERN, ward):
+        raise UserError("--ward: give the ward's id, of letters, digits and . _ @ -")
+    events = [
+        (data.event_name, data.model_dump(mode="json", exclude_defaults=True))
+        for data in _read(kind, file, ward, date_order, encoding)
+    ]
+    entries = [
+        Entry(f"{file}, event {at}", event_body(name, data, "import")) for at, (name, data) in enumerate(events, 1)
+    ]
+    for entry in entries if as_json else ():
+        print_json(entry.body)
+    if send:
+        deliver(entries, broker_url, http_port, url)
+    elif not as_json:
+        for name, data in events:
+            out.print(
+                f"{name}: "
+                + "; ".join(f"{field} {_in_words(value)}" for field, value in data.items() if field != "ward")
+            )
+        errors.print("Nothing was sent; add --send to do that.")
+
+
+def export(
+    ward: str,
+    week: Annotated[datetime, typer.Argument(formats=["%Y-%m-%d"], metavar="DATE", help="Any date in the week.")],
+    file: Annotated[Path, typer.Argument(help="The xlsx or CSV file to write.")],
+    db: Db = None,
+) -> None:
+    """Write a week's accepted roster, one row a nurse."""
+    from wardrota_domain._week import Week
+
+    from .._sheets.exporting import roster
+    from .._store.wards import WardStore
+
+    with open_database(db).reading() as connection:
+        store = WardStore(connection, ward)
+        if (settings := store.settings()) is None:
+            raise UserError(f"there is no ward {ward}")
+        chosen = Week.holding(settings, week.date())
+        file.write_bytes(roster(store.load(chosen), chosen, _form(file)))
+    errors.print(f"Wrote {file}.")

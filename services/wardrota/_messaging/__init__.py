@@ -1,0 +1,1 @@
+"""RabbitMQ, and the relay that empties the outbox."""

@@ -1,0 +1,24 @@
+"""Prometheus metrics. Sickness and leave are counted together, as absence."""
+
+from prometheus_client import Counter, Gauge, Histogram
+
+_SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.15, 0.25, 0.5, 1, 2.5, 5, 15, 60)
+
+EVENTS = Counter("wardrota_events", "Events taken in.", ["type", "outcome"])
+REJECTIONS = Counter("wardrota_rejections", "Messages rejected.")
+DEAD_LETTERS = Counter("wardrota_dead_letters", "Messages given up to the dead-letter queue.")
+PROPOSALS = Counter("wardrota_proposals", "Proposals made.")
+NOTICES = Counter("wardrota_notices", "Attempts to send a notice.", ["outcome"])
+EVENT_TO_PROPOSAL = Histogram(
+    "wardrota_event_to_proposal_seconds", "From storing a cause to its proposal.", buckets=_SECONDS
+)
+SEARCH = Histogram("wardrota_search_seconds", "The search for all options of one week.", buckets=_SECONDS)
+OUTBOX_AGE = Gauge("wardrota_outbox_age_seconds", "The age of the oldest unpublished event.")
+UNCOVERED = Gauge("wardrota_uncovered_shifts", "Bank shifts to be booked in unfinished weeks.", ["ward"])
+SET_ASIDE = Gauge("wardrota_weeks_set_aside", "Weeks whose planning keeps failing.")
+
+
+def discreet_name(event_type: str) -> str:
+    """An event's name, unless that would tell why a nurse is absent."""
+    name = event_type.removeprefix("wardrota.").removesuffix(".v1")
+    return "absence" if name in ("sickness.reported", "leave.booked") else name

@@ -1,0 +1,11 @@
+"""Events that the board, the sheets and the commands make."""
+
+import json
+import uuid
+from datetime import UTC, datetime
+from typing import Any
+
+
+def event_body(name: str, data: dict[str, Any], source: str, time: datetime | None = None) -> bytes:
+    envelope = {"specversion": "1.0", "id": str(uuid.uuid4()), "source": source, "type": f"wardrota.{name}.v1"}
+    return json.dumps(envelope | {"time": (time or datetime.now(UTC)).isoformat(), "data": data}, default=str).encode()

@@ -1,0 +1,65 @@
+"""Who is told where. Addresses are Apprise URLs from the operator's file, never from events."""
+
+import hashlib
+import tomllib
+from pathlib import Path
+
+import apprise
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from wardrota_contracts._envelope import explain
+
+from .._errors import UserError
+from .._text import read_text
+
+MANAGER, BANK, NURSE = "manager", "bank", "nurse:"
+Urls = str | list[str]
+
+
+class _Ward(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+    manager: Urls = []
+    bank: Urls = []
+    nurses: dict[str, Urls] = {}
+
+
+class _File(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+    wards: dict[str, _Ward] = {}
+
+
+class AddressBook:
+    """A *destination* is an address's hash, so that its secrets stay out of the database and the logs."""
+
+    def __init__(self) -> None:
+        self.url_of: dict[str, str] = {}
+        self._destinations: dict[tuple[str, str], list[str]] = {}
+
+    def add(self, ward: str, audience: str, urls: Urls) -> None:
+        for url in [urls] if isinstance(urls, str) else dict.fromkeys(urls):
+            if apprise.Apprise.instantiate(url) is None:
+                raise UserError(f"ward {ward}, {audience}: an address is not a URL that Apprise knows")
+            destination = hashlib.sha256(url.encode()).hexdigest()[:24]
+            self.url_of[destination] = url
+            self._destinations.setdefault((ward, audience), []).append(destination)
+
+    def destinations(self, ward: str, audience: str) -> list[str]:
+        return self._destinations.get((ward, audience)) or self._destinations.get(("*", audience), [])
+
+
+def read_addresses(path: Path | None) -> AddressBook:
+    book = AddressBook()
+    if path is None:
+        return book
+    text = read_text(path)
+    try:
+        for ward, people in _File.model_validate(tomllib.loads(text)).wards.items():
+            book.add(ward, MANAGER, people.manager)
+            book.add(ward, BANK, people.bank)
+            for nurse, urls in people.nurses.items():
+                book.add(ward, NURSE + nurse, urls)
+    except (tomllib.TOMLDecodeError, UserError) as error:
+        raise UserError(f"{path}: {error}") from None
+    except ValidationError as error:
+        raise UserError(f"{path}: {explain(error)}") from None
+    return book

@@ -1,0 +1,84 @@
+"""What each published event says to whom."""
+
+from datetime import UTC, date, timedelta
+from typing import NamedTuple
+
+import wardrota_contracts as events
+from wardrota_contracts import BankShift, RosterData
+
+from .addresses import BANK, MANAGER, NURSE
+
+_SHIFT = {"E": "early", "L": "late", "N": "night", "-": "off"}
+
+
+class Notice(NamedTuple):
+    ward: str
+    week: str
+    audience: str
+    mark: int
+    """Rises with each newer notice for this audience and week."""
+    title: str = ""
+    text: str = ""
+    """Empty where the event only makes an unsent notice needless."""
+
+
+def _day(day: date) -> str:
+    return f"{day:%A} {day.day} {day:%B}"
+
+
+def _for_nurse(data: events.ShiftsChanged) -> tuple[str, list[str]]:
+    changes = [
+        f"{_day(data.week + timedelta(days=day))}: "
+        + (f"you are off, instead of the {_SHIFT[was]} shift." if now == "-" else f"you work the {_SHIFT[now]} shift")
+        + ("" if now == "-" else ", instead of a day off." if was == "-" else f", instead of the {_SHIFT[was]} shift.")
+        for day, (was, now) in enumerate(zip(data.before, data.after, strict=True))
+        if was != now
+    ]
+    week = [f"{_day(one.date)}: {one.shift}, {one.start:%H:%M} to {one.end:%H:%M}" for one in data.shifts]
+    if data.before == "-" * 7:
+        return "your shifts", ["You work:", *week]
+    return "your shifts have changed", [*changes, "", "Your week is now:", *(week or ["no shifts."])]
+
+
+def _for_manager(data: events.RosterProposed) -> tuple[str, list[str]]:
+    lines = [f"Proposal {data.proposal} waits for your decision."]
+    for option in data.options:
+        moves = f"moves {', '.join(option.moved) or 'nobody'}" if option.changes else f"has penalty {option.penalty}"
+        until = f"; accept by {option.valid_until.astimezone(UTC):%a %d %b %H:%M} UTC" if option.valid_until else ""
+        lines.append(
+            f"Option {option.option} {moves}, and needs {sum(one.count for one in option.bank)} bank shift(s){until}."
+        )
+    return "a roster proposal waits", lines
+
+
+def _bank_line(one: BankShift) -> str:
+    return f"{_day(one.date)}, {one.shift}: {one.count} of grade {one.grade}"
+
+
+def _for_bank(data: events.CoverNeeded) -> tuple[str, list[str]]:
+    lines = ["Please book:", *map(_bank_line, data.bank)] if data.bank else ["Nothing more needs to be booked."]
+    if data.surplus:
+        lines += ["", "No longer needed:", *(f"{_bank_line(one)} (booking {one.booking})" for one in data.surplus)]
+    return "bank cover", lines
+
+
+def notice_for(data: RosterData) -> Notice | None:
+    match data:
+        case events.ShiftsChanged():
+            audience, mark, (subject, lines) = NURSE + data.nurse, data.publication, _for_nurse(data)
+        case events.CoverNeeded():
+            audience, mark, (subject, lines) = BANK, data.publication, _for_bank(data)
+        case events.RosterProposed() if not data.auto_accepted:
+            audience, mark, (subject, lines) = MANAGER, 2 * data.revision, _for_manager(data)
+        case events.RosterPublished():
+            return Notice(data.ward, str(data.week), MANAGER, 2 * int(data.proposal.rpartition("/")[2]) + 1)
+        case _:
+            return None
+    return Notice(
+        data.ward,
+        str(data.week),
+        audience,
+        mark,
+        f"Ward {data.ward}, week of {_day(data.week)}: {subject}",
+        "\n".join(lines),
+    )

@@ -1,0 +1,1 @@
+"""Takes events in, plans weeks and records decisions."""

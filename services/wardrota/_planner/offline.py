@@ -1,0 +1,53 @@
+"""The service's own handlers, driven by a file's events and their times, with no broker."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import UTC, datetime
+
+from wardrota_contracts import InvalidEvent, parse_staffing_event
+
+from .._audit.trail import record
+from .._store import outbox
+from .._store.database import Database
+from .intake import Intake, Receipt
+from .planner import Planner
+
+
+class Offline:
+    def __init__(self, database: Database, on_event: Callable[[bytes], None]) -> None:
+        self._database, self._on_event = database, on_event
+        self._time: datetime | None = None
+        self._intake, self._planner = Intake(database, self.now), Planner(database, self.now)
+        self._planner.recall_forgotten(0)
+
+    def now(self) -> datetime:
+        return self._time or datetime.now(UTC)
+
+    def advance(self, moment: datetime) -> None:
+        """What is due is planned before the clock moves on."""
+        if self._time is None or moment > self._time:
+            if self._time:
+                self.settle()
+            self._time = moment.astimezone(UTC)
+
+    def take(self, body: bytes) -> Receipt:
+        with suppress(InvalidEvent):
+            event = parse_staffing_event(body)
+            self.advance(event.time)
+            if event.type == "wardrota.proposal.accepted.v1":
+                self.settle()  # it may name a proposal that is due at this same time
+        return self._intake.take(body)
+
+    def settle(self) -> None:
+        due: list[str] = []
+
+        def deliver(letters: list[outbox.Letter]) -> None:
+            due.extend(letter.body.decode() for letter in letters if letter.exchange == outbox.WORK_EXCHANGE)
+            news = [letter.body for letter in letters if letter.exchange != outbox.WORK_EXCHANGE]
+            record(self._database, news)
+            for body in news:
+                self._on_event(body)
+
+        while outbox.relay(self._database, deliver):
+            while due:
+                self._planner.plan_ward(due.pop(0))

@@ -1,0 +1,35 @@
+"""A nurse's accepted shifts as an iCalendar feed."""
+
+from datetime import UTC, timedelta
+
+import icalendar
+
+from wardrota_contracts import WardConfigured
+from wardrota_domain._patterns import OFF_WEEK
+from wardrota_domain._records import WeekRecord
+from wardrota_domain._week import Week
+
+
+def feed(settings: WardConfigured, nurse: str, records: list[WeekRecord]) -> bytes:
+    place = settings.name or f"Ward {settings.ward}"
+    calendar = icalendar.Calendar()
+    calendar.add("prodid", "-//Wardrota//Roster//EN")
+    calendar.add("version", "2.0")
+    calendar.add("x-wr-calname", icalendar.vText(place))
+    calendar.add("refresh-interval", timedelta(hours=1), parameters={"VALUE": "DURATION"})
+    for record in records:
+        if not record.accepted:
+            continue
+        for shift in Week(settings, record.start).timed(record.accepted.shifts.get(nurse, OFF_WEEK)):
+            entry = icalendar.Event()
+            # One shift a date, so a shift that moves from early to late is the same entry.
+            entry.add("uid", f"{settings.ward}/{nurse}/{shift.date}@wardrota")
+            entry.add("sequence", record.publication)
+            entry.add("dtstamp", record.accepted.at.astimezone(UTC))
+            entry.add("dtstart", shift.start.astimezone(UTC))
+            entry.add("dtend", shift.end.astimezone(UTC))
+            entry.add("summary", f"{shift.shift.capitalize()} shift")
+            entry.add("location", place)
+            calendar.add_component(entry)
+    content: bytes = calendar.to_ical()
+    return content

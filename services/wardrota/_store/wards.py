@@ -1,0 +1,131 @@
+"""One ward's facts, weeks and proposals, within a transaction."""
+
+import json
+from collections.abc import Sequence
+from datetime import date
+from functools import cache
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, Connection, Executable, Row, bindparam, func, select, update
+
+from wardrota_contracts import RosterProposed, WardConfigured, parse_roster_event
+from wardrota_domain._facts import Fact
+from wardrota_domain._records import Proposed, WeekRecord
+from wardrota_domain._ward import Ward, settings_of, window
+from wardrota_domain._week import Week
+
+from .database import upsert
+from .tables import facts, proposals, weeks
+
+_FACTS = select(facts.c.kind, facts.c.key, facts.c.statements).where(facts.c.ward == bindparam("ward"))
+_BY_KEY = _FACTS.where(
+    facts.c.kind.in_(bindparam("kinds", expanding=True)), facts.c.key.in_(bindparam("keys", expanding=True))
+)
+
+
+class StoredProposal(NamedTuple):
+    proposed: Proposed
+    data: RosterProposed
+
+
+@cache
+def _save_facts(dialect: str) -> Executable:
+    insert = upsert(dialect, facts)
+    changing = {name: insert.excluded[name] for name in ("nurse", "first_day", "last_day", "statements")}
+    return insert.on_conflict_do_update(index_elements=["ward", "kind", "key"], set_=changing)
+
+
+def _facts(rows: Sequence[Row[*tuple[Any, ...]]]) -> list[Fact]:
+    return [Fact.from_json(kind, key, json.loads(statements)) for kind, key, statements in rows]
+
+
+def configured_wards(connection: Connection) -> list[WardConfigured]:
+    rows = connection.execute(
+        select(facts.c.ward, facts.c.statements).where(facts.c.kind == "ward").order_by(facts.c.ward)
+    )
+    return [settings_of(ward, Fact.from_json("ward", "", json.loads(statements))) for ward, statements in rows]
+
+
+def find_proposal(connection: Connection, proposal: str) -> StoredProposal | None:
+    row = connection.execute(
+        select(proposals.c.proposed, proposals.c.body).where(proposals.c.proposal == proposal)
+    ).first()
+    data = parse_roster_event(row.body).data if row else None
+    return (
+        StoredProposal(Proposed.model_validate_json(row.proposed), data)
+        if row and isinstance(data, RosterProposed)
+        else None
+    )
+
+
+class WardStore:
+    def __init__(self, connection: Connection, ward: str) -> None:
+        self.connection, self.ward = connection, ward
+
+    def find(self, wanted: set[tuple[str, str]]) -> dict[tuple[str, str], Fact]:
+        kinds, keys = map(sorted, map(set, zip(*wanted, strict=True)))
+        found = _facts(self.connection.execute(_BY_KEY, {"ward": self.ward, "kinds": kinds, "keys": keys}).all())
+        return {(fact.kind, fact.key): fact for fact in found}
+
+    def _where(self, *conditions: ColumnElement[bool]) -> list[Fact]:
+        return _facts(self.connection.execute(_FACTS.where(*conditions), {"ward": self.ward}).all())
+
+    def facts_from(self, first: date, nurse: str | None = None) -> list[Fact]:
+        return self._where(facts.c.last_day >= first, *([facts.c.nurse == nurse] if nurse else []))
+
+    def staff_from(self, first: date) -> list[Fact]:
+        return self._where(facts.c.kind == "nurse", facts.c.last_day >= first)
+
+    def count_staff(self) -> int:
+        staff = select(func.count()).where(facts.c.ward == self.ward, facts.c.kind == "nurse")
+        return self.connection.execute(staff).scalar_one()
+
+    def save_facts(self, merged: list[Fact]) -> None:
+        rows = [
+            {
+                "ward": self.ward,
+                "kind": fact.kind,
+                "key": fact.key,
+                "nurse": fact.nurse,
+                "first_day": fact.span[0],
+                "last_day": fact.span[1],
+                "statements": json.dumps(fact.statements),
+            }
+            for fact in merged
+        ]
+        if rows:
+            self.connection.execute(_save_facts(self.connection.dialect.name), rows)
+
+    def settings(self) -> WardConfigured | None:
+        fact = self.find({("ward", "")}).get(("ward", ""))
+        return settings_of(self.ward, fact) if fact else None
+
+    def records(self, first: date, last: date = date.max) -> list[WeekRecord]:
+        stored = select(weeks.c.record).where(weeks.c.ward == self.ward, weeks.c.week.between(first, last))
+        return [
+            WeekRecord.model_validate_json(one) for one in self.connection.scalars(stored.order_by(weeks.c.week)) if one
+        ]
+
+    def record(self, start: date) -> WeekRecord:
+        return next(iter(self.records(start, start)), WeekRecord(start=start))
+
+    def load(self, week: Week) -> Ward:
+        """What bears on one week; the rest of the ward's history is not read."""
+        first, last = window(week)
+        near = self._where(facts.c.last_day >= first, facts.c.first_day <= last, facts.c.kind != "request")
+        return Ward(self.ward, near, self.records(first, last))
+
+    def has_accepted(self) -> bool:
+        return bool(
+            self.connection.scalar(select(weeks.c.week).where(weeks.c.ward == self.ward, weeks.c.is_accepted).limit(1))
+        )
+
+    def save_record(self, record: WeekRecord, uncovered: int | None = None) -> None:
+        values = {
+            "record": record.model_dump_json(),
+            "is_accepted": record.accepted is not None,
+            "uncovered": sum(one.count for one in record.bank) if uncovered is None else uncovered,
+        }
+        self.connection.execute(
+            update(weeks).where(weeks.c.ward == self.ward, weeks.c.week == record.start).values(values)
+        )

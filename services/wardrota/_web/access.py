@@ -1,0 +1,99 @@
+"""Who is asking. Programs send a bearer token; the board keeps it in a cookie and signs its forms with it."""
+
+import hmac
+from collections.abc import Callable
+from typing import Annotated, NamedTuple
+
+from fastapi import Depends, HTTPException, Request
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from starlette.datastructures import FormData
+
+from wardrota_contracts import WardConfigured
+from wardrota_contracts._values import is_text
+
+from .._planner.intake import Intake
+from .._sheets.reading import MOST_BYTES
+from .._store.database import Database
+from .._store.tokens import Grant, find_grant
+from .._store.wards import WardStore
+
+COOKIE = "wardrota"
+
+
+class Backend(NamedTuple):
+    database: Database
+    intake: Intake
+    readiness: Callable[[], dict[str, bool]]
+
+
+class Visitor(NamedTuple):
+    grant: Grant
+    form_key: str
+
+    @property
+    def manages(self) -> bool:
+        return self.grant.scope == "manage"
+
+
+def _backend(request: Request) -> Backend:
+    backend: Backend = request.app.state.backend
+    return backend
+
+
+Served = Annotated[Backend, Depends(_backend)]
+
+
+def grant_for(backend: Backend, token: str | None) -> Grant:
+    if token:
+        with backend.database.reading() as connection:
+            grant = find_grant(connection, token)
+        if grant and grant.scope != "calendar":
+            return grant
+    raise HTTPException(401, "This needs a valid token.", {"WWW-Authenticate": "Bearer"})
+
+
+def _caller(
+    backend: Served, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
+) -> Grant:
+    return grant_for(backend, bearer.credentials if bearer else None)
+
+
+def _visitor(backend: Served, request: Request) -> Visitor:
+    token = request.headers.get("authorization", "").removeprefix("Bearer ") or request.cookies.get(COOKIE, "")
+    return Visitor(grant_for(backend, token), hmac.new(token.encode(), b"form", "sha256").hexdigest())
+
+
+Caller = Annotated[Grant, Depends(_caller)]
+Visiting = Annotated[Visitor, Depends(_visitor)]
+
+
+async def same_site_form(request: Request) -> FormData:
+    length = request.headers.get("content-length", "")
+    if not length.isdecimal() or int(length) > MOST_BYTES + 2**16:
+        raise HTTPException(413, "The file is larger than 10 MB.")
+    if request.headers.get("sec-fetch-site", "same-origin") not in ("same-origin", "none"):
+        raise HTTPException(403, "This form was sent from another site.")
+    return await request.form(max_files=1, max_fields=50)
+
+
+async def _signed_form(request: Request, visitor: Visiting) -> FormData:
+    form = await same_site_form(request)
+    if not hmac.compare_digest(str(form.get("form_key", "")).encode(), visitor.form_key.encode()):
+        raise HTTPException(403, "This form is out of date or from another site. Reload the page and try again.")
+    return form
+
+
+SignedForm = Annotated[FormData, Depends(_signed_form)]
+
+
+def require_manager(grant: Grant) -> None:
+    if grant.scope != "manage":
+        raise HTTPException(403, "This token may read, but not manage.")
+
+
+def ward_settings(store: WardStore, grant: Grant) -> WardConfigured:
+    """Another ward is answered as one that does not exist."""
+    settings = store.settings() if grant.covers(store.ward) and is_text(store.ward) else None
+    if settings is None:
+        raise HTTPException(404, "There is no such ward.")
+    return settings

@@ -1,0 +1,94 @@
+"""The board's forms, turned into ordinary events. The contracts judge the values."""
+
+import re
+import uuid
+from collections.abc import Callable, Mapping
+from typing import Any
+
+Fields = Mapping[str, str]
+
+DONE = {
+    "accept": "The option is now the roster.",
+    "request": "The week is being planned.",
+    "sickness": "The sickness is recorded.",
+    "leave": "The leave is booked.",
+    "cancel": "The absence is cancelled.",
+    "wish": "The wish is recorded.",
+    "pin": "The pin is recorded.",
+    "bank": "The bank booking is recorded.",
+    "ward": "The ward is set up. Next, upload its staff sheet.",
+    "upload": "The sheet is imported.",
+}
+_LABELS = {
+    "data.": "",
+    "wishes[0].": "",
+    "demand.": "",
+    "first_day": "first day",
+    "last_day": "last day",
+    "option: ": "this option ",
+}
+
+
+def _number(text: str) -> int | str:
+    return int(text) if re.fullmatch(r"\d{1,9}", text, re.ASCII) else text
+
+
+def _id(form: Fields, field: str) -> str:
+    return form[field] or uuid.uuid4().hex
+
+
+def _absence(form: Fields) -> dict[str, Any]:
+    dates = {"first_day": form["first_day"], "last_day": form["last_day"] or None}
+    return {"absence": _id(form, "absence"), "nurse": form["nurse"], **dates}
+
+
+def _levels(text: str) -> list[int | str]:
+    return [_number(part) for part in re.split(r"[\s,;]+", text) if part]
+
+
+ACTIONS: dict[str, tuple[str, Callable[[Fields], dict[str, Any]]]] = {
+    "accept": (
+        "proposal.accepted",
+        lambda form: {"proposal": form["proposal"], "option": _number(form["option"]), "by": form["by"]},
+    ),
+    "request": ("roster.requested", lambda form: {"week": form["week"], "from_scratch": bool(form["from_scratch"])}),
+    "sickness": ("sickness.reported", _absence),
+    "leave": ("leave.booked", lambda form: _absence(form) | {"kind": form["kind"]}),
+    "cancel": ("absence.cancelled", lambda form: {"absence": form["absence"]}),
+    "wish": (
+        "wishes.changed",
+        lambda form: {
+            "nurse": form["nurse"],
+            "wishes": [{"date": form["date"], "shift": form["shift"], "strength": _number(form["strength"])}],
+        },
+    ),
+    "pin": (
+        "shift.pinned",
+        lambda form: {
+            "nurse": form["nurse"],
+            "date": form["date"],
+            "shift": form["shift"] or None,
+            "extra": bool(form["extra"]),
+        },
+    ),
+    "bank": (
+        "bank.booked",
+        lambda form: (
+            {"booking": _id(form, "booking"), "date": form["date"], "shift": form["shift"]}
+            | {field: _number(form[field]) for field in ("grade", "count")}
+        ),
+    ),
+    "ward": (
+        "ward.configured",
+        lambda form: (
+            {"name": form["name"] or None, "timezone": form["timezone"], "week_starts_on": form["week_starts_on"]}
+            | {"demand": {shift: _levels(form[shift]) for shift in ("day", "night")}}
+        ),
+    ),
+}
+
+
+def in_plain_words(reason: str) -> str:
+    for field, label in _LABELS.items():
+        reason = reason.replace(field, label)
+    return re.sub(r"(\[\d+\])?: (?=is |must |cannot |needs )", " ", reason) + "."

@@ -1,0 +1,160 @@
+"""The HTTP API."""
+
+import json
+from contextlib import suppress
+from datetime import date, datetime
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from pydantic import BaseModel
+
+from wardrota_contracts import (
+    CONTENT_TYPE,
+    BankShift,
+    EventRef,
+    InvalidEvent,
+    RosterProposed,
+    SurplusBooking,
+    parse_staffing_event,
+)
+from wardrota_contracts._values import MAX_BYTES, Date
+from wardrota_domain._records import WeekRecord, proposal_id
+from wardrota_domain._week import Week, current_week
+
+from .._audit import trail
+from .._planner.intake import Status, live_clock
+from .._store.tables import audit
+from .._store.wards import WardStore, configured_wards, find_proposal
+from .access import Caller, Served, require_manager, ward_settings
+
+router = APIRouter(prefix="/api/v1")
+
+
+class Answer(BaseModel):
+    status: Status
+    event: EventRef | None
+    reason: str | None
+
+
+class Page(BaseModel):
+    events: list[dict[str, Any]]
+    next: int
+    """Pass this as `after` to get what follows."""
+
+
+class WardName(BaseModel):
+    ward: str
+    name: str | None
+
+
+class Roster(BaseModel):
+    proposal: str
+    option: int
+    accepted_at: datetime
+    shifts: dict[str, str]
+
+
+class WeekState(BaseModel):
+    week: date
+    proposal: RosterProposed | None
+    """The latest."""
+    is_pending: bool
+    """Whether the latest proposal waits for a decision."""
+    roster: Roster | None
+    publication: int
+    bank: list[BankShift]
+    surplus: list[SurplusBooking]
+
+
+async def _message(request: Request, grant: Caller) -> bytes:
+    require_manager(grant)
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > MAX_BYTES:
+            raise HTTPException(413, "message: is larger than the limit of 1 MiB")
+    return bytes(body)
+
+
+@router.post(
+    "/events",
+    status_code=202,
+    responses={422: {"model": Answer, "description": "Rejected"}},
+    openapi_extra={"requestBody": {"required": True, "content": {CONTENT_TYPE: {"schema": {"type": "object"}}}}},
+)
+def send_event(
+    backend: Served, grant: Caller, body: Annotated[bytes, Depends(_message)], request: Request, response: Response
+) -> Answer:
+    """Take one staffing event, as from the exchange. It is stored before the answer is sent."""
+    try:
+        ward: str | None = parse_staffing_event(body).data.ward
+    except InvalidEvent as error:
+        ward = error.ward
+    if ward and not grant.covers(ward):
+        raise HTTPException(403, "This token is not for that ward.")
+    receipt = backend.intake.take(body, request.headers.get("traceparent"))
+    if receipt.status == "rejected":
+        response.status_code = 422
+    return Answer(**receipt._asdict())
+
+
+@router.get("/events")
+def published_events(
+    backend: Served, grant: Caller, after: Annotated[int | None, Query(ge=0, lt=2**63)] = None
+) -> Page:
+    """Published events after a place in the audit trail, a page at a time. Without `after`: only the present place."""
+    with backend.database.reading() as connection:
+        last = trail.head(connection)[0]
+    page = Page(events=[], next=last)
+    if after is not None:
+        theirs = [] if grant.wards is None else [audit.c.ward.in_(grant.wards)]
+        for record in trail.read(backend.database, audit.c.seq <= last, *theirs, after=after):
+            with suppress(ValueError):
+                page.events.append(json.loads(record.body))
+            if len(page.events) == 100:
+                return Page(events=page.events, next=record.seq)
+    return page
+
+
+@router.get("/wards")
+def wards(backend: Served, grant: Caller) -> list[WardName]:
+    """The wards that this token may see."""
+    with backend.database.reading() as connection:
+        return [
+            WardName(ward=one.ward, name=one.name) for one in configured_wards(connection) if grant.covers(one.ward)
+        ]
+
+
+def _state(store: WardStore, record: WeekRecord) -> WeekState:
+    latest = record.latest and find_proposal(
+        store.connection, proposal_id(store.ward, record.start, record.latest.revision)
+    )
+    accepted = record.accepted
+    return WeekState(
+        week=record.start,
+        proposal=latest.data if latest else None,
+        is_pending=record.is_pending,
+        roster=Roster(accepted_at=accepted.at, **accepted.model_dump(include={"proposal", "option", "shifts"}))
+        if accepted
+        else None,
+        publication=record.publication,
+        bank=record.bank,
+        surplus=record.surplus,
+    )
+
+
+@router.get("/wards/{ward}/weeks")
+def unfinished_weeks(backend: Served, grant: Caller, ward: str) -> list[WeekState]:
+    """The proposal and the accepted roster of every week that has not ended: all that a late subscriber needs."""
+    with backend.database.reading() as connection:
+        store = WardStore(connection, ward)
+        first = current_week(ward_settings(store, grant), live_clock()).start
+        return [_state(store, record) for record in store.records(first) if (record.start - first).days % 7 == 0]
+
+
+@router.get("/wards/{ward}/weeks/{day}")
+def week(backend: Served, grant: Caller, ward: str, day: Date) -> WeekState:
+    """The proposal and the accepted roster of the week that holds this date."""
+    with backend.database.reading() as connection:
+        store = WardStore(connection, ward)
+        return _state(store, store.record(Week.holding(ward_settings(store, grant), day).start))

@@ -1,0 +1,76 @@
+"""The web application."""
+
+from collections.abc import Awaitable, Callable, Mapping
+from importlib.metadata import version
+from importlib.resources import files
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from starlette.exceptions import HTTPException
+
+from .._logs import log
+from .._store.database import is_outage
+from . import api, board, entrance, operations
+from .access import Backend, Visiting
+from .pages import page
+
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'self'; img-src data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",
+    "Cache-Control": "no-store",
+}
+_STATIC = {"board.css": "text/css", "board.js": "text/javascript"}
+
+
+def _refusal(request: Request, status: int, message: str, headers: Mapping[str, str] | None = None) -> Response:
+    if "text/html" in request.headers.get("accept", ""):
+        return page("refusal", status, headers, message=message, asks_token=status == 401)
+    return JSONResponse({"detail": message}, status, headers)
+
+
+def create_app(backend: Backend, with_board: bool = True) -> FastAPI:
+    app = FastAPI(title="Wardrota", version=version("wardrota"), openapi_url=None)
+    app.state.backend = backend
+    app.include_router(operations.router)
+    for router in (api.router, entrance.router, board.router, board.downloads) if with_board else ():
+        app.include_router(router)
+
+    @app.get("/openapi.json", include_in_schema=False)
+    def description(_: Visiting) -> dict[str, Any]:
+        return app.openapi()
+
+    @app.get("/static/{name}", include_in_schema=False)
+    def static(name: str) -> Response:
+        """The same for everyone, and needed by the page that asks for a token."""
+        if name not in _STATIC:
+            raise HTTPException(404)
+        return Response((files("wardrota._web") / "static" / name).read_bytes(), media_type=_STATIC[name])
+
+    @app.exception_handler(HTTPException)
+    def refused(request: Request, error: HTTPException) -> Response:
+        return _refusal(request, error.status_code, error.detail, error.headers)
+
+    @app.exception_handler(RequestValidationError)
+    def malformed(request: Request, error: RequestValidationError) -> Response:
+        fault = error.errors()[0]
+        return _refusal(request, 422, f"{fault['loc'][-1]}: {fault['msg'].removeprefix('Value error, ')}")
+
+    @app.middleware("http")
+    async def guard(request: Request, proceed: Callable[[Request], Awaitable[Response]]) -> Response:
+        try:
+            response = await proceed(request)
+        except Exception as error:
+            if is_outage(error):
+                response = _refusal(request, 503, "The database is not answering. Please try again shortly.")
+            else:
+                log.exception("request failed")
+                response = _refusal(request, 500, "Something went wrong in Wardrota. It is noted in the log.")
+        response.headers.update(_HEADERS)
+        return response
+
+    return app

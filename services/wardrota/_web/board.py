@@ -1,0 +1,163 @@
+"""The ward board: one week's page, its forms, and its downloads."""
+
+from datetime import date, timedelta
+from typing import Any, cast
+
+from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi.responses import RedirectResponse
+from starlette.datastructures import FormData, UploadFile
+
+from wardrota_contracts._values import Date
+from wardrota_domain._week import Week, current_week
+
+from .._errors import UserError
+from .._new_events import event_body
+from .._planner.intake import live_clock
+from .._sheets import exporting
+from .._sheets.calendar import feed
+from .._sheets.cells import DateOrder
+from .._sheets.importing import COLUMNS, Kind, SheetErrors, import_sheet
+from .._store.agenda import version_of
+from .._store.tokens import calendar_grant, find_grant, issue
+from .._store.wards import WardStore
+from .access import Backend, Served, SignedForm, Visiting, Visitor, require_manager, ward_settings
+from .actions import ACTIONS, DONE, in_plain_words
+from .entrance import act, text_fields
+from .pages import page
+from .week_view import week_view
+
+router = APIRouter(include_in_schema=False)
+downloads = APIRouter()
+CALENDAR_PAST = timedelta(weeks=13)
+
+
+@router.get("/wards/{ward}")
+def ward_home(backend: Served, visitor: Visiting, ward: str, done: str = "") -> Response:
+    """Opens the first unfinished week that has anything to show, or else next week."""
+    with backend.database.reading() as connection:
+        store = WardStore(connection, ward)
+        current = current_week(ward_settings(store, visitor.grant), live_clock())
+        start = next((record.start for record in store.records(current.start)), current.shifted(1).start)
+    return RedirectResponse(f"/wards/{ward}/{start}" + f"?done={done}" * (done in DONE), 303)
+
+
+def _week_page(
+    backend: Backend, visitor: Visitor, ward: str, day: date, shown: int | None = None, **context: Any
+) -> Response:
+    with backend.database.reading() as connection:
+        store = WardStore(connection, ward)
+        week = Week.holding(ward_settings(store, visitor.grant), day)
+        view = week_view(store, week, live_clock(), shown, visitor.manages)
+        version = version_of(connection, ward)
+    return page(
+        "week",
+        422 if context.get("faults") else 200,
+        visitor=visitor,
+        version=version,
+        sheets=COLUMNS,
+        **view,
+        **context,
+    )
+
+
+@router.get("/wards/{ward}/version")
+def ward_version(backend: Served, visitor: Visiting, ward: str) -> int:
+    """What the page polls, to learn that it is out of date."""
+    with backend.database.reading() as connection:
+        ward_settings(WardStore(connection, ward), visitor.grant)
+        return version_of(connection, ward)
+
+
+@router.get("/wards/{ward}/{day}")
+def week_page(
+    backend: Served, visitor: Visiting, ward: str, day: Date, show: int | None = None, done: str = ""
+) -> Response:
+    return _week_page(backend, visitor, ward, day, show, done=DONE.get(done))
+
+
+def _upload(backend: Backend, visitor: Visitor, ward: str, form: FormData) -> dict[str, Any]:
+    upload, kind, order = form.get("sheet"), form.get("kind"), form.get("date_order")
+    if not isinstance(upload, UploadFile) or kind not in COLUMNS:
+        return {"faults": ["choose a file, and say what it holds."]}
+    try:
+        imported = import_sheet(
+            kind, upload.file.read(), ward, cast(DateOrder, order) if order in ("dmy", "mdy") else None
+        )
+    except UserError as error:
+        return {"faults": error.faults if isinstance(error, SheetErrors) else [f"{error}."]}
+    source = f"board/{visitor.grant.name}"
+    receipts = [
+        backend.intake.take(event_body(data.event_name, data.model_dump(mode="json"), source))
+        for data in imported.events
+    ]
+    remarks = dict.fromkeys(
+        f"{one.status.capitalize()}: {in_plain_words(one.reason)}" for one in receipts if one.reason
+    )
+    taken = sum(receipt.status != "rejected" for receipt in receipts)
+    return {"done": f"{taken} of {len(receipts)} rows are imported.", "notes": [*imported.notes, *remarks]}
+
+
+def _calendar_link(backend: Backend, request: Request, ward: str, nurse: str) -> dict[str, Any]:
+    with backend.database.writing() as connection:
+        if not nurse.isprintable() or not WardStore(connection, ward).find({("nurse", nurse)}):
+            return {"faults": ["choose a nurse."]}
+        token = issue(connection, calendar_grant(ward, nurse))
+    done = f"This is the private calendar link of {nurse}. It is shown only now, and replaces any earlier one."
+    return {"done": done, "notes": [f"{request.base_url}calendar/{token}.ics"]}
+
+
+@router.post("/wards/{ward}/{day}")
+def week_action(
+    backend: Served, visitor: Visiting, request: Request, ward: str, day: Date, form: SignedForm
+) -> Response:
+    require_manager(visitor.grant)
+    with backend.database.reading() as connection:
+        ward_settings(WardStore(connection, ward), visitor.grant)
+    fields = text_fields(form)
+    if fields["action"] == "upload":
+        outcome = _upload(backend, visitor, ward, form)
+    elif fields["action"] == "calendar":
+        outcome = _calendar_link(backend, request, ward, fields["nurse"])
+    elif fields["action"] not in ACTIONS.keys() - {"ward"}:
+        raise HTTPException(422, "This form is not known.")
+    elif fault := act(backend, visitor, ward, fields):
+        outcome = {"faults": [fault]}
+    else:
+        target = date.fromisoformat(fields["week"]) if fields["action"] == "request" else day
+        return RedirectResponse(f"/wards/{ward}/{target}?done={fields['action']}", 303)
+    return _week_page(backend, visitor, ward, day, sent=fields if "faults" in outcome else {}, **outcome)
+
+
+def _download(content: bytes, name: str, form: exporting.Form) -> Response:
+    headers = {"Content-Disposition": f'attachment; filename="{name}.{form}"'}
+    return Response(content, headers=headers, media_type=exporting.MEDIA_TYPES[form])
+
+
+@router.get("/templates/{kind}.{form}")
+def sheet_template(_: Visiting, kind: Kind, form: exporting.Form) -> Response:
+    return _download(exporting.template(kind, form), kind, form)
+
+
+@downloads.get("/wards/{ward}/{day}/roster.{form}", response_class=Response)
+def roster_file(backend: Served, visitor: Visiting, ward: str, day: Date, form: exporting.Form) -> Response:
+    """The accepted roster, one row a nurse. It takes the same bearer token as the API."""
+    with backend.database.reading() as connection:
+        store = WardStore(connection, ward)
+        week = Week.holding(ward_settings(store, visitor.grant), day)
+        facts = store.load(week)
+    try:
+        return _download(exporting.roster(facts, week, form), f"roster-{ward}-{week.start}", form)
+    except UserError:
+        raise HTTPException(404, "This week has no accepted roster.") from None
+
+
+@downloads.get("/calendar/{token}.ics", response_class=Response)
+def calendar_feed(backend: Served, token: str) -> Response:
+    """One nurse's shifts. Calendars send no headers, so her token, which opens nothing else, is in the address."""
+    with backend.database.reading() as connection:
+        grant = find_grant(connection, token)
+        if not grant or not grant.nurse or not grant.wards:
+            raise HTTPException(404, "There is no such calendar.")
+        store = WardStore(connection, grant.wards[0])
+        content = feed(ward_settings(store, grant), grant.nurse, store.records(live_clock().date() - CALENDAR_PAST))
+    return Response(content, media_type="text/calendar")

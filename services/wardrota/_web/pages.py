@@ -1,0 +1,33 @@
+"""Rendering. Everything is escaped, and the pages' policy allows no inline script or style."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from fastapi.responses import HTMLResponse
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from wardrota_domain._patterns import SHIFT_OF
+from wardrota_domain._week import say
+
+from .._grid import say_bank, say_breach, say_wish
+
+_templates = Environment(
+    loader=PackageLoader("wardrota._web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_templates.filters |= {
+    "day": say,
+    "bank": say_bank,
+    "wish": say_wish,
+    "breach": say_breach,
+    "shift": lambda letter: SHIFT_OF.get(letter, "off"),
+    "plural": lambda count, word: f"{count or 'no'} {word}{'' if count == 1 else 's'}",
+}
+
+
+def page(name: str, status: int = 200, headers: Mapping[str, str] | None = None, **context: Any) -> HTMLResponse:
+    defaults: dict[str, Any] = {"visitor": None, "done": None, "faults": [], "notes": [], "sent": {}}
+    return HTMLResponse(_templates.get_template(f"{name}.html").render(defaults | context), status, headers)

@@ -1,0 +1,54 @@
+// Keeps the week up to date without reloading, and fits it on one printed page. The forms work without this.
+"use strict";
+
+const POLL_MILLISECONDS = 1000;
+const PRINTED_PAGE_PIXELS = 930;
+
+const zone = document.querySelector("input[name=timezone]");
+if (zone && !zone.value) zone.value = Intl.DateTimeFormat().resolvedOptions().timeZone;
+
+async function get(address) {
+  const response = await fetch(address);
+  if (!response.ok) throw new Error(`${response.status}`);
+  return response.text();
+}
+
+function replace(live, fresh) {
+  for (const panel of fresh.querySelectorAll("details[id]")) {
+    panel.open = document.getElementById(panel.id)?.open ?? panel.open;
+  }
+  const focused = live.contains(document.activeElement) && document.activeElement.id;
+  live.replaceWith(fresh);
+  if (focused) document.getElementById(focused)?.focus();
+  if (fresh.dataset.proposal && fresh.dataset.proposal !== live.dataset.proposal) {
+    document.getElementById("announcer").textContent = `A new proposal has arrived: ${fresh.dataset.proposal}.`;
+  }
+}
+
+async function poll() {
+  const live = document.getElementById("live");
+  try {
+    if ((await get(live.dataset.poll)) !== live.dataset.version) {
+      const page = new DOMParser().parseFromString(await get(live.dataset.here + location.search), "text/html");
+      const fresh = page.getElementById("live");
+      const isTyping = live.contains(document.activeElement) && document.activeElement.matches("input");
+      if (!isTyping || fresh.dataset.proposal !== live.dataset.proposal) replace(live, fresh);
+    }
+    document.getElementById("offline").hidden = true;
+  } catch {
+    document.getElementById("offline").hidden = false;
+  }
+  setTimeout(poll, POLL_MILLISECONDS);
+}
+
+function fitOnePage() {
+  const roster = document.querySelector(".roster");
+  if (!roster) return;
+  const lines = roster.querySelectorAll("tr, li, h3, caption, p").length + 4;
+  roster.style.setProperty("--print-line", `${Math.min(26, PRINTED_PAGE_PIXELS / lines)}px`);
+}
+
+if (document.getElementById("live")) {
+  setTimeout(poll, POLL_MILLISECONDS / 4);
+  addEventListener("beforeprint", fitOnePage);
+}

@@ -1,0 +1,113 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from wardrota._logs import configure_logs
+from wardrota._store.database import Database
+
+from .support import servers
+from .support.running import Producer, Serving, Subscriber
+from .support.wards import Driver
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+configure_logs("error")
+
+
+def require(found, what):
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not to be had on this machine")
+    return found
+
+
+def pytest_terminal_summary(terminalreporter):
+    if skipped := terminalreporter.stats.get("skipped"):
+        terminalreporter.write_sep(
+            "!", f"{len(skipped)} TESTS WERE SKIPPED: a server or the browser is missing", red=True, bold=True
+        )
+
+
+@pytest.fixture(scope="session")
+def rabbit_node():
+    node = require(servers.start_rabbit(), "RabbitMQ (Docker, or rabbitmq-server)")
+    yield node
+    node.remove()
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    server = require(servers.start_postgres(), "PostgreSQL (Docker, or initdb)")
+    yield server
+    server.remove()
+
+
+@pytest.fixture
+def rabbit(rabbit_node):
+    rabbit_node.clear()
+    return rabbit_node
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database_url(request, tmp_path):
+    return (
+        f"sqlite:///{tmp_path}/test.db"
+        if request.param == "sqlite"
+        else request.getfixturevalue("postgres").new_database()
+    )
+
+
+@pytest.fixture
+def tidy():
+    """Registers what is to be done when the test ends."""
+    steps = []
+    yield steps.append
+    for step in reversed(steps):
+        step()
+
+
+@pytest.fixture
+def open_database(tidy):
+    def opened(url):
+        database = Database(url)
+        tidy(database.close)
+        return database
+
+    return opened
+
+
+@pytest.fixture
+def serve(tmp_path, tidy):
+    def start(**settings):
+        service = Serving(tmp_path, **settings)
+        tidy(service.kill)
+        return service
+
+    return start
+
+
+@pytest.fixture
+def clients(rabbit, tidy):
+    """A producer and a subscriber, once a service has declared the exchanges."""
+
+    def connect():
+        pair = Producer(rabbit.url), Subscriber(rabbit.url)
+        for client in pair:
+            tidy(client.close)
+        return pair
+
+    return connect
+
+
+@pytest.fixture
+def ward():
+    return Driver()
+
+
+@pytest.fixture
+def stored_ward(database_url, tidy):
+    driver = Driver(database_url)
+    tidy(driver.database.close)
+    return driver

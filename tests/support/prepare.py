@@ -1,0 +1,38 @@
+"""Run before the tests: installs the servers and the browser if they are missing and it may, and compiles the search."""
+
+import os
+import shutil
+import subprocess
+
+import wardrota_ga
+
+from .servers import chromium, docker_answers, postgres_binaries, rabbit_binaries
+
+
+def missing_packages():
+    needed = {"chromium": chromium(), "git": shutil.which("git")}
+    if not docker_answers():
+        needed["postgresql"] = postgres_binaries()
+    needed["rabbitmq-server"] = rabbit_binaries()  # also with Docker: the tests of TLS and permissions set up a node
+    return [package for package, found in needed.items() if not found]
+
+
+def install(packages):
+    sudo = [] if os.geteuid() == 0 else ["sudo", "--non-interactive"]
+    if not shutil.which("apt-get") or (sudo and not (shutil.which("sudo") and os.environ.get("CI"))):
+        print(f"Not installed, so some tests may be skipped: {', '.join(packages)}")
+        return
+    print(f"Installing Debian's {', '.join(packages)}")
+    apt = [*sudo, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
+    subprocess.run([*apt, "update"], check=False)
+    subprocess.run(
+        [*apt, "install", "-y", "--no-install-recommends", *packages], check=False, stdout=subprocess.DEVNULL
+    )
+
+
+if __name__ == "__main__":
+    if packages := missing_packages():
+        install(packages)
+    print("Compiling the search, if that has not been done")
+    wardrota_ga.warm_up()
+    wardrota_ga.warm_up(wardrota_ga.PRESETS["final"].changed(population=24))

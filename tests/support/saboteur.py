@@ -1,0 +1,58 @@
+"""`wardrota`, with faults that a test can ask for. A file named trap-PORT arms one; SABOTAGE switches a safeguard off."""
+
+import os
+import signal
+import uuid
+from pathlib import Path
+
+from wardrota._cli.main import run
+from wardrota._messaging.link import Link
+from wardrota._planner import intake, planner
+from wardrota._store import outbox
+
+TRAP = Path(f"trap-{os.environ['WARDROTA_HTTP_PORT']}")
+publish, plan, relay, log_once = Link.publish, planner.plan, outbox.relay, intake.log_once
+
+
+def spring(moment):
+    if TRAP.exists() and TRAP.read_text() == moment:
+        TRAP.unlink()
+        os.kill(os.getpid(), signal.SIGKILL)
+
+
+async def trapped_publish(link, letters):
+    if any(letter.key.endswith("roster.proposed") for letter in letters):
+        spring("between commit and publish")
+    await publish(link, letters)
+
+
+def trapped_plan(table, search):
+    run_search = search.run
+
+    def run_then_spring(*arguments):
+        found = run_search(*arguments)
+        spring("mid-search")
+        return found
+
+    search.run = run_then_spring
+    options = plan(table, search)
+    del search.run
+    return options
+
+
+def forget_then_deliver(database, deliver):
+    letters = []
+    count = relay(database, letters.extend)
+    if letters:
+        deliver(letters)
+    return count
+
+
+Link.publish, planner.plan = trapped_publish, trapped_plan
+if os.environ.get("SABOTAGE") == "outbox":
+    outbox.relay = forget_then_deliver
+if os.environ.get("SABOTAGE") == "duplicates":
+    intake.log_once = lambda connection, event, body: log_once(
+        connection, event.model_copy(update={"id": uuid.uuid4().hex}), body
+    )
+run()

@@ -60,7 +60,7 @@ class Trial:
     def stream(self):
         producer, now = Producer(self.rabbit.url), datetime.now(UTC)
         batch = [one for ward in WARDS for one in random_ward(self.rng, now, self.week, SIZE, ward=ward)]
-        while not self.is_over:
+        while not (self.is_over and self.confirmed):
             for one in self.rng.sample(batch * 2, 2 * len(batch)):
                 producer.send(one)
                 self.confirmed[one["id"]] = one

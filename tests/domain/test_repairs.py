@@ -84,7 +84,7 @@ def test_a_booking_needs_no_acceptance_and_becomes_surplus_when_she_returns(trio
 def test_shifts_come_back_only_beyond_the_notice_time(trio):
     trio.sick("a", 2, None)
     trio.accept()
-    trio.sick("a", 2, 9, absence="overlapping")
+    trio.sick("a", 2, 6, absence="overlapping")
     assert trio.send("absence.cancelled", absence="s") == []
     trio.send("absence.cancelled", absence="overlapping")
     assert trio.best()["shifts"]["a"] == "EE-E---"

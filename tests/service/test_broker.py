@@ -152,6 +152,19 @@ def test_an_auditor_that_starts_late_and_is_killed_misses_nothing(rabbit, postgr
     assert auditor.run("audit", "verify").returncode == 0
 
 
+def needed_most(events, working):
+    """A nurse whose absence moves others."""
+    ward = Driver(now=datetime.now(UTC))
+    ward.feed(*events)
+    ward.request(WEEK)
+    for nurse in working:
+        ward.send("sickness.reported", absence=nurse, nurse=nurse, first_day=str(WEEK), last_day=None)
+        if ward.best(WEEK)["moved"]:
+            return nurse
+        ward.send("absence.cancelled", absence=nurse)
+    raise AssertionError("nobody is needed")
+
+
 def test_a_sick_call_ends_in_messages_to_exactly_the_nurses_whose_shifts_changed(
     rabbit, serve, clients, tidy, tmp_path, open_database
 ):
@@ -195,7 +208,7 @@ def test_a_sick_call_ends_in_messages_to_exactly_the_nurses_whose_shifts_changed
     hook.received.clear()
 
     producer.send(
-        *[event("sickness.reported", absence="flu", nurse=working[-1], first_day=str(WEEK), last_day=None)] * 2
+        *[event("sickness.reported", absence="flu", nurse=needed_most(events, working), first_day=str(WEEK), last_day=None)] * 2
     )
     changed = sorted({change["nurse"] for change in subscriber.wait("roster.published", publication=2)["changes"]})
     wait_for(lambda: len(mails) >= len(changed) <= len(hook.received))

@@ -123,9 +123,10 @@ def _burst(rabbit, database, services, events):
     stored, proposals = count(database, "events"), count(database, "proposals")
     producer, started = Producer(rabbit.url, confirms=False), time.perf_counter()
     producer.send(*events)
-    producer.close()
-    while count(database, "events") < stored + len(events):
-        time.sleep(0.5)
+    wait_for(
+        lambda: time.sleep(0.3) or count(database, "events") >= stored + len(events), 900, "the burst to be stored"
+    )
+    producer.close()  # only now: without confirms, closing may drop what is still on its way
     taken = time.perf_counter() - started
     wait_until_idle(database, 0, 900)
     memory = ", ".join(f"{psutil.Process(service.process.pid).memory_info().rss / 2**20:.0f}" for service in services)

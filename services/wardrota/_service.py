@@ -5,6 +5,7 @@ import time
 from collections.abc import Awaitable, Callable, Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from sqlalchemy import select
@@ -25,11 +26,11 @@ from ._planner.planner import Planner
 from ._settings import ALL_ROLES, Settings
 from ._store import outbox
 from ._store.database import Database
-from ._workers import Worker
+from ._workers import Batcher, Worker
 
 POLL_SECONDS = 0.5  # for what other processes have stored
 FORGOTTEN_SECONDS = 60
-BURST_SECONDS = 1.0  # how long planning gives way to a backlog of events
+BURST_SECONDS = 2.0  # how long planning gives way to a backlog of events
 MOST_SENDERS = 64
 
 
@@ -42,7 +43,10 @@ class Service:
         self.intake = Intake(self.database)
         self._planner = Planner(self.database, effort=settings.search_effort, seconds=settings.search_seconds)
         self._notifier = Notifier(self.database, read_addresses(settings.notify_file))
-        self._workers = {name: Worker(name) for name in (*ALL_ROLES, "relay", "sender", "sweep")}
+        self._workers = {name: Worker(name) for name in ("planner", "relay", "sender", "sweep")}
+        self._taking = Batcher[tuple[bytes, str | None]]("intake", self.intake.take_all)
+        self._recording = Batcher[bytes]("audit", partial(trail.record, self.database))
+        self._notifying = Batcher[bytes]("notifier", self._queue_notices)
         handlers: dict[str, tuple[topology.Queue, Handler]] = {
             "intake": (topology.INTAKE, self._take),
             "planner": (topology.PLANNER, self._plan),
@@ -72,24 +76,27 @@ class Service:
         return checks | ({"broker": self._link.is_up} if self._link else {})
 
     async def _take(self, body: bytes, traceparent: str | None) -> bool:
-        await self._workers["intake"].do(self.intake.take, body, traceparent)
+        await self._taking.do((body, traceparent))
         return len(body) <= MAX_BYTES  # the database keeps the first MiB of a larger one, the dead-letter queue all
 
     async def _plan(self, body: bytes, _: str | None = None) -> bool:
         patience = time.monotonic() + BURST_SECONDS
-        while self._workers["intake"].backlog > 2 and time.monotonic() < patience:
+        while self._taking.backlog > 2 and time.monotonic() < patience:
             await asyncio.sleep(0.02)
         await self._workers["planner"].do(self._planner.plan_ward, body.decode())
         return True
 
     async def _record(self, body: bytes, _: str | None) -> bool:
-        await self._workers["audit"].do(trail.record, self.database, [body])
+        await self._recording.do(body)
         return True
 
     async def _notify(self, body: bytes, _: str | None) -> bool:
-        await self._workers["notifier"].do(self._notifier.take, [body])
-        self._has_notices.set()
+        await self._notifying.do(body)
         return True
+
+    def _queue_notices(self, bodies: list[bytes]) -> None:
+        if self._notifier.take(bodies):
+            self._loop.call_soon_threadsafe(self._has_notices.set)
 
     def _deliver(self, letters: list[outbox.Letter]) -> None:
         """Runs in the relay's thread."""
@@ -98,8 +105,7 @@ class Service:
             return
         news = [letter.body for letter in letters if letter.exchange != outbox.WORK_EXCHANGE]
         trail.record(self.database, news)
-        self._notifier.take(news)
-        self._loop.call_soon_threadsafe(self._has_notices.set)
+        self._queue_notices(news)
         for letter in letters:
             if letter.exchange == outbox.WORK_EXCHANGE:
                 self._loop.call_soon_threadsafe(self._due.put_nowait, letter.body.decode())

@@ -27,7 +27,10 @@ def service(tmp_path_factory):
         )
     ]
     assert running.run("send", "-", stdin=json.dumps(events)).returncode == 0
-    running.tokens = {scope: running.run("token", "create", scope, "--ward", "mine", "--scope", scope).stdout.strip() for scope in ("read", "manage")}
+    running.tokens = {
+        scope: running.run("token", "create", scope, "--ward", "mine", "--scope", scope).stdout.strip()
+        for scope in ("read", "manage")
+    }
     wait_for(lambda: running.log.count("roster proposed") == 2)
     yield running
     running.kill()
@@ -41,27 +44,56 @@ def call(service, scope, path, method="GET", **more):
 def test_only_health_is_open(service):
     described = call(service, "read", "/openapi.json").json()["paths"]
     paths = [re.sub("{day}", WEEK, path).format(ward="mine", form="csv", token="guess") for path in described]
-    paths += ["/", "/openapi.json", "/wards/mine", f"/wards/mine/{WEEK}", "/wards/mine/version", "/templates/staff.csv", "/login?token=guess"]
+    paths += [
+        "/",
+        "/openapi.json",
+        "/wards/mine",
+        f"/wards/mine/{WEEK}",
+        "/wards/mine/version",
+        "/templates/staff.csv",
+        "/login?token=guess",
+    ]
     answers = {path: service.http.get(path).status_code for path in paths}
-    assert {path: status for path, status in answers.items() if status != 401} == {"/healthz": 200, "/readyz": 200, "/calendar/guess.ics": 404}
+    assert {path: status for path, status in answers.items() if status != 401} == {
+        "/healthz": 200,
+        "/readyz": 200,
+        "/calendar/guess.ics": 404,
+    }
     assert service.http.post("/api/v1/events", content=b"{}").status_code == 401
 
 
 def test_a_wards_token_shows_nothing_of_another(service):
-    for path in ("/api/v1/wards/{}/weeks", f"/api/v1/wards/{{}}/weeks/{WEEK}", f"/wards/{{}}/{WEEK}", "/wards/{}/version"):
-        assert [call(service, "manage", path.format(ward)).status_code for ward in ("mine", "theirs", "nobodys", "%00")] == [200, 404, 404, 404]
+    for path in (
+        "/api/v1/wards/{}/weeks",
+        f"/api/v1/wards/{{}}/weeks/{WEEK}",
+        f"/wards/{{}}/{WEEK}",
+        "/wards/{}/version",
+    ):
+        assert [
+            call(service, "manage", path.format(ward)).status_code for ward in ("mine", "theirs", "nobodys", "%00")
+        ] == [200, 404, 404, 404]
     for path in ("/", "/api/v1/wards", "/api/v1/events?after=0"):
         assert "mine" in call(service, "manage", path).text
         assert "theirs" not in call(service, "manage", path).text
     assert call(service, "manage", "/metrics").status_code == 403
-    assert call(service, "manage", "/api/v1/events", "POST", json=event("roster.requested", ward="theirs", week=WEEK)).status_code == 403
+    assert (
+        call(
+            service, "manage", "/api/v1/events", "POST", json=event("roster.requested", ward="theirs", week=WEEK)
+        ).status_code
+        == 403
+    )
 
 
 def test_only_a_manager_acts_or_sees_why_someone_is_absent(service):
     assert "sickness" in call(service, "manage", f"/wards/mine/{WEEK}").text
     for path in (f"/wards/mine/{WEEK}", "/api/v1/wards/mine/weeks", "/api/v1/events?after=0"):
         assert not re.search("sick|flu", call(service, "read", path).text)
-    assert call(service, "read", "/api/v1/events", "POST", json=event("roster.requested", ward="mine", week=WEEK)).status_code == 403
+    assert (
+        call(
+            service, "read", "/api/v1/events", "POST", json=event("roster.requested", ward="mine", week=WEEK)
+        ).status_code
+        == 403
+    )
 
 
 def test_a_form_needs_its_key_and_its_own_site(service):
@@ -71,7 +103,12 @@ def test_a_form_needs_its_key_and_its_own_site(service):
         return call(service, scope, f"/wards/mine/{WEEK}", "POST", data=form, headers=headers).status_code
 
     assert post("manage", "manage") == 303
-    assert {post("manage", None), post("manage", "read"), post("read", "read"), post("manage", "manage", **{"Sec-Fetch-Site": "cross-site"})} == {403}
+    assert {
+        post("manage", None),
+        post("manage", "read"),
+        post("read", "read"),
+        post("manage", "manage", **{"Sec-Fetch-Site": "cross-site"}),
+    } == {403}
 
 
 def test_a_late_subscriber_fetches_proposal_and_roster(service):
@@ -93,7 +130,9 @@ def test_tokens_are_stored_hashed_and_can_be_revoked(service):
 
 def test_send_and_watch_find_the_local_token(service):
     command = [sys.executable, "-m", "wardrota", "watch", "*.event.*"]
-    with subprocess.Popen(command, env=environment(service.folder, **service.settings), stdout=subprocess.PIPE, stderr=subprocess.PIPE) as watcher:
+    with subprocess.Popen(
+        command, env=environment(service.folder, **service.settings), stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as watcher:
         try:
             watcher.stderr.readline()
             service.run("request", "theirs", WEEK)

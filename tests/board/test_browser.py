@@ -61,14 +61,22 @@ def fits_a_phone(page):
 
 
 def test_from_an_empty_store_to_a_change_in_a_nurses_calendar(service, page, tmp_path):
-    for label, value in {"Ward id": "maple", "Name": MARKUP, "Time zone": "Europe/London", "by day": "1, 2, 5", "by night": "0 1 1"}.items():
+    for label, value in {
+        "Ward id": "maple",
+        "Name": MARKUP,
+        "Time zone": "Europe/London",
+        "by day": "1, 2, 5",
+        "by night": "0 1 1",
+    }.items():
         page.get_by_label(label).fill(value)
     page.get_by_label("Week starts on").select_option("sunday")
     page.get_by_role("button", name="Set up the ward").click()
     (tmp_path / "bad.csv").write_text(f"nurse,name,grade,contract\na,Ann,{MARKUP},80%")
     submit(page, "Upload a sheet", sheet=tmp_path / "bad.csv")
     expect(page.locator(".fault:visible")).to_contain_text(f'row 2, column grade (C): "{MARKUP}" is not a whole number')
-    (tmp_path / "staff.csv").write_bytes((ROOT / "examples/staff.csv").read_bytes().replace(b"Example Oak", MARKUP.encode()))
+    (tmp_path / "staff.csv").write_bytes(
+        (ROOT / "examples/staff.csv").read_bytes().replace(b"Example Oak", MARKUP.encode())
+    )
     submit(page, "Upload a sheet", sheet=tmp_path / "staff.csv")
     submit(page, "Ask for a week", week=str(WEEK))
     page.get_by_role("button", name="Accept option 1").click()
@@ -78,9 +86,14 @@ def test_from_an_empty_store_to_a_change_in_a_nurses_calendar(service, page, tmp
     link = page.locator(".note").inner_text()
 
     def her_days():
-        return [entry.start.date() for entry in icalendar.Calendar.from_ical(service.http.get(link).content).walk("VEVENT")]
+        return [
+            entry.start.date() for entry in icalendar.Calendar.from_ical(service.http.get(link).content).walk("VEVENT")
+        ]
 
-    before, other_tab = her_days(), page.context.browser.new_context(storage_state=page.context.storage_state()).new_page()
+    before, other_tab = (
+        her_days(),
+        page.context.browser.new_context(storage_state=page.context.storage_state()).new_page(),
+    )
     other_tab.goto(page.url)
     submit(page, "Report a sickness", nurse="008", first_day=str(before[1]), last_day=str(before[0]))
     expect(page.locator(".fault:visible")).to_have_text("Nothing was changed: last day is before first day.")

@@ -33,7 +33,10 @@ def home(tmp_path_factory):
 def plans_the_thesis_ward(home, source):
     run(home / "venv/bin/pip", "uninstall", "--yes", "wardrota")
     run(home / "venv/bin/pip", "install", "--no-compile", "--constraint", ROOT / "constraints.txt", source)
-    command, clean = home / "venv/bin/wardrota", {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    command, clean = (
+        home / "venv/bin/wardrota",
+        {name: value for name, value in os.environ.items() if name != "PYTHONPATH"},
+    )
     planned = run(command, "plan", "-", "--json", input=run(command, "example", env=clean), cwd=home, env=clean)
     assert list((home / "venv").rglob("week.html"))
     return json.loads(planned)["data"]["options"][0]["penalty"] == 5
@@ -45,7 +48,15 @@ def test_from_a_wheel(home):
 
 
 def test_from_a_git_url(home):
-    git = [require(shutil.which("git"), "git"), "-C", home / "source", "-c", "user.name=Test", "-c", "user.email=test@example.org"]
+    git = [
+        require(shutil.which("git"), "git"),
+        "-C",
+        home / "source",
+        "-c",
+        "user.name=Test",
+        "-c",
+        "user.email=test@example.org",
+    ]
     for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "--message", "Everything"]):
         run(*git, *step)
     assert plans_the_thesis_ward(home, f"git+{(home / 'source').as_uri()}")

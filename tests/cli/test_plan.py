@@ -39,7 +39,9 @@ def test_the_example_is_for_next_week_whatever_the_date(ward, days):
 
 
 def test_the_grid_shows_names_as_text_with_cover_and_wishes(tmp_path):
-    shown = wardrota(tmp_path, "plan", "-", stdin=TEXT.replace('"n02", "grade"', '"n02", "name": "[red]Ann[/red]", "grade"')).stdout
+    shown = wardrota(
+        tmp_path, "plan", "-", stdin=TEXT.replace('"n02", "grade"', '"n02", "name": "[red]Ann[/red]", "grade"')
+    ).stdout
     for part in ("Option 3: penalty", "Sun 10", "[red]Ann[/red]", "2/2", "Wishes not met"):
         assert part in shown
 
@@ -65,7 +67,9 @@ def test_a_file_reads_like_the_clean_one(tmp_path, content):
 def test_an_error_names_file_and_line_and_the_rest_goes_on(tmp_path):
     (tmp_path / "ward.jsonl").write_bytes(b'\n{"broken\n{"name": "\xe9"}\n' + b"[" * 100_000 + b"\n" + TEXT.encode())
     done = wardrota(tmp_path, "plan", "ward.jsonl", "--json")
-    assert [line.split(": ")[0] for line in done.stderr.splitlines()] == [f"ward.jsonl, line {line}" for line in (2, 3, 4)]
+    assert [line.split(": ")[0] for line in done.stderr.splitlines()] == [
+        f"ward.jsonl, line {line}" for line in (2, 3, 4)
+    ]
     assert (done.returncode, len(done.stdout.splitlines())) == (1, 4)
     (tmp_path / "array.json").write_text('[\n{"a": 1},\n{"b": }\n]')
     with pytest.raises(UserError, match=r"array\.json, line 3"):
@@ -92,7 +96,18 @@ def test_solve(tmp_path):
     solutions = json.loads(done.stdout)["solutions"]
     assert (done.returncode, done.stderr, len(solutions)) == (1, "wardrota: bad.json: nurses: is empty\n", 3)
     assert all(objective(problem, one["choice"]) == one["objective"] for one in solutions)
-    thesis = wardrota(tmp_path, "solve", "ward.json", "--preset", "tuned", "--set", "generations=3", "--set", "crossover=2-point", "--json")
+    thesis = wardrota(
+        tmp_path,
+        "solve",
+        "ward.json",
+        "--preset",
+        "tuned",
+        "--set",
+        "generations=3",
+        "--set",
+        "crossover=2-point",
+        "--json",
+    )
     assert json.loads(thesis.stdout)["solutions"][0]["objective"] > solutions[0]["objective"]
 
 
@@ -115,7 +130,9 @@ def test_a_mistake_gets_one_clear_line(tmp_path, arguments, complaint):
 
 
 def test_help_imports_nothing_heavy():
-    imports = subprocess.run([sys.executable, "-X", "importtime", "-m", "wardrota", "--help"], capture_output=True, text=True, check=True)
+    imports = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "wardrota", "--help"], capture_output=True, text=True, check=True
+    )
     assert "typer" in imports.stderr
     assert not [name for name in ("numba", "sqlalchemy", "faststream") if name in imports.stderr]
 

@@ -45,7 +45,11 @@ def workbook(rows, formats):
         STAFF.replace(",", "\t").encode("utf-16"),
         STAFF.replace(",", ";").replace("\n", "\r\n").encode("cp1252"),
         "Staff of the ward, January\n,,,\n\n" + STAFF.replace("\n005", "\n,,,,\n\n005"),
-        STAFF.replace(",", " , ").replace("nurse", "NURSE").replace("grade", "Grade").replace("days", "Days").replace("80%", "80 %"),
+        STAFF.replace(",", " , ")
+        .replace("nurse", "NURSE")
+        .replace("grade", "Grade")
+        .replace("days", "Days")
+        .replace("80%", "80 %"),
         "sep=;\n" + STAFF.replace(",", ";").replace("80%", "0,8").replace("001", '="001"'),
     ],
     ids=["mark", "utf-16 tabs", "windows semicolons", "title and empty rows", "case and spaces", "excel's habits"],
@@ -59,7 +63,9 @@ def test_a_sheet_as_people_save_it_reads_like_the_clean_one(content):
 
 def test_excels_own_numbers_percentages_and_dates():
     staff = workbook([["Nurse", "Name", "Grade", "Contract"], [7, "Ann", 2.0, 0.8]], {"A2": "000", "D2": "0%"})
-    assert imported("staff", staff) == [{"nurse": "007", "name": "Ann", "grade": 2, "contract": {"days": 4, "nights": 3}}]
+    assert imported("staff", staff) == [
+        {"nurse": "007", "name": "Ann", "grade": 2, "contract": {"days": 4, "nights": 3}}
+    ]
     (leave,) = imported("absences", workbook([COLUMNS["absences"][0], ["a", "Annual", date(2027, 4, 3), 46481]], {}))
     assert (leave["first_day"], leave["last_day"]) == ("2027-04-03", "2027-04-04")
     with pytest.raises(SheetErrors, match="turned into a date by Excel"):
@@ -70,15 +76,25 @@ def test_an_unclear_date_is_not_guessed():
     sheet = "nurse,date,shift,strength\na,03/04/2027,any,2"
     with pytest.raises(SheetErrors, match=r"row 2, column date \(B\).*--date-order"):
         imported("wishes", sheet)
-    assert [imported("wishes", sheet, order=order)[0]["wishes"][0]["date"] for order in ("dmy", "mdy")] == ["2027-04-03", "2027-03-04"]
+    assert [imported("wishes", sheet, order=order)[0]["wishes"][0]["date"] for order in ("dmy", "mdy")] == [
+        "2027-04-03",
+        "2027-03-04",
+    ]
 
 
-@given(st.dates(date(2000, 1, 1), date(2060, 1, 1)), st.sampled_from(["%Y-%m-%d", "%Y/%m/%d 00:00", "%d.%m.%Y", "%d/%m/%y", "%a %d %b %Y", "%B %d, %Y"]))
+@given(
+    st.dates(date(2000, 1, 1), date(2060, 1, 1)),
+    st.sampled_from(["%Y-%m-%d", "%Y/%m/%d 00:00", "%d.%m.%Y", "%d/%m/%y", "%a %d %b %Y", "%B %d, %Y"]),
+)
 def test_dates_in_their_usual_forms(when, form):
     assert read_date(when.strftime(form), "dmy") == when
 
 
-@given(st.sampled_from(list(COLUMNS)), st.binary(max_size=40) | st.text('a1,;"\n\r/%-\x00é', max_size=60).map(str.encode), st.booleans())
+@given(
+    st.sampled_from(list(COLUMNS)),
+    st.binary(max_size=40) | st.text('a1,;"\n\r/%-\x00é', max_size=60).map(str.encode),
+    st.booleans(),
+)
 def test_any_file_gives_events_or_words(kind, rest, with_header):
     try:
         outcome = imported(kind, (",".join(COLUMNS[kind][0]) + "\n").encode() * with_header + rest)
@@ -88,10 +104,21 @@ def test_any_file_gives_events_or_words(kind, rest, with_header):
 
 
 def test_all_errors_come_at_once_and_nothing_is_sent(tmp_path):
-    (tmp_path / "staff.csv").write_text("Title\nnurse,name,grade,contract\na,Ann,9,75%\nb c,Bea,1,\nd,Di,1,80%\nd,Di,2,80%\n")
+    (tmp_path / "staff.csv").write_text(
+        "Title\nnurse,name,grade,contract\na,Ann,9,75%\nb c,Bea,1,\nd,Di,1,80%\nd,Di,2,80%\n"
+    )
     done = wardrota(tmp_path, "import", "staff", "staff.csv", "--ward", "w", "--json")
     places = [line.split(": ")[1] for line in done.stderr.splitlines()[1:]]
-    assert places == [f"row {row}, column {name}" for row, name in [(3, "contract (D)"), (3, "grade (C)"), (4, "nurse (A)"), (4, "contract (D)"), (6, "nurse (A)")]]
+    assert places == [
+        f"row {row}, column {name}"
+        for row, name in [
+            (3, "contract (D)"),
+            (3, "grade (C)"),
+            (4, "nurse (A)"),
+            (4, "contract (D)"),
+            (6, "nurse (A)"),
+        ]
+    ]
     assert (done.returncode, done.stdout) == (1, "")
 
 
@@ -103,10 +130,14 @@ def test_a_template_has_the_columns_that_import_needs(kind, form):
 
 
 def test_a_ward_is_set_up_with_no_event_written_by_hand(tmp_path):
-    (tmp_path / "absences.csv").write_text(f"nurse,kind,first_day,last_day\n001,sick,{datetime.now().astimezone().date()},\n")
+    (tmp_path / "absences.csv").write_text(
+        f"nurse,kind,first_day,last_day\n001,sick,{datetime.now().astimezone().date()},\n"
+    )
     assert wardrota(tmp_path, "import", "ward", "ward.toml", "--template").returncode == 0
     files = {"ward": "ward.toml", "staff": ROOT / "examples/staff.csv", "absences": "absences.csv"}
-    events = "".join(wardrota(tmp_path, "import", kind, path, "--ward", "w", "--json").stdout for kind, path in files.items())
+    events = "".join(
+        wardrota(tmp_path, "import", kind, path, "--ward", "w", "--json").stdout for kind, path in files.items()
+    )
     planned = json.loads(wardrota(tmp_path, "plan", "-", "--json", stdin=events).stdout)
     assert len(planned["data"]["options"][0]["shifts"]) == 11
 
@@ -144,5 +175,8 @@ def test_calendar_entries_keep_their_ids_and_cross_a_clock_change(ward):
     ward.accept(week=week)
     (kept,) = before.keys() & entries().keys()
     night = entries()[kept]
-    assert (night.start.isoformat(), night.end.isoformat()) == ("2027-03-27T21:00:00+00:00", "2027-03-28T06:30:00+00:00")
+    assert (night.start.isoformat(), night.end.isoformat()) == (
+        "2027-03-27T21:00:00+00:00",
+        "2027-03-28T06:30:00+00:00",
+    )
     assert (night["sequence"], str(night["location"])) == (2, "Maple; <b>ward</b>, upstairs")

@@ -93,9 +93,9 @@ def test_it_waits_for_its_servers_and_is_ready_only_with_both(rabbit, postgres, 
         cable.is_plugged = False
         cable.cut()
         wait_for(lambda: service.status() == 503)
-        producer.send(*[event("nurse.left", ward=f"w{cable.port}", nurse="a", last_day=day(0))] * 40)
+        producer.send(*[event("nurse.left", ward=f"w{cable.port}", nurse="a", last_day=day(0))] * 80)
         if cable is cables[0]:
-            wait_for(lambda: queue_length(rabbit.url, "wardrota.intake") == 40 - 16, what="the prefetch limit")
+            wait_for(lambda: queue_length(rabbit.url, "wardrota.intake") == 80 - 64, what="the prefetch limit")
         cable.is_plugged = True
         subscriber.wait("event.waiting", ward=f"w{cable.port}")
         service.ready()
@@ -208,7 +208,16 @@ def test_a_sick_call_ends_in_messages_to_exactly_the_nurses_whose_shifts_changed
     hook.received.clear()
 
     producer.send(
-        *[event("sickness.reported", absence="flu", nurse=needed_most(events, working), first_day=str(WEEK), last_day=None)] * 2
+        *[
+            event(
+                "sickness.reported",
+                absence="flu",
+                nurse=needed_most(events, working),
+                first_day=str(WEEK),
+                last_day=None,
+            )
+        ]
+        * 2
     )
     changed = sorted({change["nurse"] for change in subscriber.wait("roster.published", publication=2)["changes"]})
     wait_for(lambda: len(mails) >= len(changed) <= len(hook.received))

@@ -1,6 +1,7 @@
 """The handlers, on SQLite and on PostgreSQL."""
 
 import json
+import random
 import subprocess
 import sys
 import threading
@@ -12,7 +13,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 from tests.support.running import count, wardrota
-from tests.support.wards import SUNDAY, day, event, moment
+from tests.support.wards import SUNDAY, Driver, day, event, moment, random_ward
 from wardrota._errors import UserError
 from wardrota._planner import planner
 from wardrota._planner.intake import Intake
@@ -129,6 +130,23 @@ def test_a_burst_yields_one_proposal_and_the_outbox_empties(ward):
     ward.feed(*(event("shift.pinned", ward.now, nurse="a", date=day(at), shift="late") for at in range(5)))
     assert [len(one["caused_by"]) for one in ward.new("roster.proposed")] == [5]
     assert count(ward.database, "outbox") == count(ward.database, "causes") == 0
+
+
+def test_a_batch_has_the_outcome_of_its_messages_one_by_one(stored_ward):
+    rng, single = random.Random(1), Driver()
+    events = [one for name in ("w", "x") for one in random_ward(rng, single.now, size=6, ward=name)]
+    events += [event("roster.requested", single.now, week=day(-90)), events[1] | {"data": events[3]["data"]}]
+    bodies = [json.dumps(one).encode() for one in events] * 2 + [b"{"]
+    rng.shuffle(bodies)
+    receipts = Intake(stored_ward.database, lambda: single.now).take_all([(body, None) for body in bodies])
+    assert receipts == [Intake(single.database, lambda: single.now).take(body) for body in bodies]
+    assert {receipt.status for receipt in receipts} == {"stored", "waiting", "duplicate", "rejected"}
+    for ward in (stored_ward, single):
+        ward.feed()
+    batched, alone = (
+        {one["ward"]: one["options"] for one in ward.new("roster.proposed")} for ward in (stored_ward, single)
+    )
+    assert batched == alone != {}
 
 
 def test_of_two_acceptances_at_once_exactly_one_wins(ward, database_url, open_database):

@@ -52,7 +52,7 @@ Link.publish, planner.plan = trapped_publish, trapped_plan
 if os.environ.get("SABOTAGE") == "outbox":
     outbox.relay = forget_then_deliver
 if os.environ.get("SABOTAGE") == "duplicates":
-    intake.log_once = lambda connection, event, body: log_once(
-        connection, event.model_copy(update={"id": uuid.uuid4().hex}), body
+    intake.log_once = lambda connection, messages: log_once(
+        connection, [(event.model_copy(update={"id": uuid.uuid4().hex}), body) for event, body in messages]
     )
 run()

@@ -1,5 +1,6 @@
 """Throwaway RabbitMQ and PostgreSQL servers on loopback: containers where Docker answers, else local binaries."""
 
+import logging
 import os
 import shutil
 import socket
@@ -14,6 +15,8 @@ from pathlib import Path
 import pika
 import psutil
 import psycopg
+
+logging.getLogger("pika").setLevel(logging.CRITICAL)  # it reports every try at a server that is still starting
 
 
 def free_port():

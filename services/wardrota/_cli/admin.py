@@ -180,10 +180,10 @@ def list_failed(db: Db = None) -> None:
 @failed.command("retry")
 def retry_failed(db: Db = None) -> None:
     """Have the running service plan them again."""
-    from .._store.agenda import Agenda, set_aside_weeks
+    from .._store.agenda import lock_ward, set_aside_weeks
 
     with open_database(db).writing() as connection:
         weeks = set_aside_weeks(connection)
         for ward, week in weeks:
-            Agenda(connection, ward).try_again(week)
+            lock_ward(connection, ward).try_again(week)
     errors.print(f"{len(weeks)} week(s) will be planned again.")

@@ -29,10 +29,10 @@ class Queue(NamedTuple):
     arguments: dict[str, Any] = _GUARDED
 
 
-INTAKE = Queue("wardrota.intake", STAFFING_EXCHANGE, 16)
+INTAKE = Queue("wardrota.intake", STAFFING_EXCHANGE, 64)
 PLANNER = Queue("wardrota.planner", WORK_EXCHANGE, 2)
-AUDIT = Queue("wardrota.audit", ROSTERS_EXCHANGE, 32)
-NOTIFIER = Queue("wardrota.notifier", ROSTERS_EXCHANGE, 32)
+AUDIT = Queue("wardrota.audit", ROSTERS_EXCHANGE, 64)
+NOTIFIER = Queue("wardrota.notifier", ROSTERS_EXCHANGE, 64)
 # Listing dead letters returns them to the queue, which counts as a delivery.
 DEAD_LETTERS = Queue(DEAD, DEAD, 0, {"x-queue-type": "quorum", "x-delivery-limit": 1_000_000})
 

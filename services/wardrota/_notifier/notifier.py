@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import apprise
@@ -33,15 +34,18 @@ class Notifier:
     def __init__(self, database: Database, book: AddressBook) -> None:
         self._database, self._book = database, book
 
-    def take(self, bodies: Sequence[bytes]) -> None:
+    def take(self, bodies: Sequence[bytes]) -> bool:
+        """Return whether there may be something new to send."""
+        due: list[Notice] = []
         for body in bodies:
-            try:
-                notice = notice_for(parse_roster_event(body).data)
-            except InvalidEvent:
-                continue  # an event type that this subscriber does not know
-            if notice:
-                with self._database.writing() as connection:
+            with suppress(InvalidEvent):  # an event type that this subscriber does not know
+                due += filter(None, [notice_for(parse_roster_event(body).data)])
+        if due:
+            with self._database.writing() as connection:
+                take_turn(connection, "notices")
+                for notice in due:
                     self._queue(connection, notice)
+        return bool(due and self._book.url_of)
 
     def _queue(self, connection: Connection, notice: Notice) -> None:
         about = {"ward": notice.ward, "week": notice.week, "audience": notice.audience}

@@ -25,9 +25,8 @@ class StaleAcceptance(InvalidEvent):
 def stir_other_weeks(agenda: Agenda, week: Week, causes: Sequence[Cause], now: datetime, is_accepted: bool) -> None:
     """A roster is the past of later weeks; once accepted it also limits how the weeks before it may end."""
     first = max(week.start - is_accepted * NEIGHBOUR_WEEKS * WEEK, current_week(week.settings, now).start)
-    known = agenda.known_weeks(first)
-    others = [start for start in known if start != week.start and (start - week.start).days % 7 == 0]
-    agenda.mark([(start, cause._replace(asks="nothing")) for start in others for cause in causes], known)
+    others = [start for start in agenda.weeks_from(first) if start != week.start]
+    agenda.mark((start, cause._replace(asks="nothing")) for start in others for cause in causes)
 
 
 def decide(store: WardStore, agenda: Agenda, decision: ProposalAccepted, event: EventRef, now: datetime) -> None:
@@ -52,4 +51,4 @@ def decide(store: WardStore, agenda: Agenda, decision: ProposalAccepted, event: 
     cause = Cause(event.source, event.id)
     stir_other_weeks(agenda, week, [cause], now, is_accepted=True)
     if table.fingerprint != found.proposed.fingerprint or record.latest != found.proposed:
-        agenda.mark([(week.start, cause)], agenda.known_weeks(week.start))
+        agenda.mark([(week.start, cause)])

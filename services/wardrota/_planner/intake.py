@@ -1,6 +1,6 @@
-"""Takes one message in. The event, its facts and its consequences are committed together, or the rejection is."""
+"""Takes messages in. An event, its facts and its consequences are committed together, or the rejection is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Literal, NamedTuple
 
@@ -14,17 +14,19 @@ from wardrota_contracts import (
     StaffingData,
     parse_staffing_event,
 )
+from wardrota_domain._facts import Fact, facts_of
 
 from .. import _metrics as metrics
 from .._logs import log
 from .._store import outbox
-from .._store.agenda import Agenda, Cause
+from .._store.agenda import Agenda, Cause, earliest_open_week, lock_ward, lock_wards
 from .._store.database import Database
 from .._store.messages import keep_rejected, log_once
+from .._store.read_ahead import stores_for
 from .._store.wards import WardStore
 from .._traces import span
 from .decisions import StaleAcceptance, decide
-from .merging import merge
+from .merging import keys_for, merge
 
 Clock = Callable[[], datetime]
 Status = Literal["stored", "waiting", "duplicate", "rejected"]
@@ -40,8 +42,10 @@ class Receipt(NamedTuple):
     reason: str | None = None
 
 
-class _Duplicate(Exception):
-    """Rolls the transaction back, so that a duplicate does not raise the ward's version."""
+class _Message(NamedTuple):
+    event: Event[StaffingData]
+    body: bytes
+    traceparent: str | None
 
 
 class Intake:
@@ -49,35 +53,63 @@ class Intake:
         self._database, self._clock = database, clock
 
     def take(self, body: bytes, traceparent: str | None = None) -> Receipt:
-        try:
-            event = parse_staffing_event(body)
-        except InvalidEvent as error:
-            return self._reject(body, error, error.ward, error.event)
-        name = metrics.discreet_name(event.type)
-        try:
-            with span("take event", traceparent, ward=event.data.ward, type=name):
-                receipt = self._store(event, body)
-        except _Duplicate:
-            receipt = Receipt("duplicate", event.ref)
-        except InvalidEvent as error:
-            return self._reject(body, error, event.data.ward, event.ref)
-        metrics.EVENTS.labels(name, receipt.status).inc()
-        log.info(f"event {receipt.status}", ward=event.data.ward, source=event.source, event_id=event.id, type=name)
-        return receipt
+        return self.take_all([(body, traceparent)])[0]
 
-    def _store(self, event: Event[StaffingData], body: bytes) -> Receipt:
+    def take_all(self, deliveries: Sequence[tuple[bytes, str | None]]) -> list[Receipt]:
+        """With the same outcome as taking them one by one, in order, but in one transaction if none conflicts."""
+        messages, refused = [], {}
+        for at, (body, traceparent) in enumerate(deliveries):
+            try:
+                messages.append(_Message(parse_staffing_event(body), body, traceparent))
+            except InvalidEvent as error:
+                refused[at] = self._reject(body, error, error.ward, error.event)
+        receipts = iter(self._take_valid(messages) if messages else [])
+        return [refused.get(at) or next(receipts) for at in range(len(deliveries))]
+
+    def _take_valid(self, messages: list[_Message]) -> list[Receipt]:
+        try:
+            receipts = self._store(messages)
+        except InvalidEvent as error:
+            if half := len(messages) // 2:
+                return self._take_valid(messages[:half]) + self._take_valid(messages[half:])
+            event, body, _ = messages[0]
+            return [self._reject(body, error, event.data.ward, event.ref)]
+        for (event, _, _), receipt in zip(messages, receipts, strict=True):
+            name = metrics.discreet_name(event.type)
+            metrics.EVENTS.labels(name, receipt.status).inc()
+            log.info(f"event {receipt.status}", ward=event.data.ward, source=event.source, event_id=event.id, type=name)
+        return receipts
+
+    def _store(self, messages: list[_Message]) -> list[Receipt]:
+        told, first_week = [facts_of(message.event) for message in messages], earliest_open_week(self._clock())
+        wanted: dict[str, set[tuple[str, str]]] = {}
+        nurses = set()
+        for (event, _, _), facts in zip(messages, told, strict=True):
+            wanted.setdefault(event.data.ward, set()).update(keys_for(facts))
+            nurses |= {(event.data.ward, fact.key) for fact in facts if fact.kind == "nurse"}
         with self._database.writing() as connection:
-            agenda, store = Agenda(connection, event.data.ward), WardStore(connection, event.data.ward)
-            now = self._clock()
-            if not log_once(connection, event, body):
-                raise _Duplicate
-            if event.time > now + timedelta(days=1):
-                raise InvalidEvent("time: is more than a day ahead")
-            if isinstance(event.data, ProposalAccepted):
-                decide(store, agenda, event.data, event.ref, now)
-            elif waiting := merge(store, agenda, event, now):
-                outbox.publish(connection, [EventWaiting(ward=store.ward, event=event.ref, reason=waiting)], now)
-                return Receipt("waiting", event.ref, waiting)
+            agendas = lock_wards(connection, wanted, first_week)
+            are_new = log_once(connection, [message[:2] for message in messages])
+            stores, receipts = stores_for(connection, wanted, nurses, first_week), []
+            for (event, _, traceparent), facts, is_new in zip(messages, told, are_new, strict=True):
+                ward = event.data.ward
+                with span("take event", traceparent, ward=ward, type=metrics.discreet_name(event.type)):
+                    receipts.append(
+                        self._apply(stores[ward], agendas[ward], event, facts)
+                        if is_new
+                        else Receipt("duplicate", event.ref)
+                    )
+        return receipts
+
+    def _apply(self, store: WardStore, agenda: Agenda, event: Event[StaffingData], facts: list[Fact]) -> Receipt:
+        now = self._clock()
+        if event.time > now + timedelta(days=1):
+            raise InvalidEvent("time: is more than a day ahead")
+        if isinstance(event.data, ProposalAccepted):
+            decide(store, agenda, event.data, event.ref, now)
+        elif waiting := merge(store, agenda, event, facts, now):
+            outbox.publish(store.connection, [EventWaiting(ward=store.ward, event=event.ref, reason=waiting)], now)
+            return Receipt("waiting", event.ref, waiting)
         return Receipt("stored", event.ref)
 
     def _reject(self, body: bytes, error: InvalidEvent, ward: str | None, event: EventRef | None) -> Receipt:
@@ -85,8 +117,9 @@ class Intake:
             if keep_rejected(connection, body, ward, error.reason):
                 outbox.publish(connection, [EventRejected(ward=ward, event=event, reason=error.reason)], self._clock())
                 if isinstance(error, StaleAcceptance) and ward and event:
-                    agenda = Agenda(connection, ward)
-                    agenda.mark([(error.week, Cause(event.source, event.id, "answer"))], agenda.known_weeks(error.week))
+                    lock_ward(connection, ward, error.week).mark(
+                        [(error.week, Cause(event.source, event.id, "answer"))]
+                    )
         metrics.REJECTIONS.inc()
         log.warning("message rejected", ward=ward, event_id=event and event.id, reason=error.reason)
         return Receipt("rejected", event, error.reason)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from wardrota_contracts import Event, InvalidEvent, RosterRequested, StaffingData, WardConfigured
 from wardrota_contracts._values import MAX_NURSES
 from wardrota_domain._acceptance import after_booking
-from wardrota_domain._facts import Fact, facts_of
+from wardrota_domain._facts import Fact
 from wardrota_domain._nurse import is_known, most_at_once
 from wardrota_domain._reach import reach_of
 from wardrota_domain._ward import settings_of
@@ -32,7 +32,7 @@ def _check_conflicts(store: WardStore, new: Fact, before: Fact | None, now: date
         raise InvalidEvent("data.absence: this id already belongs to another nurse's absence")
     if new.kind == "ward" and _moves_weeks(new.merged(before), before) and before and store.has_accepted():
         raise InvalidEvent("data.week_starts_on: cannot change once a roster has been accepted")
-    if new.kind == "nurse" and store.count_staff() >= MAX_NURSES:
+    if new.kind == "nurse" and store.may_have_staff(MAX_NURSES):
         others = [fact for fact in store.staff_from(now.date()) if fact.key != new.key]
         crowd = most_at_once([*others, new.merged(before)], now.date())
         if crowd > max(MAX_NURSES, most_at_once([*others, before] if before else others, now.date())):
@@ -77,14 +77,13 @@ def _ask_of(fact: Fact) -> Ask:
 
 
 def _mark(agenda: Agenda, settings: WardConfigured, changes: list[_Change], now: datetime) -> None:
-    current = current_week(settings, now).start
-    known = agenda.known_weeks(current)
+    known = agenda.weeks_from(current_week(settings, now).start)
     marks: list[tuple[date, Cause]] = []
     for fact, before, source, event_id in changes:
         opens, stirs_from = reach_of(settings, now, fact, before)
-        stirred = {week for week in known if week >= stirs_from and (week - current).days % 7 == 0}
+        stirred = {week for week in known if week >= stirs_from}
         marks += [(week, Cause(source, event_id, _ask_of(fact))) for week in sorted(opens | stirred)]
-    agenda.mark(marks, known)
+    agenda.mark(marks)
 
 
 def _report_cover(store: WardStore, settings: WardConfigured, booking: _Change, now: datetime) -> None:
@@ -96,11 +95,14 @@ def _report_cover(store: WardStore, settings: WardConfigured, booking: _Change, 
             outbox.publish(store.connection, news, now)
 
 
-def merge(store: WardStore, agenda: Agenda, event: Event[StaffingData], now: datetime) -> str | None:
+def keys_for(told: list[Fact]) -> set[tuple[str, str]]:
+    """The stored facts that merging these will read."""
+    return {WARD, *(("nurse", fact.nurse) for fact in told if fact.nurse), *((fact.kind, fact.key) for fact in told)}
+
+
+def merge(store: WardStore, agenda: Agenda, event: Event[StaffingData], told: list[Fact], now: datetime) -> str | None:
     """Return what the event is waiting for, if anything. Raise `InvalidEvent` for a conflict."""
-    told = facts_of(event)
-    nurses = {("nurse", fact.nurse) for fact in told if fact.nurse}
-    known = store.find({WARD, *nurses, *((fact.kind, fact.key) for fact in told)})
+    known = store.find(keys_for(told))
     changes = []
     for fact in told:
         before = known.get((fact.kind, fact.key))
@@ -116,7 +118,7 @@ def merge(store: WardStore, agenda: Agenda, event: Event[StaffingData], now: dat
     store.save_facts([known[change.fact.kind, change.fact.key] for change in changes])
 
     if settings and changes:
-        unknown = {nurse for kind, nurse in nurses if not is_known(known.get((kind, nurse)))}
+        unknown = {fact.nurse for fact in told if fact.nurse and not is_known(known.get(("nurse", fact.nurse)))}
         due = [one for one in changes if one.fact.nurse not in unknown]
         _mark(agenda, settings, due + _released(store, settings, changes[0], now), now)
         if changes[0].fact.kind == "booking":

@@ -19,7 +19,17 @@ from wardrota_domain._week import Week
 from .. import _metrics as metrics
 from .._logs import log
 from .._store import outbox
-from .._store.agenda import MOST_FAILURES, Agenda, Cause, causes_of, forgotten_wards, next_due, version_of
+from .._store.agenda import (
+    MOST_FAILURES,
+    Agenda,
+    Cause,
+    causes_of,
+    earliest_open_week,
+    forgotten_wards,
+    lock_ward,
+    next_due,
+    version_of,
+)
 from .._store.database import Database, is_outage
 from .._store.tables import proposals
 from .._store.wards import WardStore
@@ -52,14 +62,14 @@ class Planner:
                 with bound_contextvars(ward=ward, week=str(week)):
                     self._try_week(ward, week)
         with self._database.writing() as connection:
-            Agenda(connection, ward).hand_on()
+            lock_ward(connection, ward).hand_on()
 
     def recall_forgotten(self, seconds: float) -> None:
         with self._database.reading() as connection:
             wards = forgotten_wards(connection, seconds)
         for ward in wards:
             with self._database.writing() as connection:
-                Agenda(connection, ward).hand_on()
+                lock_ward(connection, ward).hand_on()
 
     def _try_week(self, ward: str, week: date) -> None:
         try:
@@ -69,7 +79,7 @@ class Planner:
                 raise
             log.exception("planning failed")
             with self._database.writing() as connection:
-                if Agenda(connection, ward).count_failure(week) == MOST_FAILURES:
+                if lock_ward(connection, ward, week).count_failure(week) == MOST_FAILURES:
                     reason = f"planning failed {MOST_FAILURES} times ({type(error).__name__}), so the week is set aside"
                     outbox.publish(connection, [PlanningFailed(ward=ward, week=week, reason=reason)], self._clock())
                     log.error("week set aside")
@@ -89,7 +99,8 @@ class Planner:
         with span("plan week", causes[-1].traceparent if causes else None, ward=ward, week=str(start)):
             draft = self._draft(Table(facts, start, now, mode), asks <= {"nothing"}) if facts else None
             with self._database.writing() as connection:
-                agenda, record = Agenda(connection, ward), WardStore(connection, ward).record(start)
+                agenda = lock_ward(connection, ward, earliest_open_week(now))
+                record = WardStore(connection, ward).record(start)
                 read = facts.records.get(start) if facts else record
                 if agenda.planned_version(start) > version:
                     return

@@ -6,23 +6,22 @@ few plans. Every change to a ward takes the lock on its row and raises its versi
 
 import time
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, datetime, timedelta
 from functools import cache
 from typing import Literal, NamedTuple
 
 from sqlalchemy import Connection, Executable, bindparam, delete, or_, select, update
 
 from .._traces import current_traceparent
-from .database import upsert
+from .database import defer, upsert
 from .outbox import call_planner
 from .tables import causes, wards, weeks
 
 MOST_FAILURES = 3
 Ask = Literal["nothing", "answer", "roster", "from_scratch"]
 
-_WEEKS_FROM = select(weeks.c.week, weeks.c.failures).where(
-    weeks.c.ward == bindparam("ward"), weeks.c.week >= bindparam("first")
-)
+_ADD_WEEK, _ADD_CAUSE = weeks.insert(), causes.insert().inline()
+_SET_QUEUED = update(wards).where(wards.c.ward == bindparam("name")).values(queued_at=bindparam("at"))
 _DUE = select(causes.c.ward, causes.c.week).join(
     weeks, (weeks.c.ward == causes.c.ward) & (weeks.c.week == causes.c.week) & (weeks.c.failures < MOST_FAILURES)
 )
@@ -38,9 +37,15 @@ class Cause(NamedTuple):
 
 @cache
 def _lock(dialect: str) -> Executable:
-    insert = upsert(dialect, wards).values(ward=bindparam("name"), version=1)
-    raising = insert.on_conflict_do_update(index_elements=["ward"], set_={"version": wards.c.version + 1})
-    return raising.returning(wards.c.version, wards.c.queued_at)
+    raising = upsert(dialect, wards).on_conflict_do_update(
+        index_elements=["ward"], set_={"version": wards.c.version + 1}
+    )
+    return raising.returning(wards)
+
+
+def earliest_open_week(now: datetime) -> date:
+    """No week that has not ended starts before this, in any time zone."""
+    return now.date() - timedelta(days=9)
 
 
 def version_of(connection: Connection, ward: str) -> int:
@@ -73,49 +78,54 @@ def set_aside_weeks(connection: Connection) -> list[tuple[str, date]]:
     return [(ward, week) for ward, week in connection.execute(failing.order_by(weeks.c.ward, weeks.c.week))]
 
 
+def lock_wards(connection: Connection, names: Iterable[str], first_week: date) -> "dict[str, Agenda]":
+    """In sorted order, so that two batches cannot wait for each other. Weeks before `first_week` are left unread."""
+    rows = [{"ward": name, "version": 1} for name in sorted(set(names))]
+    locked = connection.execute(_lock(connection.dialect.name), rows).all()
+    agendas = {row.ward: Agenda(connection, row.ward, row.version, row.queued_at is not None) for row in locked}
+    known = select(weeks.c.ward, weeks.c.week, weeks.c.failures).where(
+        weeks.c.ward.in_(agendas), weeks.c.week >= first_week
+    )
+    for ward, week, failures in connection.execute(known):
+        agendas[ward].weeks[week] = failures
+    return agendas
+
+
+def lock_ward(connection: Connection, name: str, first_week: date = date.max) -> "Agenda":
+    return lock_wards(connection, [name], first_week)[name]
+
+
 class Agenda:
-    """Making one takes the ward's lock."""
+    """A ward whose lock this transaction holds."""
 
-    def __init__(self, connection: Connection, ward: str) -> None:
-        self._connection, self._ward = connection, ward
-        row = connection.execute(_lock(connection.dialect.name), {"name": ward}).one()
-        self.version: int = row.version
-        self._is_queued = row.queued_at is not None
+    def __init__(self, connection: Connection, ward: str, version: int, is_queued: bool) -> None:
+        self._connection, self._ward, self.version, self._is_queued = connection, ward, version, is_queued
+        self.weeks: dict[date, int] = {}
+        """Those that are due or have a proposal, with how often their planning has failed."""
 
-    def known_weeks(self, first: date) -> dict[date, int]:
-        """Weeks that are due or have a proposal, with how often their planning has failed."""
-        return {
-            row.week: row.failures
-            for row in self._connection.execute(_WEEKS_FROM, {"ward": self._ward, "first": first})
-        }
+    def weeks_from(self, start: date) -> list[date]:
+        """Less those left over from another first day of the week."""
+        return sorted(week for week in self.weeks if week >= start and (week - start).days % 7 == 0)
 
-    def mark(self, marks: Iterable[tuple[date, Cause]], known: dict[date, int]) -> None:
-        common = {"ward": self._ward, "version": self.version}
-        now, parent, marks = time.time(), current_traceparent(), dict.fromkeys(marks)
-        rows = [
-            common | cause._asdict() | {"week": week, "stored_at": cause.stored_at or now, "traceparent": parent}
-            for week, cause in marks
-        ]
-        if not rows:
-            return
-        for week in {week for week, _ in marks}:
-            if week not in known:
+    def mark(self, marks: Iterable[tuple[date, Cause]]) -> None:
+        common = {"ward": self._ward, "version": self.version, "traceparent": current_traceparent()}
+        for week, cause in dict.fromkeys(marks):
+            if week not in self.weeks:
                 blank = {"is_accepted": False, "uncovered": 0, "planned_version": 0, "failures": 0}
-                self._connection.execute(weeks.insert(), {"ward": self._ward, "week": week, **blank})
-            elif known[week] >= MOST_FAILURES:
+                defer(self._connection, _ADD_WEEK, [{"ward": self._ward, "week": week, **blank}])
+            if self.weeks.setdefault(week, 0) >= MOST_FAILURES:
                 self._update(week, failures=0)
-        self._connection.execute(causes.insert(), rows)
-        if not self._is_queued:
-            self._queue(True)
+            row = cause._asdict() | common | {"week": week, "stored_at": cause.stored_at or time.time()}
+            defer(self._connection, _ADD_CAUSE, [row])
+            if not self._is_queued:
+                self._queue(True)
 
     def _update(self, week: date, **values: object) -> None:
         self._connection.execute(update(weeks).where(weeks.c.ward == self._ward, weeks.c.week == week).values(values))
 
     def _queue(self, is_queued: bool) -> None:
         self._is_queued = is_queued
-        self._connection.execute(
-            update(wards).where(wards.c.ward == self._ward).values(queued_at=time.time() if is_queued else None)
-        )
+        defer(self._connection, _SET_QUEUED, [{"name": self._ward, "at": time.time() if is_queued else None}])
         if is_queued:
             call_planner(self._connection, self._ward)
 
@@ -131,7 +141,7 @@ class Agenda:
         )
 
     def count_failure(self, week: date) -> int:
-        failures = self.known_weeks(week)[week] + 1
+        failures = self.weeks[week] + 1
         self._update(week, failures=failures)
         return failures
 

@@ -4,18 +4,31 @@ import sqlite3
 import threading
 import time
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, StaticPool, Table, create_engine, event, exc, func, make_url, select
+from sqlalchemy import (
+    URL,
+    Connection,
+    Engine,
+    Executable,
+    StaticPool,
+    Table,
+    create_engine,
+    event,
+    exc,
+    func,
+    make_url,
+    select,
+)
 from sqlalchemy.dialects import postgresql, sqlite
 
 from .._errors import UserError, without_secrets
 
 IN_MEMORY = "sqlite://"
-_HAS_NEWS = "has_news"
+_HAS_NEWS, _DEFERRED = "has_news", "deferred"
 
 # So that a dead peer is noticed, and a frozen process does not hold a ward's lock for ever.
 _LIBPQ_DEFAULTS = {
@@ -78,6 +91,7 @@ def _engine(url: URL) -> Engine:
     else:
         engine = create_engine(url, hide_parameters=True, max_overflow=40, connect_args={"timeout": 30})
     event.listen(engine, "connect", _prepare_sqlite if url.drivername == "sqlite" else _prepare_postgres)
+    event.listen(engine, "before_execute", _flush)
     return engine
 
 
@@ -103,9 +117,13 @@ class Database:
         with self._one_writer, self.engine.begin() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
-            connection.info[_HAS_NEWS] = False
-            yield connection
-            has_news = connection.info[_HAS_NEWS]
+            pending = connection.info
+            try:
+                yield connection
+                _flush(connection)
+            finally:
+                pending.pop(_DEFERRED, None)
+                has_news = pending.pop(_HAS_NEWS, False)
         if has_news:
             self.on_news()
 
@@ -137,6 +155,17 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
+
+
+def defer(connection: Connection, statement: Executable, rows: Iterable[dict[str, Any]]) -> None:
+    """Hold rows back until the next other statement or the commit, so that a batch of events writes them in one go."""
+    connection.info.setdefault(_DEFERRED, {}).setdefault(statement, []).extend(rows)
+
+
+def _flush(connection: Connection, *_: object) -> None:
+    for statement, rows in connection.info.pop(_DEFERRED, {}).items():
+        if rows:
+            connection.execute(statement, rows)
 
 
 def note_news(connection: Connection) -> None:

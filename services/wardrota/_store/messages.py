@@ -3,6 +3,7 @@
 import hashlib
 import json
 import time
+from collections.abc import Sequence
 from datetime import UTC
 from functools import cache
 
@@ -16,27 +17,36 @@ from .tables import events, rejections
 
 
 @cache
-def _log_event(dialect: str) -> Executable:
-    return upsert(dialect, events).on_conflict_do_nothing().returning(events.c.id)
+def _log_events(dialect: str) -> Executable:
+    return upsert(dialect, events).on_conflict_do_nothing().returning(events.c.source, events.c.id)
 
 
-def log_once(connection: Connection, event: Event[StaffingData], body: bytes) -> bool:
-    """False for a duplicate. Spacing, the order of fields and defaults do not make other content."""
+def _row(event: Event[StaffingData], body: bytes) -> dict[str, object]:
+    """Spacing, the order of fields and defaults do not change the digest."""
     moment = event.time.astimezone(UTC).isoformat()
     content = json.dumps(
         [event.type, moment, event.data.model_dump(mode="json", exclude_defaults=True)], sort_keys=True
     )
-    digest = hashlib.sha256(content.encode()).hexdigest()
-    row = {"source": event.source, "id": event.id, "ward": event.data.ward, "type": event.type, "time": moment}
-    if connection.scalar(
-        _log_event(connection.dialect.name), row | {"received_at": time.time(), "digest": digest, "body": body}
-    ):
-        return True
-    if digest != connection.scalar(
-        select(events.c.digest).where(events.c.source == event.source, events.c.id == event.id)
-    ):
-        raise InvalidEvent("id: this source has already sent this id with other content")
-    return False
+    about = {"source": event.source, "id": event.id, "ward": event.data.ward, "type": event.type, "time": moment}
+    return {**about, "received_at": time.time(), "digest": hashlib.sha256(content.encode()).hexdigest(), "body": body}
+
+
+def log_once(connection: Connection, messages: Sequence[tuple[Event[StaffingData], bytes]]) -> list[bool]:
+    """For each message, whether it is new. Raise `InvalidEvent` if one repeats an id with other content."""
+    rows = [_row(event, body) for event, body in messages]
+    unseen = {(source, event_id) for source, event_id in connection.execute(_log_events(connection.dialect.name), rows)}
+    are_new = []
+    for row in rows:
+        are_new.append((row["source"], row["id"]) in unseen)
+        unseen.discard((row["source"], row["id"]))
+    if repeats := [row for row, is_new in zip(rows, are_new, strict=True) if not is_new]:
+        named = (events.c[name].in_({row[name] for row in repeats}) for name in ("source", "id"))
+        stored = set(
+            map(tuple, connection.execute(select(events.c.source, events.c.id, events.c.digest).where(*named)))
+        )
+        if any((row["source"], row["id"], row["digest"]) not in stored for row in repeats):
+            raise InvalidEvent("id: this source has already sent this id with other content")
+    return are_new
 
 
 def keep_rejected(connection: Connection, body: bytes, ward: str | None, reason: str) -> bool:

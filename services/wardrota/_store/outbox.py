@@ -11,11 +11,12 @@ from sqlalchemy import Connection, delete, func, select
 from wardrota_contracts import ROSTERS_EXCHANGE, Event, RosterData, new_event, routing_key
 
 from .._traces import current_traceparent
-from .database import Database, note_news, take_turn
+from .database import Database, defer, note_news, take_turn
 from .tables import outbox
 
 WORK_EXCHANGE = "wardrota.work"
 BATCH = 200
+_POST = outbox.insert().inline()
 
 
 class Letter(NamedTuple):
@@ -28,7 +29,7 @@ class Letter(NamedTuple):
 
 def _post(connection: Connection, letters: list[Letter]) -> None:
     if letters:
-        connection.execute(outbox.insert(), [letter._asdict() | {"stored_at": time.time()} for letter in letters])
+        defer(connection, _POST, (letter._asdict() | {"stored_at": time.time()} for letter in letters))
         note_news(connection)
 
 

@@ -14,7 +14,7 @@ from wardrota_domain._records import Proposed, WeekRecord
 from wardrota_domain._ward import Ward, settings_of, window
 from wardrota_domain._week import Week
 
-from .database import upsert
+from .database import defer, upsert
 from .tables import facts, proposals, weeks
 
 _FACTS = select(facts.c.kind, facts.c.key, facts.c.statements).where(facts.c.ward == bindparam("ward"))
@@ -76,9 +76,10 @@ class WardStore:
     def staff_from(self, first: date) -> list[Fact]:
         return self._where(facts.c.kind == "nurse", facts.c.last_day >= first)
 
-    def count_staff(self) -> int:
+    def may_have_staff(self, count: int) -> bool:
+        """False only if it has fewer nurses than this, past ones included."""
         staff = select(func.count()).where(facts.c.ward == self.ward, facts.c.kind == "nurse")
-        return self.connection.execute(staff).scalar_one()
+        return self.connection.execute(staff).scalar_one() >= count
 
     def save_facts(self, merged: list[Fact]) -> None:
         rows = [
@@ -93,8 +94,7 @@ class WardStore:
             }
             for fact in merged
         ]
-        if rows:
-            self.connection.execute(_save_facts(self.connection.dialect.name), rows)
+        defer(self.connection, _save_facts(self.connection.dialect.name), rows)
 
     def settings(self) -> WardConfigured | None:
         fact = self.find({("ward", "")}).get(("ward", ""))

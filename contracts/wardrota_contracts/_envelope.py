@@ -57,12 +57,15 @@ class Event(BaseModel, Generic[Data_co]):
         return self.model_dump_json().encode()
 
 
+_ENVELOPES: dict[type, Any] = {data: Event[data] for data in (*INCOMING, *OUTGOING)}  # type: ignore[valid-type]
+
+
 def type_of(data: type[Data]) -> str:
     return f"wardrota.{data.event_name}.v1"
 
 
 def envelope_of(data: type[Data]) -> type[Event[Data]]:
-    return Event[data]  # type: ignore[valid-type]
+    return _ENVELOPES.get(data) or Event[data]  # type: ignore[valid-type]
 
 
 def new_event(data: Data, *, source: str, id: str, time: datetime) -> Event[Data]:

@@ -75,13 +75,17 @@ class Service:
         }
         return checks | ({"broker": self._link.is_up} if self._link else {})
 
+    @property
+    def _is_in_burst(self) -> bool:
+        return self._taking.backlog > 2
+
     async def _take(self, body: bytes, traceparent: str | None) -> bool:
         await self._taking.do((body, traceparent))
         return len(body) <= MAX_BYTES  # the database keeps the first MiB of a larger one, the dead-letter queue all
 
     async def _plan(self, body: bytes, _: str | None = None) -> bool:
         patience = time.monotonic() + BURST_SECONDS
-        while self._taking.backlog > 2 and time.monotonic() < patience:
+        while self._is_in_burst and time.monotonic() < patience:
             await asyncio.sleep(0.02)
         await self._workers["planner"].do(self._planner.plan_ward, body.decode())
         return True
@@ -111,6 +115,8 @@ class Service:
                 self._loop.call_soon_threadsafe(self._due.put_nowait, letter.body.decode())
 
     async def _relay(self) -> None:
+        if self._is_in_burst:
+            await asyncio.sleep(0.2)  # fewer, larger batches, here and for the subscribers
         with suppress(BrokerAway):
             while await self._workers["relay"].do(outbox.relay, self.database, self._deliver) == outbox.BATCH:
                 pass

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from aio_pika.abc import AbstractRobustConnection
-from faststream import AckPolicy, Context
+from faststream import AckPolicy
 from faststream.rabbit import Channel, RabbitBroker, RabbitExchange, RabbitQueue
 from faststream.rabbit.message import RabbitMessage
 
@@ -31,7 +31,7 @@ class BrokerAway(Exception):
 
 async def _as_sent(message: Any) -> Any:
     """FastStream's own decoder would drop broken JSON before a handler sees it."""
-    return message.body
+    return message
 
 
 def _subscribe(broker: RabbitBroker, queue: Queue, channel: Channel, handler: Handler) -> None:
@@ -43,10 +43,10 @@ def _subscribe(broker: RabbitBroker, queue: Queue, channel: Channel, handler: Ha
         no_reply=True,
     )
 
-    async def consume(body: bytes, message: RabbitMessage = Context()) -> None:  # noqa: B008 - FastStream's injection
+    async def consume(message: RabbitMessage) -> None:
         parent = message.headers.get("traceparent")
         try:
-            is_handled = await handler(body, parent if isinstance(parent, str) else None)
+            is_handled = await handler(message.body, parent if isinstance(parent, str) else None)
         except Exception:
             log.exception("handler failed", queue=queue.name)
             is_handled = False
@@ -82,7 +82,7 @@ class Link:
                 default_channel=publishing,
                 graceful_timeout=DRAIN_SECONDS,
                 logger=None,
-                serializer=None,
+                apply_types=False,  # its injection of arguments goes through a thread pool for every message
             )
             connection = None
             try:

@@ -99,6 +99,11 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
+def _number(text: str) -> float:
+    """To JSON Schema, 5.0 is an integer."""
+    return int(number) if (number := float(text)).is_integer() else number
+
+
 def _decode(body: bytes) -> dict[str, Any]:
     try:
         text = body.decode("utf-8-sig")
@@ -111,7 +116,7 @@ def _decode(body: bytes) -> dict[str, Any]:
             if depth > MAX_DEPTH:
                 raise InvalidEvent(f"message: is nested deeper than the limit of {MAX_DEPTH} levels")
     try:
-        message = json.loads(text, object_pairs_hook=_without_repeats)
+        message = json.loads(text, object_pairs_hook=_without_repeats, parse_float=_number)
     except json.JSONDecodeError as error:
         raise InvalidEvent(
             f"message: is not JSON ({error.msg.removesuffix(' at')} at character {error.pos + 1})"

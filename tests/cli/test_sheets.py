@@ -48,7 +48,7 @@ def workbook(rows, formats):
         STAFF.replace(",", " , ")
         .replace("nurse", "NURSE")
         .replace("grade", "Grade")
-        .replace("days", "Days")
+        .replace("days", "Days").replace("60% , nights ,  , blue", "60% , nights ,  , BLUE")
         .replace("80%", "80 %"),
         "sep=;\n" + STAFF.replace(",", ";").replace("80%", "0,8").replace("001", '="001"'),
     ],
@@ -59,6 +59,11 @@ def test_a_sheet_as_people_save_it_reads_like_the_clean_one(content):
     assert imported("staff", content)[3] == {
         "nurse": "004", "name": "Example Élder", "grade": 2, "contract": {"days": 5, "nights": 4}, "prefers": "nights", "teams": ["blue"],
     }  # fmt: skip
+
+
+def test_a_stray_byte_in_utf8_is_not_read_as_another_encoding():
+    with pytest.raises(UserError, match="row 13 is not text in utf-8"):
+        imported("staff", STAFF.encode() + b"012,Ren\xe9,1,80%")
 
 
 def test_excels_own_numbers_percentages_and_dates():

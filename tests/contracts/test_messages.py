@@ -102,6 +102,10 @@ def test_a_rejection_does_not_tell_why_a_nurse_is_absent():
         assert "sick" not in reason_for(body)
 
 
+def test_a_whole_number_may_have_a_point():
+    assert parse_staffing_event(json.dumps(message("nurse.updated", grade=2.0)).encode()).data.grade == 2
+
+
 def test_brackets_in_text_are_not_nesting():
     assert (
         parse_staffing_event(json.dumps(message("nurse.updated", name='[{"\\' * 50)).encode()).data.name == '[{"\\' * 50

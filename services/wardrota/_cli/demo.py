@@ -94,4 +94,5 @@ def demo(
         # The board runs on the real clock, so there the call comes now.
         _tell(kept, now, datetime.now(UTC), lambda _: None, lambda _: None)
         out.print("\nTo choose a repair on the ward board, run this and open the link that it prints:")
-        out.print(f"\n  {sys.argv[0]} serve --db {db}\n")
+        command = "python -m wardrota" if sys.argv[0].endswith(".py") else sys.argv[0]
+        out.print(f"\n  {command} serve --db {db}\n")

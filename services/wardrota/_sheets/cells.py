@@ -42,7 +42,7 @@ def read_date(text: str, order: DateOrder | None) -> date:
 
 
 def read_whole(text: str) -> int:
-    if not (number := re.fullmatch(r"\+?(\d{1,9})([.,]0{1,2})?", text)):
+    if not (number := re.fullmatch(r"\+?(\d{1,9})([.,]0{1,2})?(E\+0+)?", text)):
         raise ValueError("is not a whole number")
     return int(number[1])
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, timedelta
+from functools import partial
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from openpyxl.utils import get_column_letter
@@ -74,8 +75,9 @@ class _Row:
             if required:
                 self.fault(column, "is empty")
         except ValueError as error:
+            shown = "".join(letter if letter.isprintable() else "?" for letter in text)
             cause = str(error) if re.match("is |must |could |was ", str(error)) else f"is not a date ({error})"
-            self.fault(column, f'"{text:.60}" {cause}')
+            self.fault(column, f'"{shown:.60}" {cause}')
         return None
 
     def word(self, column: str, meanings: dict[str, str], required: bool = True) -> str | None:
@@ -103,7 +105,9 @@ def _nurse_id(text: str) -> str:
     return text
 
 
-def _staff(row: _Row, **who: Any) -> list[StaffingData]:
+def _staff(row: _Row, spellings: dict[str, str], **who: Any) -> list[StaffingData]:
+    """`spellings` keeps each team's first, so that Red and red are one team."""
+    teams = filter(None, map(str.strip, re.split("[,;|]", row.read("teams", str, required=False) or "")))
     prefers = row.word("prefers", {"days": "day,d", "nights": "night,n", "none": "-,no,either,any"}, required=False)
     return row.event(
         events.NurseUpdated,
@@ -113,9 +117,7 @@ def _staff(row: _Row, **who: Any) -> list[StaffingData]:
         contract=row.read("contract", cells.read_contract),
         prefers=None if prefers == "none" else prefers,
         head=bool(row.read("head", cells.read_yes, required=False)),
-        teams=[
-            team.strip() for team in re.split("[,;|]", row.read("teams", str, required=False) or "") if team.strip()
-        ],
+        teams=[spellings.setdefault(team.casefold(), team) for team in teams],
         valid_from=row.date("valid_from", required=False),
     )
 
@@ -200,7 +202,7 @@ def import_sheet(
         raise SheetErrors(faults or ["the sheet has no rows below its header"])
 
     readers: dict[Kind, Callable[..., list[StaffingData]]] = {
-        "staff": _staff,
+        "staff": partial(_staff, spellings={}),
         "wishes": _wish,
         "absences": _absence,
         "worked": _worked,

@@ -72,7 +72,8 @@ def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     except LookupError:
         raise UserError(f"the encoding {encoding} is not known") from None
     except UnicodeDecodeError as error:
-        if not encoding and unicode_encoding(content) == "utf-8":
+        is_partly_utf8 = not content.decode(errors="ignore").isascii()
+        if not encoding and unicode_encoding(content) == "utf-8" and not is_partly_utf8:
             notes.append("The file is not Unicode, and was read as Windows-1252. If names look wrong, give --encoding.")
             return _decode(content, "windows-1252", notes)
         line = content[: error.start].count(b"\n") + 1

@@ -1,0 +1,51 @@
+"""The manual's examples, run as they are written."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support.running import ROOT, environment
+from wardrota_contracts import Policy, parse_staffing_event
+from wardrota_contracts._incoming import INCOMING
+from wardrota_contracts._outgoing import OUTGOING
+from wardrota_ga import Problem, ThesisSettings, solve
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+
+
+def examples(language):
+    return re.findall(rf"^```{language}\n(.*?)^```", MANUAL, re.DOTALL | re.MULTILINE)
+
+
+def test_shell_examples(serve, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    settings = environment(tmp_path, **serve().ready().settings, PATH=f"{Path(sys.executable).parent}:{os.environ['PATH']}")
+    scripts = [script for script in examples("sh") if not script.startswith("make")]
+    assert scripts
+    for script in scripts:
+        done = subprocess.run(["sh", "-e", "-c", script], cwd=tmp_path, env=settings, capture_output=True, text=True, check=False)
+        assert done.returncode == 0, script + done.stderr
+
+
+def test_json_and_python_examples():
+    event, problem = examples("json")
+    assert parse_staffing_event(event.encode()).data.ward == "7b"
+    assert solve(Problem.from_dict(json.loads(problem))).solutions[0].objective == 2
+    exec(examples("python")[0])
+
+
+def test_every_event_and_setting_is_described():
+    names = [data.event_name for data in (*INCOMING, *OUTGOING)] + [*Policy.model_fields, *vars(ThesisSettings())]
+    assert [name for name in names if f"`{name}`" not in MANUAL] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https:)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -116,9 +116,8 @@ class Trial:
             + count(self.database, "rejections"),
             "the audit trail does not verify": not list(Verification(self.database, None, lambda: None).faults()),
         }
-        print(
-            f"{len(stored)} events, {len(proposals)} proposals, {len(self.subscriber.events) - len(contents)} delivered again"
-        )
+        again = len(self.subscriber.events) - len(contents)
+        print(f"{len(stored)} events, {len(proposals)} proposals, {again} outgoing events delivered again")
         return [finding for finding, holds in checks.items() if not holds]
 
 

@@ -53,7 +53,8 @@ def hospital(rabbit, postgres, *roles):
 
 
 def _spread(seconds):
-    return f"median {statistics.median(seconds) * 1e3:.1f} ms, 99th percentile {statistics.quantiles(seconds, n=100, method='inclusive')[-1] * 1e3:.1f} ms"
+    worst = statistics.quantiles(seconds, n=100, method="inclusive")[-1]
+    return f"median {statistics.median(seconds) * 1e3:.1f} ms, 99th percentile {worst * 1e3:.1f} ms"
 
 
 def _round_trip(rabbit, subscriber):
@@ -131,7 +132,8 @@ def _burst(rabbit, database, services, events):
     wait_until_idle(database, 0, 900)
     memory = ", ".join(f"{psutil.Process(service.process.pid).memory_info().rss / 2**20:.0f}" for service in services)
     print(
-        f"  {len(events)} events at {len(events) / taken:.0f} a second; {count(database, 'proposals') - proposals} proposals, "
+        f"  {len(events)} events at {len(events) / taken:.0f} a second; "
+        f"{count(database, 'proposals') - proposals} proposals, "
         f"the last after {time.perf_counter() - started:.0f} s; memory {memory} MB",
         flush=True,
     )

@@ -1,11 +1,14 @@
 """The thesis's comparisons (5.2 to 5.5) on its four kinds of week, 20 seeds each: `python -m benchmarks.study`.
 
-Its own weeks are not printed in it, so these are made up, with its 21 nurses. It prints a table, and draws docs/study.png.
+Its own weeks are not printed in it, so these are made up, with its 21 nurses. It prints a table,
+and draws docs/study.png.
 """
 
 import itertools
+import multiprocessing
 import statistics
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from matplotlib import pyplot
@@ -69,12 +72,12 @@ def _as_the_thesis_weighs(problem, weight):
 
 
 def measure(weeks, settings):
-    """The share of covered rosters, the mean fitness above the optimum, and the mean time."""
-    started = time.perf_counter()
+    """The share of covered rosters, the mean fitness above the optimum, and the mean processor time."""
+    started = time.process_time()
     found = [
         solve(Problem.from_dict(problem), settings, seed=seed).solutions[0] for seed, (problem, _) in enumerate(weeks)
     ]
-    seconds = (time.perf_counter() - started) / len(weeks)
+    seconds = (time.process_time() - started) / len(weeks)
     excess = [
         objective(_as_the_thesis_weighs(problem, settings.cover_weight), one.choice) - optimum
         for one, (problem, optimum) in zip(found, weeks, strict=True)
@@ -96,11 +99,15 @@ def draw(results):
 
 def main():
     warm_up(BASE)
-    results = {}
-    for week, (kind, weight) in WEEKS.items():
-        weeks = list(itertools.islice(weeks_of(kind, weight), SEEDS))
-        for variant, changes in track(VARIANTS.items(), week, transient=True, auto_refresh=False):
-            results[week, variant] = measure(weeks, BASE.changed(cover_weight=weight, **changes))
+    runs = {}
+    with ProcessPoolExecutor(
+        mp_context=multiprocessing.get_context("spawn"), initializer=warm_up, initargs=(BASE,)
+    ) as pool:
+        for week, (kind, weight) in WEEKS.items():
+            weeks = list(itertools.islice(weeks_of(kind, weight), SEEDS))
+            for variant, changes in VARIANTS.items():
+                runs[week, variant] = pool.submit(measure, weeks, BASE.changed(cover_weight=weight, **changes))
+        results = {key: run.result() for key, run in track(runs.items(), "Evolving", transient=True)}
     print(f"| Variant | {' | '.join(WEEKS)} | seconds |\n|---|{'---|' * (len(WEEKS) + 1)}")
     for variant in VARIANTS:
         cells = [f"{results[week, variant][0]:.0%}, +{results[week, variant][1]:.1f}" for week in WEEKS]

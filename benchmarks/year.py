@@ -35,16 +35,14 @@ def simulate(seed, history_weeks):
 def main(wards=6):
     configure_logs("error")
     results = [(*simulate(seed, 0), *simulate(seed, 8)) for seed in range(wards)]
-    print(
-        "| Ward | Worst-off nurse, without | with | change | All nurses, without | with | change |\n|---|---|---|---|---|---|---|"
-    )
+    print("| Ward | Worst-off nurse, without | with | change | All nurses, without | with | change |")
+    print("|---" * 7 + "|")
     for name, (worst, total, new_worst, new_total) in [
         *enumerate(results),
         ("all", map(sum, zip(*results, strict=True))),
     ]:
-        print(
-            f"| {name} | {worst} | {new_worst} | {new_worst / worst - 1:+.0%} | {total} | {new_total} | {new_total / total - 1:+.1%} |"
-        )
+        pairs = (worst, new_worst), (total, new_total)
+        print(f"| {name} |", *(f"{before} | {after} | {after / before - 1:+.1%} |" for before, after in pairs))
 
 
 if __name__ == "__main__":

@@ -25,11 +25,15 @@ def examples(language):
 
 def test_shell_examples(serve, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
-    settings = environment(tmp_path, **serve().ready().settings, PATH=f"{Path(sys.executable).parent}:{os.environ['PATH']}")
+    settings = environment(
+        tmp_path, **serve().ready().settings, PATH=f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+    )
     scripts = [script for script in examples("sh") if not script.startswith("make")]
     assert scripts
     for script in scripts:
-        done = subprocess.run(["sh", "-e", "-c", script], cwd=tmp_path, env=settings, capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            ["sh", "-e", "-c", script], cwd=tmp_path, env=settings, capture_output=True, text=True, check=False
+        )
         assert done.returncode == 0, script + done.stderr
 
 

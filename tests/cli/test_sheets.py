@@ -48,7 +48,8 @@ def workbook(rows, formats):
         STAFF.replace(",", " , ")
         .replace("nurse", "NURSE")
         .replace("grade", "Grade")
-        .replace("days", "Days").replace("60% , nights ,  , blue", "60% , nights ,  , BLUE")
+        .replace("days", "Days")
+        .replace("60% , nights ,  , blue", "60% , nights ,  , BLUE")
         .replace("80%", "80 %"),
         "sep=;\n" + STAFF.replace(",", ";").replace("80%", "0,8").replace("001", '="001"'),
     ],
@@ -57,8 +58,13 @@ def workbook(rows, formats):
 def test_a_sheet_as_people_save_it_reads_like_the_clean_one(content):
     assert imported("staff", content) == imported("staff", STAFF)
     assert imported("staff", content)[3] == {
-        "nurse": "004", "name": "Example Élder", "grade": 2, "contract": {"days": 5, "nights": 4}, "prefers": "nights", "teams": ["blue"],
-    }  # fmt: skip
+        "nurse": "004",
+        "name": "Example Élder",
+        "grade": 2,
+        "contract": {"days": 5, "nights": 4},
+        "prefers": "nights",
+        "teams": ["blue"],
+    }
 
 
 def test_a_stray_byte_in_utf8_is_not_read_as_another_encoding():

@@ -45,7 +45,8 @@ def test_the_trail_has_each_event_once_and_refuses_changes(ward):
             connection.exec_driver_sql(statement)
 
 
-COPY = "INSERT INTO audit SELECT 4, recorded, 'forged', name, time, ward, week, proposal, body, previous, hash FROM audit WHERE seq = 3"
+COPY = """INSERT INTO audit SELECT 4, recorded, 'forged', name, time, ward, week, proposal, body, previous, hash
+FROM audit WHERE seq = 3"""
 
 
 @pytest.mark.parametrize(
@@ -120,7 +121,8 @@ def test_another_engine_checks_legality_and_penalty_only(ward, monkeypatch):
     assert (outcome.holds, "not repeated" in outcome.findings[0]) == (True, True)
     tamper(
         ward,
-        """UPDATE audit SET body = replace(replace(body, '"option":1,"penalty":', '"option":1,"penalty":9'), '"E-EEE--"', '"EEEEE--"')""",
+        """UPDATE audit SET body = replace(replace(body, '"option":1,"penalty":', '"option":1,"penalty":9'),
+        '"E-EEE--"', '"EEEEE--"')""",
     )
     assert "absent" in replay.replay(ward.database, "w/2027-01-10/2").findings[1]
     assert "its penalty is" in replay.replay(ward.database, "w/2027-01-10/1").findings[1]

@@ -187,7 +187,8 @@ def test_a_sick_call_ends_in_messages_to_exactly_the_nurses_whose_shifts_changed
     tidy(hook.close)
     hook.failing.add("/down")
     addresses = [
-        f'n{at:02} = ["mailto://127.0.0.1:{port}?from=rota@example.org&to=n{at:02}@example.org", "json://{hook.address}/n{at:02}", "json://{hook.address}/down"]'
+        f'n{at:02} = ["mailto://127.0.0.1:{port}?from=rota@example.org&to=n{at:02}@example.org", '
+        f'"json://{hook.address}/n{at:02}", "json://{hook.address}/down"]'
         for at in range(12)
     ]
     (tmp_path / "notify.toml").write_text(

@@ -28,7 +28,8 @@ def node(tmp_path_factory):
     }.items():
         pem.write_to_path(folder / f"{name}.pem")
     settings = (ROOT / "deploy/rabbitmq.conf").read_text().replace("/etc/rabbitmq", str(folder))
-    settings += f"listeners.ssl.default = 127.0.0.1:{tls_port}\nssl_options.certfile = {folder}/cert.pem\nssl_options.keyfile = {folder}/key.pem"
+    settings += f"listeners.ssl.default = 127.0.0.1:{tls_port}\n"
+    settings += f"ssl_options.certfile = {folder}/cert.pem\nssl_options.keyfile = {folder}/key.pem"
 
     class Node(LocalRabbit):
         def url_of(self, user):

@@ -1,4 +1,4 @@
-"""Run before the tests: installs the servers and the browser if they are missing and it may, and compiles the search."""
+"""Run before the tests: installs missing servers and the browser, if it may, and compiles the search."""
 
 import os
 import shutil

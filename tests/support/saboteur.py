@@ -1,4 +1,4 @@
-"""`wardrota`, with faults that a test can ask for. A file named trap-PORT arms one; SABOTAGE switches a safeguard off."""
+"""`wardrota`, with faults for tests. A file named trap-PORT arms one; SABOTAGE switches a safeguard off."""
 
 import os
 import signal

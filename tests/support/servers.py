@@ -94,7 +94,8 @@ class LocalRabbit(_Rabbit):
             "ERL_EPMD_PORT": epmd_port,
             "RABBITMQ_NODENAME": f"test{self.port}@localhost",
             "RABBITMQ_DIST_PORT": str(free_port()),
-            "RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS": "-kernel inet_dist_use_interface {127,0,0,1} +sbwt none +sbwtdcpu none +sbwtdio none",
+            "RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS": "-kernel inet_dist_use_interface {127,0,0,1} "
+            "+sbwt none +sbwtdcpu none +sbwtdio none",
             **{f"RABBITMQ_{name}": str(self._home / path) for name, path in self._PATHS.items()},
         }
         self._epmd = subprocess.Popen(["epmd", "-port", epmd_port, "-address", "127.0.0.1"])

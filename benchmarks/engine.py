@@ -42,6 +42,8 @@ def measure(problem, processes, limit, with_thesis):
     best = ours.solutions[0]
     assert objective(problem, best.choice) == best.objective
     proofs = {name: processes[name].submit(peer, problem, limit).result() for name, peer in PEERS.items()}
+    if not any(proof.proven for proof in proofs.values()):
+        proofs["HiGHS"] = processes["HiGHS"].submit(exact.highs, problem, 30 * limit).result()
     optimum = min((proof for proof in proofs.values() if proof.choice), key=lambda proof: proof.objective)
     row = {
         "unproven by peers": not any(proof.proven for proof in proofs.values()),
@@ -68,6 +70,8 @@ def measure(problem, processes, limit, with_thesis):
 
 def _summary(values):
     """A count, or a geometric mean."""
+    if not values:
+        return ""
     mean = None if isinstance(values[0], bool) else statistics.geometric_mean(values)
     return f"{sum(values)}/{len(values)}" if mean is None else f"{mean:.{0 if mean >= 20 else 1}f}"
 
@@ -76,8 +80,13 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, help="problem files; without it, problems are generated")
     parser.add_argument("--seed", default="benchmark", help="of the generator")
-    parser.add_argument("--limit", type=float, default=60, help="seconds that an exact solver gets for its proof")
-    parser.add_argument("--no-thesis", action="store_true")
+    parser.add_argument(
+        "--limit",
+        type=float,
+        default=10,
+        help="seconds that an exact solver gets; if neither proves, HiGHS gets 30 times that",
+    )
+    parser.add_argument("--no-thesis", action="store_true", help="its presets run on problems named *-1")
     asked = parser.parse_args()
     files = sorted(asked.folder.glob("*.json")) if asked.folder else []
     suite = [(path.stem, json.loads(path.read_text())) for path in files] or list(problems.suite(asked.seed))
@@ -86,10 +95,14 @@ def main():
     families, spawn = defaultdict(list), multiprocessing.get_context("spawn")
     processes = {name: ProcessPoolExecutor(1, spawn) for name in PEERS}
     for name, problem in track(suite, "Solving", console=Console(stderr=True), auto_refresh=False):
-        families["-".join(name.split("-")[:2])].append(measure(problem, processes, asked.limit, not asked.no_thesis))
+        families["-".join(name.split("-")[:2])].append(
+            measure(problem, processes, asked.limit, name.endswith("-1") and not asked.no_thesis)
+        )
     print(f"| | {' | '.join(families)} |\n|---|{'---|' * len(families)}")
     for column in next(iter(families.values()))[0]:
-        print(f"| {column} | {' | '.join(_summary([row[column] for row in rows]) for rows in families.values())} |")
+        print(
+            f"| {column} | {' | '.join(_summary([row[column] for row in rows if column in row]) for rows in families.values())} |"
+        )
 
 
 if __name__ == "__main__":

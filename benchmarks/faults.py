@@ -52,6 +52,7 @@ class Trial:
         self.subscriber = Subscriber(rabbit.url)
         stack.callback(self.subscriber.close)
         stack.callback(self.database.close)
+        time.sleep(3)  # a quorum queue declared just before RabbitMQ 3.10 is killed may never confirm again
 
     def wait_ready(self):
         for service in self.services:
@@ -132,6 +133,9 @@ def run(rabbit, postgres, kinds, sabotage=""):
             for number, kind in enumerate(kinds, 1):
                 print(f"fault {number} of {len(kinds)}: {kind}", file=sys.stderr)
                 trial.strike(kind)
+        except Exception:
+            print(*(service.log[-4000:] for service in trial.services), sep="\n\n", file=sys.stderr)
+            raise
         finally:
             trial.is_over = True
             stream.join(200)

@@ -14,9 +14,12 @@ from tests.support.wards import SUNDAY, Driver, event, moment, random_ward, rand
 from wardrota._logs import configure_logs
 
 
-def simulate(seed, history_weeks):
+def simulate(seed, history_weeks, nights_are_unpopular):
     rng, ward, totals = random.Random(seed), Driver(), Counter()
     staff = random_ward(rng, ward.now, history=False, spare=4, history_weeks=history_weeks)
+    for one in staff if nights_are_unpopular else ():
+        if "prefers" in one["data"]:
+            one["data"]["prefers"] = "nights" if one["data"]["nurse"] in ("n03", "n17") else "days"
     ward.feed(*(one for one in staff if one["type"].split(".")[1] in ("ward", "nurse")))
     for number in track(range(52), f"Ward {seed}, {history_weeks} weeks of history", transient=True):
         start = SUNDAY + timedelta(weeks=number)
@@ -32,9 +35,11 @@ def simulate(seed, history_weeks):
     return max(totals.values()), totals.total()
 
 
-def main(wards=6):
-    configure_logs("error")
-    results = [(*simulate(seed, 0), *simulate(seed, 8)) for seed in range(wards)]
+def report(wards, nights_are_unpopular):
+    results = [
+        (*simulate(seed, 0, nights_are_unpopular), *simulate(seed, 8, nights_are_unpopular)) for seed in range(wards)
+    ]
+    print("All but two nurses prefer days:" if nights_are_unpopular else "Most nurses do not mind nights:")
     print("| Ward | Worst-off nurse, without | with | change | All nurses, without | with | change |")
     print("|---" * 7 + "|")
     for name, (worst, total, new_worst, new_total) in [
@@ -43,6 +48,12 @@ def main(wards=6):
     ]:
         pairs = (worst, new_worst), (total, new_total)
         print(f"| {name} |", *(f"{before} | {after} | {after / before - 1:+.1%} |" for before, after in pairs))
+
+
+def main(wards=6):
+    configure_logs("error")
+    report(wards, nights_are_unpopular=True)
+    report(wards, nights_are_unpopular=False)
 
 
 if __name__ == "__main__":

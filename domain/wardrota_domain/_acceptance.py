@@ -57,9 +57,18 @@ def accept(
     ward, week, before = table.ward.id, table.week, table.record.accepted
     cover, name = table.cover, proposal_id(ward, week.start, proposal.revision)
     standings = {row.id: row.duty.standing(option.shifts.get(row.id, OFF_WEEK), row.held_pins) for row in table.rows}
-    agreed = cover.listed(np.minimum(cover.gaps(option.shifts), cover.counts_of(option.bank) + cover.booked))
+    agreed = np.minimum(cover.gaps(option.shifts), cover.counts_of(option.bank) + cover.booked)
+    called = cover.counts_of(option.bank)
+    if before:
+        called += cover.counts_of(before.agreed_bank) - cover.counts_of(before.uncalled_bank)
     accepted = Accepted(
-        proposal=name, option=option.option, at=now, shifts=option.shifts, standings=standings, agreed_bank=agreed
+        proposal=name,
+        option=option.option,
+        at=now,
+        shifts=option.shifts,
+        standings=standings,
+        agreed_bank=cover.listed(agreed),
+        uncalled_bank=cover.listed(agreed - called),
     )
     record = table.record.model_copy(update={"accepted": accepted, "publication": table.record.publication + 1})
     common = {"ward": ward, "week": week.start, "proposal": name, "publication": record.publication}

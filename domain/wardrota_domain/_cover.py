@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from wardrota_contracts import BankShift, Demand, Shortfall, SurplusBooking
 from wardrota_contracts._values import Shift
 
+from ._records import Accepted
 from ._ward import Ward
 from ._week import Week
 
@@ -63,6 +64,14 @@ class Cover:
         for one in bank:
             counts[self._place(one)][self.level(one.grade) :] += one.count
         return counts
+
+    def expected(self, accepted: Accepted | None) -> Counts:
+        """Booked bank staff, and those that the manager chose. Any other cancelled booking leaves a gap."""
+        if accepted is None:
+            return self.booked
+        cancelled = np.maximum(self.counts_of(accepted.uncalled_bank) - self.booked, 0)
+        expected: Counts = np.maximum(self.booked, self.counts_of(accepted.agreed_bank) - cancelled)
+        return expected
 
     def present(self, shifts: Mapping[str, str]) -> Counts:
         counts = np.zeros_like(self.demand)

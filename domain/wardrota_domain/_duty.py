@@ -56,24 +56,47 @@ class Duty:
     taken: str = OFF_WEEK
     has_roster: bool = False
     """Only then does a change cost anything."""
+    before: Standing | None = None
+    cut: int = 0
+    """Shifts that she is to lose, through a smaller contract or a withdrawn `extra`."""
 
     def standing(self, line: str, held_pins: dict[int, Pin]) -> Standing:
         """Her place once `line` is accepted."""
-        extras = bits(day for day, pin in held_pins.items() if pin.extra) | self.limits.counted_extras
-        pinned = both_slots(bits(held_pins))
-        sides = [side for side in self.limits.due if pattern_of(line) & SLOTS_OF[side]]
-        # With shifts on both sides, hers is the one that she was not pinned to or already bound to.
-        sides.sort(key=lambda side: -(pattern_of(line) & SLOTS_OF[side] & ~pinned).bit_count())
-        side = self.side if self.limits.is_bound_to_side or not sides else sides[0]
-        return Standing(line=line, side=side, basis=self.basis, taken=self.taken, extras=extras)
+        new_extras = bits(day for day, pin in held_pins.items() if pin.extra) & ~self.limits.counted_extras
+        worked_anyway = bits(day for day, letter in enumerate(self.usual) if letter != "-")
+        lost = pattern_of(self.usual).bit_count() + new_extras.bit_count() - pattern_of(line).bit_count()
+        return Standing(
+            line=line,
+            side=self._side_of(pattern_of(line), both_slots(bits(held_pins))),
+            basis=self.basis,
+            taken=self.taken,
+            extras=self.limits.counted_extras | new_extras,
+            displacing=(self.before.displacing & self.before.extras if self.before else 0) | new_extras & worked_anyway,
+            excess=max(0, self.cut - max(0, lost)),
+        )
+
+    def _side_of(self, pattern: int, pinned: int) -> Side | None:
+        """Pinned shifts decide it only if nothing else does."""
+
+        def holding(slots: int) -> Side | None:
+            sides = [side for side in self.limits.due if slots & SLOTS_OF[side]]
+            return max(sides, key=lambda side: (slots & SLOTS_OF[side]).bit_count(), default=None)
+
+        if self.limits.is_bound_to_side:
+            return self.side
+        return holding(pattern & ~pinned) or holding(pattern_of(self.taken)) or holding(pattern) or self.side
 
 
 def _without_withdrawn_extras(standing: Standing, pins: dict[int, Pin], begun: int) -> Standing:
-    line, taken, extras = standing.line, standing.taken, standing.extras
+    line, taken, extras, excess = standing.line, standing.taken, standing.extras, standing.excess
     for day in range(7):
         if extras >> day & 1 and not (day in pins and pins[day].extra) and not slot_of(day, line[day]) & begun:
-            line, taken, extras = with_cell(line, day, "-"), with_cell(taken, day, "-"), extras & ~(1 << day)
-    return standing.model_copy(update={"line": line, "taken": taken, "extras": extras})
+            extras &= ~(1 << day)
+            if standing.displacing >> day & 1 or line[day] == taken[day] == "-":
+                excess += 1
+            else:
+                line, taken = with_cell(line, day, "-"), with_cell(taken, day, "-")
+    return standing.model_copy(update={"line": line, "taken": taken, "extras": extras, "excess": excess})
 
 
 def _after_absence(line: str, standing: Standing, limits: Limits) -> tuple[str, str, int]:
@@ -92,11 +115,20 @@ def _after_absence(line: str, standing: Standing, limits: Limits) -> tuple[str, 
     return usual, taken, returning
 
 
-def _due_in_replan(standing: Standing, basis: Basis, shifts: int, may_change_side: bool) -> dict[Side, int]:
-    then, now, side = shifts_due(standing.basis), shifts_due(basis), standing.side
+def _difference(standing: Standing, now: dict[Side, int], side: Side | None) -> int:
+    """How many shifts more are due than at the acceptance. For a closed side, the other stands in."""
+
+    def on_side(due: dict[Side, int]) -> int:
+        return due[side] if side in due else max(due.values(), default=0)
+
+    return on_side(now) - on_side(shifts_due(standing.basis)) - standing.excess
+
+
+def _due_in_replan(standing: Standing, now: dict[Side, int], shifts: int, may_change_side: bool) -> dict[Side, int]:
+    side = standing.side
     if side is None:
-        return {one: max(0, shifts + due - then.get(one, max(then.values(), default=0))) for one, due in now.items()}
-    own = max(0, shifts + now.get(side, max(now.values(), default=0)) - then.get(side, 0))
+        return {one: max(0, shifts + _difference(standing, now, one)) for one in now}
+    own = max(0, shifts + _difference(standing, now, side))
     if side in now and not may_change_side:
         return {side: own}
     reference = now.get(side, max(now.values(), default=0))
@@ -116,20 +148,24 @@ def _replan(
 
     basis = standing.basis.model_copy(update={"contract": terms.contract, **still_credited(standing.basis, away)})
     is_free = occasion.from_scratch or (not has_roster and not returning)
-    due = _due_in_replan(standing, basis, pattern_of(usual).bit_count(), is_free)
+    due = _due_in_replan(standing, shifts_due(basis), pattern_of(usual).bit_count(), is_free)
+    cut = max(0, -_difference(standing, shifts_due(basis), standing.side))
+    worked_extras = bits(
+        day for day, pin in limits.pins.items() if pin.extra and standing.line[day] == "-" != line[day]
+    )
     is_bound = not is_free and standing.side in due
     open_slots = DAYS * bool(terms.contract.days) | NIGHTS * bool(terms.contract.nights)
     limits = replace(
         limits,
         due=due,
         usual=pattern_of(usual),
-        returning=0 if occasion.from_scratch else returning & open_slots,
-        counted_extras=standing.extras,
+        returning=0 if occasion.from_scratch or cut else returning & open_slots,
+        counted_extras=standing.extras | worked_extras,
         open_lates=limits.open_lates & ~pattern_of(usual),
         may_mix=pattern_of(usual) & open_slots if is_bound else 0,
         is_bound_to_side=is_bound,
     )
-    return Duty(limits, basis, usual, standing.side, taken, has_roster)
+    return Duty(limits, basis, usual, standing.side, taken, has_roster, standing, cut)
 
 
 def duty_of(ward: Ward, nurse: Nurse, occasion: Occasion, earlier_lines: list[str]) -> Duty:

@@ -32,6 +32,10 @@ class Standing(Record):
     """The shifts that absence took."""
     extras: int = 0
     """The dates of the `extra` pins that the line includes."""
+    displacing: int = 0
+    """Those of them on which she worked anyway, so that the added shift lies on another date."""
+    excess: int = 0
+    """Shifts that she should have lost, but that had begun or were pinned or taken."""
 
 
 class Accepted(Record):
@@ -42,6 +46,8 @@ class Accepted(Record):
     standings: dict[str, Standing]
     agreed_bank: list[BankShift]
     """The bank shifts that the roster relies on, booked or not."""
+    uncalled_bank: list[BankShift] = []
+    """Those of them that were booked without any accepted option calling for them."""
 
 
 class Mode(Record):

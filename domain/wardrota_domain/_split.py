@@ -62,10 +62,12 @@ def early_and_late(
         problem.add_nurse(row.terms.grade, list(hers), costs)
         lines.append(hers)
 
-    needed = (cover.demand - table.expected_bank).tolist()
+    needed, unbooked = (cover.demand - table.expected_bank).tolist(), (cover.demand - cover.booked).tolist()
     for day, shift in itertools.product(range(7), range(2)):
         if cover.is_open[day, shift]:
             problem.require_cover(table.by_level, day + 7 * shift, needed[day][shift], bank_weight, seniority_weight)
+            if unbooked[day] != needed[day]:  # saving an agreed bank shift is worth a wish, but not a flip
+                problem.require_cover(table.by_level, day + 7 * shift, unbooked[day][shift], flip_weight // 2, 0)
             for team in table.teams.values():
                 problem.require(team, [day + 7 * shift], TIE * policy.team_weight, at_least=1)
             spare = sum(pattern >> day & 1 for pattern in patterns) - needed[day][0][-1] - needed[day][1][-1]

@@ -71,8 +71,7 @@ class Table:
         self.occasion = Occasion(self.week, now, accepted, mode.from_scratch and not self.week.slots_begun(now))
         self.is_repair = accepted is not None and not self.occasion.from_scratch
         self.cover = Cover(ward, self.week, now)
-        agreed = self.cover.counts_of(accepted.agreed_bank if accepted and not mode.requested else [])
-        self.expected_bank = np.maximum(self.cover.booked, agreed)
+        self.expected_bank = self.cover.expected(None if mode.requested else accepted)
         self._earlier = [
             self.week.shifted(-1 - back) for back in range(max(self.policy.history_weeks, NEIGHBOUR_WEEKS))
         ]
@@ -81,6 +80,7 @@ class Table:
             for nurse in ward.nurses.values()
             if (is_employed := any(map(nurse.is_employed, self.week.dates)))
             or (accepted and nurse.id in accepted.standings)
+            or nurse.pins_in(self.week)
         ]
 
     def _row(self, nurse: Nurse, is_employed: bool) -> NurseRow:

@@ -3,7 +3,7 @@
 import random
 from datetime import date, datetime, timedelta
 
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
@@ -19,7 +19,11 @@ class WardLife(RuleBasedStateMachine):
     def begin(self, seed, auto_accept):
         self.ward, self.owed, self.pinned = Driver(now=moment(-2)), {}, set()
         self.judge(
-            self.ward.feed(*random_ward(random.Random(seed), self.ward.now, size=6, spare=1, auto_accept=auto_accept))
+            self.ward.feed(
+                *random_ward(
+                    random.Random(seed), self.ward.now, size=6, spare=1, history=False, auto_accept=auto_accept
+                )
+            )
         )
         self.accept(0, 0)
 
@@ -117,4 +121,6 @@ class WardLife(RuleBasedStateMachine):
 
 
 TestWardLife = WardLife.TestCase
-TestWardLife.settings = settings(max_examples=15, stateful_step_count=35)
+TestWardLife.settings = settings(
+    max_examples=15, stateful_step_count=35, phases=[Phase.generate]
+)  # shrinking takes minutes

@@ -241,3 +241,82 @@ def test_a_change_reaches_later_weeks_and_comes_to_rest(ward):
     assert [one["week"] for one in ward.new("roster.proposed")] == [str(SUNDAY), str(NEXT)]
     assert ward.best(NEXT)["shifts"]["a"][0] not in "EL"
     assert ward.feed() == []
+
+
+def test_a_cut_that_came_too_late_is_not_added_back(trio):
+    trio.now = moment(3, 16)
+    trio.nurse("a", days=2)
+    trio.request()
+    trio.accept()
+    trio.nurse("a", days=4)
+    assert trio.request()["shifts"]["a"] == "EEEE---"
+
+
+def test_shifts_come_back_only_up_to_a_smaller_contract(ward):
+    ward.configure()
+    ward.nurse("a")
+    ward.settle_on(a="EEEEE--")
+    for step in (lambda: ward.sick("a", 0, 3), lambda: ward.nurse("a", days=2)):
+        step()
+        ward.accept()
+    ward.send("absence.cancelled", absence="s")
+    assert shifts_in(ward.best()["shifts"]["a"]) == 2
+
+
+def test_an_extra_that_was_worked_unaccepted_counts_once(trio):
+    trio.pin("b", 2, "early", extra=True)
+    trio.now = moment(2, 16)
+    trio.send("week.worked", week=day(0), shifts={"b": "--E----"})
+    assert trio.best()["shifts"]["b"] == "--E-EEE"
+
+
+def test_an_extra_on_a_working_date_gives_its_added_shift_back(trio):
+    trio.pin("a", 2, "early", extra=True)
+    assert shifts_in(trio.best()["shifts"]["a"]) == 5
+    trio.accept()
+    trio.pin("a", 2, None)
+    assert (trio.best()["shifts"]["a"][:3], shifts_in(trio.best()["shifts"]["a"])) == ("EEE", 4)
+
+
+def test_a_pin_in_a_sick_week_does_not_change_her_side(ward):
+    ward.configure()
+    ward.nurse("a", nights=3)
+    ward.settle_on(a="NNN----")
+    for step in (lambda: ward.sick("a", 0, 2), lambda: ward.pin("a", 5, "early", extra=True)):
+        step()
+        ward.accept()
+    ward.send("absence.cancelled", absence="s")
+    assert ward.best()["shifts"]["a"] == "NNN--E-"
+
+
+def test_a_pin_for_a_nurse_who_has_left_is_answered(trio):
+    trio.send("nurse.left", nurse="a", last_day=day(6))
+    trio.pin("a", 8, "late")
+    assert any("pin of a" in note for note in trio.best(NEXT)["notes"])
+
+
+def test_a_new_nurse_takes_the_very_shift_that_was_left_to_the_bank(ward):
+    ward.configure()
+    ward.send("demand.changed", date=day(3), demand={"day": [2], "night": [0]})
+    ward.nurse("a", days=1, nights=0)
+    ward.settle_on(a="---E---")
+    ward.send("wishes.changed", nurse="b", wishes=[{"date": day(3), "shift": "late", "strength": 4}])
+    ward.nurse("b", days=1, nights=0)
+    assert (ward.best()["shifts"]["b"], ward.best()["bank"]) == ("---L---", [])
+
+
+def test_a_cancelled_booking_that_no_option_called_for_is_repaired(trio):
+    booking = {"booking": "k", "date": day(3), "shift": "early", "grade": 1}
+    trio.send("bank.booked", count=1, **booking)
+    trio.sick("a", 3, 3)
+    trio.accept()
+    trio.send("bank.booked", count=0, **booking)
+    assert trio.new("roster.proposed")[0]["options"][0]["moved"]
+
+
+def test_a_refused_acceptance_stays_refused_when_it_comes_again(trio):
+    early = trio.event("proposal.accepted", proposal="w/2027-01-10/2", option=1)
+    trio.feed(early)
+    trio.sick("a", 3, 3)
+    assert trio.proposal()["proposal"] == "w/2027-01-10/2"
+    assert trio.feed(early) == []

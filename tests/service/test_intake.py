@@ -179,6 +179,19 @@ def test_a_slow_planner_does_not_overwrite_a_later_result(ward, monkeypatch):
     assert [(one["revision"], one["options"][0]["shifts"]["a"][1]) for one in ward.new("roster.proposed")] == [(1, "N")]
 
 
+def test_a_requested_plan_that_is_overtaken_is_still_accepted_automatically(ward, monkeypatch):
+    def overtaken(table, search):
+        monkeypatch.undo()
+        call = event("sickness.reported", ward.now, absence="s", nurse="a", first_day=day(0), last_day=None)
+        Intake(ward.database, lambda: ward.now).take(json.dumps(call).encode())
+        return planner.plan(table, search)
+
+    ward.configure([1], policy={"auto_accept": "always"})
+    monkeypatch.setattr(planner, "plan", overtaken)
+    ward.request()
+    assert [one["auto_accepted"] for one in ward.new("roster.proposed")] == [False, True]
+
+
 def test_a_week_that_keeps_failing_is_set_aside_while_other_wards_go_on(ward, monkeypatch, database_url, tmp_path):
     plan = planner.plan
     monkeypatch.setattr(

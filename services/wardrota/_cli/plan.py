@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .._errors import UserError
 from .common import Json, compiling, errors, open_database, print_json
 
 if TYPE_CHECKING:
@@ -20,9 +21,13 @@ def run_files(database: "Database", files: list[Path], on_event: Callable[[bytes
 
     from .._event_files import read_events
     from .._planner.offline import Offline
+    from .._store import outbox
     from .._store.agenda import set_aside_weeks
 
     entries = [entry for path in files for entry in read_events(path)]
+    with database.reading() as connection:
+        if outbox.age(connection):
+            raise UserError("this database has events that its service has yet to publish; use `wardrota send`")
     with compiling():
         wardrota_ga.warm_up()
     offline, is_clean = Offline(database, on_event), True

@@ -55,7 +55,8 @@ class Notifier:
         if connection.scalar(rising.values(about | {"mark": notice.mark}).returning(notice_marks.c.mark)) is None:
             return  # a duplicate, or older than one already taken
         # A notice tells the whole state, so it makes one that is waiting for a retry needless.
-        connection.execute(delete(notices).filter_by(**about).where(notices.c.attempts > 0, notices.c.held_until == 0))
+        failing = notices.c.destination.in_(select(notices.c.destination).where(notices.c.attempts > 0).correlate(None))
+        connection.execute(delete(notices).filter_by(**about).where(failing, notices.c.held_until == 0))
         destinations = self._book.destinations(notice.ward, notice.audience) if notice.text else []
         for destination in destinations:
             content = {"destination": destination, "title": notice.title, "text": notice.text}
@@ -87,7 +88,9 @@ class Notifier:
         if url is None:
             log.warning("notice dropped: its address is no longer in the settings", destination=claim.destination)
             return True
-        is_sent = bool(apprise.Apprise(url).notify(claim.text, claim.title, body_format=apprise.NotifyFormat.TEXT))
+        is_sent = False
+        with suppress(Exception):  # whatever a plug-in raises is a failed attempt
+            is_sent = bool(apprise.Apprise(url).notify(claim.text, claim.title, body_format=apprise.NotifyFormat.TEXT))
         metrics.NOTICES.labels("sent" if is_sent else "failed").inc()
         if not is_sent:
             log.warning("notice not sent", service=url.partition(":")[0], title=claim.title, attempt=claim.attempts + 1)

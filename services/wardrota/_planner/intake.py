@@ -21,7 +21,7 @@ from .._logs import log
 from .._store import outbox
 from .._store.agenda import Agenda, Cause, earliest_open_week, lock_ward, lock_wards
 from .._store.database import Database
-from .._store.messages import keep_rejected, log_once
+from .._store.messages import earlier_rejection, keep_rejected, log_once
 from .._store.read_ahead import stores_for
 from .._store.wards import WardStore
 from .._traces import span
@@ -91,8 +91,14 @@ class Intake:
             agendas = lock_wards(connection, wanted, first_week)
             are_new = log_once(connection, [message[:2] for message in messages])
             stores, receipts = stores_for(connection, wanted, nurses, first_week), []
-            for (event, _, traceparent), facts, is_new in zip(messages, told, are_new, strict=True):
+            for (event, body, traceparent), facts, is_new in zip(messages, told, are_new, strict=True):
                 ward = event.data.ward
+                if (
+                    is_new
+                    and isinstance(event.data, ProposalAccepted)
+                    and (reason := earlier_rejection(connection, body))
+                ):
+                    raise InvalidEvent(reason)  # the manager was told no; a duplicate must not turn that into yes
                 with span("take event", traceparent, ward=ward, type=metrics.discreet_name(event.type)):
                     receipts.append(
                         self._apply(stores[ward], agendas[ward], event, facts)

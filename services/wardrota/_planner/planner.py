@@ -1,7 +1,6 @@
 """Plans a ward's due weeks in order. It reads one version, searches with no lock held, and then commits."""
 
 import time
-from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
@@ -136,12 +135,12 @@ class Planner:
         outcome = Outcome(store.record(table.week.start), [])
         if is_accepted_at_once(table):
             today = table if is_current else Table(store.load(table.week), table.week.start, table.now, table.mode)
-            with suppress(Stale):  # whatever made it stale has marked the week due again
-                outcome = (
-                    accept(today, latest, options[0], now, by="auto_accept", acceptance=None)
-                    if today.week.start == table.week.start
-                    else outcome
-                )
+            try:
+                if today.week.start != table.week.start:
+                    raise Stale("the ward's weeks now start on another day")
+                outcome = accept(today, latest, options[0], now, by="auto_accept", acceptance=None)
+            except Stale:  # overtaken during the search: what was asked for is asked again
+                agenda.mark((table.week.start, cause) for cause in causes)
         named = list(dict.fromkeys(EventRef(source=cause.source, id=cause.id) for cause in causes))
         data = RosterProposed(
             ward=store.ward,

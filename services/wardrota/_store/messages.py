@@ -49,6 +49,12 @@ def log_once(connection: Connection, messages: Sequence[tuple[Event[StaffingData
     return are_new
 
 
+def earlier_rejection(connection: Connection, body: bytes) -> str | None:
+    same = rejections.c.digest == hashlib.sha256(body).hexdigest()
+    reason: str | None = connection.scalar(select(rejections.c.reason).where(same))
+    return reason
+
+
 def keep_rejected(connection: Connection, body: bytes, ward: str | None, reason: str) -> bool:
     """False if this very message was rejected before."""
     row = {"digest": hashlib.sha256(body).hexdigest(), "ward": ward, "reason": reason, "received_at": time.time()}

@@ -16,7 +16,9 @@ ENV PATH=/opt/wardrota/bin:$PATH \
     PYTHONDONTWRITEBYTECODE=1 \
     WARDROTA_HTTP_HOST=0.0.0.0 \
     WARDROTA_LOG_FORMAT=json
-RUN python -c "import wardrota_ga; wardrota_ga.warm_up()" \
+# numba ties its cache to the sources' exact times, of which an image keeps whole seconds only.
+RUN find /opt/wardrota -path '*/wardrota_ga/*.py' -exec touch --date=2026-01-01 {} + \
+    && python -c "import wardrota_ga; wardrota_ga.warm_up()" \
     && useradd --system --uid 10001 --create-home --home-dir /data wardrota
 USER 10001
 WORKDIR /data

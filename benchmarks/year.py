@@ -1,6 +1,6 @@
-"""A simulated year of made-up wards, with and without carry-over: `python -m benchmarks.year [WARDS]`.
+"""A simulated year of made-up wards, with and without carry-over: `python -m benchmarks.year [FIELD=N...]`.
 
-Penalties here are `base`, which is what a nurse feels; carry-over only steers.
+Penalties here are `base`, which is what a nurse feels; carry-over only steers. FIELD is one of the policy's.
 """
 
 import random
@@ -13,15 +13,17 @@ from rich.progress import track
 from tests.support.wards import SUNDAY, Driver, event, moment, random_ward, random_wishes
 from wardrota._logs import configure_logs
 
+WARDS = 4
 
-def simulate(seed, history_weeks, nights_are_unpopular):
+
+def simulate(seed, nights_are_unpopular, **policy):
     rng, ward, totals = random.Random(seed), Driver(), Counter()
-    staff = random_ward(rng, ward.now, history=False, spare=4, history_weeks=history_weeks)
+    staff = random_ward(rng, ward.now, history=False, spare=4, **policy)
     for one in staff if nights_are_unpopular else ():
         if "prefers" in one["data"]:
             one["data"]["prefers"] = "nights" if one["data"]["nurse"] in ("n03", "n17") else "days"
     ward.feed(*(one for one in staff if one["type"].split(".")[1] in ("ward", "nurse")))
-    for number in track(range(52), f"Ward {seed}, {history_weeks} weeks of history", transient=True):
+    for number in track(range(52), f"Ward {seed}", transient=True):
         start = SUNDAY + timedelta(weeks=number)
         ward.now = moment(-3, start=start)
         wishes = [
@@ -35,9 +37,10 @@ def simulate(seed, history_weeks, nights_are_unpopular):
     return max(totals.values()), totals.total()
 
 
-def report(wards, nights_are_unpopular):
+def report(nights_are_unpopular, policy):
     results = [
-        (*simulate(seed, 0, nights_are_unpopular), *simulate(seed, 8, nights_are_unpopular)) for seed in range(wards)
+        (*simulate(seed, nights_are_unpopular, history_weeks=0), *simulate(seed, nights_are_unpopular, **policy))
+        for seed in range(WARDS)
     ]
     print("All but two nurses prefer days:" if nights_are_unpopular else "Most nurses do not mind nights:")
     print("| Ward | Worst-off nurse, without | with | change | All nurses, without | with | change |")
@@ -50,11 +53,12 @@ def report(wards, nights_are_unpopular):
         print(f"| {name} |", *(f"{before} | {after} | {after / before - 1:+.1%} |" for before, after in pairs))
 
 
-def main(wards=6):
+def main(*changes):
     configure_logs("error")
-    report(wards, nights_are_unpopular=True)
-    report(wards, nights_are_unpopular=False)
+    policy = {name: int(value) for name, value in (change.split("=") for change in changes)}
+    report(nights_are_unpopular=True, policy=policy)
+    report(nights_are_unpopular=False, policy=policy)
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*sys.argv[1:])

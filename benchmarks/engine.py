@@ -100,9 +100,8 @@ def main():
         )
     print(f"| | {' | '.join(families)} |\n|---|{'---|' * len(families)}")
     for column in next(iter(families.values()))[0]:
-        print(
-            f"| {column} | {' | '.join(_summary([row[column] for row in rows if column in row]) for rows in families.values())} |"
-        )
+        cells = (_summary([row[column] for row in rows if column in row]) for rows in families.values())
+        print(f"| {column} | {' | '.join(cells)} |")
 
 
 if __name__ == "__main__":

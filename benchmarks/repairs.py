@@ -1,6 +1,6 @@
 """Repairs after a mid-week sickness on random tight wards, against the optimum of an independent model.
 
-python -m benchmarks.repairs [CASES]
+python -m benchmarks.repairs [CASES [MOVE_COST]]
 """
 
 import random
@@ -21,9 +21,12 @@ from . import exact
 class Repair(NamedTuple):
     objective: int
     optimum: int
+    disruption: int
+    least_disruption: int
     faults: list
     seconds: float
     highs_seconds: float
+    moved: int
     changed: int
     changed_from_scratch: int
 
@@ -33,18 +36,25 @@ def _changed_dates(checker, shifts):
     return sum(sum(map(str.__ne__, sides(line)[3:], sides(left[nurse])[3:])) for nurse, line in shifts.items())
 
 
-def covered_ward(rng):
+def _disruption_only(problem):
+    """Shortfall, head nurses and changed dates as the model weighs them: without penalties and care teams."""
+    nurses = [nurse | {"costs": [cost - cost % 1500 for cost in nurse["costs"]]} for nurse in problem["nurses"]]
+    rules = [rule | {"weight": 0} if rule["weight"] < 1500 else rule for rule in problem["requirements"]]
+    return problem | {"nurses": nurses, "requirements": rules}
+
+
+def covered_ward(rng, **policy):
     """A ward with few shifts to spare, whose first plan needs no bank staff."""
     while True:
         ward = Driver()
-        events = random_ward(rng, ward.now, spare=rng.randint(1, 5), teams=rng.random() < 0.25)
+        events = random_ward(rng, ward.now, spare=rng.randint(1, 5), teams=rng.random() < 0.25, **policy)
         ward.feed(*events)
         if not ward.best()["bank"]:
             return ward, events
 
 
-def one_repair(rng):
-    ward, events = covered_ward(rng)
+def one_repair(rng, **policy):
+    ward, events = covered_ward(rng, **policy)
     ward.accept()
     nurse = rng.choice([nurse for nurse, line in ward.best()["shifts"].items() if line[3] != "-"])
     before, ward.now = list(ward.out), moment(1, 22)
@@ -60,19 +70,25 @@ def one_repair(rng):
     return Repair(
         objective=checker.objective(problem, options[0]["shifts"]),
         optimum=proof.objective,
+        disruption=checker.objective(_disruption_only(problem), options[0]["shifts"]),
+        least_disruption=exact.highs(_disruption_only(problem)).objective,
         faults=[fault for option in options for fault in checker.faults(SUNDAY, option, ward.now)],
         seconds=seconds,
         highs_seconds=proof.seconds,
+        moved=len(options[0]["moved"]),
         changed=_changed_dates(checker, options[0]["shifts"]),
         changed_from_scratch=_changed_dates(checker, afresh.best()["shifts"]),
     )
 
 
-def main(cases=200):
+def main(cases=150, move_cost=None):
     configure_logs("error")
-    repairs = [one_repair(random.Random(seed)) for seed in track(range(cases), "Repairing")]
+    policy = {} if move_cost is None else {"move_cost": move_cost}
+    repairs = [one_repair(random.Random(seed), **policy) for seed in track(range(cases), "Repairing")]
     column = dict(zip(Repair._fields, zip(*repairs, strict=True), strict=True))
-    print(f"optimal: {sum(one.objective == one.optimum for one in repairs)} of {cases}")
+    print(f"optimal in shortfall and changed dates: {sum(one.disruption == one.least_disruption for one in repairs)}")
+    print(f"optimal in penalties too: {sum(one.objective == one.optimum for one in repairs)} of {cases}")
+    print(f"nurses moved: {sum(column['moved'])}")
     print(f"broken rules: {sum(map(len, column['faults']))}")
     for name in ("seconds", "highs_seconds"):
         print(f"{name}: median {statistics.median(column[name]):.3f}, most {max(column[name]):.3f}")

@@ -92,6 +92,7 @@ class Policy(Incoming):
     agreed_bank_weight: Weight = 1_000
     head_weekend_weight: Weight = 5_000
     change_cost: Weight = 1_500
+    move_cost: Weight = 20
     team_weight: int = Field(default=5, ge=0, le=100_000)
 
 

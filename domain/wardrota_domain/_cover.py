@@ -22,7 +22,7 @@ Bank = TypeVar("Bank", bound=BankShift)
 SHIFTS: tuple[Shift, ...] = ("early", "late", "night")
 
 
-def by_slot(counts: Counts) -> Counts:
+def _by_slot(counts: Counts) -> Counts:
     """Slot by level: seven days, then seven nights."""
     return np.concatenate((counts[:, 0] + counts[:, 1], counts[:, 2]))
 
@@ -73,6 +73,10 @@ class Cover:
         expected: Counts = np.maximum(self.booked, self.counts_of(accepted.agreed_bank) - cancelled)
         return expected
 
+    def needed_beside(self, bank: Counts) -> Counts:
+        """Slot by level. Bank staff beyond the early demand are no help to the late shift, nor the reverse."""
+        return _by_slot(np.maximum(self.demand - bank, 0))
+
     def present(self, shifts: Mapping[str, str]) -> Counts:
         counts = np.zeros_like(self.demand)
         for nurse, line in shifts.items():
@@ -98,7 +102,7 @@ class Cover:
         return self.listed(self.gaps(shifts) - self.booked)
 
     def shortfalls(self, shifts: Mapping[str, str]) -> list[Shortfall]:
-        missing = by_slot(self.demand - self.booked - self.present(shifts)).tolist()
+        missing = (self.needed_beside(self.booked) - _by_slot(self.present(shifts))).tolist()
         return [
             Shortfall(
                 date=self.week.dates[slot % 7], shift="day" if slot < 7 else "night", grade=level + 1, missing=count

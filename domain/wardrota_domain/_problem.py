@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from ._cover import by_slot
+from ._moves import nurses_moved
 from ._patterns import digits
 from ._table import Table
 
@@ -33,6 +33,16 @@ class ProblemWriter:
         ]
         self._groups.append({"requirements": levels, "weight": bank})
 
+    def require_junior_bank(
+        self, by_level: list[list[int]], slot: int, needed: list[int], bank: int, seniority: int
+    ) -> None:
+        """Seniority for the grades of the bank staff alone: one who is senior enough fills the levels below her too."""
+        levels = [
+            self.require(nurses, [slot], 0, at_least=max(0, needed[level])) for level, nurses in enumerate(by_level)
+        ]
+        self._groups += [{"requirements": levels[:end], "weight": seniority} for end in range(1, len(levels))]
+        self._groups.append({"requirements": levels, "weight": bank})
+
     def patterns_of(self, choice: Sequence[int]) -> list[int]:
         patterns = list(self._index)
         return [patterns[index] for index in choice]
@@ -50,14 +60,11 @@ class ProblemWriter:
 def days_and_nights(table: Table, staying: Collection[str] = ()) -> ProblemWriter:
     """The thesis's second step. Nurses in `staying` change no more than the rules force."""
     policy, cover, problem = table.policy, table.cover, ProblemWriter()
-    for row in table.rows:
+    for row, moved in zip(table.rows, nurses_moved(table), strict=True):
         kept = row.changed_dates <= (row.changed_dates.min() if row.id in staying else 7)
-        costs = row.penalties + policy.change_cost * row.changed_dates
+        costs = row.penalties + policy.change_cost * row.changed_dates + policy.move_cost * moved
         problem.add_nurse(row.terms.grade, row.row.patterns[kept].tolist(), costs[kept].tolist())
-    needed, unbooked = (
-        by_slot(cover.demand - table.expected_bank).tolist(),
-        by_slot(cover.demand - cover.booked).tolist(),
-    )
+    needed, unbooked = (cover.needed_beside(bank).tolist() for bank in (table.expected_bank, cover.booked))
     has_agreed = needed != unbooked
     for slot in cover.open_slots:
         problem.require_cover(table.by_level, slot, needed[slot], policy.bank_weight, policy.seniority_weight)

@@ -1,10 +1,7 @@
 """Why bank staff are needed, in the ward's words."""
 
-import numpy as np
-
 from wardrota_contracts import BankShift, Shortfall
 
-from ._cover import by_slot
 from ._patterns import DAYS, NIGHTS, bits, count
 from ._table import Table
 from ._week import say
@@ -19,7 +16,7 @@ def _of_grade(table: Table, level: int) -> str:
 def _week_is_short(table: Table, level: int) -> str | None:
     """Who works nights is a knapsack: the most days that are left beside enough nights."""
     open_slots = bits(table.cover.open_slots)
-    needed = np.maximum(by_slot(table.cover.demand - table.cover.booked)[:, level], 0)
+    needed = table.cover.needed_beside(table.cover.booked)[:, level]
     days = int(sum(needed[slot] for slot in table.cover.open_slots if slot < 7))
     nights = int(sum(needed[slot] for slot in table.cover.open_slots if slot >= 7))
     days_beside = {0: 0}
@@ -49,7 +46,7 @@ def _week_is_short(table: Table, level: int) -> str | None:
 def _slot_is_short(table: Table, shortfall: Shortfall) -> str:
     level = shortfall.grade - 1
     slot = table.week.dates.index(shortfall.date) + 7 * (shortfall.shift == "night")
-    needed = by_slot(table.cover.demand - table.cover.booked)[slot, level]
+    needed = table.cover.needed_beside(table.cover.booked)[slot, level]
     able = sum(bool((table.rows[at].row.patterns >> slot & 1).any()) for at in table.by_level[level])
     opening = f"The {shortfall.shift} of {say(shortfall.date)} needs {needed}{_of_grade(table, level)}"
     if able >= needed:

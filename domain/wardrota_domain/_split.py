@@ -38,10 +38,9 @@ def early_and_late(
     policy, cover, problem = table.policy, table.cover, ProblemWriter()
     # Each rank outweighs whatever the next can gain from the few flips that mend one shift.
     most_teams = max(len(row.terms.teams) for row in table.rows)
-    flip_weight = (
-        4 * TIE * (2 * policy.quick_return_cost + max(policy.wish_costs) + most_teams * policy.team_weight) + 1
-    )
-    seniority_weight = 8 * flip_weight
+    comfort = 4 * TIE * (2 * policy.quick_return_cost + max(policy.wish_costs) + most_teams * policy.team_weight) + 1
+    person_weight, flip_weight = comfort, 2 * comfort
+    seniority_weight = 8 * (flip_weight + person_weight)
     bank_weight = (cover.levels + 1) * seniority_weight
 
     lines = []
@@ -53,10 +52,13 @@ def early_and_late(
             if shift in ("early", "late")
         ]
         edges = row.duty.limits.edges
+        is_undisturbed = row.changed_dates[row.place_of(pattern)] == row.changed_dates.min()
+        turned = {line: flips(row, line) * table.is_repair for line in hers.values()}
         costs = [
             TIE * policy.quick_return_cost * (edges.before + line + edges.after).count("LE")
             + TIE * sum(cost for day, letter, cost in wishes if line[day] == letter)
-            + (flip_weight * flips(row, line) if table.is_repair else 0)
+            + flip_weight * turned[line]
+            + person_weight * bool(turned[line] and is_undisturbed)
             for line in hers.values()
         ]
         problem.add_nurse(row.terms.grade, list(hers), costs)
@@ -65,9 +67,11 @@ def early_and_late(
     needed, unbooked = (cover.demand - table.expected_bank).tolist(), (cover.demand - cover.booked).tolist()
     for day, shift in itertools.product(range(7), range(2)):
         if cover.is_open[day, shift]:
-            problem.require_cover(table.by_level, day + 7 * shift, needed[day][shift], bank_weight, seniority_weight)
+            problem.require_junior_bank(
+                table.by_level, day + 7 * shift, needed[day][shift], bank_weight, seniority_weight
+            )
             if unbooked[day] != needed[day]:  # saving an agreed bank shift is worth a wish, but not a flip
-                problem.require_cover(table.by_level, day + 7 * shift, unbooked[day][shift], flip_weight // 2, 0)
+                problem.require_cover(table.by_level, day + 7 * shift, unbooked[day][shift], comfort // 2, 0)
             for team in table.teams.values():
                 problem.require(team, [day + 7 * shift], TIE * policy.team_weight, at_least=1)
             spare = sum(pattern >> day & 1 for pattern in patterns) - needed[day][0][-1] - needed[day][1][-1]

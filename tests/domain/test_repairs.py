@@ -25,7 +25,45 @@ def trio():
 def test_a_repair_weighs_shortfall_and_changes_as_the_optimum_does(seed):
     repair = one_repair(random.Random(f"test {seed}"))
     assert repair.faults == []
+    assert repair.disruption == repair.least_disruption
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_without_a_move_cost_its_penalties_are_optimal_too(seed):
+    repair = one_repair(random.Random(f"plain {seed}"), move_cost=0)
     assert repair.objective == repair.optimum
+
+
+@pytest.mark.parametrize(("move_cost", "moved"), [(20, ["spare"]), (0, ["only", "spare"])])
+def test_a_repair_takes_its_nurse_from_the_shift_that_has_one_spare(ward, move_cost, moved):
+    demand = {"early": [0], "late": [0], "night": [0]}
+    by_weekday = {"wednesday": demand | {"early": [1]}, "friday": demand | {"early": [1], "late": [1]}}
+    ward.configure(demand=demand, demand_by_weekday=by_weekday, policy={"move_cost": move_cost})
+    for nurse in ("sick", "only", "spare", "held"):
+        ward.nurse(nurse, days=1)
+    ward.settle_on(sick="---E---", only="-----E-", spare="-----L-", held="-----L-")
+    ward.pin("held", 5, "late")
+    ward.send("wishes.changed", nurse="spare", wishes=[{"date": day(3), "shift": "day", "strength": 1}])
+    ward.sick("sick", 3, 3)
+    assert (ward.best()["moved"], ward.best()["bank"]) == (moved, [])
+
+
+def test_nobody_is_turned_where_the_same_bank_nurse_is_needed_anyway(ward):
+    demand = {"early": [0, 0, 0], "late": [0, 0, 0], "night": [0, 0, 0]}
+    ward.configure(demand=demand, demand_by_weekday={"friday": demand | {"early": [1, 1, 1], "late": [1, 1, 1]}})
+    for nurse, grade in (("sick", 1), ("senior", 1), ("middle", 2)):
+        ward.nurse(nurse, days=1, grade=grade)
+    ward.settle_on(sick="-----E-", senior="-----L-", middle="-----L-")
+    ward.sick("sick", 5, 5)
+    (only,) = ward.proposal()["options"]
+    assert (only["moved"], only["bank"]) == ([], [{"date": day(5), "shift": "early", "grade": 1, "count": 1}])
+
+
+def test_bank_staff_booked_for_the_late_shift_do_not_cover_the_early(trio):
+    trio.send("bank.booked", booking="b", date=day(3), shift="late", grade=1, count=1)
+    trio.sick("a", 3, 3)
+    assert (len(trio.best()["moved"]), trio.best()["bank"]) == (1, [])
+    assert trio.proposal()["options"][-1]["shortfalls"] == [{"date": day(3), "shift": "day", "grade": 1, "missing": 1}]
 
 
 def test_options_move_different_nurses_and_the_last_moves_nobody(trio):

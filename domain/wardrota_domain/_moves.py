@@ -1,0 +1,22 @@
+"""How many nurses a pattern would move. The choice of days cannot see early and late, so this looks ahead for it."""
+
+from collections.abc import Iterator
+
+from ._patterns import Patterns, bits, count
+from ._table import Table
+
+
+def nurses_moved(table: Table) -> Iterator[Patterns]:
+    """For each row, by pattern: she herself, and each colleague who must turn to a shift that she leaves."""
+    cover = table.cover
+    spare = cover.present({row.id: row.duty.usual for row in table.rows}) + table.expected_bank - cover.demand
+    # Where the whole day has nobody spare, the nurse who comes in takes the very shift that was left.
+    needs_turn = (spare[:, :2] <= 0) & (spare[:, :2].sum(axis=1, keepdims=True) > 0)
+    for row in table.rows:
+        level = cover.level_of[row.id]
+        missed = bits(
+            day
+            for day, letter in enumerate(row.duty.usual)
+            if letter in "EL" and needs_turn[day, "EL".index(letter), level:].any()
+        )
+        yield (row.changed_dates > row.changed_dates.min()) * (1 + count(missed & ~row.row.patterns))

@@ -12,11 +12,22 @@ from ._outgoing import OUTGOING, RosterData
 Kind = type[StaffingData | RosterData]
 
 
-def _schema(data: Kind) -> dict[str, Any]:
-    schema = envelope_of(data).model_json_schema()
+def _schema(data: Kind, references: str = "#/$defs/{model}") -> dict[str, Any]:
+    schema = envelope_of(data).model_json_schema(ref_template=references)
     schema["properties"]["type"] = {"const": type_of(data)}
     titles = {"title": data.event_name, "description": data.__doc__}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, **titles}
+
+
+def staffing_components() -> dict[str, Any]:
+    """For an OpenAPI description: `StaffingEvent`, and all that it refers to."""
+    components: dict[str, Any] = {}
+    for data in INCOMING:
+        schema = _schema(data, "#/components/schemas/Staffing.{model}")
+        components |= {f"Staffing.{name}": part for name, part in schema.pop("$defs").items()}
+        components[data.event_name] = schema
+    kinds = [{"$ref": f"#/components/schemas/{data.event_name}"} for data in INCOMING]
+    return components | {"StaffingEvent": {"oneOf": kinds}}
 
 
 def _channel(exchange: str, keys: str, kinds: tuple[Kind, ...]) -> dict[str, Any]:

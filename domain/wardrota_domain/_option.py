@@ -3,9 +3,12 @@
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 
+import numpy as np
+
 from wardrota_contracts import Breach, Change, Explanation, Option, UnmetWish
 
 from ._patterns import OFF_WEEK, SHIFT_OF, pattern_of, slot_of
+from ._penalties import base_parts
 from ._problem import TEAM_BY_DAY
 from ._rules import WORDS
 from ._shortage import why_bank
@@ -37,15 +40,33 @@ def is_moved(table: Table, row: NurseRow, line: str) -> bool:
     return table.is_repair and bool(changed > row.changed_dates.min() or flips(row, line))
 
 
-def explanation(table: Table, row: NurseRow, line: str) -> Explanation:
-    place = row.place_of(pattern_of(line))
-    unmet = [
+def _unmet_wishes(table: Table, row: NurseRow, line: str) -> list[UnmetWish]:
+    return [
         UnmetWish.model_validate({"date": table.week.dates[day], "shift": shift, "strength": strength})
         for (day, shift), strength in row.tastes.wishes.items()
         if line[day] in _LETTERS_AGAINST[shift]
     ]
+
+
+def explanation(table: Table, row: NurseRow, line: str) -> Explanation:
+    place = row.place_of(pattern_of(line))
     parts = {name: int(part[place]) for name, part in row.parts._asdict().items()}
-    return Explanation(penalty=sum(parts.values()), unmet_wishes=unmet, **parts)
+    return Explanation(penalty=sum(parts.values()), unmet_wishes=_unmet_wishes(table, row, line), **parts)
+
+
+def with_todays_wishes(table: Table, option: Option) -> Option:
+    """An accepted option stays while wishes change, since a wish alone moves nobody."""
+    explanations = dict(option.explanations)
+    for row in table.rows:
+        if then := explanations.get(row.id):
+            line = option.shifts[row.id]
+            wishes = int(base_parts(np.array([pattern_of(line)]), row.tastes, table.policy)[1][0])
+            others = then.blocks + then.preference + then.carry_over
+            penalty = then.penalty if then.adjustment else others + wishes  # a manager's figure, or the cap, stands
+            today = {"wishes": wishes, "adjustment": penalty - others - wishes, "penalty": penalty}
+            explanations[row.id] = then.model_copy(update=today | {"unmet_wishes": _unmet_wishes(table, row, line)})
+    penalty = sum(one.penalty for one in explanations.values())
+    return option.model_copy(update={"explanations": explanations, "penalty": penalty})
 
 
 def _breaches(table: Table, lines: list[str]) -> Iterator[Breach]:

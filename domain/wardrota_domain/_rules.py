@@ -10,7 +10,7 @@ import numpy as np
 from ._patterns import DAYS, EVERY_PATTERN, SLOTS_OF, Patterns, Side, both_slots, count, dates_of, slot_of
 
 WORDS = {
-    "absence": "it has a shift on, or a night running into, a date when she is absent or not employed",
+    "absence": "she is absent for all or part of one of its shifts",
     "past": "it changes a slot that has begun",
     "rest": "it has a day shift on the date after a night",
     "run": "it makes too many dates in a row with a shift",

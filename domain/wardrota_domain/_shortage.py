@@ -15,13 +15,12 @@ def _of_grade(table: Table, level: int) -> str:
 
 def _week_is_short(table: Table, level: int) -> str | None:
     """Who works nights is a knapsack: the most days that are left beside enough nights."""
-    open_slots = bits(table.cover.open_slots)
+    ahead = [slot for slot in table.cover.open_slots if not table.occasion.begun >> slot & 1]
     needed = table.cover.needed_beside(table.cover.booked)[:, level]
-    days = int(sum(needed[slot] for slot in table.cover.open_slots if slot < 7))
-    nights = int(sum(needed[slot] for slot in table.cover.open_slots if slot >= 7))
+    days, nights = (int(sum(needed[slot] for slot in ahead if slot // 7 == side)) for side in (0, 1))
     days_beside = {0: 0}
     for at in table.by_level[level]:
-        patterns = table.rows[at].row.patterns & open_slots
+        patterns = table.rows[at].row.patterns & bits(ahead)
         reached: dict[int, int] = {}
         for her_days, her_nights in set(
             zip(count(patterns & DAYS).tolist(), count(patterns & NIGHTS).tolist(), strict=True)
@@ -31,7 +30,7 @@ def _week_is_short(table: Table, level: int) -> str | None:
                 reached[total] = max(reached.get(total, 0), given_days + her_days)
         days_beside = reached
     grade, most_nights = _of_grade(table, level), max(days_beside)
-    still = " still" if len(table.cover.open_slots) < 14 else ""
+    still = " still" if len(ahead) < 14 else ""
     givers = "the nurses' remaining shifts" if table.is_repair else "the contracts"
     if most_nights < nights:
         return f"{nights} night shifts{grade} are{still} needed, and {givers} give at most {most_nights}."
@@ -43,12 +42,21 @@ def _week_is_short(table: Table, level: int) -> str | None:
     return None
 
 
+def _slot(table: Table, shortfall: Shortfall) -> int:
+    return table.week.dates.index(shortfall.date) + 7 * (shortfall.shift == "night")
+
+
+def _has_begun(table: Table, shortfall: Shortfall) -> bool:
+    return bool(table.occasion.begun >> _slot(table, shortfall) & 1)
+
+
 def _slot_is_short(table: Table, shortfall: Shortfall) -> str:
-    level = shortfall.grade - 1
-    slot = table.week.dates.index(shortfall.date) + 7 * (shortfall.shift == "night")
+    level, slot = shortfall.grade - 1, _slot(table, shortfall)
     needed = table.cover.needed_beside(table.cover.booked)[slot, level]
     able = sum(bool((table.rows[at].row.patterns >> slot & 1).any()) for at in table.by_level[level])
     opening = f"The {shortfall.shift} of {say(shortfall.date)} needs {needed}{_of_grade(table, level)}"
+    if _has_begun(table, shortfall) and not table.record.accepted:
+        return f"{opening}, and began before the week had a roster, so nobody is planned for it."
     if able >= needed:
         cost = "move too many people or leave another gap" if table.is_repair else "leave another gap"
         return f"{opening}, and filling it from the ward would {cost}."
@@ -66,11 +74,13 @@ def why_bank(table: Table, shortfalls: list[Shortfall], bank: list[BankShift], m
         table.cover.counts_of(bank) + table.cover.booked - table.expected_bank
     ):
         return ["The accepted roster already called for these bank shifts."]
-    levels = sorted({shortfall.grade - 1 for shortfall in shortfalls}, reverse=True)
+    levels = sorted({shortfall.grade - 1 for shortfall in shortfalls if not _has_begun(table, shortfall)}, reverse=True)
     reasons = [reason for level in levels if (reason := _week_is_short(table, level))]
     worst = {(one.date, one.shift): one for one in sorted(shortfalls, key=lambda one: (one.missing, one.grade))}
-    if table.is_repair or not reasons:
-        reasons += [_slot_is_short(table, worst[slot]) for slot in sorted(worst)]
+    by_slot = [
+        worst[slot] for slot in sorted(worst) if table.is_repair or not reasons or _has_begun(table, worst[slot])
+    ]
+    reasons += [_slot_is_short(table, shortfall) for shortfall in by_slot]
     return reasons + [
         f"The {one.shift} shift of {say(one.date)} is short although the day is not: "
         "pins, notice or bookings hold the others on their shifts."

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 
+import jsonschema
 import pytest
 
 from tests.support.running import Serving, environment
@@ -39,6 +40,14 @@ def service(tmp_path_factory):
 def call(service, scope, path, method="GET", **more):
     headers = {"Authorization": f"Bearer {service.tokens.get(scope, scope)}"} | more.pop("headers", {})
     return service.http.request(method, path, headers=headers, **more)
+
+
+def test_the_description_tells_a_good_event_from_a_bad_one(service):
+    described = call(service, "read", "/openapi.json").json()
+    (body,) = described["paths"]["/api/v1/events"]["post"]["requestBody"]["content"].values()
+    validator = jsonschema.Draft202012Validator(body["schema"] | {"components": described["components"]})
+    assert validator.is_valid(event("nurse.left", nurse="a", last_day=WEEK))
+    assert not validator.is_valid(event("nurse.left", nurse="a"))
 
 
 def test_only_health_is_open(service):

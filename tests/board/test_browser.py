@@ -12,7 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.conftest import require
 from tests.support.running import ROOT
 from tests.support.servers import chromium, wait_for
-from tests.support.wards import coming_sunday, day, random_ward
+from tests.support.wards import coming_sunday, day, event, random_ward
 
 MARKUP = "<img src=x onerror=alert(1)>Ann"
 WEEK = coming_sunday()
@@ -24,7 +24,7 @@ def page():
         browser = playwright.chromium.launch(executable_path=require(chromium(), "Chromium"))
         opened, complaints = browser.new_page(viewport={"width": 1280, "height": 900}), []
         opened.on("pageerror", lambda error: complaints.append(error))
-        opened.on("dialog", lambda dialog: complaints.append(dialog.message))
+        opened.on("dialog", lambda one: one.accept() if one.type == "confirm" else complaints.append(one.message))
         opened.on("console", lambda message: "Content Security" in message.text and complaints.append(message.text))
         expect.set_options(timeout=30_000)
         yield opened
@@ -128,12 +128,46 @@ def test_every_other_action_takes_effect(service, page):
     absence.get_by_label("Last day").fill(day(1, WEEK))
     absence.get_by_role("button", name="Set last day").click()
     expect(cell("n02", 2)).not_to_have_text("away")
-    absence.get_by_role("button", name="Cancel").click()
+    absence.get_by_role("button", name="Remove").click()
     expect(cell("n02", 0)).not_to_have_text("away")
     submit(page, "Record bank staff", date=day(2, WEEK), shift="late", count="2")
     expect(page.locator("#bookings")).to_contain_text("late: 2 of grade 3")
     page.locator("#fairness summary").press("Enter")
     expect(page.locator("#fairness rect").first).to_be_visible()
+    page.get_by_role("button", name="Unpin n01").click()
+    expect(page.locator("#pins")).to_have_count(0)
+    for _ in range(2):
+        submit(page, "Report a sickness", nurse="n03", first_day=day(5, WEEK))
+    expect(page.locator("#absences li", has_text="until further notice")).to_have_count(1)
+    submit(page, "Record a leaver", nurse="n04", last_day=day(4, WEEK))
+    expect(cell("n04", 5)).to_have_text("away")
+    twins = [
+        event("nurse.updated", nurse=nurse, name="Jo", grade=3, contract={"days": 1, "nights": 1}) for nurse in "xy"
+    ]
+    service.run("send", "-", stdin=json.dumps(twins))
+    page.reload()
+    expect(page.locator("select[name=nurse]").first).to_contain_text("Jo (y)")
+
+
+def test_an_accepted_week_shows_later_wishes_keeps_focus_and_takes_a_form_once(service, page):
+    events = random_ward(random.Random(3), datetime.now(UTC), WEEK, size=8, spare=6)
+    service.run("send", "-", stdin=json.dumps([*events[1:], events[0]]))
+    page.goto(f"{service.url}/wards/w/{WEEK}")
+    page.get_by_role("button", name="Accept option 1").click()
+    expect(page.locator("caption")).to_have_text("Accepted roster")
+    page.locator("#penalties summary").focus()
+    wishes = [{"date": day(at, WEEK), "shift": "any", "strength": 4} for at in range(7)]
+    service.run("send", "-", stdin=json.dumps(event("wishes.changed", nurse="n00", wishes=wishes)))
+    expect(page.locator("#wishes li", has_text="n00")).to_contain_text("any shift, strength 4")
+    expect(page.locator("caption")).to_have_text("Accepted roster")
+    expect(page.locator("#penalties summary")).to_be_focused()
+
+    form = page.locator("aside details", has_text="Record bank staff").locator("form")
+    post = "(form, count) => { form.count.value = count; return fetch('', {method: 'POST', body: new FormData(form)}) }"
+    for count in (1, 1, 2):
+        form.evaluate(post, count)
+    page.reload()
+    expect(page.locator("#bookings li")).to_have_count(2)
 
 
 def test_a_ward_of_240_nurses(service, page):

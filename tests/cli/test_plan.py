@@ -84,7 +84,7 @@ def test_explain(tmp_path):
     assert "5 days or 4 nights due" in explain("n02")
     assert explain("n02").count("D") == 21 * 5
     assert "is allowed, with penalty 1 (blocks 0, wishes 1," in explain("n02", "--pattern", "DDDDD--")
-    assert "ruled out: it has a shift on" in explain("n14", "--pattern", "DDDDD--")
+    assert "ruled out: she is absent" in explain("n14", "--pattern", "DDDDD--")
     assert "sick" not in explain("n14")
 
 

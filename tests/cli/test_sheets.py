@@ -114,6 +114,44 @@ def test_any_file_gives_events_or_words(kind, rest, with_header):
     assert outcome
 
 
+HEADER = "nurse,name,grade,contract,notes\n"
+
+
+@pytest.mark.parametrize(
+    ("kind", "content", "words"),
+    [
+        ("staff", HEADER + 'a,Ann,1,80%,"part time\nb,Bea,1,80%', "row 2 has a quotation mark"),
+        ("staff", HEADER + 'a,Ann,1,80%,new\nb,Bea,1,80%,"\nc,Cy,1,80%,"\n', "row 3 has a quotation mark"),
+        ("staff", HEADER + "a,#N/A,1,80%", r'row 2, column name \(B\): "#N/A" is a spreadsheet\'s error'),
+        ("wishes", "nurse,date,shift,strength\na,27-01-13,any,1", "could begin or end with its year"),
+        (
+            "absences",
+            workbook([COLUMNS["absences"][0], ["a", "sick", date(2027, 4, 3), "=C2+2"]], {}),
+            r"row 2, column last_day \(D\): .* is a formula with no value",
+        ),
+        (
+            "worked",
+            "nurse," + ",".join(f"0{at}/01/2027" for at in range(3, 10)) + "\na,E,E,,,S,L,",
+            r'^row 2, column 2027-01-07 \(F\): "S" must be one of[^\n]*$',
+        ),
+    ],
+    ids=["open quote", "ditto marks", "error cell", "short year", "formula", "roster cell"],
+)
+def test_what_would_be_misread_is_refused(kind, content, words):
+    with pytest.raises(UserError, match=words):
+        imported(kind, content)
+
+
+def test_a_cell_may_have_several_lines_and_an_id_its_format():
+    assert len(imported("staff", HEADER + 'a,Ann,1,80%,"new, keen\nfrom May"\nb,Bea,1,80%,"x"')) == 2
+    staff = workbook([COLUMNS["staff"][0], [9, "A", 1, "80%"], [7, "B", 1, "80%"]], {"A2": "0000;@", "A3": '"N"000'})
+    assert [one["nurse"] for one in imported("staff", staff)] == ["0009", "N007"]
+
+
+def test_no_formula_follows_a_semicolon_in_csv():
+    assert exporting.as_csv([["x;=1+1;", "a;b", 3]]) == "x;'=1+1;,a;b,3\r\n"
+
+
 def test_all_errors_come_at_once_and_nothing_is_sent(tmp_path):
     (tmp_path / "staff.csv").write_text(
         "Title\nnurse,name,grade,contract\na,Ann,9,75%\nb c,Bea,1,\nd,Di,1,80%\nd,Di,2,80%\n"
@@ -159,12 +197,14 @@ def test_an_exported_name_stays_text_and_the_roster_reads_back(tmp_path):
     ward.configure()
     ward.nurse("007", name="=1+1")
     ward.settle_on(**{"007": "-EELLL-"})
+    ward.sick("007", 5, 6)
     for name in ("roster.xlsx", "roster.csv"):
         wardrota(tmp_path, "export", "w", day(3), name, "--db", url)
-        assert imported("worked", (tmp_path / name).read_bytes()) == [{"week": day(0), "shifts": {"007": "-EELLL-"}}]
+        assert imported("worked", (tmp_path / name).read_bytes()) == [{"week": day(0), "shifts": {"007": "-EELL--"}}]
     cell = openpyxl.load_workbook(tmp_path / "roster.xlsx").active["B2"]
     assert (cell.value, cell.data_type) == ("=1+1", "s")
-    assert list(csv.reader((tmp_path / "roster.csv").read_text("utf-8-sig").splitlines()))[1][:2] == ["007", "'=1+1"]
+    _, row = csv.reader((tmp_path / "roster.csv").read_text("utf-8-sig").splitlines())
+    assert row == ["007", "'=1+1", "1", "", "E", "E", "L", "L", "away", "away"]
 
 
 def test_calendar_entries_keep_their_ids_and_cross_a_clock_change(ward):

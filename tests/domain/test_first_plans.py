@@ -172,3 +172,12 @@ def test_nights_across_clock_changes_and_the_year(ward, zone, first_day, start, 
     (shift,) = ward.new("shifts.changed")[0]["shifts"]
     assert shift["start"] == begins
     assert ward.now.fromisoformat(shift["end"]) - ward.now.fromisoformat(shift["start"]) == timedelta(hours=hours)
+
+
+def test_a_day_that_began_unplanned_is_not_blamed_on_the_contracts(ward):
+    ward.configure([2])
+    for nurse in "abc":
+        ward.nurse(nurse, nights=0)
+    ward.now = moment(1, 16)
+    assert ward.request()["notes"][-1].endswith("began before the week had a roster, so nobody is planned for it.")
+    assert not any("contracts" in note for note in ward.best()["notes"])

@@ -104,7 +104,7 @@ def test_list_and_show(ward, database_url, tmp_path):
     assert run("list", "--since", day(-9)).count("\n") == 1
     story = run("show", "w/2027-01-10/2")
     for told in (
-        "absence of 2026-12-31",
+        "absence (nurse a, first day 2027-01-11) of 2026-12-31",
         "from test",
         "Option 1 was accepted",
         "by =the manager",
@@ -157,3 +157,29 @@ def test_verifying_takes_no_more_memory_for_a_longer_trail():
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.5 * peaks[0]
+
+
+def test_events_that_led_to_nothing_are_listed_without_reasons(ward, database_url, tmp_path):
+    assert ward.sick("b", 300, 301, absence="far off") == []
+    listed = wardrota(tmp_path, "audit", "received", "--nurse", "b", "--json", "--db", database_url).stdout
+    last = json.loads(listed.splitlines()[-1])
+    assert (last["event"], last["source"], last["id"]) == ("absence", "test", ward.sent[-1]["id"])
+    assert "sick" not in listed
+
+
+def test_an_emptied_database_does_not_verify(tmp_path):
+    (tmp_path / "wardrota.db").touch()
+    done = wardrota(tmp_path, "audit", "verify")
+    assert (done.returncode, "holds nothing" in done.stderr) == (1, True)
+
+
+def test_a_story_tells_of_a_refused_acceptance(ward, database_url, tmp_path):
+    ward.pin("b", 3, "off")
+    stale = ward.proposal()["proposal"]
+    ward.sick("b", 0, 6, absence="later")
+    assert ward.accept(proposal=stale, by="sister")
+    told = wardrota(tmp_path, "audit", "show", stale, "--db", database_url).stdout
+    assert "An acceptance of option 1 by sister was refused" in told
+    assert f"shift.pinned (nurse b, date {day(3)})" in told
+    latest = wardrota(tmp_path, "audit", "show", f"w/{day(4)}", "--db", database_url).stdout
+    assert latest.startswith(f"Proposal {ward.proposal()['proposal']} ")

@@ -91,3 +91,8 @@ def test_the_settings_file_is_checked_without_showing_its_secrets(tmp_path):
     with pytest.raises(UserError, match="ward w, manager: an address is not") as refusal:
         read_addresses(tmp_path / "notify.toml")
     assert "secret" not in str(refusal.value)
+
+
+def test_an_address_with_several_recipients_is_refused():
+    with pytest.raises(UserError, match="several recipients"):
+        AddressBook().add("w", "manager", "mailto://127.0.0.1?from=w@example.org&to=a@example.org,b@example.org")

@@ -45,6 +45,11 @@ def _fault(table: Table, option: Option) -> str | None:
     return None if penalty == option.penalty else f"its penalty is {penalty}, not {option.penalty}"
 
 
+def _substance(options: list[Option]) -> list[Option]:
+    """A later release may word its notes better."""
+    return [option.model_copy(update={"notes": []}) for option in options]
+
+
 def replay(database: Database, proposal: str) -> Replay:
     table, search, engine = snapshot_of(database, proposal)
     options = recorded_proposal(database, proposal)[1].options
@@ -56,6 +61,6 @@ def replay(database: Database, proposal: str) -> Replay:
         )
     if search.timed_out:
         return Replay(not faults, ["Its search was stopped by the time limit, so it cannot be repeated.", *findings])
-    is_same = plan(table, replace(search, seconds=None)) == options
+    is_same = _substance(plan(table, replace(search, seconds=None))) == _substance(options)
     verdict = "the same options" if is_same else "OTHER options than the trail holds"
     return Replay(is_same and not faults, [*findings, f"The search with seed {search.seed} gives {verdict}."])

@@ -1,7 +1,9 @@
 """The trail in words: a line for each record, and the story of one proposal."""
 
+import json
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from contextlib import suppress
+from datetime import UTC, date, datetime, timedelta
 
 from sqlalchemy import select
 
@@ -12,8 +14,10 @@ from wardrota_domain._week import say
 from .._errors import UserError
 from .._metrics import discreet_name
 from .._store.database import Database
-from .._store.tables import audit, events
-from .trail import Record, read
+from .._store.tables import audit, events, proposals, rejections
+from .trail import PAGE, Record, read
+
+_TELLING = ("nurse", "date", "first_day")  # not the last day, which only sickness may lack
 
 
 def _when(moment: datetime | str) -> str:
@@ -63,6 +67,22 @@ def summary(record: Record) -> str:
             return str(getattr(data, "reason", "not readable by this version"))
 
 
+def full_name(database: Database, name: str) -> str:
+    """A ward, or a ward and any date in a week, stands for its latest proposal."""
+    ward, _, day = name.partition("/")
+    theirs = select(proposals.c.proposal).where(proposals.c.ward == ward)
+    try:
+        if day:
+            last = date.fromisoformat(day)
+            theirs = theirs.where(proposals.c.week.between(last - timedelta(days=6), last))
+    except (ValueError, OverflowError):
+        return name
+    with database.reading() as connection:
+        return max(
+            connection.scalars(theirs), key=lambda one: (one.split("/")[1], int(one.split("/")[2])), default=name
+        )
+
+
 def recorded_proposal(database: Database, proposal: str) -> tuple[Record, RosterProposed]:
     about = audit.c.ward == proposal.partition("/")[0], audit.c.proposal == proposal, audit.c.name == "roster.proposed"
     for record in read(database, *about):
@@ -73,11 +93,24 @@ def recorded_proposal(database: Database, proposal: str) -> tuple[Record, Roster
 
 def _cause(database: Database, cause: EventRef) -> str:
     with database.reading() as connection:
-        row = connection.execute(
-            select(events.c.type, events.c.time).where(events.c.source == cause.source, events.c.id == cause.id)
-        ).first()
-    what = f"{discreet_name(row.type)} of {_when(row.time)}" if row else "a rejected acceptance"
-    return f"  {what}, from {cause.source} (id {cause.id})"
+        row = connection.execute(select(events).where(events.c.source == cause.source, events.c.id == cause.id)).first()
+    if row is None:
+        return f"  a rejected acceptance, from {cause.source} (id {cause.id})"
+    told = json.loads(row.body)["data"]
+    about = ", ".join(f"{name} {told[name]}" for name in _TELLING if told.get(name)).replace("_day", " day")
+    what = discreet_name(row.type) + f" ({about})" * bool(about)
+    return f"  {what} of {_when(row.time)}, from {cause.source} (id {cause.id})"
+
+
+def _refusals(database: Database, data: RosterProposed) -> Iterator[str]:
+    theirs = select(rejections).where(rejections.c.ward == data.ward).order_by(rejections.c.number)
+    with database.reading() as connection:
+        for row in connection.execute(theirs.execution_options(yield_per=PAGE)):
+            with suppress(InvalidEvent):
+                tried = contracts.parse_staffing_event(row.body).data
+                if isinstance(tried, contracts.ProposalAccepted) and tried.proposal == data.proposal:
+                    who, when = tried.by or "someone unnamed", _when(datetime.fromtimestamp(row.received_at, UTC))
+                    yield f"An acceptance of option {tried.option} by {who} was refused at {when}: {row.reason}."
 
 
 def _acceptance(record: Record, published: RosterPublished) -> Iterator[str]:
@@ -106,6 +139,7 @@ def story(database: Database, proposal: str) -> Iterator[str]:
     for one, later in week:
         if isinstance(later, RosterProposed) and later.revision == data.revision + 1:
             yield f"The next proposal, {later.proposal}, followed at {_when(one.time)}."
+    yield from _refusals(database, data)
     acceptances = sorted(
         ((one, roster) for one, roster in week if isinstance(roster, RosterPublished)),
         key=lambda pair: pair[1].publication,

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import re
 import sys
 import time
 from datetime import UTC, datetime
@@ -27,16 +28,23 @@ def create_token(
     db: Db = None,
 ) -> None:
     """Print a new token. It cannot be shown again."""
+    from wardrota_contracts._values import ID_PATTERN
+
     from .._store.tokens import Grant, grants, issue
+    from .._store.wards import WardStore
 
     if bool(ward) == all_wards:
         raise UserError("give either --ward or --all-wards")
+    if not all(re.fullmatch(ID_PATTERN, one) for one in ward or ()):
+        raise UserError("--ward: give one ward's id, of letters, digits and . _ @ -; repeat --ward for more")
     if not (name.isprintable() and 0 < len(name) <= 100) or name == "local" or name.startswith("calendar/"):
         raise UserError("the name must have 1 to 100 printable characters, and not be local or calendar/…")
     with open_database(db, must_exist=False).writing() as connection:
         if any(grant.name == name for grant in grants(connection)):
             raise UserError(f"there is a token named {name}; revoke it first")
         secret = issue(connection, Grant(name, scope, ward))
+        for unknown in (one for one in ward or () if WardStore(connection, one).settings() is None):
+            errors.print(f"There is no ward {unknown} yet; the token opens it once it is set up.")
     print(secret)
 
 
@@ -47,10 +55,14 @@ def calendar_token(ward: str, nurse: str, db: Db = None) -> None:
     from .._store.wards import WardStore
 
     with open_database(db).writing() as connection:
-        if not WardStore(connection, ward).find({("nurse", nurse)}):
+        store = WardStore(connection, ward)
+        if store.settings() is None:
+            raise UserError(f"there is no ward {ward}")
+        if not store.find({("nurse", nurse)}):
             raise UserError(f"ward {ward} has no nurse {nurse}")
         secret = issue(connection, calendar_grant(ward, nurse))
     print(f"/calendar/{secret}.ics")
+    errors.print("Put the address at which she reaches Wardrota in front of this path.")
 
 
 @token.command("list")

@@ -12,7 +12,11 @@ from .._errors import UserError
 from .common import Db, Json, compiling, errors, open_database, out
 
 app = typer.Typer(name="audit", help="Read and check the record of everything published.")
-Proposal = Annotated[str, typer.Argument(help="WARD/WEEK/REVISION")]
+Proposal = Annotated[str, typer.Argument(help="WARD/WEEK/REVISION; WARD/DATE or WARD for the latest.")]
+Since = Annotated[str | None, typer.Option(help="A date or time; UTC unless it has an offset.")]
+Until = Annotated[str | None, typer.Option(help="A date or time, included.")]
+Csv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
+_RECEIVED_COLUMNS = {"received": 19, "event": 17, "ward": 8, "nurse": 8, "source": 16, "id": 0}
 _COLUMNS = {"seq": 6, "time": 19, "event": 16, "ward": 8, "week": 10, "proposal": 18, "summary": 0}
 
 
@@ -25,20 +29,37 @@ def _moment(text: str, flag: str, is_end: bool = False) -> datetime:
         raise UserError(f"{flag}: must be a date or time such as 2027-01-13 or 2027-01-13T07:00Z") from None
 
 
+def _write_row(columns: dict[str, int], cells: list[str], as_csv: bool) -> None:
+    from .._sheets.exporting import as_csv as csv_of
+
+    line = "  ".join(cell.ljust(width) for cell, width in zip(cells, columns.values(), strict=True))
+    sys.stdout.write(csv_of([cells]) if as_csv else f"{line}\n")
+
+
+def _time_cell(stamp: str, as_csv: bool) -> str:
+    return stamp if as_csv else stamp[:19].replace("T", " ")
+
+
+def _event_of(body: str) -> object:
+    try:
+        return json.loads(body)
+    except ValueError:  # it was tampered with, which `verify` reports
+        return body
+
+
 @app.command("list")
 def list_records(
     ward: str | None = None,
     week: Annotated[str | None, typer.Option(metavar="DATE", help="Any date in the week.")] = None,
     nurse: Annotated[str | None, typer.Option(help="Events that set or change her shifts.")] = None,
-    since: Annotated[str | None, typer.Option(help="A date or time; UTC unless it has an offset.")] = None,
-    until: Annotated[str | None, typer.Option(help="A date or time, included.")] = None,
+    since: Since = None,
+    until: Until = None,
     as_json: Json = False,
-    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
+    as_csv: Csv = False,
     db: Db = None,
 ) -> None:
     """List the trail's records."""
     from .._audit import story, trail
-    from .._sheets.exporting import as_csv as csv_of
     from .._store.tables import audit
 
     conditions = [audit.c.ward == ward] if ward else []
@@ -48,41 +69,54 @@ def list_records(
     conditions += [audit.c.time >= trail.stamp(_moment(since, "--since"))] if since else []
     conditions += [audit.c.time <= trail.stamp(_moment(until, "--until", is_end=True))] if until else []
 
-    def write(cells: list[str]) -> None:
-        line = "  ".join(cell.ljust(width) for cell, width in zip(cells, _COLUMNS.values(), strict=True))
-        sys.stdout.write(csv_of([cells]) if as_csv else f"{line}\n")
-
     records = trail.read(open_database(db), *conditions)
     if not as_json:
-        write(list(_COLUMNS))
+        _write_row(_COLUMNS, list(_COLUMNS), as_csv)
     for record in records:
         if nurse and not story.concerns(record, nurse):
             continue
         if as_json:
-            print(
-                json.dumps(
-                    {name: value for name, value in record._asdict().items() if name != "body"}
-                    | {"event": json.loads(record.body)}
-                )
-            )
+            fields = record._asdict()
+            print(json.dumps({"event": _event_of(fields.pop("body")), **fields}))
         else:
             about = record.name, record.ward or "", record.week or "", record.proposal or ""
-            write(
-                [
-                    str(record.seq),
-                    record.time if as_csv else record.time[:19].replace("T", " "),
-                    *about,
-                    story.summary(record),
-                ]
+            _write_row(
+                _COLUMNS, [str(record.seq), _time_cell(record.time, as_csv), *about, story.summary(record)], as_csv
             )
+
+
+@app.command("received")
+def list_received(
+    ward: str | None = None,
+    nurse: str | None = None,
+    since: Since = None,
+    until: Until = None,
+    as_json: Json = False,
+    as_csv: Csv = False,
+    db: Db = None,
+) -> None:
+    """List the events that came in, the board's actions included, whether or not they led to a proposal."""
+    from .._audit.received import received
+
+    first, last = _moment(since, "--since") if since else None, _moment(until, "--until", True) if until else None
+    events = received(open_database(db), ward, first, last)
+    if not as_json:
+        _write_row(_RECEIVED_COLUMNS, list(_RECEIVED_COLUMNS), as_csv)
+    for event in (one for one in events if nurse in (None, one.nurse)):
+        if as_json:
+            print(json.dumps(event._asdict()))
+        else:
+            cells = [_time_cell(event.received, as_csv), *(cell or "" for cell in event[1:])]
+            _write_row(_RECEIVED_COLUMNS, cells, as_csv)
 
 
 @app.command()
 def show(proposal: Proposal, db: Db = None) -> None:
     """Tell a proposal's story: its causes, its options, and what became of it."""
-    from .._audit.story import story
+    from .._audit.story import full_name, story
 
-    for line in story(open_database(db), proposal):
+    database = open_database(db)
+    for line in story(database, full_name(database, proposal)):
         out.print(line)
 
 
@@ -122,9 +156,10 @@ def verify(
 def replay(proposal: Proposal, db: Db = None) -> None:
     """Compute a proposal again from the facts as they then stood. Exit 0 only if all holds."""
     from .._audit.replay import replay as compute_again
+    from .._audit.story import full_name
 
     database = open_database(db)
     with compiling():
-        outcome = compute_again(database, proposal)
+        outcome = compute_again(database, full_name(database, proposal))
     out.print("\n".join(outcome.findings))
     raise typer.Exit(not outcome.holds)

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from rich.console import Console
 
+from .._errors import UserError
+
 if TYPE_CHECKING:
     from .._store.database import Database
 
@@ -63,5 +65,7 @@ def open_database(url: str | None, must_exist: bool = True) -> "Database":
 
     configure_logs("error")
     database = Database(load_settings(database_url=url).database_url, must_exist)
+    if must_exist and database.is_blank():
+        raise UserError("this database holds nothing of Wardrota's; name another with --db or WARDROTA_DATABASE_URL")
     database.migrate()
     return database

@@ -77,7 +77,7 @@ def demo(
 
     with compiling():
         wardrota_ga.warm_up()
-    now, scratch = datetime.now(UTC), open_database("sqlite://")
+    now, scratch = datetime.now(UTC), open_database("sqlite://", must_exist=False)
     monday_night = datetime.combine(next_sunday(now) + timedelta(days=1), time(21), UTC)
     _tell(
         scratch,
@@ -93,6 +93,7 @@ def demo(
                 raise UserError("--db: this database has a ward already; the demo needs a new one")
         # The board runs on the real clock, so there the call comes now.
         _tell(kept, now, datetime.now(UTC), lambda _: None, lambda _: None)
-        out.print("\nTo choose a repair on the ward board, run this and open the link that it prints:")
+        out.print("\nOn the ward board the call comes today, not on Monday night, so its repairs can differ.")
+        out.print("To choose one, run this and open the link that it prints:")
         command = "python -m wardrota" if sys.argv[0].endswith(".py") else sys.argv[0]
         out.print(f"\n  {command} serve --db {db}\n")

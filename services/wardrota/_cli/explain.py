@@ -15,21 +15,6 @@ from .plan import run_files
 if TYPE_CHECKING:
     from wardrota_domain._table import NurseRow
 
-    from .._store.database import Database
-
-
-def _full_name(database: "Database", name: str) -> str:
-    """A ward, or a ward and week, stands for its latest proposal."""
-    from sqlalchemy import select
-
-    from .._store.tables import proposals
-
-    with database.reading() as connection:
-        names = connection.scalars(
-            select(proposals.c.proposal).where(proposals.c.proposal.startswith(f"{name}/", autoescape=True))
-        )
-        return max(names, key=lambda one: (one.split("/")[1], int(one.split("/")[2])), default=name)
-
 
 def _judge(row: "NurseRow", text: str) -> str:
     from wardrota_domain._patterns import from_digits, pattern_of, sketch
@@ -75,7 +60,7 @@ def _show_row(row: "NurseRow") -> None:
 
 
 def explain(
-    proposal: Annotated[str, typer.Argument(help="WARD/WEEK/REVISION; WARD/WEEK or WARD for the latest.")],
+    proposal: Annotated[str, typer.Argument(help="WARD/WEEK/REVISION; WARD/DATE or WARD for the latest.")],
     nurse: str,
     pattern: Annotated[str | None, typer.Option(help="Judge this pattern, such as DDD--DD.")] = None,
     events: Annotated[
@@ -87,11 +72,12 @@ def explain(
     from wardrota_domain._penalties import debt_after
 
     from .._audit.replay import snapshot_of
+    from .._audit.story import full_name
 
-    database = open_database("sqlite://" if events else db)
+    database = open_database("sqlite://" if events else db, must_exist=not events)
     if events:
         run_files(database, events, lambda _: None)
-    name = _full_name(database, proposal)
+    name = full_name(database, proposal)
     row = next((row for row in snapshot_of(database, name).table.rows if row.id == nurse), None)
     if row is None:
         raise UserError(f"proposal {name} has no nurse {nurse}")

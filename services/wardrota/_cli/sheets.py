@@ -37,23 +37,24 @@ def _write_template(kind: Importable, path: Path) -> None:
 
 def _read(
     kind: Importable, path: Path, ward: str, order: Literal["dmy", "mdy"] | None, encoding: str | None
-) -> "list[StaffingData]":
+) -> "dict[str, StaffingData]":
+    """Each event, by where it came from."""
     from .._sheets.importing import import_sheet
     from .._sheets.ward_file import read_ward
 
     content = read_bytes(path)
     text = decode(content, str(path)) if kind == "ward" else ""
     try:
-        events, notes = (
-            ([read_ward(text, ward)], []) if kind == "ward" else import_sheet(kind, content, ward, order, encoding)
-        )
+        if kind == "ward":
+            return {str(path): read_ward(text, ward)}
+        events, notes, rows = import_sheet(kind, content, ward, order, encoding)
     except UserError as error:
         raise UserError(
             "nothing was imported.\n" + "\n".join(f"{path}: {fault}" for fault in str(error).splitlines())
         ) from None
     for note in notes:
         errors.print(note)
-    return list(events)
+    return {f"{path}, row {row}": data for row, data in zip(rows, events, strict=True)}
 
 
 def _in_words(value: object) -> str:
@@ -83,19 +84,17 @@ def import_file(
         return
     if not ward or not re.fullmatch(ID_PATTERN, ward):
         raise UserError("--ward: give the ward's id, of letters, digits and . _ @ -")
-    events = [
-        (data.event_name, data.model_dump(mode="json", exclude_defaults=True))
-        for data in _read(kind, file, ward, date_order, encoding)
-    ]
-    entries = [
-        Entry(f"{file}, event {at}", event_body(name, data, "import")) for at, (name, data) in enumerate(events, 1)
-    ]
+    events = {
+        place: (data.event_name, data.model_dump(mode="json", exclude_defaults=True))
+        for place, data in _read(kind, file, ward, date_order, encoding).items()
+    }
+    entries = [Entry(place, event_body(name, data, "import")) for place, (name, data) in events.items()]
     for entry in entries if as_json else ():
         print_json(entry.body)
     if send:
         deliver(entries, broker_url, http_port, url)
     elif not as_json:
-        for name, data in events:
+        for name, data in events.values():
             out.print(
                 f"{name}: "
                 + "; ".join(f"{field} {_in_words(value)}" for field, value in data.items() if field != "ward")
@@ -110,11 +109,14 @@ def export(
     db: Db = None,
 ) -> None:
     """Write a week's accepted roster, one row a nurse."""
+    from wardrota_contracts._values import FIRST_YEAR, LAST_YEAR
     from wardrota_domain._week import Week
 
     from .._sheets.exporting import roster
     from .._store.wards import WardStore
 
+    if not FIRST_YEAR <= week.year <= LAST_YEAR:
+        raise UserError(f"DATE: must lie in the years {FIRST_YEAR} to {LAST_YEAR}")
     with open_database(db).reading() as connection:
         store = WardStore(connection, ward)
         if (settings := store.settings()) is None:

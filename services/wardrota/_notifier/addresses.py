@@ -37,8 +37,10 @@ class AddressBook:
 
     def add(self, ward: str, audience: str, urls: Urls) -> None:
         for url in [urls] if isinstance(urls, str) else dict.fromkeys(urls):
-            if apprise.Apprise.instantiate(url) is None:
+            if (service := apprise.Apprise.instantiate(url)) is None:
                 raise UserError(f"ward {ward}, {audience}: an address is not a URL that Apprise knows")
+            if len(service) > 1:  # if one of them failed, every retry would reach the others again
+                raise UserError(f"ward {ward}, {audience}: an address has several recipients; give a list of addresses")
             destination = hashlib.sha256(url.encode()).hexdigest()[:24]
             self.url_of[destination] = url
             self._destinations.setdefault((ward, audience), []).append(destination)

@@ -98,6 +98,8 @@ class Notifier:
 
     def settle(self, claim: Claim, is_sent: bool) -> None:
         this = notices.c.seq == claim.seq
+        if not is_sent and claim.attempts + 1 >= MOST_ATTEMPTS:
+            log.error("notice given up", title=claim.title, destination=claim.destination)
         with self._database.writing() as connection:
             if is_sent or claim.attempts + 1 >= MOST_ATTEMPTS:
                 connection.execute(delete(notices).where(this))

@@ -43,7 +43,8 @@ def _for_nurse(data: events.ShiftsChanged) -> tuple[str, list[str]]:
 def _for_manager(data: events.RosterProposed) -> tuple[str, list[str]]:
     lines = [f"Proposal {data.proposal} waits for your decision."]
     for option in data.options:
-        moves = f"moves {', '.join(option.moved) or 'nobody'}" if option.changes else f"has penalty {option.penalty}"
+        moved = ", ".join(f"nurse {nurse}" for nurse in option.moved) or "nobody"
+        moves = f"moves {moved}" if option.changes else f"has penalty {option.penalty}"
         until = f"; accept by {option.valid_until.astimezone(UTC):%a %d %b %H:%M} UTC" if option.valid_until else ""
         lines.append(
             f"Option {option.option} {moves}, and needs {sum(one.count for one in option.bank)} bank shift(s){until}."

@@ -5,6 +5,8 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import Literal
 
+from .reading import UNCOMPUTED
+
 DateOrder = Literal["dmy", "mdy"]
 CONTRACT_LEVELS = {100: (5, 4), 80: (4, 3), 60: (3, 3), 50: (3, 2), 40: (2, 2), 20: (1, 1)}
 
@@ -14,12 +16,23 @@ _IN_WORDS = [f"{start} %{year}" for start in ("%d %b", "%d %B", "%b %d", "%B %d"
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+", re.IGNORECASE)
 
 
+def check_computed(text: str) -> None:
+    if text == UNCOMPUTED:
+        raise ValueError("is a formula with no value yet; open the file in a spreadsheet program, and save it")
+    if re.fullmatch(r"#(N/A|NAME\?|[A-Z/0]+!|#+)", text):
+        raise ValueError("is a spreadsheet's error, not a value")
+
+
 def _in_figures(first: str, separator: str, second: str, third: str, order: DateOrder | None) -> date:
     if len(first) == 4:
         return date(int(first), int(second), int(third))
+    if order is None and separator == "-" and len(first) == len(third) == 2:
+        raise ValueError("could begin or end with its year; write the year in full, or give the date order")
     year, day, month = int(third) + 2000 * (len(third) == 2), int(first), int(second)
     if order is None and separator != "." and day != month and max(day, month) <= 12:
-        raise ValueError("could be day/month or month/day; say which with the date order (--date-order dmy or mdy)")
+        raise ValueError(
+            "could be day/month or month/day; choose the date order (in a command, --date-order dmy or mdy)"
+        )
     if order == "mdy" or (order is None and separator != "." and month > 12):
         day, month = month, day
     return date(year, month, day)

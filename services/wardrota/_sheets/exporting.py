@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Sequence
 from typing import Literal
 
@@ -9,6 +10,7 @@ from openpyxl import Workbook
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
+from wardrota_domain._patterns import slot_of
 from wardrota_domain._ward import Ward
 from wardrota_domain._week import Week
 
@@ -20,11 +22,14 @@ MEDIA_TYPES = {"xlsx": "application/vnd.openxmlformats-officedocument.spreadshee
 Rows = Sequence[Sequence[str | int]]
 
 
+def _inert(cell: str | int) -> str:
+    """Also after a semicolon, where Excel starts a new cell in much of Europe."""
+    return re.sub(r"(^|;)(?=[\s\"]*[=+@-])", r"\1'", str(cell))
+
+
 def as_csv(rows: Rows) -> str:
     text = io.StringIO()
-    csv.writer(text).writerows(
-        [f"'{cell}" if str(cell).lstrip().startswith(("=", "+", "-", "@")) else cell for cell in row] for row in rows
-    )
+    csv.writer(text).writerows(map(_inert, row) for row in rows)
     return text.getvalue()
 
 
@@ -62,8 +67,11 @@ def roster(ward: Ward, week: Week, form: Form) -> bytes:
         raise UserError(f"ward {ward.id} has no accepted roster for the week of {week.start}")
     rows: list[list[str | int]] = [["nurse", "name", "grade", *map(str, week.dates)]]
     for nurse, line in accepted.shifts.items():
-        terms = ward.nurses[nurse].terms_in(week) if nurse in ward.nurses else None
-        rows.append(
-            [nurse, (terms and terms.name) or "", terms.grade if terms else "", *(letter.strip("-") for letter in line)]
+        known = ward.nurses.get(nurse)
+        terms, lost = (known.terms_in(week), known.away_in(week).lost) if known else (None, 0)
+        cells = (
+            "away" if lost & (slot_of(day, letter) or 1 << day) else letter.strip("-")
+            for day, letter in enumerate(line)
         )
+        rows.append([nurse, (terms and terms.name) or "", terms.grade if terms else "", *cells])
     return _write(rows, str(week.start), form)

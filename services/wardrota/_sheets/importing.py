@@ -34,7 +34,7 @@ COLUMNS: dict[Kind, tuple[list[str], list[str]]] = {
 _OTHER_NAMES = {"nurse_id": "nurse", "team": "teams", "from": "first_day", "to": "last_day", "until": "last_day"}
 _SHIFTS = {"day": "days,d", "night": "nights,n", "early": "e", "late": "l", "any": "all"}
 _ABSENCES = {"sickness": "sick", "annual": "leave,annual leave,holiday", "training": "study", "unavailable": "unpaid"}
-_LETTERS = {"e": "early", "l": "late", "n": "night", "-": "off,o,0"}
+_LETTERS = {"e": "early", "l": "late", "n": "night", "-": "off,o,0,away"}
 
 
 class SheetErrors(UserError):
@@ -46,6 +46,8 @@ class SheetErrors(UserError):
 class Imported(NamedTuple):
     events: list[StaffingData]
     notes: list[str]
+    rows: list[int]
+    """The row that each event came from."""
 
 
 def _column_name(title: str) -> str:
@@ -71,6 +73,7 @@ class _Row:
         text = self._values.get(column, "")
         try:
             if text:
+                cells.check_computed(text)
                 return reader(text)
             if required:
                 self.fault(column, "is empty")
@@ -162,27 +165,33 @@ def _identity(data: StaffingData) -> object:
     return getattr(data, "absence", None)
 
 
-def _from_grid(sheet: Sheet, order: cells.DateOrder | None) -> Sheet:
-    """A roster as it is exported, with a column for each date, in the form of the `worked` template."""
-    days: dict[date, int] = {}
-    for at, title in enumerate(sheet.header):
-        with suppress(ValueError):
-            days[cells.read_date(title, order)] = at
-    names = list(map(_column_name, sheet.header))
-    if "nurse" not in names or len(days) != 7 or max(days) - min(days) != timedelta(days=6):
-        return sheet
+def _week_of_columns(header: list[str], order: cells.DateOrder | None) -> dict[date, int]:
+    """Seven dates in a row can be read in only one order, so there is no need to ask."""
+    for tried in (order, "dmy", "mdy"):
+        days = {}
+        for at, title in enumerate(header):
+            with suppress(ValueError):
+                days[cells.read_date(title, tried)] = at
+        if len(days) == 7 and max(days) - min(days) == timedelta(days=6):
+            return dict(sorted(days.items()))
+    return {}
 
-    def letter(text: str) -> str:
-        with suppress(ValueError):
-            return cells.read_word(text or "-", _LETTERS)
-        return "?"
 
-    rows = [(number, row + [""] * len(names)) for number, row in sheet.rows]
-    lines = [
-        (number, [row[names.index("nurse")], str(min(days)), "".join(letter(row[days[day]]) for day in sorted(days))])
-        for number, row in rows
-    ]
-    return sheet._replace(header=COLUMNS["worked"][0], rows=lines)
+def _from_grid(sheet: Sheet, order: cells.DateOrder | None) -> tuple[Sheet, list[str]]:
+    """A roster as it is exported, with a column for each date, in the form of the `worked` template; and its faults."""
+    days, names = _week_of_columns(sheet.header, order), list(map(_column_name, sheet.header))
+    if "nurse" not in names or not days:
+        return sheet, []
+    for day, at in days.items():
+        names[at] = str(day)
+    lines, faults = [], []
+    for number, values in sheet.rows:
+        row = _Row(number, values, names, order)
+        nurse = row.read("nurse", _nurse_id)
+        line = "".join(row.word(str(day), _LETTERS, required=False) or "-" for day in days)
+        faults += row.faults
+        lines += [(number, [nurse, str(min(days)), line])] if nurse else []
+    return sheet._replace(header=COLUMNS["worked"][0], rows=lines), faults
 
 
 def import_sheet(
@@ -190,7 +199,7 @@ def import_sheet(
 ) -> Imported:
     required, optional = COLUMNS[kind]
     sheet = read_sheet(content, lambda row: len(set(required) & set(map(_column_name, row))), encoding)
-    sheet = _from_grid(sheet, order) if kind == "worked" else sheet
+    sheet, grid_faults = _from_grid(sheet, order) if kind == "worked" else (sheet, [])
     names = [_column_name(title) for title in sheet.header]
     faults = [f"row {sheet.header_row}: the header has no column {name}" for name in required if name not in names]
     faults += [
@@ -199,7 +208,7 @@ def import_sheet(
         if names.count(name) > 1
     ]
     if faults or not sheet.rows:
-        raise SheetErrors(faults or ["the sheet has no rows below its header"])
+        raise SheetErrors(faults or grid_faults or ["the sheet has no rows below its header"])
 
     readers: dict[Kind, Callable[..., list[StaffingData]]] = {
         "staff": partial(_staff, spellings={}),
@@ -215,12 +224,13 @@ def import_sheet(
             if same != data:
                 row.fault("nurse", f"contradicts row {earlier}")
         faults += row.faults
-    if faults:
-        raise SheetErrors(faults)
+    if grid_faults or faults:
+        raise SheetErrors(grid_faults + faults)
     ignored = [
         title for title, name in zip(sheet.header, names, strict=True) if title and name not in required + optional
     ]
     return Imported(
         [data for _, data in first_of.values()],
         sheet.notes + [f"Columns not used: {', '.join(ignored)}."] * bool(ignored),
+        [number for number, _ in first_of.values()],
     )

@@ -20,6 +20,7 @@ from sqlalchemy import (
     event,
     exc,
     func,
+    inspect,
     make_url,
     select,
 )
@@ -137,6 +138,9 @@ class Database:
                 connection.execution_options(isolation_level="REPEATABLE READ")
             yield connection
             connection.commit()  # a rollback would make the driver forget its prepared statements
+
+    def is_blank(self) -> bool:
+        return not inspect(self.engine).has_table("wardrota_version")
 
     def migrate(self) -> None:
         from alembic import command

@@ -12,9 +12,11 @@ DONE = {
     "request": "The week is being planned.",
     "sickness": "The sickness is recorded.",
     "leave": "The leave is booked.",
-    "cancel": "The absence is cancelled.",
+    "cancel": "The absence is removed.",
     "wish": "The wish is recorded.",
     "pin": "The pin is recorded.",
+    "unpin": "The pin is removed.",
+    "leaver": "Her last day is recorded. To correct it, record another.",
     "bank": "The bank booking is recorded.",
     "ward": "The ward is set up. Next, upload its staff sheet.",
     "upload": "The sheet is imported.",
@@ -34,7 +36,8 @@ def _number(text: str) -> int | str:
 
 
 def _id(form: Fields, field: str) -> str:
-    return form[field] or uuid.uuid4().hex
+    """The same form of the same page gives the same id, so that a double click records one absence or booking."""
+    return form[field] or uuid.uuid5(uuid.NAMESPACE_OID, repr(sorted(form.items()))).hex
 
 
 def _absence(form: Fields) -> dict[str, Any]:
@@ -55,6 +58,7 @@ ACTIONS: dict[str, tuple[str, Callable[[Fields], dict[str, Any]]]] = {
     "sickness": ("sickness.reported", _absence),
     "leave": ("leave.booked", lambda form: _absence(form) | {"kind": form["kind"]}),
     "cancel": ("absence.cancelled", lambda form: {"absence": form["absence"]}),
+    "leaver": ("nurse.left", lambda form: {"nurse": form["nurse"], "last_day": form["last_day"]}),
     "wish": (
         "wishes.changed",
         lambda form: {

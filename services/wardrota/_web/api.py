@@ -80,7 +80,12 @@ async def _message(request: Request, grant: Caller) -> bytes:
     "/events",
     status_code=202,
     responses={422: {"model": Answer, "description": "Rejected"}},
-    openapi_extra={"requestBody": {"required": True, "content": {CONTENT_TYPE: {"schema": {"type": "object"}}}}},
+    openapi_extra={
+        "requestBody": {
+            "required": True,
+            "content": {CONTENT_TYPE: {"schema": {"$ref": "#/components/schemas/StaffingEvent"}}},
+        }
+    },
 )
 def send_event(
     backend: Served, grant: Caller, body: Annotated[bytes, Depends(_message)], request: Request, response: Response

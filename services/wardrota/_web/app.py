@@ -10,6 +10,8 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
+from wardrota_contracts._documents import staffing_components
+
 from .._logs import log
 from .._store.database import is_outage
 from . import api, board, entrance, operations
@@ -42,7 +44,9 @@ def create_app(backend: Backend, with_board: bool = True) -> FastAPI:
 
     @app.get("/openapi.json", include_in_schema=False)
     def description(_: Visiting) -> dict[str, Any]:
-        return app.openapi()
+        described = app.openapi()
+        described["components"]["schemas"] |= staffing_components()  # their route reads its body itself
+        return described
 
     @app.get("/static/{name}", include_in_schema=False)
     def static(name: str) -> Response:

@@ -7,7 +7,7 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import RedirectResponse
 from starlette.datastructures import FormData, UploadFile
 
-from wardrota_contracts._values import Date
+from wardrota_contracts._values import Date, is_text
 from wardrota_domain._week import Week, current_week
 
 from .._errors import UserError
@@ -28,7 +28,7 @@ from .week_view import week_view
 
 router = APIRouter(include_in_schema=False)
 downloads = APIRouter()
-CALENDAR_PAST = timedelta(weeks=13)
+RECENT = timedelta(weeks=13)
 
 
 @router.get("/wards/{ward}")
@@ -90,11 +90,18 @@ def _upload(backend: Backend, visitor: Visitor, ward: str, form: FormData) -> di
         backend.intake.take(event_body(data.event_name, data.model_dump(mode="json"), source))
         for data in imported.events
     ]
-    remarks = dict.fromkeys(
-        f"{one.status.capitalize()}: {in_plain_words(one.reason)}" for one in receipts if one.reason
-    )
-    taken = sum(receipt.status != "rejected" for receipt in receipts)
-    return {"done": f"{taken} of {len(receipts)} rows are imported.", "notes": [*imported.notes, *remarks]}
+    answers = zip(imported.rows, receipts, strict=True)
+    remarks = [f"Row {row}, {one.status}: {in_plain_words(one.reason)}" for row, one in answers if one.reason]
+    taken = len(receipts) - len(remarks)
+    return {"done": f"{taken} of {len(receipts)} rows have taken effect.", "notes": [*imported.notes, *remarks]}
+
+
+def _same_absence(store: WardStore, fields: dict[str, str]) -> str:
+    """The id of an absence that says just what the form does, so that reporting it again adds none."""
+    told = {"nurse": fields["nurse"], "first_day": fields["first_day"], "last_day": fields["last_day"] or None}
+    told["kind"] = fields["kind"] or "sickness"
+    hers = store.facts_from(live_clock().date() - RECENT, fields["nurse"]) if is_text(fields["nurse"]) else []
+    return next((one.key for one in hers if one.kind == "absence" and told.items() <= one.latest.said.items()), "")
 
 
 def _calendar_link(backend: Backend, request: Request, ward: str, nurse: str) -> dict[str, Any]:
@@ -102,7 +109,7 @@ def _calendar_link(backend: Backend, request: Request, ward: str, nurse: str) ->
         if not nurse.isprintable() or not WardStore(connection, ward).find({("nurse", nurse)}):
             return {"faults": ["choose a nurse."]}
         token = issue(connection, calendar_grant(ward, nurse))
-    done = f"This is the private calendar link of {nurse}. It is shown only now, and replaces any earlier one."
+    done = f"This is the private calendar link of nurse {nurse}. It is shown only now, and replaces any earlier one."
     return {"done": done, "notes": [f"{request.base_url}calendar/{token}.ics"]}
 
 
@@ -111,9 +118,12 @@ def week_action(
     backend: Served, visitor: Visiting, request: Request, ward: str, day: Date, form: SignedForm
 ) -> Response:
     require_manager(visitor.grant)
-    with backend.database.reading() as connection:
-        ward_settings(WardStore(connection, ward), visitor.grant)
     fields = text_fields(form)
+    with backend.database.reading() as connection:
+        store = WardStore(connection, ward)
+        ward_settings(store, visitor.grant)
+        if fields["action"] in ("sickness", "leave") and not fields["absence"]:
+            fields["absence"] = _same_absence(store, fields)
     if fields["action"] == "upload":
         outcome = _upload(backend, visitor, ward, form)
     elif fields["action"] == "calendar":
@@ -124,7 +134,8 @@ def week_action(
         outcome = {"faults": [fault]}
     else:
         target = date.fromisoformat(fields["week"]) if fields["action"] == "request" else day
-        return RedirectResponse(f"/wards/{ward}/{target}?done={fields['action']}", 303)
+        done = "unpin" if fields["action"] == "pin" and not fields["shift"] else fields["action"]
+        return RedirectResponse(f"/wards/{ward}/{target}?done={done}", 303)
     return _week_page(backend, visitor, ward, day, sent=fields if "faults" in outcome else {}, **outcome)
 
 
@@ -159,5 +170,5 @@ def calendar_feed(backend: Served, token: str) -> Response:
         if not grant or not grant.nurse or not grant.wards:
             raise HTTPException(404, "There is no such calendar.")
         store = WardStore(connection, grant.wards[0])
-        content = feed(ward_settings(store, grant), grant.nurse, store.records(live_clock().date() - CALENDAR_PAST))
+        content = feed(ward_settings(store, grant), grant.nurse, store.records(live_clock().date() - RECENT))
     return Response(content, media_type="text/calendar")

@@ -76,6 +76,9 @@ def set_up_ward(backend: Served, visitor: Visiting, form: SignedForm) -> Respons
         raise HTTPException(403, "Your token is not for that ward.")
     with backend.database.reading() as connection:
         exists = is_text(ward) and WardStore(connection, ward).settings() is not None
-    if fault := "there is already a ward with this id." if exists else act(backend, visitor, ward, fields):
+    fault = "there is already a ward with this id." if exists else None
+    if ward in (".", ".."):  # a browser would take it as a step in the address
+        fault = "the ward's id needs a letter or a digit."
+    if fault := fault or act(backend, visitor, ward, fields):
         return _wards_page(backend, visitor, 422, faults=[fault], sent=fields)
     return RedirectResponse(f"/wards/{ward}?done=ward", 303)

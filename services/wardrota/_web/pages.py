@@ -1,5 +1,6 @@
 """Rendering. Everything is escaped, and the pages' policy allows no inline script or style."""
 
+import uuid
 from collections.abc import Mapping
 from typing import Any
 
@@ -30,4 +31,5 @@ _templates.filters |= {
 
 def page(name: str, status: int = 200, headers: Mapping[str, str] | None = None, **context: Any) -> HTMLResponse:
     defaults: dict[str, Any] = {"visitor": None, "done": None, "faults": [], "notes": [], "sent": {}}
+    defaults["page_id"] = uuid.uuid4().hex
     return HTMLResponse(_templates.get_template(f"{name}.html").render(defaults | context), status, headers)

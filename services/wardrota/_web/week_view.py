@@ -1,10 +1,12 @@
 """All that the board shows of one week."""
 
+from collections import Counter
 from datetime import date, datetime
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from wardrota_contracts import Option
+from wardrota_domain._option import with_todays_wishes
 from wardrota_domain._records import Mode, WeekRecord, proposal_id
 from wardrota_domain._table import Table
 from wardrota_domain._week import WEEK, Week, current_week, local_date, say
@@ -20,6 +22,15 @@ class Absence(NamedTuple):
     kind: str
     first_day: date
     last_day: date | None
+
+
+class Entry(NamedTuple):
+    """A pin or a wish."""
+
+    nurse: str
+    date: date
+    shift: str
+    remark: str
 
 
 class Burden(NamedTuple):
@@ -42,14 +53,37 @@ def _absences(table: Table) -> list[Absence]:
     return sorted(found, key=lambda absence: (absence.first_day, absence.nurse))
 
 
-def _burdens(table: Table) -> list[Burden]:
+def _names(table: Table) -> dict[str, str]:
+    """Namesakes are told apart by their ids."""
+    names = {key: nurse.terms_in(table.week).name or key for key, nurse in table.ward.nurses.items()}
+    bearers = Counter(name.casefold() for name in names.values())
+    return {key: f"{name} ({key})" if bearers[name.casefold()] > 1 else name for key, name in names.items()}
+
+
+def _pins(table: Table) -> list[Entry]:
+    return [
+        Entry(row.id, table.week.dates[day], pin.said["shift"], remark="cannot hold" * (day in row.failed_pins))
+        for row in table.rows
+        for day, pin in table.ward.nurses[row.id].pins_in(table.week).items()
+    ]
+
+
+def _wishes(table: Table) -> list[Entry]:
+    return [
+        Entry(row.id, table.week.dates[day], shift, remark=f"strength {strength}")
+        for row in table.rows
+        for (day, shift), strength in row.tastes.wishes.items()
+    ]
+
+
+def _burdens(table: Table, names: dict[str, str]) -> list[Burden]:
     burdens = []
     for row in table.rows:
         pieces, total = [], 0
         for back, base in reversed(list(enumerate(row.past_bases, 1))):
             pieces += [(table.week.start - back * WEEK, total, base)] * bool(base)
             total += base
-        burdens.append(Burden(row.terms.name or row.id, total, pieces))
+        burdens.append(Burden(names[row.id], total, pieces))
     return sorted(burdens, key=lambda burden: -burden.total)
 
 
@@ -61,12 +95,12 @@ def _accepted_option(store: WardStore, record: WeekRecord) -> Option | None:
 def week_view(store: WardStore, week: Week, now: datetime, shown: int | None, manages: bool) -> dict[str, Any]:
     """`shown` is an option's number, or 0 for the accepted roster."""
     table = Table(store.load(week), week.start, now, Mode())
-    record, has_ended = table.record, week.has_ended(now)
+    record, has_ended, names = table.record, week.has_ended(now), _names(table)
     waiting = record.latest if record.is_pending and not (has_ended and record.accepted) else None
     found = find_proposal(store.connection, proposal_id(store.ward, week.start, waiting.revision)) if waiting else None
     accepted = _accepted_option(store, record)
     rosters = {option.option: option for option in (found.data.options if found else [])} | (
-        {0: accepted} if accepted else {}
+        {0: with_todays_wishes(table, accepted)} if accepted else {}
     )
     shown = shown if shown in rosters else next(iter(rosters), None)
     option = None if shown is None else rosters[shown]
@@ -96,7 +130,9 @@ def week_view(store: WardStore, week: Week, now: datetime, shown: int | None, ma
         "bookings": table.cover.bookings,
         "surplus": {one.booking: one.count for one in record.surplus},
         "levels": table.cover.levels,
-        "names": {key: nurse.terms_in(week).name or key for key, nurse in table.ward.nurses.items()},
+        "names": names,
         "absences": _absences(table) if manages else [],
-        "burdens": _burdens(table),
+        "pins": _pins(table),
+        "wishes": _wishes(table),
+        "burdens": _burdens(table, names),
     }

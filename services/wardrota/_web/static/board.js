@@ -7,19 +7,35 @@ const PRINTED_PAGE_PIXELS = 930;
 const zone = document.querySelector("input[name=timezone]");
 if (zone && !zone.value) zone.value = Intl.DateTimeFormat().resolvedOptions().timeZone;
 
+addEventListener("submit", (event) => {
+  const question = event.submitter?.dataset.ask;
+  if (question && !confirm(question)) event.preventDefault();
+});
+
 async function get(address) {
   const response = await fetch(address);
   if (!response.ok) throw new Error(`${response.status}`);
   return response.text();
 }
 
+function nameOf(control) {
+  const panel = control.closest("details")?.id;
+  return control.matches("summary") ? panel : `${panel} ${control.ariaLabel ?? control.textContent}`;
+}
+
 function replace(live, fresh) {
   for (const panel of fresh.querySelectorAll("details[id]")) {
     panel.open = document.getElementById(panel.id)?.open ?? panel.open;
   }
-  const focused = live.contains(document.activeElement) && document.activeElement.id;
+  const focused = live.contains(document.activeElement) && document.activeElement;
+  // A key meant for the old proposal's button must not accept the new one.
+  const isOutdated = focused && focused.closest(".choices") && fresh.dataset.proposal !== live.dataset.proposal;
   live.replaceWith(fresh);
-  if (focused) document.getElementById(focused)?.focus();
+  if (focused) {
+    const controls = [...fresh.querySelectorAll("a, button, summary, input:not([type=hidden]), [tabindex]")];
+    const same = !isOutdated && controls.find((control) => nameOf(control) === nameOf(focused));
+    (same || controls[0])?.focus({ preventScroll: true });
+  }
   if (fresh.dataset.proposal && fresh.dataset.proposal !== live.dataset.proposal) {
     document.getElementById("announcer").textContent = `A new proposal has arrived: ${fresh.dataset.proposal}.`;
   }

@@ -100,6 +100,7 @@ def test_from_an_empty_store_to_a_change_in_a_nurses_calendar(service, page, tmp
     submit(page, "Report a sickness", last_day=str(before[1]))
     expect(other_tab.locator("#announcer")).to_contain_text("A new proposal has arrived")
     expect(other_tab.locator("tr", has_text=MARKUP).locator(".changed")).to_contain_text("→away")
+    expect(other_tab.locator("#changes li", has_text=MARKUP)).to_contain_text("→ off")
     assert her_days() == before
     page.get_by_role("button", name="Accept option 1").click()
     expect(page.locator("caption")).to_have_text("Accepted roster")

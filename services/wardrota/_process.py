@@ -4,6 +4,7 @@ import asyncio
 import gc
 import signal
 import socket
+import sys
 from contextlib import AbstractContextManager, nullcontext, suppress
 
 import uvicorn
@@ -18,6 +19,11 @@ from ._store.tokens import Grant, find_grant, issue
 from ._traces import configure_traces
 from ._web.access import Backend
 from ._web.app import create_app
+
+if sys.platform == "win32":
+    from asyncio import run
+else:
+    from uvloop import run
 
 
 class _Server(uvicorn.Server):
@@ -82,4 +88,5 @@ def run_process(settings: Settings) -> None:
     configure_logs(settings.log_level, settings.log_format)
     configure_traces()
     gc.freeze()  # a full collection would walk every imported module, in the middle of a re-plan
-    asyncio.run(_serve(settings, _listen(settings)))
+    gc.set_threshold(20_000)  # at the default, a batch of events is walked many times before it is stored
+    run(_serve(settings, _listen(settings)))

@@ -152,6 +152,12 @@ def test_no_formula_follows_a_semicolon_in_csv():
     assert exporting.as_csv([["x;=1+1;", "a;b", 3]]) == "x;'=1+1;,a;b,3\r\n"
 
 
+def test_a_terminal_without_accents_still_shows_the_sheet(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    done = wardrota(tmp_path, "import", "staff", ROOT / "examples/staff.csv", "--ward", "w")
+    assert (done.returncode, "Example \\xc9lder" in done.stdout) == (0, True)
+
+
 def test_all_errors_come_at_once_and_nothing_is_sent(tmp_path):
     (tmp_path / "staff.csv").write_text(
         "Title\nnurse,name,grade,contract\na,Ann,9,75%\nb c,Bea,1,\nd,Di,1,80%\nd,Di,2,80%\n"

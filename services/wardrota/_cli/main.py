@@ -1,5 +1,6 @@
 """The `wardrota` command."""
 
+import io
 import os
 import sys
 from collections.abc import Callable
@@ -53,6 +54,8 @@ def _complaint(error: Exception) -> str:
 
 
 def run() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal's encoding lacks
     try:
         app(prog_name="wardrota")
     except Exception as error:

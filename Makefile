@@ -2,15 +2,22 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: demo test lint bench contracts
+.PHONY: demo test lint servers kernels bench contracts
 
 demo: .venv/run.ok
 	@rm -f demo.db demo.db-wal demo.db-shm
 	@$(BIN)/wardrota demo --db sqlite:///demo.db
 
-test: lint
-	$(BIN)/python -m tests.support.prepare
+test: .venv/dev.ok
+	@$(MAKE) --no-print-directory --jobs 3 lint servers kernels
 	$(BIN)/pytest --numprocesses 2 --dist loadscope $(ARGS)
+
+servers: .venv/dev.ok
+	$(BIN)/python -m tests.support.prepare
+
+kernels: .venv/dev.ok
+	@echo "Compiling the search, if that has not been done."
+	@$(BIN)/python -c 'from wardrota_ga import PRESETS, warm_up; warm_up(); warm_up(PRESETS["final"].changed(population=24))'
 
 lint: .venv/dev.ok
 	$(BIN)/ruff check .

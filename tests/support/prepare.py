@@ -1,10 +1,8 @@
-"""Run before the tests: installs missing servers and the browser, if it may, and compiles the search."""
+"""Run before the tests: installs missing servers and the browser, if it may."""
 
 import os
 import shutil
 import subprocess
-
-import wardrota_ga
 
 from .servers import chromium, docker_answers, postgres_binaries, rabbit_binaries
 
@@ -30,9 +28,5 @@ def install(packages):
     )
 
 
-if __name__ == "__main__":
-    if packages := missing_packages():
-        install(packages)
-    print("Compiling the search, if that has not been done")
-    wardrota_ga.warm_up()
-    wardrota_ga.warm_up(wardrota_ga.PRESETS["final"].changed(population=24))
+if __name__ == "__main__" and (packages := missing_packages()):
+    install(packages)

@@ -30,9 +30,19 @@ def home(tmp_path_factory):
     return folder
 
 
+def lend_compiled_kernels(home):
+    """Saves compiling them again. They are taken only if the installed sources are the same."""
+    (site,) = (home / "venv").glob("lib/*/site-packages")
+    for compiled in (ROOT / "ga_core").rglob("*.nb?"):
+        target = site / compiled.relative_to(ROOT / "ga_core")
+        target.parent.mkdir(exist_ok=True)
+        shutil.copy(compiled, target)
+
+
 def plans_the_thesis_ward(home, source):
     run(home / "venv/bin/pip", "uninstall", "--yes", "wardrota")
     run(home / "venv/bin/pip", "install", "--no-compile", "--constraint", ROOT / "constraints.txt", source)
+    lend_compiled_kernels(home)
     command, clean = (
         home / "venv/bin/wardrota",
         {name: value for name, value in os.environ.items() if name != "PYTHONPATH"},

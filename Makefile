@@ -17,6 +17,7 @@ servers: .venv/dev.ok
 
 kernels: .venv/dev.ok
 	@echo "Compiling the search, if that has not been done."
+	@$(BIN)/python -m compileall -q contracts ga_core domain services  # the tests start hundreds of processes
 	@$(BIN)/python -c 'from wardrota_ga import PRESETS, warm_up; warm_up(); warm_up(PRESETS["final"].changed(population=24))'
 
 lint: .venv/dev.ok

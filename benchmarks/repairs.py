@@ -64,14 +64,14 @@ def one_repair(rng, **policy):
 
     checker, options = Checker(ward.sent, before), ward.proposal()["options"]
     problem = checker.problem(SUNDAY, ward.now)
-    proof = exact.highs(problem)
+    proof, disruption = exact.highs(problem), _disruption_only(problem)
     afresh = Driver()
     afresh.feed(*events, ward.sent[-1] | {"time": afresh.now.isoformat()})
     return Repair(
         objective=checker.objective(problem, options[0]["shifts"]),
         optimum=proof.objective,
-        disruption=checker.objective(_disruption_only(problem), options[0]["shifts"]),
-        least_disruption=exact.highs(_disruption_only(problem)).objective,
+        disruption=checker.objective(disruption, options[0]["shifts"]),
+        least_disruption=exact.highs(disruption).objective,
         faults=[fault for option in options for fault in checker.faults(SUNDAY, option, ward.now)],
         seconds=seconds,
         highs_seconds=proof.seconds,

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ def _schema(data: Kind, references: str = "#/$defs/{model}") -> dict[str, Any]:
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, **titles}
 
 
+@cache
 def staffing_components() -> dict[str, Any]:
     """For an OpenAPI description: `StaffingEvent`, and all that it refers to."""
     components: dict[str, Any] = {}

@@ -19,4 +19,4 @@ def nurses_moved(table: Table) -> Iterator[Patterns]:
             for day, letter in enumerate(row.duty.usual)
             if letter in "EL" and needs_turn[day, "EL".index(letter), level:].any()
         )
-        yield (row.changed_dates > row.changed_dates.min()) * (1 + count(missed & ~row.row.patterns))
+        yield row.moves_her * (1 + count(missed & ~row.row.patterns))

@@ -36,8 +36,7 @@ def changes_between(week: Week, before: Mapping[str, str], after: Mapping[str, s
 
 def is_moved(table: Table, row: NurseRow, line: str) -> bool:
     """Beyond what absence and pins force."""
-    changed = row.changed_dates[row.place_of(pattern_of(line))]
-    return table.is_repair and bool(changed > row.changed_dates.min() or flips(row, line))
+    return table.is_repair and bool(row.moves_her[row.place_of(pattern_of(line))] or flips(row, line))
 
 
 def _unmet_wishes(table: Table, row: NurseRow, line: str) -> list[UnmetWish]:

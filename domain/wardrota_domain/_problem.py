@@ -25,23 +25,23 @@ class ProblemWriter:
         self._requirements.append({"nurses": nurses, "slots": slots, "weight": weight, **bound})
         return len(self._requirements) - 1
 
-    def require_cover(self, by_level: list[list[int]], slot: int, needed: list[int], bank: int, seniority: int) -> None:
+    def require_cover(
+        self, by_level: list[list[int]], slot: int, needed: list[int], bank: int, seniority: int = 0
+    ) -> list[int]:
         """A bank shift for the largest number missing at any level, and seniority at each level but the lowest."""
         levels = [
             self.require(nurses, [slot], seniority if level < len(needed) - 1 else 0, at_least=max(0, needed[level]))
             for level, nurses in enumerate(by_level)
         ]
         self._groups.append({"requirements": levels, "weight": bank})
+        return levels
 
     def require_junior_bank(
         self, by_level: list[list[int]], slot: int, needed: list[int], bank: int, seniority: int
     ) -> None:
         """Seniority for the grades of the bank staff alone: one who is senior enough fills the levels below her too."""
-        levels = [
-            self.require(nurses, [slot], 0, at_least=max(0, needed[level])) for level, nurses in enumerate(by_level)
-        ]
+        levels = self.require_cover(by_level, slot, needed, bank)
         self._groups += [{"requirements": levels[:end], "weight": seniority} for end in range(1, len(levels))]
-        self._groups.append({"requirements": levels, "weight": bank})
 
     def patterns_of(self, choice: Sequence[int]) -> list[int]:
         patterns = list(self._index)
@@ -61,7 +61,7 @@ def days_and_nights(table: Table, staying: Collection[str] = ()) -> ProblemWrite
     """The thesis's second step. Nurses in `staying` change no more than the rules force."""
     policy, cover, problem = table.policy, table.cover, ProblemWriter()
     for row, moved in zip(table.rows, nurses_moved(table), strict=True):
-        kept = row.changed_dates <= (row.changed_dates.min() if row.id in staying else 7)
+        kept = ~row.moves_her if row.id in staying else slice(None)
         costs = row.penalties + policy.change_cost * row.changed_dates + policy.move_cost * moved
         problem.add_nurse(row.terms.grade, row.row.patterns[kept].tolist(), costs[kept].tolist())
     needed, unbooked = (cover.needed_beside(bank).tolist() for bank in (table.expected_bank, cover.booked))
@@ -69,7 +69,7 @@ def days_and_nights(table: Table, staying: Collection[str] = ()) -> ProblemWrite
     for slot in cover.open_slots:
         problem.require_cover(table.by_level, slot, needed[slot], policy.bank_weight, policy.seniority_weight)
         if has_agreed:
-            problem.require_cover(table.by_level, slot, unbooked[slot], policy.agreed_bank_weight, 0)
+            problem.require_cover(table.by_level, slot, unbooked[slot], policy.agreed_bank_weight)
         for team in table.teams.values():
             problem.require(team, [slot], policy.team_weight, at_least=TEAM_BY_DAY if slot < 7 else 1)
     for day in table.weekend_days if len(table.heads) > 1 else ():

@@ -52,7 +52,7 @@ def early_and_late(
             if shift in ("early", "late")
         ]
         edges = row.duty.limits.edges
-        is_undisturbed = row.changed_dates[row.place_of(pattern)] == row.changed_dates.min()
+        is_undisturbed = not row.moves_her[row.place_of(pattern)]
         turned = {line: flips(row, line) * table.is_repair for line in hers.values()}
         costs = [
             TIE * policy.quick_return_cost * (edges.before + line + edges.after).count("LE")
@@ -71,7 +71,7 @@ def early_and_late(
                 table.by_level, day + 7 * shift, needed[day][shift], bank_weight, seniority_weight
             )
             if unbooked[day] != needed[day]:  # saving an agreed bank shift is worth a wish, but not a flip
-                problem.require_cover(table.by_level, day + 7 * shift, unbooked[day][shift], comfort // 2, 0)
+                problem.require_cover(table.by_level, day + 7 * shift, unbooked[day][shift], comfort // 2)
             for team in table.teams.values():
                 problem.require(team, [day + 7 * shift], TIE * policy.team_weight, at_least=1)
             spare = sum(pattern >> day & 1 for pattern in patterns) - needed[day][0][-1] - needed[day][1][-1]

@@ -6,6 +6,7 @@ from datetime import date, datetime
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wardrota_contracts import NurseUpdated
 
@@ -40,6 +41,12 @@ class NurseRow:
     def penalties(self) -> Patterns:
         penalties: Patterns = np.sum(self.parts, axis=0)
         return penalties
+
+    @cached_property
+    def moves_her(self) -> NDArray[np.bool_]:
+        """By pattern: whether it changes more of her dates than absence and pins force."""
+        moves: NDArray[np.bool_] = self.changed_dates > self.changed_dates.min()
+        return moves
 
     @cached_property
     def held_pins(self) -> dict[int, Pin]:

@@ -42,6 +42,10 @@ def call(service, scope, path, method="GET", **more):
     return service.http.request(method, path, headers=headers, **more)
 
 
+def request_week(service, scope, ward):
+    return call(service, scope, "/api/v1/events", "POST", json=event("roster.requested", ward=ward, week=WEEK))
+
+
 def test_the_description_tells_a_good_event_from_a_bad_one(service):
     described = call(service, "read", "/openapi.json").json()
     (body,) = described["paths"]["/api/v1/events"]["post"]["requestBody"]["content"].values()
@@ -85,24 +89,14 @@ def test_a_wards_token_shows_nothing_of_another(service):
         assert "mine" in call(service, "manage", path).text
         assert "theirs" not in call(service, "manage", path).text
     assert call(service, "manage", "/metrics").status_code == 403
-    assert (
-        call(
-            service, "manage", "/api/v1/events", "POST", json=event("roster.requested", ward="theirs", week=WEEK)
-        ).status_code
-        == 403
-    )
+    assert request_week(service, "manage", "theirs").status_code == 403
 
 
 def test_only_a_manager_acts_or_sees_why_someone_is_absent(service):
     assert "sickness" in call(service, "manage", f"/wards/mine/{WEEK}").text
     for path in (f"/wards/mine/{WEEK}", "/api/v1/wards/mine/weeks", "/api/v1/events?after=0"):
         assert not re.search("sick|flu", call(service, "read", path).text)
-    assert (
-        call(
-            service, "read", "/api/v1/events", "POST", json=event("roster.requested", ward="mine", week=WEEK)
-        ).status_code
-        == 403
-    )
+    assert request_week(service, "read", "mine").status_code == 403
 
 
 def test_a_form_needs_its_key_and_its_own_site(service):

@@ -3,7 +3,9 @@
 import json
 import re
 import sys
+from collections.abc import Iterable, Sequence
 from datetime import UTC, date, datetime, timedelta
+from itertools import chain
 from typing import Annotated
 
 import typer
@@ -29,11 +31,19 @@ def _moment(text: str, flag: str, is_end: bool = False) -> datetime:
         raise UserError(f"{flag}: must be a date or time such as 2027-01-13 or 2027-01-13T07:00Z") from None
 
 
-def _write_row(columns: dict[str, int], cells: list[str], as_csv: bool) -> None:
+def _period(since: str | None, until: str | None) -> tuple[datetime | None, datetime | None]:
+    return _moment(since, "--since") if since else None, _moment(until, "--until", is_end=True) if until else None
+
+
+def _write_table(columns: dict[str, int], rows: Iterable[Sequence[str | None]], as_csv: bool) -> None:
     from .._sheets.exporting import as_csv as csv_of
 
-    line = "  ".join(cell.ljust(width) for cell, width in zip(cells, columns.values(), strict=True))
-    sys.stdout.write(csv_of([cells]) if as_csv else f"{line}\n")
+    for row in chain([list(columns)], rows):
+        cells = [cell or "" for cell in row]
+        if as_csv:
+            sys.stdout.write(csv_of([cells]))
+        else:
+            print("  ".join(cell.ljust(width) for cell, width in zip(cells, columns.values(), strict=True)))
 
 
 def _time_cell(stamp: str, as_csv: bool) -> str:
@@ -66,23 +76,20 @@ def list_records(
     if week:
         day = _moment(week, "--week").date()
         conditions.append(audit.c.week.between(str(date.fromordinal(max(1, day.toordinal() - 6))), str(day)))
-    conditions += [audit.c.time >= trail.stamp(_moment(since, "--since"))] if since else []
-    conditions += [audit.c.time <= trail.stamp(_moment(until, "--until", is_end=True))] if until else []
+    first, last = _period(since, until)
+    conditions += [audit.c.time >= trail.stamp(first)] if first else []
+    conditions += [audit.c.time <= trail.stamp(last)] if last else []
 
-    records = trail.read(open_database(db), *conditions)
-    if not as_json:
-        _write_row(_COLUMNS, list(_COLUMNS), as_csv)
-    for record in records:
-        if nurse and not story.concerns(record, nurse):
-            continue
-        if as_json:
-            fields = record._asdict()
+    records = (one for one in trail.read(open_database(db), *conditions) if not nurse or story.concerns(one, nurse))
+    if as_json:
+        for fields in (record._asdict() for record in records):
             print(json.dumps({"event": _event_of(fields.pop("body")), **fields}))
-        else:
-            about = record.name, record.ward or "", record.week or "", record.proposal or ""
-            _write_row(
-                _COLUMNS, [str(record.seq), _time_cell(record.time, as_csv), *about, story.summary(record)], as_csv
-            )
+    else:
+        rows = (
+            (str(one.seq), _time_cell(one.time, as_csv), one.name, one.ward, one.week, one.proposal, story.summary(one))
+            for one in records
+        )
+        _write_table(_COLUMNS, rows, as_csv)
 
 
 @app.command("received")
@@ -98,16 +105,13 @@ def list_received(
     """List the events that came in, the board's actions included, whether or not they led to a proposal."""
     from .._audit.received import received
 
-    first, last = _moment(since, "--since") if since else None, _moment(until, "--until", True) if until else None
-    events = received(open_database(db), ward, first, last)
-    if not as_json:
-        _write_row(_RECEIVED_COLUMNS, list(_RECEIVED_COLUMNS), as_csv)
-    for event in (one for one in events if nurse in (None, one.nurse)):
-        if as_json:
+    first, last = _period(since, until)
+    events = (one for one in received(open_database(db), ward, first, last) if nurse in (None, one.nurse))
+    if as_json:
+        for event in events:
             print(json.dumps(event._asdict()))
-        else:
-            cells = [_time_cell(event.received, as_csv), *(cell or "" for cell in event[1:])]
-            _write_row(_RECEIVED_COLUMNS, cells, as_csv)
+    else:
+        _write_table(_RECEIVED_COLUMNS, ((_time_cell(one.received, as_csv), *one[1:]) for one in events), as_csv)
 
 
 @app.command()

@@ -97,11 +97,11 @@ class Notifier:
         return is_sent
 
     def settle(self, claim: Claim, is_sent: bool) -> None:
-        this = notices.c.seq == claim.seq
-        if not is_sent and claim.attempts + 1 >= MOST_ATTEMPTS:
+        this, is_given_up = notices.c.seq == claim.seq, not is_sent and claim.attempts + 1 >= MOST_ATTEMPTS
+        if is_given_up:
             log.error("notice given up", title=claim.title, destination=claim.destination)
         with self._database.writing() as connection:
-            if is_sent or claim.attempts + 1 >= MOST_ATTEMPTS:
+            if is_sent or is_given_up:
                 connection.execute(delete(notices).where(this))
             else:
                 due_at = time.time() + min(2 ** min(claim.attempts, 20), LONGEST_WAIT)

@@ -28,7 +28,6 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from .._errors import UserError, without_secrets
 
-IN_MEMORY = "sqlite://"
 _HAS_NEWS, _DEFERRED = "has_news", "deferred"
 
 # So that a dead peer is noticed, and a frozen process does not hold a ward's lock for ever.

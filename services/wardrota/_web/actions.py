@@ -19,7 +19,6 @@ DONE = {
     "leaver": "Her last day is recorded. To correct it, record another.",
     "bank": "The bank booking is recorded.",
     "ward": "The ward is set up. Next, upload its staff sheet.",
-    "upload": "The sheet is imported.",
 }
 _LABELS = {
     "data.": "",

@@ -100,10 +100,10 @@ def week_view(store: WardStore, week: Week, now: datetime, shown: int | None, ma
     found = find_proposal(store.connection, proposal_id(store.ward, week.start, waiting.revision)) if waiting else None
     accepted = _accepted_option(store, record)
     rosters = {option.option: option for option in (found.data.options if found else [])} | (
-        {0: with_todays_wishes(table, accepted)} if accepted else {}
+        {0: accepted} if accepted else {}
     )
     shown = shown if shown in rosters else next(iter(rosters), None)
-    option = None if shown is None else rosters[shown]
+    option = None if shown is None else rosters[shown] if shown else with_todays_wishes(table, rosters[0])
     zone, current = ZoneInfo(week.settings.timezone), current_week(week.settings, now).start
     is_set_aside = (store.ward, week.start) in set_aside_weeks(store.connection)
     return {

@@ -97,7 +97,7 @@ def _cause(database: Database, cause: EventRef) -> str:
     if row is None:
         return f"  a rejected acceptance, from {cause.source} (id {cause.id})"
     told = json.loads(row.body)["data"]
-    about = ", ".join(f"{name} {told[name]}" for name in _TELLING if told.get(name)).replace("_day", " day")
+    about = ", ".join(f"{name.replace('_', ' ')} {told[name]}" for name in _TELLING if told.get(name))
     what = discreet_name(row.type) + f" ({about})" * bool(about)
     return f"  {what} of {_when(row.time)}, from {cause.source} (id {cause.id})"
 

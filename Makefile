@@ -30,7 +30,7 @@ bench: .venv/bench.ok
 	$(BIN)/python -m benchmarks.engine $(ARGS)
 
 contracts: .venv/run.ok
-	$(BIN)/python -m wardrota_contracts._documents contracts
+	$(BIN)/python -m wardrota_contracts contracts
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Wardrota needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -18,9 +18,7 @@ from tests.support.running import Producer, Serving, Subscriber, count, queue_le
 from tests.support.servers import start_postgres, start_rabbit, wait_for
 from tests.support.wards import Driver, coming_sunday, random_change, random_ward
 from tests.support.wire import Cable
-from wardrota._audit.verify import Verification
-from wardrota._logs import configure_logs
-from wardrota._store.database import Database
+from wardrota import Database, Verification, configure_logs
 
 KINDS = [
     "kill",

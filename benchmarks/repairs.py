@@ -13,7 +13,7 @@ from rich.progress import track
 
 from tests.support.checker import Checker, sides
 from tests.support.wards import SUNDAY, Driver, moment, random_ward
-from wardrota._logs import configure_logs
+from wardrota import configure_logs
 
 from . import exact
 

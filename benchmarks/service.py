@@ -32,11 +32,7 @@ from tests.support.wards import (
     random_ward,
     random_wishes,
 )
-from wardrota._audit import trail
-from wardrota._audit.verify import Verification
-from wardrota._logs import configure_logs
-from wardrota._planner.intake import Intake
-from wardrota._store.database import Database
+from wardrota import Database, Intake, Verification, configure_logs, record_in_trail
 
 from . import exact
 
@@ -213,7 +209,9 @@ def audit(_, postgres):
     database.migrate()
     for size in (10_000, 100_000):
         while count(database, "audit") < size:
-            trail.record(database, [json.dumps(event("event.waiting", reason="x" * 500)).encode() for _ in range(1000)])
+            record_in_trail(
+                database, [json.dumps(event("event.waiting", reason="x" * 500)).encode() for _ in range(1000)]
+            )
         tracemalloc.start()
         faults = list(Verification(database, None, lambda: None).faults())
         peak = tracemalloc.get_traced_memory()[1]

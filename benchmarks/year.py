@@ -11,7 +11,7 @@ from datetime import timedelta
 from rich.progress import track
 
 from tests.support.wards import SUNDAY, Driver, day, event, moment, random_ward, random_wishes
-from wardrota._logs import configure_logs
+from wardrota import configure_logs
 
 WARDS = 4
 KINDS = {

@@ -3,8 +3,8 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-from wardrota._logs import configure_logs
 from wardrota._store.database import Database
+from wardrota._telemetry.logs import configure_logs
 
 from .support import servers
 from .support.running import Producer, Serving, Subscriber

@@ -1,9 +1,7 @@
-"""Generates the JSON Schemas and the AsyncAPI description: `python -m wardrota_contracts._documents contracts`."""
+"""Generates the JSON Schemas and the AsyncAPI description."""
 
 import json
-import sys
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from ._envelope import CONTENT_TYPE, ROSTERS_EXCHANGE, STAFFING_EXCHANGE, envelope_of, type_of
@@ -68,10 +66,3 @@ def documents() -> dict[str, str]:
     kinds: tuple[Kind, ...] = (*INCOMING, *OUTGOING)
     files = {"asyncapi.json": asyncapi} | {f"schemas/{data.event_name}.v1.json": _schema(data) for data in kinds}
     return {name: json.dumps(content, indent=2) + "\n" for name, content in files.items()}
-
-
-if __name__ == "__main__":
-    for name, content in documents().items():
-        path = Path(sys.argv[1], name)
-        path.parent.mkdir(exist_ok=True)
-        path.write_text(content)

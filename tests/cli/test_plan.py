@@ -8,10 +8,10 @@ import pytest
 from benchmarks import problems
 from tests.support.checker import objective
 from tests.support.running import ROOT, wardrota
-from wardrota._errors import UserError
-from wardrota._event_files import read_events
-from wardrota._examples import thesis_ward
-from wardrota._planner.offline import Offline
+from wardrota._files.event_files import read_events
+from wardrota._files.examples import thesis_ward
+from wardrota._offline import Offline
+from wardrota._runtime.errors import UserError
 
 WARD = ROOT / "examples/thesis-ward.jsonl"
 TEXT = WARD.read_text()
@@ -24,7 +24,7 @@ def test_the_thesis_ward_ends_with_penalty_five_and_no_shortfall(tmp_path):
     best = proposal["data"]["options"][0]
     assert (done.returncode, best["penalty"], best["shortfalls"], len(proposal["data"]["options"])) == (0, 5, [], 3)
     assert list(tmp_path.iterdir()) == []
-    assert (ROOT / "services/wardrota/_examples/thesis-ward.jsonl").read_text() == TEXT
+    assert WARD.samefile(ROOT / "services/wardrota/_files/examples/thesis-ward.jsonl")
 
 
 @pytest.mark.parametrize("days", [0, 5, 6, 4000])

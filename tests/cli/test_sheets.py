@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from tests.support.running import ROOT, wardrota
 from tests.support.wards import SUNDAY, Driver, day
-from wardrota._errors import UserError
+from wardrota._runtime.errors import UserError
 from wardrota._sheets import exporting
 from wardrota._sheets.calendar import feed
 from wardrota._sheets.cells import read_date

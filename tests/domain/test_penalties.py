@@ -6,10 +6,10 @@ import pytest
 
 from tests.support.wards import Driver, day
 from wardrota_contracts import Contract, Policy
-from wardrota_domain._due import shifts_due
-from wardrota_domain._patterns import blocks, from_digits, pattern_of
-from wardrota_domain._penalties import Tastes, base_of, debt_after, penalty_parts
-from wardrota_domain._records import Basis
+from wardrota_domain.thesis._due import shifts_due
+from wardrota_domain.thesis._patterns import blocks, from_digits, pattern_of
+from wardrota_domain.thesis._penalties import Tastes, base_of, debt_after, penalty_parts
+from wardrota_domain.thesis._standing import Basis
 
 THESIS = json.loads(Path(__file__).with_name("thesis.json").read_text(encoding="utf-8"))
 

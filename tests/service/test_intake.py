@@ -14,9 +14,9 @@ from alembic.migration import MigrationContext
 
 from tests.support.running import count, wardrota
 from tests.support.wards import SUNDAY, Driver, day, event, moment, random_ward
-from wardrota._errors import UserError
+from wardrota._intake.intake import Intake
 from wardrota._planner import planner
-from wardrota._planner.intake import Intake
+from wardrota._runtime.errors import UserError
 from wardrota._store.tables import metadata
 
 
@@ -166,13 +166,13 @@ def test_of_two_acceptances_at_once_exactly_one_wins(ward, database_url, open_da
 
 
 def test_a_slow_planner_does_not_overwrite_a_later_result(ward, monkeypatch):
-    def overtaken(table, search):
+    def overtaken(planning, search):
         monkeypatch.undo()
         Intake(ward.database, lambda: ward.now).take(
             json.dumps(event("shift.pinned", moment(-10, 9), nurse="a", date=day(1), shift="night")).encode()
         )
         planner.Planner(ward.database, lambda: ward.now).plan_ward("w")
-        return planner.plan(table, search)
+        return planner.plan(planning, search)
 
     monkeypatch.setattr(planner, "plan", overtaken)
     ward.request()
@@ -180,11 +180,11 @@ def test_a_slow_planner_does_not_overwrite_a_later_result(ward, monkeypatch):
 
 
 def test_a_requested_plan_that_is_overtaken_is_still_accepted_automatically(ward, monkeypatch):
-    def overtaken(table, search):
+    def overtaken(planning, search):
         monkeypatch.undo()
         call = event("sickness.reported", ward.now, absence="s", nurse="a", first_day=day(0), last_day=None)
         Intake(ward.database, lambda: ward.now).take(json.dumps(call).encode())
-        return planner.plan(table, search)
+        return planner.plan(planning, search)
 
     ward.configure([1], policy={"auto_accept": "always"})
     monkeypatch.setattr(planner, "plan", overtaken)
@@ -195,7 +195,7 @@ def test_a_requested_plan_that_is_overtaken_is_still_accepted_automatically(ward
 def test_a_week_that_keeps_failing_is_set_aside_while_other_wards_go_on(ward, monkeypatch, database_url, tmp_path):
     plan = planner.plan
     monkeypatch.setattr(
-        planner, "plan", lambda table, search: plan(table, search) if table.ward.id == "other" else 1 / 0
+        planner, "plan", lambda planning, search: plan(planning, search) if planning.ward.id == "other" else 1 / 0
     )
     ward.may_fail = True
     ward.configure(ward="other")

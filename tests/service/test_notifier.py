@@ -5,10 +5,10 @@ import pytest
 
 from tests.support.running import ROOT, count
 from tests.support.wire import Webhook
-from wardrota._errors import UserError
 from wardrota._notifier import notifier as notifier_module
 from wardrota._notifier.addresses import AddressBook, read_addresses
 from wardrota._notifier.notifier import Notifier
+from wardrota._runtime.errors import UserError
 
 
 @pytest.fixture

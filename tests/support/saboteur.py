@@ -6,8 +6,9 @@ import uuid
 from pathlib import Path
 
 from wardrota._cli.main import run
+from wardrota._intake import intake
 from wardrota._messaging.link import Link
-from wardrota._planner import intake, planner
+from wardrota._planner import planner
 from wardrota._store import outbox
 
 TRAP = Path(f"trap-{os.environ['WARDROTA_HTTP_PORT']}")
@@ -26,7 +27,7 @@ async def trapped_publish(link, letters):
     await publish(link, letters)
 
 
-def trapped_plan(table, search):
+def trapped_plan(planning, search):
     run_search = search.run
 
     def run_then_spring(*arguments):
@@ -35,7 +36,7 @@ def trapped_plan(table, search):
         return found
 
     search.run = run_then_spring
-    options = plan(table, search)
+    options = plan(planning, search)
     del search.run
     return options
 

@@ -4,7 +4,7 @@ import json
 import uuid
 from datetime import UTC, date, datetime, time, timedelta
 
-from wardrota._planner.offline import Offline
+from wardrota._offline import Offline
 from wardrota._store.database import Database
 
 SUNDAY = date(2027, 1, 10)

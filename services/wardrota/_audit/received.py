@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from sqlalchemy import select
 
-from .._metrics import discreet_name
 from .._store.database import Database
 from .._store.tables import events
+from .._telemetry.metrics import discreet_name
 from .trail import PAGE, stamp
 
 

@@ -7,14 +7,9 @@ from typing import NamedTuple
 from sqlalchemy import select
 
 from wardrota_contracts import Option
-from wardrota_domain._acceptance import broken_rule
-from wardrota_domain._option import explanation
-from wardrota_domain._patterns import OFF_WEEK
-from wardrota_domain._planning import plan
-from wardrota_domain._snapshot import ENGINE, Snapshot
-from wardrota_domain._table import Table
+from wardrota_domain import ENGINE, Planning, Snapshot, plan, roster_of
 
-from .._errors import UserError
+from .._runtime.errors import UserError
 from .._store.database import Database
 from .._store.tables import proposals
 from .story import recorded_proposal
@@ -36,12 +31,11 @@ def snapshot_of(database: Database, proposal: str) -> Snapshot:
         raise UserError(f"the facts stored with proposal {proposal} are damaged") from None
 
 
-def _fault(table: Table, option: Option) -> str | None:
-    if broken := broken_rule(table, option):
+def _fault(planning: Planning, option: Option) -> str | None:
+    roster = roster_of(option.shifts)
+    if broken := planning.broken_rule(roster):
         return broken
-    penalty = sum(
-        explanation(table, row, option.shifts.get(row.id, OFF_WEEK)).penalty for row in table.rows if row.is_employed
-    )
+    penalty = planning.penalty_of(roster)
     return None if penalty == option.penalty else f"its penalty is {penalty}, not {option.penalty}"
 
 
@@ -51,9 +45,9 @@ def _substance(options: list[Option]) -> list[Option]:
 
 
 def replay(database: Database, proposal: str) -> Replay:
-    table, search, engine = snapshot_of(database, proposal)
+    planning, search, engine = snapshot_of(database, proposal)
     options = recorded_proposal(database, proposal)[1].options
-    faults = [f"Option {option.option}: {fault}." for option in options if (fault := _fault(table, option))]
+    faults = [f"Option {option.option}: {fault}." for option in options if (fault := _fault(planning, option))]
     findings = faults or ["Every option was legal under the facts of the time, and its penalty is right."]
     if engine != ENGINE:
         return Replay(
@@ -61,6 +55,6 @@ def replay(database: Database, proposal: str) -> Replay:
         )
     if search.timed_out:
         return Replay(not faults, ["Its search was stopped by the time limit, so it cannot be repeated.", *findings])
-    is_same = _substance(plan(table, replace(search, seconds=None))) == _substance(options)
+    is_same = _substance(plan(planning, replace(search, seconds=None))) == _substance(options)
     verdict = "the same options" if is_same else "OTHER options than the trail holds"
     return Replay(is_same and not faults, [*findings, f"The search with seed {search.seed} gives {verdict}."])

@@ -3,18 +3,18 @@
 import json
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime
 
 from sqlalchemy import select
 
 import wardrota_contracts as contracts
 from wardrota_contracts import EventRef, InvalidEvent, Option, RosterProposed, RosterPublished
-from wardrota_domain._week import say
+from wardrota_domain import DAY, LONGEST_PERIOD, say
 
-from .._errors import UserError
-from .._metrics import discreet_name
+from .._runtime.errors import UserError
 from .._store.database import Database
 from .._store.tables import audit, events, proposals, rejections
+from .._telemetry.metrics import discreet_name
 from .trail import PAGE, Record, read
 
 _TELLING = ("nurse", "date", "first_day")  # not the last day, which only sickness may lack
@@ -74,7 +74,7 @@ def full_name(database: Database, name: str) -> str:
     try:
         if day:
             last = date.fromisoformat(day)
-            theirs = theirs.where(proposals.c.week.between(last - timedelta(days=6), last))
+            theirs = theirs.where(proposals.c.week.between(last - (LONGEST_PERIOD - DAY), last))
     except (ValueError, OverflowError):
         return name
     with database.reading() as connection:

@@ -10,7 +10,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from .._errors import UserError
+from .._runtime.errors import UserError
 from .common import Broker, Db, Json, errors, open_database, out
 
 token = typer.Typer(name="token", help="Make and revoke access tokens.")
@@ -28,7 +28,7 @@ def create_token(
     db: Db = None,
 ) -> None:
     """Print a new token. It cannot be shown again."""
-    from wardrota_contracts._values import ID_PATTERN
+    from wardrota_contracts import ID_PATTERN
 
     from .._store.tokens import Grant, grants, issue
     from .._store.wards import WardStore
@@ -135,7 +135,7 @@ def resend_rejected(numbers: Annotated[list[int], typer.Argument(min=0, max=2**6
     """Take rejected messages again as they are, for when the cause has passed."""
     from sqlalchemy import update
 
-    from .._planner.intake import Intake
+    from .._intake.intake import Intake
     from .._store.tables import rejections
 
     database, has_failed = open_database(db), False
@@ -151,7 +151,7 @@ def resend_rejected(numbers: Annotated[list[int], typer.Argument(min=0, max=2**6
 
 def _dead_letters(broker_url: str | None, resend: bool, with_bodies: bool = False) -> None:
     from .._messaging.client import dead_letters
-    from .._settings import load_settings
+    from .._runtime.settings import load_settings
 
     if not (url := load_settings(broker_url=broker_url).broker_url):
         raise UserError("dead letters are on the broker; give --broker-url or WARDROTA_BROKER_URL")

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from .._errors import UserError
+from .._runtime.errors import UserError
 from .common import Db, Json, compiling, errors, open_database, out
 
 app = typer.Typer(name="audit", help="Read and check the record of everything published.")
@@ -69,13 +69,17 @@ def list_records(
     db: Db = None,
 ) -> None:
     """List the trail's records."""
+    from wardrota_domain import LONGEST_PERIOD
+
     from .._audit import story, trail
     from .._store.tables import audit
 
     conditions = [audit.c.ward == ward] if ward else []
     if week:
         day = _moment(week, "--week").date()
-        conditions.append(audit.c.week.between(str(date.fromordinal(max(1, day.toordinal() - 6))), str(day)))
+        conditions.append(
+            audit.c.week.between(str(date.fromordinal(max(1, day.toordinal() + 1 - LONGEST_PERIOD.days))), str(day))
+        )
     first, last = _period(since, until)
     conditions += [audit.c.time >= trail.stamp(first)] if first else []
     conditions += [audit.c.time <= trail.stamp(last)] if last else []

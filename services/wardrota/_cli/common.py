@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from rich.console import Console
 
-from .._errors import UserError
+from .._runtime.errors import UserError
 
 if TYPE_CHECKING:
     from .._store.database import Database
@@ -59,9 +59,9 @@ def compiling() -> AbstractContextManager[None]:
 
 
 def open_database(url: str | None, must_exist: bool = True) -> "Database":
-    from .._logs import configure_logs
-    from .._settings import load_settings
+    from .._runtime.settings import load_settings
     from .._store.database import Database
+    from .._telemetry.logs import configure_logs
 
     configure_logs("error")
     database = Database(load_settings(database_url=url).database_url, must_exist)

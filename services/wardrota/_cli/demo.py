@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .._errors import UserError
-from .._examples import next_sunday, thesis_ward
-from .._new_events import event_body
+from .._files.examples import next_sunday, thesis_ward
+from .._intake.new_events import event_body
+from .._runtime.errors import UserError
 from .common import compiling, open_database, out, print_json
 
 if TYPE_CHECKING:
@@ -32,8 +32,9 @@ def _tell(
     show: "Callable[[RosterData], None]",
 ) -> None:
     from wardrota_contracts import RosterProposed, parse_roster_event
+    from wardrota_domain import roster_of
 
-    from .._planner.offline import Offline
+    from .._offline import Offline
 
     news: list[RosterData] = []
     offline = Offline(database, lambda body: news.append(parse_roster_event(body).data))
@@ -55,8 +56,8 @@ def _tell(
     )
     choice = {"ward": first.ward, "proposal": first.proposal, "option": 1, "by": "demo"}
     step("2. The manager accepts option 1.", event_body("proposal.accepted", choice, "demo", now))
-    shifts = first.options[0].shifts
-    on_duty = {day: [nurse for nurse, line in shifts.items() if line[day] in "EL"] for day in (3, 4, 5)}
+    roster = roster_of(first.options[0].shifts)
+    on_duty = {day: [nurse for nurse, row in roster.items() if row[day] in ("E", "L")] for day in (3, 4, 5)}
     tightest = min(on_duty, key=lambda day: len(on_duty[day]))
     nurse, day = on_duty[tightest][-1], first.week + timedelta(days=tightest)
     sickness = {"ward": first.ward, "absence": "demo", "nurse": nurse, "first_day": day, "last_day": day}

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from .._errors import UserError, first_line
+from .._runtime.errors import UserError, first_line
 from . import admin, audit, demo, explain, plan, remote, serve, sheets, solve
 from .common import errors
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .._errors import UserError
+from .._runtime.errors import UserError
 from .common import Json, compiling, errors, open_database, print_json
 
 if TYPE_CHECKING:
@@ -19,8 +19,8 @@ def run_files(database: "Database", files: list[Path], on_event: Callable[[bytes
 
     import wardrota_ga
 
-    from .._event_files import read_events
-    from .._planner.offline import Offline
+    from .._files.event_files import read_events
+    from .._offline import Offline
     from .._store import outbox
     from .._store.agenda import set_aside_weeks
 

@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from .._event_files import Entry, read_events
-from .._new_events import event_body
+from .._files.event_files import Entry, read_events
+from .._intake.new_events import event_body
 from .common import Broker, Port, Url, errors, print_json
 
 
@@ -25,8 +25,8 @@ def _refusal(body: bytes) -> str | None:
 def deliver(entries: list[Entry], broker_url: str | None, http_port: int | None, url: str | None) -> None:
     from rich.progress import track
 
-    from .._client import Client
-    from .._settings import load_settings
+    from .._runtime.settings import load_settings
+    from .client import Client
 
     settings = load_settings(broker_url=broker_url, http_port=http_port, url=url)
     shown = track(
@@ -104,8 +104,8 @@ def watch(
 
     from wardrota_contracts import InvalidEvent, parse_roster_event, routing_key
 
-    from .._client import Client, key_matches
-    from .._settings import load_settings
+    from .._runtime.settings import load_settings
+    from .client import Client, key_matches
 
     def announce() -> None:
         errors.print(f"Watching {key}; Ctrl-C ends it.")

@@ -6,21 +6,22 @@ from rich.text import Text
 
 import wardrota_contracts as events
 from wardrota_contracts import Option, RosterData
-from wardrota_domain._table import Table
-from wardrota_domain._week import say
+from wardrota_domain import Calendar, CoverCell, GridCell, Planning, grid_of, say, say_bank, say_breach, say_wish
 
 from .._audit.replay import snapshot_of
-from .._grid import Cell, CoverCell, grid_of, say_bank, say_breach, say_wish
 from .._store.database import Database
 from .common import out
 
-LEGEND = "E early, L late, N night, · off, x away, ! against her wish, * pinned, E>L changed; cover is present/needed"
+
+def _legend(calendar: Calendar) -> str:
+    shifts, change = calendar.shifts.values(), ">".join(list(calendar.shifts)[:2])
+    marks = f"· off, x away, ! against her wish, * pinned, {change} changed; cover is present/needed"
+    return ", ".join([*(f"{shift.code} {shift.name}" for shift in shifts), marks])
 
 
-def _cell(cell: Cell) -> Text:
-    letter = "x" if cell.is_away else cell.letter.replace("-", "·")
-    marks = "!" * cell.is_unwished + "*" * cell.is_pinned
-    return Text(f"{cell.was.replace('-', '·')}>{letter}{marks}", "bold reverse") if cell.was else Text(letter + marks)
+def _cell(cell: GridCell) -> Text:
+    text = ("x" if cell.is_away else cell.code or "·") + "!" * cell.is_unwished + "*" * cell.is_pinned
+    return Text(f"{cell.was or '·'}>{text}", "bold reverse") if cell.is_changed else Text(text)
 
 
 def _cover(cell: CoverCell) -> Text:
@@ -29,9 +30,9 @@ def _cover(cell: CoverCell) -> Text:
     )
 
 
-def _show_option(table: Table, option: Option) -> None:
-    grid, bank = grid_of(table, option), sum(one.count for one in option.bank)
-    moves = f", moves {', '.join(option.moved) or 'nobody'}" if table.is_repair else ""
+def _show_option(planning: Planning, option: Option) -> None:
+    grid, bank = grid_of(planning, option), sum(one.count for one in option.bank)
+    moves = f", moves {', '.join(option.moved) or 'nobody'}" if planning.occasion.is_repair else ""
     out.print(
         f"\nOption {option.option}: penalty {option.penalty}, {bank or 'no'} bank shift{'s' * (bank != 1)}{moves}",
         style="bold",
@@ -73,10 +74,10 @@ def show(database: Database, data: RosterData) -> None:
                 f"\nProposal {data.proposal}: ward {data.ward}, week of {say(data.week)} {data.week.year}",
                 style="bold underline",
             )
-            out.print(LEGEND, style="dim")
-            table = snapshot_of(database, data.proposal).table
+            planning = snapshot_of(database, data.proposal).planning
+            out.print(_legend(planning.occasion.period.calendar), style="dim")
             for option in data.options:
-                _show_option(table, option)
+                _show_option(planning, option)
         case events.RosterPublished():
             out.print(f"\nOption {data.option} of {data.proposal} is accepted.", style="bold")
         case events.CoverNeeded():

@@ -21,8 +21,8 @@ def serve(
     notify_file: Annotated[Path | None, typer.Option(help="Who is told where (WARDROTA_NOTIFY_FILE).")] = None,
 ) -> None:
     """Run the service. With no broker it is embedded, and takes events over HTTP."""
-    from .._process import run_process
-    from .._settings import load_settings
+    from .._runtime.settings import load_settings
+    from .process import run_process
 
     flags = {"broker_url": broker_url, "database_url": db, "http_port": http_port, "http_host": http_host}
     run_process(load_settings(**flags, roles=roles, notify_file=notify_file))

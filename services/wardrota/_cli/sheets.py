@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from .._errors import UserError
-from .._event_files import Entry
-from .._new_events import event_body
-from .._text import decode, read_bytes
+from .._files.event_files import Entry
+from .._files.text import decode, read_bytes
+from .._intake.new_events import event_body
+from .._runtime.errors import UserError
 from .common import Broker, Db, Json, Port, Url, errors, open_database, out, print_json
 from .remote import deliver
 
@@ -77,7 +77,7 @@ def import_file(
     url: Url = None,
 ) -> None:
     """Turn a sheet into events, and show, print or send them."""
-    from wardrota_contracts._values import ID_PATTERN
+    from wardrota_contracts import ID_PATTERN
 
     if template:
         _write_template(kind, file)
@@ -109,8 +109,8 @@ def export(
     db: Db = None,
 ) -> None:
     """Write a week's accepted roster, one row a nurse."""
-    from wardrota_contracts._values import FIRST_YEAR, LAST_YEAR
-    from wardrota_domain._week import Week
+    from wardrota_contracts import FIRST_YEAR, LAST_YEAR
+    from wardrota_domain import calendar_of
 
     from .._sheets.exporting import roster
     from .._store.wards import WardStore
@@ -121,6 +121,6 @@ def export(
         store = WardStore(connection, ward)
         if (settings := store.settings()) is None:
             raise UserError(f"there is no ward {ward}")
-        chosen = Week.holding(settings, week.date())
-        file.write_bytes(roster(store.load(chosen), chosen, _form(file)))
+        chosen = calendar_of(settings).holding(week.date())
+        file.write_bytes(roster(store.load(settings, chosen), chosen, _form(file)))
     errors.print(f"Wrote {file}.")

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .._errors import UserError
-from .._text import read_text
+from .._files.text import read_text
+from .._runtime.errors import UserError
 from .common import Json, compiling, errors, out, working
 
 if TYPE_CHECKING:

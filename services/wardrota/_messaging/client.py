@@ -10,7 +10,7 @@ from aiormq import AMQPError, ChannelInvalidStateError, ChannelNotFoundEntity, D
 
 from wardrota_contracts import CONTENT_TYPE, ROSTERS_EXCHANGE, STAFFING_EXCHANGE
 
-from .._errors import UserError, first_line, without_secrets
+from .._runtime.errors import UserError, first_line, without_secrets
 from .topology import DEAD, INTAKE
 
 

@@ -12,10 +12,10 @@ from faststream.rabbit.message import RabbitMessage
 
 from wardrota_contracts import CONTENT_TYPE
 
-from .. import _metrics as metrics
-from .._errors import first_line
-from .._logs import log
+from .._runtime.errors import first_line
 from .._store.outbox import WORK_EXCHANGE, Letter
+from .._telemetry import metrics
+from .._telemetry.logs import log
 from .topology import Queue, declare
 
 TIMEOUT = 10.0

@@ -7,10 +7,10 @@ from pathlib import Path
 import apprise
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from wardrota_contracts._envelope import explain
+from wardrota_contracts import explain
 
-from .._errors import UserError
-from .._text import read_text
+from .._files.text import read_text
+from .._runtime.errors import UserError
 
 MANAGER, BANK, NURSE = "manager", "bank", "nurse:"
 Urls = str | list[str]

@@ -10,10 +10,10 @@ from sqlalchemy import Connection, delete, func, select, update
 
 from wardrota_contracts import InvalidEvent, parse_roster_event
 
-from .. import _metrics as metrics
-from .._logs import log
 from .._store.database import Database, take_turn, upsert
 from .._store.tables import notice_marks, notices
+from .._telemetry import metrics
+from .._telemetry.logs import log
 from .addresses import AddressBook
 from .wording import Notice, notice_for
 

@@ -4,11 +4,9 @@ from datetime import UTC, date, timedelta
 from typing import NamedTuple
 
 import wardrota_contracts as events
-from wardrota_contracts import BankShift, RosterData
+from wardrota_contracts import SHIFT_NAMES, BankShift, RosterData, cells_of
 
 from .addresses import BANK, MANAGER, NURSE
-
-_SHIFT = {"E": "early", "L": "late", "N": "night", "-": "off"}
 
 
 class Notice(NamedTuple):
@@ -26,16 +24,20 @@ def _day(day: date) -> str:
     return f"{day:%A} {day.day} {day:%B}"
 
 
+def _change(was: str | None, now: str | None) -> str:
+    instead = f"the {SHIFT_NAMES[was]} shift" if was else "a day off"
+    return (f"you work the {SHIFT_NAMES[now]} shift" if now else "you are off") + f", instead of {instead}."
+
+
 def _for_nurse(data: events.ShiftsChanged) -> tuple[str, list[str]]:
+    before, after = cells_of(data.before), cells_of(data.after)
     changes = [
-        f"{_day(data.week + timedelta(days=day))}: "
-        + (f"you are off, instead of the {_SHIFT[was]} shift." if now == "-" else f"you work the {_SHIFT[now]} shift")
-        + ("" if now == "-" else ", instead of a day off." if was == "-" else f", instead of the {_SHIFT[was]} shift.")
-        for day, (was, now) in enumerate(zip(data.before, data.after, strict=True))
+        f"{_day(data.week + timedelta(days=at))}: {_change(was, now)}"
+        for at, (was, now) in enumerate(zip(before, after, strict=True))
         if was != now
     ]
     week = [f"{_day(one.date)}: {one.shift}, {one.start:%H:%M} to {one.end:%H:%M}" for one in data.shifts]
-    if data.before == "-" * 7:
+    if not any(before):
         return "your shifts", ["You work:", *week]
     return "your shifts have changed", [*changes, "", "Your week is now:", *(week or ["no shifts."])]
 

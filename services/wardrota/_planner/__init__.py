@@ -1,1 +1,1 @@
-"""Takes events in, plans weeks and records decisions."""
+"""Plans the periods that are due."""

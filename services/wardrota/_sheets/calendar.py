@@ -5,12 +5,10 @@ from datetime import UTC, timedelta
 import icalendar
 
 from wardrota_contracts import WardConfigured
-from wardrota_domain._patterns import OFF_WEEK
-from wardrota_domain._records import WeekRecord
-from wardrota_domain._week import Week
+from wardrota_domain import PeriodRecord, calendar_of
 
 
-def feed(settings: WardConfigured, nurse: str, records: list[WeekRecord]) -> bytes:
+def feed(settings: WardConfigured, nurse: str, records: list[PeriodRecord]) -> bytes:
     place = settings.name or f"Ward {settings.ward}"
     calendar = icalendar.Calendar()
     calendar.add("prodid", "-//Wardrota//Roster//EN")
@@ -20,7 +18,8 @@ def feed(settings: WardConfigured, nurse: str, records: list[WeekRecord]) -> byt
     for record in records:
         if not record.accepted:
             continue
-        for shift in Week(settings, record.start).timed(record.accepted.shifts.get(nurse, OFF_WEEK)):
+        period = calendar_of(settings).holding(record.start)
+        for shift in period.shifts_of(record.accepted.shifts.get(nurse, ())):
             entry = icalendar.Event()
             # One shift a date, so a shift that moves from early to late is the same entry.
             entry.add("uid", f"{settings.ward}/{nurse}/{shift.date}@wardrota")
@@ -28,7 +27,7 @@ def feed(settings: WardConfigured, nurse: str, records: list[WeekRecord]) -> byt
             entry.add("dtstamp", record.accepted.at.astimezone(UTC))
             entry.add("dtstart", shift.start.astimezone(UTC))
             entry.add("dtend", shift.end.astimezone(UTC))
-            entry.add("summary", f"{shift.shift.capitalize()} shift")
+            entry.add("summary", f"{shift.type.name.capitalize()} shift")
             entry.add("location", place)
             calendar.add_component(entry)
     content: bytes = calendar.to_ical()

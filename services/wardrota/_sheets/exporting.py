@@ -10,11 +10,9 @@ from openpyxl import Workbook
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from wardrota_domain._patterns import slot_of
-from wardrota_domain._ward import Ward
-from wardrota_domain._week import Week
+from wardrota_domain import Period, Row, Ward
 
-from .._errors import UserError
+from .._runtime.errors import UserError
 from .importing import COLUMNS, Kind
 
 Form = Literal["xlsx", "csv"]
@@ -61,17 +59,17 @@ def template(kind: Kind, form: Form) -> bytes:
     return _write([required + optional], kind, form)
 
 
-def roster(ward: Ward, week: Week, form: Form) -> bytes:
-    accepted = ward.record(week).accepted
+def _cells(ward: Ward, period: Period, nurse: str, row: Row) -> list[str | int]:
+    if (known := ward.nurses.get(nurse)) is None:
+        return [nurse, "", "", *(code or "" for code in row)]
+    terms, away = known.terms_in(period), known.away_in(period)
+    shifts = ("away" if at in away.absent or (at, code) in away.lost else code or "" for at, code in enumerate(row))
+    return [nurse, terms.name or "", terms.grade, *shifts]
+
+
+def roster(ward: Ward, period: Period, form: Form) -> bytes:
+    accepted = ward.record(period).accepted
     if accepted is None:
-        raise UserError(f"ward {ward.id} has no accepted roster for the week of {week.start}")
-    rows: list[list[str | int]] = [["nurse", "name", "grade", *map(str, week.dates)]]
-    for nurse, line in accepted.shifts.items():
-        known = ward.nurses.get(nurse)
-        terms, lost = (known.terms_in(week), known.away_in(week).lost) if known else (None, 0)
-        cells = (
-            "away" if lost & (slot_of(day, letter) or 1 << day) else letter.strip("-")
-            for day, letter in enumerate(line)
-        )
-        rows.append([nurse, (terms and terms.name) or "", terms.grade if terms else "", *cells])
-    return _write(rows, str(week.start), form)
+        raise UserError(f"ward {ward.id} has no accepted roster for the week of {period.start}")
+    rows = [_cells(ward, period, nurse, row) for nurse, row in accepted.shifts.items()]
+    return _write([["nurse", "name", "grade", *map(str, period.dates)], *rows], str(period.start), form)

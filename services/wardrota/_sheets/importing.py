@@ -12,11 +12,9 @@ from openpyxl.utils import get_column_letter
 from pydantic import ValidationError
 
 import wardrota_contracts as events
-from wardrota_contracts import StaffingData
-from wardrota_contracts._envelope import explain_error
-from wardrota_contracts._values import ID_PATTERN
+from wardrota_contracts import ID_PATTERN, StaffingData, explain_error
 
-from .._errors import UserError
+from .._runtime.errors import UserError
 from . import cells
 from .reading import Sheet, read_sheet
 

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import openpyxl
 
-from .._errors import UserError
-from .._text import plain_lines, unicode_encoding
+from .._files.text import plain_lines, unicode_encoding
+from .._runtime.errors import UserError
 
 MOST_BYTES = 10 * 2**20
 MOST_ROWS, MOST_COLUMNS = 20_000, 200

@@ -4,10 +4,9 @@ import tomllib
 
 from pydantic import ValidationError
 
-from wardrota_contracts import WardConfigured
-from wardrota_contracts._envelope import explain
+from wardrota_contracts import WardConfigured, explain
 
-from .._errors import UserError
+from .._runtime.errors import UserError
 
 TEMPLATE = """\
 name = "My ward"

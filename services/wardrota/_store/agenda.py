@@ -1,18 +1,20 @@
-"""Which weeks are due to be planned, and why.
+"""Which periods are due to be planned, and why. The store knows a period by its first date, its `week`.
 
-A week is due while it has *causes*. A ward has at most one "due" message under way, which folds a burst of events into
+A period is due while it has *causes*. A ward has at most one "due" message under way, which folds a burst of events into
 few plans. Every change to a ward takes the lock on its row and raises its version.
 """
 
 import time
-from collections.abc import Iterable
-from datetime import date, datetime, timedelta
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
 from functools import cache
 from typing import Literal, NamedTuple
 
 from sqlalchemy import Connection, Executable, bindparam, delete, or_, select, update
 
-from .._traces import current_traceparent
+from wardrota_domain import DAY, LONGEST_PERIOD, NEIGHBOUR_WEEKS, WEEK, Period
+
+from .._telemetry.traces import current_traceparent
 from .database import defer, upsert
 from .outbox import call_planner
 from .tables import causes, wards, weeks
@@ -45,7 +47,7 @@ def _lock(dialect: str) -> Executable:
 
 def earliest_open_week(now: datetime) -> date:
     """No week that has not ended starts before this, in any time zone."""
-    return now.date() - timedelta(days=9)
+    return now.date() - LONGEST_PERIOD - 2 * DAY
 
 
 def version_of(connection: Connection, ward: str) -> int:
@@ -103,9 +105,15 @@ class Agenda:
         self.weeks: dict[date, int] = {}
         """Those that are due or have a proposal, with how often their planning has failed."""
 
-    def weeks_from(self, start: date) -> list[date]:
+    def starts_from(self, first: Period) -> list[date]:
         """Less those left over from another first day of the week."""
-        return sorted(week for week in self.weeks if week >= start and (week - start).days % 7 == 0)
+        return sorted(start for start in self.weeks if start >= first.start and first.calendar.starts_period(start))
+
+    def stir_others(self, period: Period, causes: Sequence[Cause], now: datetime, is_accepted: bool) -> None:
+        """A roster is the past of later periods; once accepted it also limits how those before it may end."""
+        first = max(period.start - is_accepted * NEIGHBOUR_WEEKS * WEEK, period.calendar.current(now).start)
+        others = [start for start in self.starts_from(period.calendar.holding(first)) if start != period.start]
+        self.mark((start, cause._replace(asks="nothing")) for start in others for cause in causes)
 
     def mark(self, marks: Iterable[tuple[date, Cause]]) -> None:
         common = {"ward": self._ward, "version": self.version, "traceparent": current_traceparent()}

@@ -26,7 +26,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects import postgresql, sqlite
 
-from .._errors import UserError, without_secrets
+from .._runtime.errors import UserError, without_secrets
 
 _HAS_NEWS, _DEFERRED = "has_news", "deferred"
 

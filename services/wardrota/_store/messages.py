@@ -9,8 +9,7 @@ from functools import cache
 
 from sqlalchemy import Connection, Executable, select
 
-from wardrota_contracts import Event, InvalidEvent, StaffingData
-from wardrota_contracts._values import MAX_BYTES
+from wardrota_contracts import MAX_BYTES, Event, InvalidEvent, StaffingData
 
 from .database import upsert
 from .tables import events, rejections

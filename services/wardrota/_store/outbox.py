@@ -10,7 +10,7 @@ from sqlalchemy import Connection, delete, func, select
 
 from wardrota_contracts import ROSTERS_EXCHANGE, Event, RosterData, new_event, routing_key
 
-from .._traces import current_traceparent
+from .._telemetry.traces import current_traceparent
 from .database import Database, defer, note_news, take_turn
 from .tables import outbox
 

@@ -5,7 +5,7 @@ from datetime import date
 
 from sqlalchemy import Connection, func, select, tuple_
 
-from wardrota_domain._facts import Fact
+from wardrota_domain import Fact, from_stored
 
 from .tables import facts
 from .wards import WardStore
@@ -60,7 +60,7 @@ def stores_for(
         ):
             stores[ward].most_staff += count
     for ward, kind, key, statements in rows:
-        stores[ward].held[kind, key] = Fact.from_json(kind, key, json.loads(statements))
+        stores[ward].held[kind, key] = from_stored(ward, kind, key, json.loads(statements))
     for ward, nurse in nurses:
         stores[ward].whole_nurses.add(nurse)
     return dict(stores)

@@ -1,4 +1,4 @@
-"""One ward's facts, weeks and proposals, within a transaction."""
+"""One ward's facts, periods and proposals, within a transaction."""
 
 import json
 from collections.abc import Sequence
@@ -9,10 +9,17 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Connection, Executable, Row, bindparam, func, select, update
 
 from wardrota_contracts import RosterProposed, WardConfigured, parse_roster_event
-from wardrota_domain._facts import Fact
-from wardrota_domain._records import Proposed, WeekRecord
-from wardrota_domain._ward import Ward, settings_of, window
-from wardrota_domain._week import Week
+from wardrota_domain import (
+    Fact,
+    Period,
+    PeriodRecord,
+    Proposed,
+    SettingsFact,
+    Ward,
+    from_stored,
+    to_stored,
+    window,
+)
 
 from .database import defer, upsert
 from .tables import facts, proposals, weeks
@@ -35,15 +42,16 @@ def _save_facts(dialect: str) -> Executable:
     return insert.on_conflict_do_update(index_elements=["ward", "kind", "key"], set_=changing)
 
 
-def _facts(rows: Sequence[Row[*tuple[Any, ...]]]) -> list[Fact]:
-    return [Fact.from_json(kind, key, json.loads(statements)) for kind, key, statements in rows]
+def _facts(ward: str, rows: Sequence[Row[*tuple[Any, ...]]]) -> list[Fact]:
+    return [from_stored(ward, kind, key, json.loads(statements)) for kind, key, statements in rows]
 
 
 def configured_wards(connection: Connection) -> list[WardConfigured]:
     rows = connection.execute(
         select(facts.c.ward, facts.c.statements).where(facts.c.kind == "ward").order_by(facts.c.ward)
     )
-    return [settings_of(ward, Fact.from_json("ward", "", json.loads(statements))) for ward, statements in rows]
+    found = (from_stored(ward, "ward", "", json.loads(statements)) for ward, statements in rows)
+    return [fact.value for fact in found if isinstance(fact, SettingsFact)]
 
 
 def find_proposal(connection: Connection, proposal: str) -> StoredProposal | None:
@@ -64,11 +72,13 @@ class WardStore:
 
     def find(self, wanted: set[tuple[str, str]]) -> dict[tuple[str, str], Fact]:
         kinds, keys = map(sorted, map(set, zip(*wanted, strict=True)))
-        found = _facts(self.connection.execute(_BY_KEY, {"ward": self.ward, "kinds": kinds, "keys": keys}).all())
+        found = _facts(
+            self.ward, self.connection.execute(_BY_KEY, {"ward": self.ward, "kinds": kinds, "keys": keys}).all()
+        )
         return {(fact.kind, fact.key): fact for fact in found}
 
     def _where(self, *conditions: ColumnElement[bool]) -> list[Fact]:
-        return _facts(self.connection.execute(_FACTS.where(*conditions), {"ward": self.ward}).all())
+        return _facts(self.ward, self.connection.execute(_FACTS.where(*conditions), {"ward": self.ward}).all())
 
     def facts_from(self, first: date, nurse: str | None = None) -> list[Fact]:
         return self._where(facts.c.last_day >= first, *([facts.c.nurse == nurse] if nurse else []))
@@ -90,7 +100,7 @@ class WardStore:
                 "nurse": fact.nurse,
                 "first_day": fact.span[0],
                 "last_day": fact.span[1],
-                "statements": json.dumps(fact.statements),
+                "statements": json.dumps(to_stored(fact)),
             }
             for fact in merged
         ]
@@ -98,20 +108,22 @@ class WardStore:
 
     def settings(self) -> WardConfigured | None:
         fact = self.find({("ward", "")}).get(("ward", ""))
-        return settings_of(self.ward, fact) if fact else None
+        return fact.value if isinstance(fact, SettingsFact) else None
 
-    def records(self, first: date, last: date = date.max) -> list[WeekRecord]:
+    def records(self, first: date, last: date = date.max) -> list[PeriodRecord]:
         stored = select(weeks.c.record).where(weeks.c.ward == self.ward, weeks.c.week.between(first, last))
         return [
-            WeekRecord.model_validate_json(one) for one in self.connection.scalars(stored.order_by(weeks.c.week)) if one
+            PeriodRecord.model_validate_json(one)
+            for one in self.connection.scalars(stored.order_by(weeks.c.week))
+            if one
         ]
 
-    def record(self, start: date) -> WeekRecord:
-        return next(iter(self.records(start, start)), WeekRecord(start=start))
+    def record(self, start: date) -> PeriodRecord:
+        return next(iter(self.records(start, start)), PeriodRecord(start=start))
 
-    def load(self, week: Week) -> Ward:
-        """What bears on one week; the rest of the ward's history is not read."""
-        first, last = window(week)
+    def load(self, settings: WardConfigured, period: Period) -> Ward:
+        """What bears on one period; the rest of the ward's history is not read."""
+        first, last = window(period, settings.policy)
         near = self._where(facts.c.last_day >= first, facts.c.first_day <= last, facts.c.kind != "request")
         return Ward(self.ward, near, self.records(first, last))
 
@@ -120,7 +132,7 @@ class WardStore:
             self.connection.scalar(select(weeks.c.week).where(weeks.c.ward == self.ward, weeks.c.is_accepted).limit(1))
         )
 
-    def save_record(self, record: WeekRecord, uncovered: int | None = None) -> None:
+    def save_record(self, record: PeriodRecord, uncovered: int | None = None) -> None:
         values = {
             "record": record.model_dump_json(),
             "is_accepted": record.accepted is not None,

@@ -8,10 +8,9 @@ from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from starlette.datastructures import FormData
 
-from wardrota_contracts import WardConfigured
-from wardrota_contracts._values import is_text
+from wardrota_contracts import WardConfigured, is_text
 
-from .._planner.intake import Intake
+from .._intake.intake import Intake
 from .._sheets.reading import MOST_BYTES
 from .._store.database import Database
 from .._store.tokens import Grant, find_grant

@@ -10,19 +10,20 @@ from pydantic import BaseModel
 
 from wardrota_contracts import (
     CONTENT_TYPE,
+    MAX_BYTES,
     BankShift,
+    Date,
     EventRef,
     InvalidEvent,
     RosterProposed,
     SurplusBooking,
     parse_staffing_event,
 )
-from wardrota_contracts._values import MAX_BYTES, Date
-from wardrota_domain._records import WeekRecord, proposal_id
-from wardrota_domain._week import Week, current_week
+from wardrota_domain import PeriodRecord, calendar_of, lines_of, proposal_id
 
 from .._audit import trail
-from .._planner.intake import Status, live_clock
+from .._intake.intake import Status
+from .._runtime.clock import live_clock
 from .._store.tables import audit
 from .._store.wards import WardStore, configured_wards, find_proposal
 from .access import Caller, Served, require_manager, ward_settings
@@ -130,7 +131,7 @@ def wards(backend: Served, grant: Caller) -> list[WardName]:
         ]
 
 
-def _state(store: WardStore, record: WeekRecord) -> WeekState:
+def _state(store: WardStore, record: PeriodRecord) -> WeekState:
     latest = record.latest and find_proposal(
         store.connection, proposal_id(store.ward, record.start, record.latest.revision)
     )
@@ -139,7 +140,12 @@ def _state(store: WardStore, record: WeekRecord) -> WeekState:
         week=record.start,
         proposal=latest.data if latest else None,
         is_pending=record.is_pending,
-        roster=Roster(accepted_at=accepted.at, **accepted.model_dump(include={"proposal", "option", "shifts"}))
+        roster=Roster(
+            proposal=accepted.proposal,
+            option=accepted.option,
+            accepted_at=accepted.at,
+            shifts=lines_of(accepted.shifts),
+        )
         if accepted
         else None,
         publication=record.publication,
@@ -153,8 +159,9 @@ def unfinished_weeks(backend: Served, grant: Caller, ward: str) -> list[WeekStat
     """The proposal and the accepted roster of every week that has not ended: all that a late subscriber needs."""
     with backend.database.reading() as connection:
         store = WardStore(connection, ward)
-        first = current_week(ward_settings(store, grant), live_clock()).start
-        return [_state(store, record) for record in store.records(first) if (record.start - first).days % 7 == 0]
+        calendar = calendar_of(ward_settings(store, grant))
+        records = store.records(calendar.current(live_clock()).start)
+        return [_state(store, record) for record in records if calendar.starts_period(record.start)]
 
 
 @router.get("/wards/{ward}/weeks/{day}")
@@ -162,4 +169,4 @@ def week(backend: Served, grant: Caller, ward: str, day: Date) -> WeekState:
     """The proposal and the accepted roster of the week that holds this date."""
     with backend.database.reading() as connection:
         store = WardStore(connection, ward)
-        return _state(store, store.record(Week.holding(ward_settings(store, grant), day).start))
+        return _state(store, store.record(calendar_of(ward_settings(store, grant)).holding(day).start))

@@ -10,10 +10,10 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
-from wardrota_contracts._documents import staffing_components
+from wardrota_contracts import staffing_components
 
-from .._logs import log
 from .._store.database import is_outage
+from .._telemetry.logs import log
 from . import api, board, entrance, operations
 from .access import Backend, Visiting
 from .pages import page

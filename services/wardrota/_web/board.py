@@ -7,12 +7,12 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import RedirectResponse
 from starlette.datastructures import FormData, UploadFile
 
-from wardrota_contracts._values import Date, is_text
-from wardrota_domain._week import Week, current_week
+from wardrota_contracts import Date, is_text
+from wardrota_domain import AbsenceFact, calendar_of
 
-from .._errors import UserError
-from .._new_events import event_body
-from .._planner.intake import live_clock
+from .._intake.new_events import event_body
+from .._runtime.clock import live_clock
+from .._runtime.errors import UserError
 from .._sheets import exporting
 from .._sheets.calendar import feed
 from .._sheets.cells import DateOrder
@@ -36,7 +36,7 @@ def ward_home(backend: Served, visitor: Visiting, ward: str, done: str = "") -> 
     """Opens the first unfinished week that has anything to show, or else next week."""
     with backend.database.reading() as connection:
         store = WardStore(connection, ward)
-        current = current_week(ward_settings(store, visitor.grant), live_clock())
+        current = calendar_of(ward_settings(store, visitor.grant)).current(live_clock())
         start = next((record.start for record in store.records(current.start)), current.shifted(1).start)
     return RedirectResponse(f"/wards/{ward}/{start}" + f"?done={done}" * (done in DONE), 303)
 
@@ -46,8 +46,7 @@ def _week_page(
 ) -> Response:
     with backend.database.reading() as connection:
         store = WardStore(connection, ward)
-        week = Week.holding(ward_settings(store, visitor.grant), day)
-        view = week_view(store, week, live_clock(), shown, visitor.manages)
+        view = week_view(store, ward_settings(store, visitor.grant), day, live_clock(), shown, visitor.manages)
         version = version_of(connection, ward)
     return page(
         "week",
@@ -98,10 +97,12 @@ def _upload(backend: Backend, visitor: Visitor, ward: str, form: FormData) -> di
 
 def _same_absence(store: WardStore, fields: dict[str, str]) -> str:
     """The id of an absence that says just what the form does, so that reporting it again adds none."""
-    told = {"nurse": fields["nurse"], "first_day": fields["first_day"], "last_day": fields["last_day"] or None}
-    told["kind"] = fields["kind"] or "sickness"
-    hers = store.facts_from(live_clock().date() - RECENT, fields["nurse"]) if is_text(fields["nurse"]) else []
-    return next((one.key for one in hers if one.kind == "absence" and told.items() <= one.latest.said.items()), "")
+    told = fields["kind"] or "sickness", fields["first_day"], fields["last_day"]
+    for fact in store.facts_from(live_clock().date() - RECENT, fields["nurse"]) if is_text(fields["nurse"]) else []:
+        known = fact.latest.value if isinstance(fact, AbsenceFact) else None
+        if known and told == (known.kind, str(known.first_day), str(known.last_day or "")):
+            return fact.key
+    return ""
 
 
 def _calendar_link(backend: Backend, request: Request, ward: str, nurse: str) -> dict[str, Any]:
@@ -154,10 +155,11 @@ def roster_file(backend: Served, visitor: Visiting, ward: str, day: Date, form: 
     """The accepted roster, one row a nurse. It takes the same bearer token as the API."""
     with backend.database.reading() as connection:
         store = WardStore(connection, ward)
-        week = Week.holding(ward_settings(store, visitor.grant), day)
-        facts = store.load(week)
+        settings = ward_settings(store, visitor.grant)
+        period = calendar_of(settings).holding(day)
+        facts = store.load(settings, period)
     try:
-        return _download(exporting.roster(facts, week, form), f"roster-{ward}-{week.start}", form)
+        return _download(exporting.roster(facts, period, form), f"roster-{ward}-{period.start}", form)
     except UserError:
         raise HTTPException(404, "This week has no accepted roster.") from None
 

@@ -8,10 +8,10 @@ from fastapi import APIRouter, Depends, HTTPException, Request, Response
 from fastapi.responses import RedirectResponse
 from starlette.datastructures import FormData
 
-from wardrota_contracts._values import is_text
-from wardrota_domain._week import WEEKDAYS
+from wardrota_contracts import is_text
+from wardrota_domain import WEEKDAYS
 
-from .._new_events import event_body
+from .._intake.new_events import event_body
 from .._store.wards import WardStore, configured_wards
 from .access import COOKIE, Backend, Served, SignedForm, Visiting, Visitor, grant_for, require_manager, same_site_form
 from .actions import ACTIONS, in_plain_words

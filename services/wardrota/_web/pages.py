@@ -7,10 +7,7 @@ from typing import Any
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from wardrota_domain._patterns import SHIFT_OF
-from wardrota_domain._week import say
-
-from .._grid import say_bank, say_breach, say_wish
+from wardrota_domain import say, say_bank, say_breach, say_wish
 
 _templates = Environment(
     loader=PackageLoader("wardrota._web"),
@@ -24,7 +21,6 @@ _templates.filters |= {
     "bank": say_bank,
     "wish": say_wish,
     "breach": say_breach,
-    "shift": lambda letter: SHIFT_OF.get(letter, "off"),
     "plural": lambda count, word: f"{count or 'no'} {word}{'' if count == 1 else 's'}",
 }
 

@@ -1,0 +1,43 @@
+"""What events have told of a ward. Facts merge in any order, any number of times, to the same result."""
+
+from ._kinds import (
+    NEVER,
+    Absence,
+    AbsenceFact,
+    AdjustmentFact,
+    BookingFact,
+    DemandFact,
+    Fact,
+    NurseFact,
+    PinFact,
+    RequestFact,
+    SettingsFact,
+    WishesFact,
+    Worked,
+    WorkedFact,
+)
+from ._said import Said, Stamp
+from ._stored import from_stored, to_stored
+from ._told import facts_of
+
+__all__ = [
+    "NEVER",
+    "Absence",
+    "AbsenceFact",
+    "AdjustmentFact",
+    "BookingFact",
+    "DemandFact",
+    "Fact",
+    "NurseFact",
+    "PinFact",
+    "RequestFact",
+    "Said",
+    "SettingsFact",
+    "Stamp",
+    "WishesFact",
+    "Worked",
+    "WorkedFact",
+    "facts_of",
+    "from_stored",
+    "to_stored",
+]

@@ -1,0 +1,288 @@
+"""The kinds of fact: what each holds, how two merge, and the dates on which each bears."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, timedelta
+from typing import ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
+
+import wardrota_contracts as events
+
+from ._said import Said, Stamp, later, later_if_any, later_of_each
+
+Span = tuple[date, date]
+ALWAYS: Span = date.min, date.max
+NEVER: Span = date.min, date.min
+Value = TypeVar("Value")
+
+
+class Fact(ABC):
+    kind: ClassVar[str]
+    """With `key`, its name in the store."""
+
+    @property
+    @abstractmethod
+    def key(self) -> str: ...
+
+    @property
+    def nurse(self) -> str | None:
+        return None
+
+    @property
+    @abstractmethod
+    def span(self) -> Span:
+        """The dates on which it bears, so that a period can be planned without reading the others."""
+
+    @abstractmethod
+    def all_said(self) -> Iterable[Said[object]]: ...
+
+    @abstractmethod
+    def _over(self, kept: Self) -> Self: ...
+
+    def merged(self, kept: "Fact | None") -> Self:
+        """With what was known before under the same kind and key."""
+        return self._over(kept) if isinstance(kept, type(self)) else self
+
+    @property
+    def last_stamp(self) -> Stamp:
+        return max(said.stamp for said in self.all_said())
+
+
+@dataclass(frozen=True)
+class SingleFact(Fact, Generic[Value]):
+    """A fact of which only the latest word counts."""
+
+    latest: Said[Value]
+
+    @property
+    def value(self) -> Value:
+        return self.latest.value
+
+    def all_said(self) -> Iterable[Said[object]]:
+        return [self.latest]
+
+    def _over(self, kept: Self) -> Self:
+        return replace(self, latest=later(kept.latest, self.latest))
+
+
+class SettingsFact(SingleFact[events.WardConfigured]):
+    kind = "ward"
+
+    @property
+    def key(self) -> str:
+        return ""
+
+    @property
+    def span(self) -> Span:
+        return ALWAYS
+
+
+class DemandFact(SingleFact[events.DemandChanged]):
+    kind = "demand"
+
+    @property
+    def key(self) -> str:
+        return str(self.value.date)
+
+    @property
+    def span(self) -> Span:
+        return self.value.date, self.value.date
+
+
+class PinFact(SingleFact[events.ShiftPinned]):
+    kind = "pin"
+
+    @property
+    def key(self) -> str:
+        return f"{self.nurse}/{self.value.date}"
+
+    @property
+    def nurse(self) -> str:
+        return self.value.nurse
+
+    @property
+    def span(self) -> Span:
+        return self.value.date, self.value.date
+
+
+class BookingFact(SingleFact[events.BankBooked]):
+    kind = "booking"
+
+    @property
+    def key(self) -> str:
+        return self.value.booking
+
+    @property
+    def span(self) -> Span:
+        return self.value.date, self.value.date
+
+
+class RequestFact(SingleFact[events.RosterRequested]):
+    kind = "request"
+
+    @property
+    def key(self) -> str:
+        return str(self.value.week)
+
+    @property
+    def span(self) -> Span:
+        return self.value.week, self.value.week
+
+
+class Worked(NamedTuple):
+    nurse: str
+    first_day: date
+    cells: tuple[str | None, ...]
+
+
+class WorkedFact(SingleFact[Worked]):
+    kind = "worked"
+
+    @property
+    def key(self) -> str:
+        return f"{self.nurse}/{self.value.first_day}"
+
+    @property
+    def nurse(self) -> str:
+        return self.value.nurse
+
+    @property
+    def span(self) -> Span:
+        return self.value.first_day, self.value.first_day + timedelta(days=len(self.value.cells) - 1)
+
+
+@dataclass(frozen=True)
+class NurseFact(Fact):
+    kind = "nurse"
+    id: str
+    terms: Mapping[date | None, Said[events.NurseUpdated]] = field(default_factory=dict)
+    """By the date from which they hold."""
+    joined: Said[events.NurseJoined] | None = None
+    left: Said[events.NurseLeft] | None = None
+    leavings: Mapping[tuple[date, datetime], Said[events.NurseLeft]] = field(default_factory=dict)
+    """Every last day ever given, since it matters when a date was first said to be without her."""
+
+    @property
+    def key(self) -> str:
+        return self.id
+
+    @property
+    def nurse(self) -> str:
+        return self.id
+
+    @property
+    def span(self) -> Span:
+        if self.left is None or (self.joined and self.joined.value.first_day > self.left.value.last_day):
+            return ALWAYS
+        return date.min, self.left.value.last_day
+
+    def all_said(self) -> Iterable[Said[object]]:
+        return [*self.terms.values(), *filter(None, (self.joined, self.left))]
+
+    def _over(self, kept: Self) -> Self:
+        return replace(
+            self,
+            terms=later_of_each(kept.terms, self.terms),
+            joined=later_if_any(kept.joined, self.joined),
+            left=later_if_any(kept.left, self.left),
+            leavings=later_of_each(kept.leavings, self.leavings),
+        )
+
+
+class Absence(NamedTuple):
+    nurse: str
+    kind: Literal["sickness", "annual", "training", "unavailable"]
+    first_day: date
+    last_day: date | None
+    """None until further notice."""
+
+    @property
+    def span(self) -> Span:
+        return self.first_day, self.last_day or date.max
+
+    def holds(self, day: date) -> bool:
+        return self.first_day <= day <= (self.last_day or day)
+
+
+@dataclass(frozen=True)
+class AbsenceFact(Fact):
+    kind = "absence"
+    id: str
+    latest: Said[Absence | None]
+    """None once it is cancelled."""
+    reports: Mapping[tuple[date, date | None, datetime], Said[Absence]] = field(default_factory=dict)
+    """All dates ever given, since it matters when an absent date was first named."""
+
+    @property
+    def key(self) -> str:
+        return self.id
+
+    @property
+    def nurse(self) -> str | None:
+        return next((said.value.nurse for said in self.reports.values()), None)
+
+    @property
+    def span(self) -> Span:
+        return self.latest.value.span if self.latest.value else NEVER
+
+    def all_said(self) -> Iterable[Said[object]]:
+        return [self.latest]
+
+    def _over(self, kept: Self) -> Self:
+        return replace(self, latest=later(kept.latest, self.latest), reports=later_of_each(kept.reports, self.reports))
+
+
+@dataclass(frozen=True)
+class WishesFact(Fact):
+    """A nurse's wishes for one date."""
+
+    kind = "wishes"
+    wisher: str
+    day: date
+    by_shift: Mapping[str, Said[events.Wish]]
+
+    @property
+    def key(self) -> str:
+        return f"{self.wisher}/{self.day}"
+
+    @property
+    def nurse(self) -> str:
+        return self.wisher
+
+    @property
+    def span(self) -> Span:
+        return self.day, self.day
+
+    def all_said(self) -> Iterable[Said[object]]:
+        return self.by_shift.values()
+
+    def _over(self, kept: Self) -> Self:
+        return replace(self, by_shift=later_of_each(kept.by_shift, self.by_shift))
+
+
+@dataclass(frozen=True)
+class AdjustmentFact(Fact):
+    """The manager's own penalties for one nurse, in the period that holds `day`."""
+
+    kind = "adjustment"
+    adjusted: str
+    day: date
+    by_pattern: Mapping[str, Said[events.PenaltyAdjusted]]
+
+    @property
+    def key(self) -> str:
+        return f"{self.adjusted}/{self.day}"
+
+    @property
+    def nurse(self) -> str:
+        return self.adjusted
+
+    @property
+    def span(self) -> Span:
+        return self.day, self.day
+
+    def all_said(self) -> Iterable[Said[object]]:
+        return self.by_pattern.values()
+
+    def _over(self, kept: Self) -> Self:
+        return replace(self, by_pattern=later_of_each(kept.by_pattern, self.by_pattern))

@@ -1,0 +1,135 @@
+"""Facts as the store and the snapshots keep them: under each label, [time, source, id, what was said].
+
+The labels are part of the released format. Nothing outside this file knows them.
+"""
+
+from collections.abc import Callable, Iterator
+from datetime import date, datetime
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+import wardrota_contracts as events
+from wardrota_contracts import cells_of, line_of
+
+from . import _kinds as kinds
+from ._said import Said, Stamp
+
+Fields = dict[str, Any]
+Stored = dict[str, tuple[str, str, str, Fields]]
+Value = TypeVar("Value")
+Data = TypeVar("Data", bound=events.StaffingData)
+
+_SINGLES: dict[str, tuple[Callable[[Said[Any]], kinds.Fact], type[events.StaffingData]]] = {
+    "ward": (kinds.SettingsFact, events.WardConfigured),
+    "demand": (kinds.DemandFact, events.DemandChanged),
+    "pin": (kinds.PinFact, events.ShiftPinned),
+    "booking": (kinds.BookingFact, events.BankBooked),
+    "request": (kinds.RequestFact, events.RosterRequested),
+}
+
+
+def _time(moment: datetime) -> str:
+    return moment.isoformat(timespec="microseconds")
+
+
+def _labelled(fact: kinds.Fact) -> Iterator[tuple[str, Said[object]]]:
+    match fact:
+        case kinds.SingleFact():
+            yield "latest", fact.latest
+        case kinds.NurseFact():
+            yield from ((f"terms/{first or ''}", said) for first, said in fact.terms.items())
+            yield from ((label, said) for label, said in (("joined", fact.joined), ("left", fact.left)) if said)
+            yield from ((f"named/{last}/{_time(time)}", said) for (last, time), said in fact.leavings.items())
+        case kinds.AbsenceFact():
+            yield "latest", fact.latest
+            for (first, last, time), report in fact.reports.items():
+                yield f"named/{first}/{last}/{_time(time)}", report
+        case kinds.WishesFact():
+            yield from fact.by_shift.items()
+        case kinds.AdjustmentFact():
+            yield from fact.by_pattern.items()
+
+
+def _fields(fact: kinds.Fact, value: object) -> Fields:
+    match value:
+        case events.Wish():
+            return {"nurse": fact.nurse, **value.model_dump(mode="json")}
+        case kinds.Worked(nurse, first_day, cells):
+            return {"nurse": nurse, "week": str(first_day), "line": line_of(cells)}
+        case kinds.Absence(nurse, why, first_day, last_day):
+            dates = {"first_day": str(first_day), "last_day": last_day and str(last_day)}
+            return {"kind": why, "absence": fact.key, "nurse": nurse, **dates}
+        case BaseModel():
+            return value.model_dump(mode="json", exclude={"ward"})
+    return {"absence": fact.key}  # a cancellation
+
+
+def to_stored(fact: kinds.Fact) -> Stored:
+    return {
+        label: (_time(stamp.time), stamp.source, stamp.id, _fields(fact, value))
+        for label, (stamp, value) in sorted(_labelled(fact), key=lambda labelled: labelled[0])
+    }
+
+
+def _read(stored: Stored, prefix: str, value_of: Callable[[Fields], Value]) -> list[Said[Value]]:
+    return [
+        Said(Stamp(datetime.fromisoformat(time), source, id), value_of(fields))
+        for label, (time, source, id, fields) in stored.items()
+        if label.startswith(prefix)
+    ]
+
+
+def _read_data(ward: str, stored: Stored, prefix: str, model: type[Data]) -> list[Said[Data]]:
+    return _read(stored, prefix, lambda fields: model.model_validate({"ward": ward, **fields}))
+
+
+def _absence(fields: Fields) -> kinds.Absence:
+    last_day = date.fromisoformat(fields["last_day"]) if fields["last_day"] else None
+    return kinds.Absence(fields["nurse"], fields["kind"], date.fromisoformat(fields["first_day"]), last_day)
+
+
+def _worked(fields: Fields) -> kinds.Worked:
+    return kinds.Worked(fields["nurse"], date.fromisoformat(fields["week"]), cells_of(fields["line"]))
+
+
+def _wish(fields: Fields) -> events.Wish:
+    return events.Wish.model_validate({name: value for name, value in fields.items() if name != "nurse"})
+
+
+def _nurse_fact(ward: str, nurse: str, stored: Stored) -> kinds.NurseFact:
+    leavings = _read_data(ward, stored, "named/", events.NurseLeft)
+    return kinds.NurseFact(
+        nurse,
+        terms={said.value.valid_from: said for said in _read_data(ward, stored, "terms/", events.NurseUpdated)},
+        joined=next(iter(_read_data(ward, stored, "joined", events.NurseJoined)), None),
+        left=next(iter(_read_data(ward, stored, "left", events.NurseLeft)), None),
+        leavings={(said.value.last_day, said.stamp.time): said for said in leavings},
+    )
+
+
+def _absence_fact(absence: str, stored: Stored) -> kinds.AbsenceFact:
+    (latest,) = _read(stored, "latest", lambda fields: _absence(fields) if "nurse" in fields else None)
+    reports = _read(stored, "named/", _absence)
+    return kinds.AbsenceFact(
+        absence, latest, {(said.value.first_day, said.value.last_day, said.stamp.time): said for said in reports}
+    )
+
+
+def from_stored(ward: str, kind: str, key: str, stored: Stored) -> kinds.Fact:
+    nurse, _, day = key.partition("/")
+    match kind:
+        case "nurse":
+            return _nurse_fact(ward, key, stored)
+        case "absence":
+            return _absence_fact(key, stored)
+        case "wishes":
+            wishes = _read(stored, "", _wish)
+            return kinds.WishesFact(nurse, date.fromisoformat(day), {said.value.shift: said for said in wishes})
+        case "adjustment":
+            made = _read_data(ward, stored, "", events.PenaltyAdjusted)
+            return kinds.AdjustmentFact(nurse, date.fromisoformat(day), {said.value.pattern: said for said in made})
+        case "worked":
+            return kinds.WorkedFact(*_read(stored, "latest", _worked))
+    fact_of, model = _SINGLES[kind]
+    return fact_of(*_read_data(ward, stored, "latest", model))

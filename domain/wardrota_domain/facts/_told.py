@@ -1,0 +1,56 @@
+"""From an event to the facts that it tells."""
+
+from datetime import UTC, date
+
+import wardrota_contracts as events
+from wardrota_contracts import Event, StaffingData, cells_of
+
+from . import _kinds as kinds
+from ._said import Said, Stamp
+
+
+def _absence(data: events.SicknessReported | events.LeaveBooked, stamp: Stamp) -> kinds.AbsenceFact:
+    why = data.kind if isinstance(data, events.LeaveBooked) else "sickness"
+    said = Said(stamp, kinds.Absence(data.nurse, why, data.first_day, data.last_day))
+    return kinds.AbsenceFact(data.absence, said, {(data.first_day, data.last_day, stamp.time): said})
+
+
+def _wishes(data: events.WishesChanged, stamp: Stamp) -> list[kinds.Fact]:
+    by_date: dict[date, dict[str, Said[events.Wish]]] = {}
+    for wish in reversed(data.wishes):  # of two for the same shift, the later in the list stays
+        by_date.setdefault(wish.date, {}).setdefault(wish.shift, Said(stamp, wish))
+    return [kinds.WishesFact(data.nurse, day, by_shift) for day, by_shift in by_date.items()]
+
+
+def facts_of(event: Event[StaffingData]) -> list[kinds.Fact]:
+    stamp = Stamp(event.time.astimezone(UTC), event.source, event.id)
+    match data := event.data:
+        case events.WardConfigured():
+            return [kinds.SettingsFact(Said(stamp, data))]
+        case events.NurseUpdated():
+            return [kinds.NurseFact(data.nurse, terms={data.valid_from: Said(stamp, data)})]
+        case events.NurseJoined():
+            return [kinds.NurseFact(data.nurse, joined=Said(stamp, data))]
+        case events.NurseLeft():
+            left = Said(stamp, data)
+            return [kinds.NurseFact(data.nurse, left=left, leavings={(data.last_day, stamp.time): left})]
+        case events.SicknessReported() | events.LeaveBooked():
+            return [_absence(data, stamp)]
+        case events.AbsenceCancelled():
+            return [kinds.AbsenceFact(data.absence, Said(stamp, None))]
+        case events.WishesChanged():
+            return _wishes(data, stamp)
+        case events.DemandChanged():
+            return [kinds.DemandFact(Said(stamp, data))]
+        case events.ShiftPinned():
+            return [kinds.PinFact(Said(stamp, data))]
+        case events.BankBooked():
+            return [kinds.BookingFact(Said(stamp, data))]
+        case events.PenaltyAdjusted():
+            return [kinds.AdjustmentFact(data.nurse, data.week, {data.pattern: Said(stamp, data)})]
+        case events.WeekWorked():
+            weeks = (kinds.Worked(nurse, data.week, cells_of(line)) for nurse, line in data.shifts.items())
+            return [kinds.WorkedFact(Said(stamp, worked)) for worked in weeks]
+        case events.RosterRequested():
+            return [kinds.RequestFact(Said(stamp, data))]
+    return []

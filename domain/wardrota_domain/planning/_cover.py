@@ -1,0 +1,56 @@
+"""What a period needs, and the bank shifts that fill what a roster leaves."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple, TypeVar
+
+from wardrota_contracts import BankShift, SurplusBooking
+
+from ..ward import Accepted, Roster
+
+Bank = TypeVar("Bank", bound=BankShift)
+
+
+class CoverCell(NamedTuple):
+    """One date of a line of cover. Both lists are by grade level, the last meaning "in all"."""
+
+    present: list[int]
+    needed: list[int]
+
+    @property
+    def short_grade(self) -> int | None:
+        """The least senior level at which nurses are missing."""
+        return max(
+            (level + 1 for level, needed in enumerate(self.needed) if self.present[level] < needed), default=None
+        )
+
+
+class Agreement(NamedTuple):
+    """See `Accepted`."""
+
+    agreed_bank: list[BankShift]
+    uncalled_bank: list[BankShift]
+
+
+class Cover(ABC):
+    levels: int
+    bookings: list[SurplusBooking]
+
+    @abstractmethod
+    def lines(self, roster: Roster) -> dict[str, list[CoverCell]]:
+        """Each line of cover by its name, with booked bank staff counted as present."""
+
+    @abstractmethod
+    def agreement(self, roster: Roster, called: list[BankShift], before: Accepted | None) -> Agreement:
+        """The bank shifts on which a roster relies, once it is accepted with `called` still to book."""
+
+    @abstractmethod
+    def to_book(self, roster: Roster, agreed: list[BankShift]) -> list[BankShift]:
+        """The agreed bank shifts that are still needed, and not booked."""
+
+    @abstractmethod
+    def surplus(self, roster: Roster) -> list[SurplusBooking]:
+        """Bookings that can go without anything more to be booked."""
+
+    @abstractmethod
+    def still_open(self, bank: list[Bank]) -> list[Bank]:
+        """Less the shifts that have ended."""

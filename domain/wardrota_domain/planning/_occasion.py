@@ -1,0 +1,28 @@
+"""One planning of one period: when it is made, how it was asked for, and what stood before it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+from ..ward import Accepted, Mode, Period, PeriodRecord
+
+
+@dataclass(frozen=True)
+class Occasion:
+    period: Period
+    now: datetime
+    mode: Mode
+    record: PeriodRecord
+
+    @property
+    def accepted(self) -> Accepted | None:
+        return self.record.accepted
+
+    @cached_property
+    def from_scratch(self) -> bool:
+        """A period that has begun can only be repaired."""
+        return self.mode.from_scratch and not self.period.has_begun(self.now)
+
+    @cached_property
+    def is_repair(self) -> bool:
+        return self.accepted is not None and not self.from_scratch

@@ -1,0 +1,73 @@
+"""Accepting an option, and what an acceptance or a booking makes known."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from wardrota_contracts import EventRef, Option, RosterData
+
+from ..planning import Planning
+from ..ward import Accepted, Period, PeriodRecord, Proposed, Roster, Ward, proposal_id, roster_of
+from ._models import model_of
+from ._news import News
+
+
+class Stale(Exception):
+    """An option can no longer be accepted. The message says why."""
+
+
+class Outcome(NamedTuple):
+    record: PeriodRecord
+    events: list[RosterData]
+
+
+def _check(planning: Planning, proposal: Proposed, option: Option, now: datetime) -> None:
+    if planning.occasion.period.has_ended(now):
+        raise Stale("the week has ended")
+    if proposal.against != planning.occasion.record.accepted_option:
+        raise Stale("it was planned against a roster that has since been replaced")
+    if option.valid_until and option.valid_until <= now:
+        raise Stale(f"it expired at {option.valid_until:%Y-%m-%d %H:%M} UTC, when its first new or moved shift began")
+    if reason := planning.broken_rule(roster_of(option.shifts)):
+        raise Stale(f"things have changed, and {reason}")
+
+
+def accept(
+    planning: Planning, proposal: Proposed, option: Option, now: datetime, by: str | None, acceptance: EventRef | None
+) -> Outcome:
+    """`planning` holds today's facts, with the proposal's clock and mode."""
+    _check(planning, proposal, option, now)
+    ward, period, record = planning.ward, planning.occasion.period, planning.occasion.record
+    roster, before = roster_of(option.shifts), record.accepted
+    accepted = Accepted(
+        proposal=proposal_id(ward.id, period.start, proposal.revision),
+        option=option.option,
+        at=now,
+        shifts=roster,
+        standings=planning.standings(roster),
+        **planning.cover.agreement(roster, option.bank, before)._asdict(),
+    )
+    record = record.model_copy(update={"accepted": accepted, "publication": record.publication + 1})
+    news = News(ward.id, period, accepted.proposal, record.publication)
+    events = [news.published(option, by, acceptance), *news.shifts_changed(before.shifts if before else {}, roster)]
+    record, of_cover = _with_cover(ward, period, now, record, accepted, roster)
+    return Outcome(record, [*events, *of_cover])
+
+
+def _with_cover(
+    ward: Ward, period: Period, now: datetime, record: PeriodRecord, accepted: Accepted, roster: Roster
+) -> Outcome:
+    cover = model_of(ward.settings).cover(ward, period, now)
+    bank, surplus = cover.to_book(roster, accepted.agreed_bank), cover.surplus(roster)
+    if (bank, surplus) == (cover.still_open(record.bank), cover.still_open(record.surplus)):
+        return Outcome(record, [])
+    needed = News(ward.id, period, accepted.proposal, record.publication).cover_needed(bank, surplus)
+    return Outcome(record.model_copy(update={"bank": bank, "surplus": surplus}), [needed])
+
+
+def after_booking(ward: Ward, period: Period, now: datetime) -> Outcome:
+    record = ward.record(period)
+    if (accepted := record.accepted) is None:
+        return Outcome(record, [])
+    record = record.model_copy(update={"publication": record.publication + 1})
+    roster = {key: ward.accepted_row(nurse, period) for key, nurse in ward.nurses.items()}
+    return _with_cover(ward, period, now, record, accepted, roster)

@@ -1,0 +1,72 @@
+"""A roster laid out for people, for the terminal and the board alike."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from wardrota_contracts import Explanation, Option, cells_of
+
+from ..planning import CoverCell, Planning
+from ..ward import Cell, roster_of
+
+
+class GridCell(NamedTuple):
+    date: date
+    code: Cell
+    was: Cell
+    """In the accepted roster."""
+    is_away: bool
+    is_pinned: bool
+    is_unwished: bool
+
+    @property
+    def is_changed(self) -> bool:
+        return self.code != self.was
+
+
+class GridRow(NamedTuple):
+    nurse: str
+    name: str
+    grade: int | None
+    cells: list[GridCell]
+    explanation: Explanation | None
+
+
+class Grid(NamedTuple):
+    dates: tuple[date, ...]
+    rows: list[GridRow]
+    cover: dict[str, list[CoverCell]]
+
+    @property
+    def changes(self) -> dict[str, list[GridCell]]:
+        changed = {row.nurse: [cell for cell in row.cells if cell.is_changed] for row in self.rows}
+        return {nurse: cells for nurse, cells in sorted(changed.items()) if cells}
+
+
+def _rows(planning: Planning, option: Option) -> Iterator[GridRow]:
+    period, roster, planned = planning.occasion.period, roster_of(option.shifts), set(planning.nurses)
+    before = {(change.nurse, change.date): cells_of(change.before)[0] for change in option.changes}
+    for key in {*roster, *(change.nurse for change in option.changes)}:
+        nurse = planning.ward.nurses[key] if key in planned else None
+        absent = nurse.away_in(period).absent if nurse else range(len(period.dates))
+        pins, explanation = planning.held_pins(key) if nurse else {}, option.explanations.get(key)
+        unwished = {wish.date for wish in explanation.unmet_wishes} if explanation else set()
+        cells = [
+            GridCell(
+                day,
+                code,
+                was=before.get((key, day), code),
+                is_away=at in absent,
+                is_pinned=at in pins and pins[at] == code,
+                is_unwished=day in unwished,
+            )
+            for at, (day, code) in enumerate(zip(period.dates, roster.get(key, period.off_row), strict=True))
+        ]
+        terms = nurse.terms_in(period) if nurse else None
+        yield GridRow(key, (terms and terms.name) or key, terms.grade if terms else None, cells, explanation)
+
+
+def grid_of(planning: Planning, option: Option) -> Grid:
+    rows = sorted(_rows(planning, option), key=lambda row: (row.grade or 99, row.nurse))
+    at_work = {row.nurse: tuple(None if cell.is_away else cell.code for cell in row.cells) for row in rows}
+    return Grid(planning.occasion.period.dates, rows, planning.cover.lines(at_work))

@@ -1,0 +1,47 @@
+"""Everything that a proposal was computed from, so that it can be computed again."""
+
+import json
+import zlib
+from datetime import date, datetime
+from typing import NamedTuple
+
+from wardrota_ga import ENGINE_VERSION
+
+from ..facts import from_stored, to_stored
+from ..planning import Planning, Search
+from ..ward import Mode, PeriodRecord, Ward
+from ._models import planning_for
+
+MODEL_VERSION = 1
+"""Raised whenever the same facts may give other options."""
+ENGINE = f"model {MODEL_VERSION}, search {ENGINE_VERSION}"
+
+
+class Snapshot(NamedTuple):
+    planning: Planning
+    search: Search
+    engine: str
+
+    def pack(self) -> bytes:
+        ward, occasion = self.planning.ward, self.planning.occasion
+        content = {
+            "format": 1,
+            "engine": self.engine,
+            "search": vars(self.search),
+            "ward": ward.id,
+            "week": str(occasion.period.start),
+            "now": occasion.now.isoformat(),
+            "mode": occasion.mode.model_dump(),
+            "facts": [(fact.kind, fact.key, to_stored(fact)) for fact in ward.facts],
+            "records": [record.model_dump(mode="json") for record in ward.records.values()],
+        }
+        return zlib.compress(json.dumps(content).encode(), 3)
+
+    @classmethod
+    def unpack(cls, packed: bytes) -> "Snapshot":
+        content = json.loads(zlib.decompress(packed))
+        facts = (from_stored(content["ward"], *fact) for fact in content["facts"])
+        ward = Ward(content["ward"], facts, map(PeriodRecord.model_validate, content["records"]))
+        start, now = date.fromisoformat(content["week"]), datetime.fromisoformat(content["now"])
+        planning = planning_for(ward, start, now, Mode(**content["mode"]))
+        return cls(planning, Search(**content["search"]), content["engine"])

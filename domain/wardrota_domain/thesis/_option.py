@@ -1,0 +1,151 @@
+"""A roster, described as an option: its cover, changes, penalties, breaches and notes."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+
+import numpy as np
+
+from wardrota_contracts import SHIFT_NAMES, Breach, Change, Explanation, Option, Policy, UnmetWish
+
+from ..planning import Occasion
+from ..ward import Period, lines_of, roster_of, say
+from ._cover import WeekCover
+from ._patterns import OFF_WEEK, pattern_of, slot_of
+from ._penalties import base_parts
+from ._problem import TEAM_BY_DAY
+from ._row import NurseRow
+from ._rules import WORDS
+from ._shortage import Shortage
+from ._slots import Slots
+from ._split import flips
+from ._table import Table
+
+_LETTERS_AGAINST = {"day": "EL", "night": "N", "early": "E", "late": "L", "any": "ELN"}
+_COLLISIONS = {
+    "rest": "has a day shift after a night, which has begun and cannot be changed",
+    "run": "works too many dates in a row, in shifts that have begun and cannot be changed",
+    "notice": "has a change within the notice time, because of a pin or the rules on rest",
+    "return": "does not get back all her shifts, because of a pin or the rules on rest",
+}
+
+
+def _changes_between(week: Period, before: Mapping[str, str], after: Mapping[str, str]) -> list[Change]:
+    return [
+        Change(nurse=nurse, date=day, before=was, after=becomes)
+        for nurse in sorted({*before, *after})
+        for day, was, becomes in zip(week.dates, before.get(nurse, OFF_WEEK), after.get(nurse, OFF_WEEK), strict=True)
+        if was != becomes
+    ]
+
+
+def _is_moved(row: NurseRow, line: str) -> bool:
+    """Beyond what absence and pins force."""
+    return bool(row.moves_her[row.place_of(pattern_of(line))] or flips(row, line))
+
+
+def _unmet_wishes(week: Period, row: NurseRow, line: str) -> list[UnmetWish]:
+    return [
+        UnmetWish.model_validate({"date": week.dates[day], "shift": shift, "strength": strength})
+        for (day, shift), strength in row.tastes.wishes.items()
+        if line[day] in _LETTERS_AGAINST[shift]
+    ]
+
+
+def explanation(week: Period, row: NurseRow, line: str) -> Explanation:
+    place = row.place_of(pattern_of(line))
+    parts = {name: int(part[place]) for name, part in row.parts._asdict().items()}
+    return Explanation(penalty=sum(parts.values()), unmet_wishes=_unmet_wishes(week, row, line), **parts)
+
+
+def with_todays_wishes(option: Option, rows: list[NurseRow], week: Period, policy: Policy) -> Option:
+    explanations = dict(option.explanations)
+    for row in rows:
+        if then := explanations.get(row.id):
+            line = option.shifts[row.id]
+            wishes = int(base_parts(np.array([pattern_of(line)]), row.tastes, policy)[1][0])
+            others = then.blocks + then.preference + then.carry_over
+            penalty = then.penalty if then.adjustment else others + wishes  # a manager's figure, or the cap, stands
+            today = {"wishes": wishes, "adjustment": penalty - others - wishes, "penalty": penalty}
+            explanations[row.id] = then.model_copy(update=today | {"unmet_wishes": _unmet_wishes(week, row, line)})
+    penalty = sum(one.penalty for one in explanations.values())
+    return option.model_copy(update={"explanations": explanations, "penalty": penalty})
+
+
+def _breaches(table: Table, cover: WeekCover, lines: list[str]) -> Iterator[Breach]:
+    for day in cover.open_weekend_days:
+        if (heads := sum(lines[at][day] != "-" for at in table.heads)) > 1:
+            yield Breach(rule="head_weekend", date=cover.week.dates[day], count=heads - 1)
+    for team, members in table.teams.items():
+        for slot in sorted(cover.open_slots, key=lambda slot: slot % 7):
+            working, date = [lines[at][slot % 7] for at in members], cover.week.dates[slot % 7]
+            missing = TEAM_BY_DAY - working.count("E") - working.count("L")
+            if slot < 7 and missing > 0:
+                yield Breach(rule="team", date=date, shift="day", team=team, count=missing)
+                continue
+            for letter in "EL" if slot < 7 else "N":
+                if letter not in working:
+                    yield Breach(rule="team", date=date, shift=SHIFT_NAMES[letter], team=team, count=1)
+
+
+def _why_pin_fails(row: NurseRow, day: int, letter: str) -> str:
+    wanted = slot_of(day, letter)
+    for rule, left in row.allowed.stages:
+        if not (left & (1 << day | 1 << day + 7) == wanted).any():
+            return WORDS[rule]
+    return WORDS["past"]
+
+
+def _nurse_notes(row: NurseRow, line: str, week: Period, levels: int) -> Iterator[str]:
+    for day, pin in row.failed_pins.items():
+        shift, reason = SHIFT_NAMES.get(pin.letter, "off"), _why_pin_fails(row, day, pin.letter)
+        yield f"The pin of {row.id} ({shift} on {say(week.dates[day])}) cannot hold: {reason}."
+    yield from (f"{row.id} {_COLLISIONS[rule]}." for rule in row.allowed.broken if rule in _COLLISIONS)
+    if "contract" in row.allowed.broken:
+        due = " or ".join(f"{shifts} {side}" for side, shifts in row.duty.limits.due.items()) or "none"
+        yield f"{row.id} works {7 - line.count('-')} shifts where {due} are due: the other rules allow no nearer."
+    if row.terms.grade > levels > 1 and row.is_employed:
+        yield f"{row.id} has grade {row.terms.grade}, and counts as {levels}, the ward's lowest."
+
+
+def _valid_until(
+    rows: list[NurseRow], lines: list[str], accepted: Mapping[str, str], occasion: Occasion
+) -> datetime | None:
+    """The start of the first shift that is added, or moved away from its date."""
+    shifts = set()
+    for row, line in zip(rows, lines, strict=True):
+        for day, (was, becomes) in enumerate(zip(accepted.get(row.id, OFF_WEEK), line, strict=True)):
+            if was != becomes:
+                shifts |= {(day, letter) for letter in (was, becomes) if slot_of(day, letter) & ~row.duty.limits.lost}
+    return min((start for one in shifts if (start := occasion.period.begins(*one)) > occasion.now), default=None)
+
+
+class Describer:
+    def __init__(self, table: Table, cover: WeekCover, occasion: Occasion, slots: Slots) -> None:
+        self._table, self._cover, self._occasion = table, cover, occasion
+        self._shortage = Shortage(table, cover, occasion, slots)
+        self._accepted = lines_of(occasion.accepted.shifts) if occasion.accepted else {}
+
+    def option(self, number: int, lines: list[str], stands_still: bool = False) -> Option:
+        occasion, cover, week = self._occasion, self._cover, self._occasion.period
+        everyone = list(zip(self._table.rows, lines, strict=True))
+        employed = [(row, line) for row, line in everyone if row.is_employed]
+        shifts = {row.id: line for row, line in employed}
+        explanations = {row.id: explanation(week, row, line) for row, line in employed}
+        shortfalls, bank = cover.shortfalls(roster_of(shifts)), cover.bank(roster_of(shifts))
+        notes = self._shortage.reasons(shortfalls, bank, stands_still)
+        notes += [note for row, line in everyone for note in _nurse_notes(row, line, week, cover.levels)]
+        if occasion.mode.from_scratch and occasion.is_repair:
+            notes.append("The week has begun, so it was repaired and not planned from scratch.")
+        return Option(
+            option=number,
+            penalty=sum(one.penalty for one in explanations.values()),
+            shifts=shifts,
+            shortfalls=shortfalls,
+            bank=bank,
+            changes=_changes_between(week, self._accepted, shifts) if occasion.accepted else [],
+            valid_until=_valid_until(self._table.rows, lines, self._accepted, occasion),
+            notes=notes,
+            moved=[row.id for row, line in employed if occasion.is_repair and _is_moved(row, line)],
+            explanations=explanations,
+            breaches=list(_breaches(self._table, cover, lines)),
+        )

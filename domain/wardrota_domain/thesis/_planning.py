@@ -1,0 +1,102 @@
+"""One planning of a thesis ward's week: it builds the penalty table, and answers from it."""
+
+import hashlib
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from wardrota_contracts import Option, cells_of, line_of
+
+from ..planning import Account, Occasion, Planning, Search
+from ..ward import Cell, Roster, Ward
+from ._account import account_of
+from ._choosing import Chooser
+from ._cover import WeekCover
+from ._option import explanation, with_todays_wishes
+from ._patterns import OFF_WEEK, pattern_of
+from ._row import NurseRow
+from ._rules import WORDS
+from ._slots import Slots
+from ._table import table_of
+
+
+def _line(roster: Roster, nurse: str) -> str:
+    return line_of(roster[nurse]) if nurse in roster else OFF_WEEK
+
+
+def _rule_against(row: NurseRow | None, line: str) -> str | None:
+    if row is None:
+        return None if line == OFF_WEEK else "absence"
+    turns_fixed_shift = any(line[day] not in (fixed, "-", "N") for day, fixed in row.fixed_shifts.items())
+    return row.allowed.ruled_out_by(pattern_of(line)) or ("pin" if turns_fixed_shift else None)
+
+
+def _all_that_the_search_sees(row: NurseRow) -> tuple[object, ...]:
+    return (
+        (row.id, row.is_employed, row.duty.usual, row.fixed_shifts),
+        (row.duty.limits.edges.before == "L", row.duty.limits.edges.after == "E"),
+        [values.tolist() for values in (row.allowed.patterns, row.penalties, row.changed_dates)],
+        {wish: strength for wish, strength in row.tastes.wishes.items() if wish[1] in ("early", "late")},
+    )
+
+
+class WeekPlanning(Planning):
+    cover: WeekCover
+
+    def __init__(self, ward: Ward, occasion: Occasion) -> None:
+        self.ward, self.occasion, self._policy = ward, occasion, ward.settings.policy
+        relied_on = None if occasion.mode.requested else occasion.accepted
+        self.cover = WeekCover(ward, occasion.period, occasion.now, relied_on)
+        self._slots = Slots.on(occasion, self._policy.notice_hours)
+        self._table = table_of(ward, occasion, self._slots, self.cover.levels)
+        self._rows = {row.id: row for row in self._table.rows}
+        self.nurses = list(self._rows)
+
+    def options(self, search: Search) -> list[Option]:
+        return Chooser(self._table, self.cover, self._policy, self.occasion, self._slots).options(search)
+
+    def fingerprint(self) -> str:
+        return self._fingerprint
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        # Stored with each proposal: a change to what is hashed makes every pending week be proposed again.
+        table, cover, settings = self._table, self.cover, self.ward.settings
+        rows = list(map(_all_that_the_search_sees, table.rows))
+        counts = [one.tolist() for one in (cover.demand, cover.booked, cover.expected, cover.is_open)]
+        rules = table.by_level, table.teams, table.heads, self.failed_pins(), self.occasion.record.accepted_option
+        policy = self._policy.model_dump(exclude={"auto_accept", "horizon_weeks", "notice_hours", "history_weeks"})
+        times = settings.timezone, settings.shift_times.model_dump(mode="json")
+        return hashlib.sha256(repr((rows, counts, rules, policy, times)).encode()).hexdigest()
+
+    def broken_rule(self, roster: Roster) -> str | None:
+        for nurse in sorted({*roster, *self._rows}):
+            if rule := _rule_against(self._rows.get(nurse), _line(roster, nurse)):
+                return f"the week of {nurse} is not allowed: {WORDS[rule]}"
+        return None
+
+    def penalty_of(self, roster: Roster) -> int:
+        employed = (row for row in self._table.rows if row.is_employed)
+        return sum(explanation(self.occasion.period, row, _line(roster, row.id)).penalty for row in employed)
+
+    def standings(self, roster: Roster) -> dict[str, dict[str, Any]]:
+        return {
+            row.id: row.duty.standing(_line(roster, row.id), row.held_pins).model_dump(mode="json")
+            for row in self._table.rows
+        }
+
+    def held_pins(self, nurse: str) -> dict[int, Cell]:
+        return {day: cells_of(pin.letter)[0] for day, pin in self._rows[nurse].held_pins.items()}
+
+    def failed_pins(self) -> list[str]:
+        return [pin.event for row in self._table.rows for pin in row.failed_pins.values()]
+
+    def past_penalties(self, nurse: str) -> dict[date, int]:
+        latest_first = list(enumerate(self._rows[nurse].past_bases, 1))
+        return {self.occasion.period.shifted(-back).start: base for back, base in reversed(latest_first)}
+
+    def with_todays_wishes(self, option: Option) -> Option:
+        return with_todays_wishes(option, self._table.rows, self.occasion.period, self._policy)
+
+    def account(self, nurse: str, row: str | None = None) -> Account:
+        return account_of(self._rows[nurse], row)

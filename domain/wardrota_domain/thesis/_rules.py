@@ -1,0 +1,152 @@
+"""The rules that are never broken. They leave patterns out of a nurse's row; where two collide, the earlier wins."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ._patterns import DAYS, EVERY_PATTERN, SLOTS_OF, Patterns, Side, both_slots, count, dates_of, slot_of
+
+WORDS = {
+    "absence": "she is absent for all or part of one of its shifts",
+    "past": "it changes a slot that has begun",
+    "rest": "it has a day shift on the date after a night",
+    "run": "it makes too many dates in a row with a shift",
+    "pin": "it goes against a pinned shift",
+    "notice": "it changes a slot within the notice time",
+    "return": "it lacks a shift that comes back after an absence",
+    "side": "it is not on her side, days or nights",
+    "contract": "it does not have the number of shifts due",
+}
+
+
+class Pin(NamedTuple):
+    letter: str
+    extra: bool
+    event: str
+
+
+class Edges(NamedTuple):
+    """Her shifts just outside the week."""
+
+    run_in: int
+    run_out: int
+    before: str
+    after: str
+    longest_run: int
+
+    @classmethod
+    def between(cls, before: str, after: str, longest_run: int) -> "Edges":
+        run_in, run_out = len(before.rpartition("-")[2]), len(after.partition("-")[0])
+        return cls(run_in, run_out, before[-1], after[0], longest_run)
+
+    def short_rests(self, patterns: Patterns) -> Patterns:
+        after_night = (patterns >> 7) << 1 | (self.before == "N")
+        return count(after_night & (patterns & DAYS | (self.after in "EL") << 7))
+
+    def long_runs(self, patterns: Patterns) -> Patterns:
+        return _long_runs(self.run_in, self.run_out, self.longest_run)[dates_of(patterns)]
+
+    def faults(self, pattern: int) -> int:
+        patterns = np.array([pattern])
+        return int((self.short_rests(patterns) + self.long_runs(patterns))[0])
+
+
+@cache
+def _long_runs(run_in: int, run_out: int, longest: int) -> Patterns:
+    """For each set of dates, how many stretches of `longest` + 1 worked dates reach into the week."""
+    run_in, run_out = min(run_in, longest), min(run_out, longest)
+    worked = (1 << run_in) - 1 | np.arange(128) << run_in | ((1 << run_out) - 1) << (run_in + 7)
+    return count(np.bitwise_and.reduce([worked >> step for step in range(longest + 1)]))
+
+
+@dataclass(frozen=True)
+class Limits:
+    """All that decides one nurse's row. Slots are bits."""
+
+    lost: int
+    begun: int
+    edges: Edges
+    pins: dict[int, Pin]
+    due: dict[Side, int]
+    usual: int = 0
+    """Her accepted slots, after what absence takes or gives back."""
+    in_notice: int = 0
+    returning: int = 0
+    counted_extras: int = 0
+    """Dates whose `extra` pin is in `due` already."""
+    open_lates: int = 0
+    """Begun days on which a pin may still add the late shift."""
+    may_mix: int = 0
+    """Slots off her side that she may keep."""
+    is_bound_to_side: bool = False
+
+
+class Allowed(NamedTuple):
+    """A nurse's patterns."""
+
+    patterns: Patterns
+    stages: list[tuple[str, Patterns]]
+    """What was left after each rule."""
+    broken: list[str]
+    """Rules that no pattern could keep."""
+    held_pins: dict[int, Pin]
+
+    def ruled_out_by(self, pattern: int) -> str | None:
+        return next((rule for rule, left in self.stages if pattern not in left), None)
+
+
+class _Sieve:
+    def __init__(self) -> None:
+        self.patterns = EVERY_PATTERN
+        self.stages: list[tuple[str, Patterns]] = []
+        self.broken: list[str] = []
+
+    def apply(self, rule: str, faults: Patterns) -> bool:
+        """Keep the patterns with the fewest faults, so that a row is never empty. True if they have none."""
+        fewest = faults.min()
+        self.patterns = self.patterns[faults == fewest]
+        self.stages.append((rule, self.patterns))
+        if fewest:
+            self.broken.append(rule)
+        return not fewest
+
+
+def _sides_allowed(limits: Limits, pinned: int) -> Iterator[Side]:
+    """In a first plan she goes to her pins' side if her contract allows that."""
+    holding_pins = [side for side in limits.due if not pinned & ~SLOTS_OF[side]]
+    yield from limits.due if limits.is_bound_to_side or not holding_pins else holding_pins
+
+
+def _apply_contract(sieve: _Sieve, limits: Limits, held: dict[int, Pin]) -> None:
+    pinned = sum(slot_of(day, pin.letter) for day, pin in held.items())
+    extras = sum(pin.extra for day, pin in held.items() if not limits.counted_extras >> day & 1)
+    settled = int(np.bitwise_and.reduce(sieve.patterns)) | limits.may_mix
+    wanted = [(SLOTS_OF[side], limits.due[side]) for side in _sides_allowed(limits, pinned)] or [(0, 0)]
+    on_a_side = np.any([sieve.patterns & ~(slots | settled) == 0 for slots, _ in wanted], axis=0)
+    sieve.apply("side", 1 - on_a_side)
+    faults = []
+    for slots, due in wanted:
+        over = count(sieve.patterns) - due - extras
+        faults.append(np.where(sieve.patterns & ~(slots | settled), 100, np.where(over > 0, 10 + over, -over)))
+    sieve.apply("contract", np.min(faults, axis=0))
+
+
+def allowed_patterns(limits: Limits) -> Allowed:
+    sieve = _Sieve()
+    sieve.apply("absence", count(sieve.patterns & limits.lost))
+    sieve.apply("past", count((sieve.patterns ^ limits.usual) & limits.begun & ~limits.open_lates))
+    sieve.apply("rest", limits.edges.short_rests(sieve.patterns))
+    sieve.apply("run", limits.edges.long_runs(sieve.patterns))
+    held = {}
+    for day, pin in limits.pins.items():
+        if sieve.apply("pin", 1 - (sieve.patterns & both_slots(1 << day) == slot_of(day, pin.letter))):
+            held[day] = pin
+    if limits.in_notice:
+        sieve.apply("notice", count((sieve.patterns ^ limits.usual) & limits.in_notice))
+    if limits.returning:
+        sieve.apply("return", count(~sieve.patterns & limits.returning))
+    _apply_contract(sieve, limits, held)
+    return Allowed(sieve.patterns, sieve.stages, sieve.broken, held)

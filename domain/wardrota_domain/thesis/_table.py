@@ -1,0 +1,31 @@
+"""The week's penalty table: a row for each nurse, and the groups in which the rows count."""
+
+from ..planning import Occasion
+from ..ward import Nurse, Ward
+from ._row import NurseRow, RowMaker
+from ._slots import Slots
+
+
+class Table:
+    def __init__(self, rows: list[NurseRow], levels: int) -> None:
+        self.rows = rows
+        self.by_level = [
+            [at for at, row in enumerate(rows) if min(row.terms.grade, levels) <= level + 1] for level in range(levels)
+        ]
+        """For each grade level, the rows that count in it."""
+        self.heads = [at for at, row in enumerate(rows) if row.terms.head]
+        members = [set(row.terms.teams) if row.is_employed else set() for row in rows]
+        self.teams = {
+            team: [at for at, hers in enumerate(members) if team in hers] for team in sorted(set().union(*members))
+        }
+
+
+def _takes_part(nurse: Nurse, occasion: Occasion) -> bool:
+    week, accepted = occasion.period, occasion.accepted
+    is_employed = any(map(nurse.is_employed, week.dates))
+    return is_employed or bool(accepted and nurse.id in accepted.standings) or bool(nurse.pins_in(week))
+
+
+def table_of(ward: Ward, occasion: Occasion, slots: Slots, levels: int) -> Table:
+    maker = RowMaker(ward, occasion, slots)
+    return Table([maker.row_of(nurse) for nurse in ward.nurses.values() if _takes_part(nurse, occasion)], levels)

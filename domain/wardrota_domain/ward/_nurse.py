@@ -1,0 +1,143 @@
+"""One nurse, as her facts describe her."""
+
+from collections.abc import Iterable
+from datetime import date, datetime
+from functools import cached_property
+from typing import NamedTuple
+
+from wardrota_contracts import NurseUpdated, ShiftPinned
+
+from ..facts import AbsenceFact, AdjustmentFact, Fact, NurseFact, PinFact, Said, WishesFact, WorkedFact
+from ._calendar import Period
+from ._roster import Row
+
+
+class Away(NamedTuple):
+    """A period's absence. Dates are places in the period."""
+
+    absent: set[int]
+    gone: set[int]
+    """Those of sickness, or outside her employment."""
+    leave: set[int]
+    """Others, of annual leave or training."""
+    lost: set[tuple[int, str]]
+    """The dates and codes of the shifts that she cannot work."""
+
+    def taken_from(self, row: Row) -> Row:
+        return tuple(None if (at, cell) in self.lost else cell for at, cell in enumerate(row)) if self.lost else row
+
+
+class Nurse:
+    def __init__(self, own: NurseFact, others: Iterable[Fact] = ()) -> None:
+        self.id, self._own = own.id, own
+        self.absences: list[AbsenceFact] = []
+        self._worked: list[WorkedFact] = []
+        self._wishes: dict[date, WishesFact] = {}
+        self._pins: dict[date, PinFact] = {}
+        self._adjustments: dict[date, AdjustmentFact] = {}
+        for fact in others:
+            match fact:
+                case WishesFact():
+                    self._wishes[fact.day] = fact
+                case WorkedFact():
+                    self._worked.append(fact)
+                case AbsenceFact():
+                    self.absences.append(fact)
+                case PinFact():
+                    self._pins[fact.value.date] = fact
+                case AdjustmentFact():
+                    self._adjustments[fact.day] = fact
+        self._worked.sort(key=lambda fact: fact.latest.stamp)
+
+    @cached_property
+    def _terms(self) -> list[NurseUpdated]:
+        return sorted((said.value for said in self._own.terms.values()), key=lambda one: one.valid_from or date.min)
+
+    def terms_in(self, period: Period) -> NurseUpdated:
+        first = next((day for day in period.dates if self.is_employed(day)), period.start)
+        return next((one for one in reversed(self._terms) if (one.valid_from or date.min) <= first), self._terms[0])
+
+    @cached_property
+    def employment(self) -> list[tuple[date, date]]:
+        joined, left = self._own.joined, self._own.left
+        first, last = joined.value.first_day if joined else date.min, left.value.last_day if left else date.max
+        if joined and left and first > last:
+            return [(date.min, last), (first, date.max)] if joined.stamp.time > left.stamp.time else []
+        return [(first, last)]
+
+    def is_employed(self, day: date) -> bool:
+        return any(first <= day <= last for first, last in self.employment)
+
+    def _first_named(self, day: date, absences: list[AbsenceFact]) -> datetime | None:
+        """When it was first said that she would be away on this date."""
+        stamps = [said.stamp for one in absences for said in one.reports.values() if said.value.holds(day)]
+        if not self.is_employed(day):
+            stamps += [said.stamp for said in self._own.leavings.values() if said.value.last_day < day]
+        return min(stamps).time if stamps else None
+
+    def _lost_the_night_before(self, period: Period, at: int, named: datetime | None) -> list[tuple[int, str]]:
+        """A shift that runs into an absent date is lost, unless it had begun before the absence was known."""
+        overnight = (shift.code for shift in period.calendar.shifts.values() if shift.needs_next_date)
+        return [(at - 1, code) for code in overnight if at > 0 and (not named or named < period.begins(at - 1, code))]
+
+    def away_in(self, period: Period) -> Away:
+        standing = [(fact, absence) for fact in self.absences if (absence := fact.latest.value)]
+        away = Away(set(), set(), set(), set())
+        for at, day in enumerate((*period.dates, period.end)):
+            holding = [(fact, absence) for fact, absence in standing if absence.holds(day)]
+            if not holding and self.is_employed(day):
+                continue
+            named = self._first_named(day, [fact for fact, _ in holding])
+            away.lost.update(self._lost_the_night_before(period, at, named))
+            if day == period.end:
+                break
+            away.absent.add(at)
+            away.lost.update((at, code) for code in period.calendar.shifts)
+            kinds = {absence.kind for _, absence in holding}
+            if "sickness" in kinds or not self.is_employed(day):
+                away.gone.add(at)
+            elif kinds - {"unavailable"}:
+                away.leave.add(at)
+        return away
+
+    def wishes_in(self, period: Period) -> dict[tuple[int, str], int]:
+        """Strength by place in the period and shift."""
+        return {
+            (at, shift): said.value.strength
+            for at, day in enumerate(period.dates)
+            if day in self._wishes
+            for shift, said in sorted(self._wishes[day].by_shift.items())
+            if said.value.strength
+        }
+
+    def pins_in(self, period: Period) -> dict[int, Said[ShiftPinned]]:
+        pins = ((at, self._pins[day]) for at, day in enumerate(period.dates) if day in self._pins)
+        return {at: pin.latest for at, pin in pins if pin.value.shift}
+
+    def adjustments_in(self, period: Period) -> dict[str, int]:
+        facts = (self._adjustments[day] for day in period.dates if day in self._adjustments)
+        made = sorted((said for fact in facts for said in fact.by_pattern.values()), key=lambda said: said.stamp)
+        latest = {said.value.pattern: said.value.penalty for said in made}
+        return {pattern: penalty for pattern, penalty in latest.items() if penalty is not None}
+
+    def worked_in(self, period: Period, otherwise: Row) -> Row:
+        """`otherwise`, with what `week.worked` says laid over it."""
+        cells = list(otherwise)
+        for fact in self._worked:
+            worked = fact.value
+            offset = (worked.first_day - period.start).days
+            for at in range(max(0, offset), min(len(cells), offset + len(worked.cells))):
+                cells[at] = worked.cells[at - offset]
+        return tuple(cells)
+
+
+def is_known(fact: Fact | None) -> bool:
+    """A nurse is known once she has terms."""
+    return isinstance(fact, NurseFact) and bool(fact.terms)
+
+
+def most_at_once(facts: Iterable[Fact], today: date) -> int:
+    """The greatest number of nurses employed on one date, from today on."""
+    nurses = [Nurse(fact) for fact in facts if isinstance(fact, NurseFact) and fact.terms]
+    firsts = {today} | {first for nurse in nurses for first, _ in nurse.employment if first > today}
+    return max(sum(nurse.is_employed(day) for nurse in nurses) for day in firsts)

@@ -1,0 +1,41 @@
+"""Which periods a fact reaches."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from typing import NamedTuple
+
+from ..facts import NEVER, AbsenceFact, Fact, NurseFact, RequestFact, SettingsFact, WorkedFact
+from ._calendar import DAY, WEEK, Calendar, Period
+
+
+class Reach(NamedTuple):
+    opens: set[date]
+    """Periods that are planned even if they never were."""
+    stirs_from: date
+    """Periods from this one on are planned again if they have a proposal."""
+
+
+def _starts_until(period: Period, last: date) -> Iterator[date]:
+    while period.start <= last:
+        yield period.start
+        period = period.shifted(1)
+
+
+def reach_of(calendar: Calendar, horizon_weeks: int, now: datetime, fact: Fact, before: Fact | None) -> Reach:
+    current, (first, last) = calendar.current(now).start, fact.span
+
+    def period_of(day: date) -> Period:
+        return calendar.holding(max(day, current))
+
+    if isinstance(fact, RequestFact):
+        return Reach({period_of(first).start} if first >= current else set(), date.max)
+    if isinstance(fact, SettingsFact | NurseFact):
+        return Reach(set(), current)
+    opens: set[date] = set()
+    last = first if last == date.max else last
+    if not isinstance(fact, WorkedFact) and last >= current:
+        horizon = calendar.local_date(now) + horizon_weeks * WEEK
+        opens = set(_starts_until(period_of(first), min(last, horizon)))
+    firsts = [one.span[0] for one in (fact, before) if one and one.span != NEVER]
+    night_before = DAY * isinstance(fact, AbsenceFact)
+    return Reach(opens, period_of(min(firsts) - night_before).start if firsts else date.max)

@@ -1,0 +1,55 @@
+"""Talks to a running service over HTTP."""
+
+import re
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import httpx
+
+from .._runtime.errors import UserError, without_secrets
+from .._runtime.settings import Settings
+from .local_token import read_local_token
+
+
+def key_matches(binding: str, key: str) -> bool:
+    """As a topic exchange does: * is one word, # any number."""
+    words = ({"*": r"\.[^.]+", "#": r"(\.[^.]+)*"}.get(word, re.escape(f".{word}")) for word in binding.split("."))
+    return re.fullmatch("".join(words), f".{key}") is not None
+
+
+class Client:
+    def __init__(self, settings: Settings) -> None:
+        self._url = settings.service_url
+        token = settings.token or (None if settings.url else read_local_token(settings.http_port))
+        headers = {"Authorization": f"Bearer {token}"} if token else {}
+        self._http = httpx.Client(headers=headers, timeout=60, trust_env=bool(settings.url))
+
+    def _call(self, method: str, **arguments: Any) -> Any:
+        try:
+            response = self._http.request(method, f"{self._url}/api/v1/events", **arguments)
+            answer = response.json()
+        except (httpx.HTTPError, httpx.InvalidURL, ValueError):
+            advice = "start one with `wardrota serve`, or give --http-port, --url or --broker-url"
+            raise UserError(f"no Wardrota service answers at {without_secrets(self._url)}; {advice}") from None
+        if response.status_code == 413:
+            return {"status": "rejected", "reason": answer["detail"]}
+        if response.is_error and "status" not in answer:
+            advice = " Put one in WARDROTA_TOKEN; `wardrota token create` makes it." * (response.status_code == 401)
+            raise UserError(f"the service answers: {answer.get('detail', response.status_code)}{advice}")
+        return answer
+
+    def send(self, body: bytes) -> tuple[str, str | None]:
+        answer = self._call("POST", content=body, headers={"Content-Type": "application/cloudevents+json"})
+        return answer["status"], answer["reason"]
+
+    def place(self) -> int:
+        return int(self._call("GET")["next"])
+
+    def follow(self, place: int) -> Iterator[dict[str, Any]]:
+        while True:
+            page = self._call("GET", params={"after": place})
+            yield from page["events"]
+            if page["next"] == place:
+                time.sleep(0.2)
+            place = page["next"]

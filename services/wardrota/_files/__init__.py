@@ -1,0 +1,1 @@
+"""Users' text and event files, and the example ward."""

@@ -1,0 +1,1 @@
+"""Takes events in: logs them, merges their facts, and records acceptances."""

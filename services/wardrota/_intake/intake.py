@@ -1,0 +1,127 @@
+"""Takes messages in. An event, its facts and its consequences are committed together, or the rejection is."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Literal, NamedTuple
+
+from wardrota_contracts import (
+    Event,
+    EventRef,
+    EventRejected,
+    EventWaiting,
+    InvalidEvent,
+    ProposalAccepted,
+    StaffingData,
+    parse_staffing_event,
+)
+from wardrota_domain import Fact, NurseFact, facts_of
+
+from .._runtime.clock import Clock, live_clock
+from .._store import outbox
+from .._store.agenda import Agenda, Cause, earliest_open_week, lock_ward, lock_wards
+from .._store.database import Database
+from .._store.messages import earlier_rejection, keep_rejected, log_once
+from .._store.read_ahead import stores_for
+from .._store.wards import WardStore
+from .._telemetry import metrics
+from .._telemetry.logs import log
+from .._telemetry.traces import span
+from .decisions import StaleAcceptance, decide
+from .merging import keys_for, merge
+
+Status = Literal["stored", "waiting", "duplicate", "rejected"]
+
+
+class Receipt(NamedTuple):
+    status: Status
+    event: EventRef | None
+    reason: str | None = None
+
+
+class _Message(NamedTuple):
+    event: Event[StaffingData]
+    body: bytes
+    traceparent: str | None
+
+
+class Intake:
+    def __init__(self, database: Database, clock: Clock = live_clock) -> None:
+        self._database, self._clock = database, clock
+
+    def take(self, body: bytes, traceparent: str | None = None) -> Receipt:
+        return self.take_all([(body, traceparent)])[0]
+
+    def take_all(self, deliveries: Sequence[tuple[bytes, str | None]]) -> list[Receipt]:
+        """With the same outcome as taking them one by one, in order, but in one transaction if none conflicts."""
+        messages, refused = [], {}
+        for at, (body, traceparent) in enumerate(deliveries):
+            try:
+                messages.append(_Message(parse_staffing_event(body), body, traceparent))
+            except InvalidEvent as error:
+                refused[at] = self._reject(body, error, error.ward, error.event)
+        receipts = iter(self._take_valid(messages) if messages else [])
+        return [refused.get(at) or next(receipts) for at in range(len(deliveries))]
+
+    def _take_valid(self, messages: list[_Message]) -> list[Receipt]:
+        try:
+            receipts = self._store(messages)
+        except InvalidEvent as error:
+            if half := len(messages) // 2:
+                return self._take_valid(messages[:half]) + self._take_valid(messages[half:])
+            event, body, _ = messages[0]
+            return [self._reject(body, error, event.data.ward, event.ref)]
+        for (event, _, _), receipt in zip(messages, receipts, strict=True):
+            name = metrics.discreet_name(event.type)
+            metrics.EVENTS.labels(name, receipt.status).inc()
+            log.info(f"event {receipt.status}", ward=event.data.ward, source=event.source, event_id=event.id, type=name)
+        return receipts
+
+    def _store(self, messages: list[_Message]) -> list[Receipt]:
+        told, first_week = [facts_of(message.event) for message in messages], earliest_open_week(self._clock())
+        wanted: dict[str, set[tuple[str, str]]] = {}
+        nurses = set()
+        for (event, _, _), facts in zip(messages, told, strict=True):
+            wanted.setdefault(event.data.ward, set()).update(keys_for(facts))
+            nurses |= {(event.data.ward, fact.key) for fact in facts if isinstance(fact, NurseFact)}
+        with self._database.writing() as connection:
+            agendas = lock_wards(connection, wanted, first_week)
+            are_new = log_once(connection, [message[:2] for message in messages])
+            stores, receipts = stores_for(connection, wanted, nurses, first_week), []
+            for (event, body, traceparent), facts, is_new in zip(messages, told, are_new, strict=True):
+                ward = event.data.ward
+                if (
+                    is_new
+                    and isinstance(event.data, ProposalAccepted)
+                    and (reason := earlier_rejection(connection, body))
+                ):
+                    raise InvalidEvent(reason)  # the manager was told no; a duplicate must not turn that into yes
+                with span("take event", traceparent, ward=ward, type=metrics.discreet_name(event.type)):
+                    receipts.append(
+                        self._apply(stores[ward], agendas[ward], event, facts)
+                        if is_new
+                        else Receipt("duplicate", event.ref)
+                    )
+        return receipts
+
+    def _apply(self, store: WardStore, agenda: Agenda, event: Event[StaffingData], facts: list[Fact]) -> Receipt:
+        now = self._clock()
+        if event.time > now + timedelta(days=1):
+            raise InvalidEvent("time: is more than a day ahead")
+        if isinstance(event.data, ProposalAccepted):
+            decide(store, agenda, event.data, event.ref, now)
+        elif waiting := merge(store, agenda, event, facts, now):
+            outbox.publish(store.connection, [EventWaiting(ward=store.ward, event=event.ref, reason=waiting)], now)
+            return Receipt("waiting", event.ref, waiting)
+        return Receipt("stored", event.ref)
+
+    def _reject(self, body: bytes, error: InvalidEvent, ward: str | None, event: EventRef | None) -> Receipt:
+        with self._database.writing() as connection:
+            if keep_rejected(connection, body, ward, error.reason):
+                outbox.publish(connection, [EventRejected(ward=ward, event=event, reason=error.reason)], self._clock())
+                if isinstance(error, StaleAcceptance) and ward and event:
+                    lock_ward(connection, ward, error.week).mark(
+                        [(error.week, Cause(event.source, event.id, "answer"))]
+                    )
+        metrics.REJECTIONS.inc()
+        log.warning("message rejected", ward=ward, event_id=event and event.id, reason=error.reason)
+        return Receipt("rejected", event, error.reason)

@@ -1,0 +1,137 @@
+"""Merges an event's facts into its ward, and marks the periods that they reach."""
+
+from datetime import date, datetime
+from typing import NamedTuple
+
+from wardrota_contracts import MAX_NURSES, Event, InvalidEvent, RosterRequested, StaffingData, WardConfigured
+from wardrota_domain import (
+    LONGEST_PERIOD,
+    AbsenceFact,
+    BookingFact,
+    Fact,
+    NurseFact,
+    Period,
+    RequestFact,
+    SettingsFact,
+    after_booking,
+    calendar_of,
+    is_known,
+    most_at_once,
+    reach_of,
+)
+
+from .._store import outbox
+from .._store.agenda import Agenda, Ask, Cause
+from .._store.wards import WardStore
+
+WARD = ("ward", "")
+Known = dict[tuple[str, str], Fact]
+
+
+class _Change(NamedTuple):
+    fact: Fact
+    before: Fact | None
+    source: str
+    id: str
+
+
+def _check_conflicts(store: WardStore, new: Fact, before: Fact | None, now: datetime) -> None:
+    if isinstance(new, AbsenceFact) and before and len({new.nurse, before.nurse} - {None}) > 1:
+        raise InvalidEvent("data.absence: this id already belongs to another nurse's absence")
+    if _moves_periods(new.merged(before), before) and before and store.has_accepted():
+        raise InvalidEvent("data.week_starts_on: cannot change once a roster has been accepted")
+    if isinstance(new, NurseFact) and store.may_have_staff(MAX_NURSES):
+        others = [fact for fact in store.staff_from(now.date()) if fact.key != new.key]
+        crowd = most_at_once([*others, new.merged(before)], now.date())
+        if crowd > max(MAX_NURSES, most_at_once([*others, before] if before else others, now.date())):
+            raise InvalidEvent(f"data.nurse: the ward would have more than {MAX_NURSES} nurses at one time, the limit")
+
+
+def _moves_periods(fact: Fact, before: Fact | None) -> bool:
+    if not isinstance(fact, SettingsFact):
+        return False
+    return not isinstance(before, SettingsFact) or fact.value.week_starts_on != before.value.week_starts_on
+
+
+def _waiting_for(ward: str, changes: list[Fact], known: Known) -> str | None:
+    if WARD not in known:
+        return f"ward {ward} is not known yet; the event applies once it is configured"
+    nurses = sorted({fact.nurse for fact in changes if fact.nurse and not is_known(known.get(("nurse", fact.nurse)))})
+    if nurses:
+        named = ", ".join(nurses[:10]) + " and others" * (len(nurses) > 10)
+        return f"nurse {named} is not known yet; the event applies once she is"
+    if any(isinstance(fact, AbsenceFact) and known[fact.kind, fact.key].nurse is None for fact in changes):
+        return "the absence is not known yet; the event applies once it is"
+    return None
+
+
+def _released(store: WardStore, current: Period, change: _Change) -> list[_Change]:
+    """The facts that were waiting for this ward or nurse."""
+    fact, before = change.fact, change.before
+    is_new_nurse = is_known(fact) and not is_known(before)
+    if not is_new_nurse and not _moves_periods(fact, before):
+        return []
+    kept = store.facts_from(current.start, fact.nurse)
+    nurses = {one.key for one in kept if is_known(one)}
+    return [
+        _Change(one, None, one.last_stamp.source, one.last_stamp.id)
+        for one in kept
+        if not isinstance(one, SettingsFact | NurseFact) and (one.nurse is None or one.nurse in nurses)
+    ]
+
+
+def _ask_of(fact: Fact) -> Ask:
+    if not isinstance(fact, RequestFact):
+        return "nothing"
+    return "from_scratch" if fact.value.from_scratch else "roster"
+
+
+def _mark(agenda: Agenda, current: Period, horizon_weeks: int, changes: list[_Change], now: datetime) -> None:
+    known = agenda.starts_from(current)
+    marks: list[tuple[date, Cause]] = []
+    for fact, before, source, event_id in changes:
+        opens, stirs_from = reach_of(current.calendar, horizon_weeks, now, fact, before)
+        stirred = {start for start in known if start >= stirs_from}
+        marks += [(start, Cause(source, event_id, _ask_of(fact))) for start in sorted(opens | stirred)]
+    agenda.mark(marks)
+
+
+def _report_cover(store: WardStore, settings: WardConfigured, booking: _Change, now: datetime) -> None:
+    calendar = calendar_of(settings)
+    starts = {calendar.holding(fact.span[0]).start for fact in (booking.fact, booking.before) if fact}
+    for period in map(calendar.holding, sorted(starts)):
+        if not period.has_ended(now) and store.record(period.start).accepted:
+            record, news = after_booking(store.load(settings, period), period, now)
+            store.save_record(record)
+            outbox.publish(store.connection, news, now)
+
+
+def keys_for(told: list[Fact]) -> set[tuple[str, str]]:
+    """The stored facts that merging these will read."""
+    return {WARD, *(("nurse", fact.nurse) for fact in told if fact.nurse), *((fact.kind, fact.key) for fact in told)}
+
+
+def merge(store: WardStore, agenda: Agenda, event: Event[StaffingData], told: list[Fact], now: datetime) -> str | None:
+    """Return what the event is waiting for, if anything. Raise `InvalidEvent` for a conflict."""
+    known = store.find(keys_for(told))
+    changes = []
+    for fact in told:
+        before = known.get((fact.kind, fact.key))
+        _check_conflicts(store, fact, before, now)
+        known[fact.kind, fact.key] = merged = fact.merged(before)
+        if merged != before or isinstance(fact, RequestFact):
+            changes.append(_Change(fact if isinstance(fact, RequestFact) else merged, before, event.source, event.id))
+    settings = ward.value if isinstance(ward := known.get(WARD), SettingsFact) else None
+    current = calendar_of(settings).current(now) if settings else None
+    earliest = current.start if current else now.date() - LONGEST_PERIOD
+    if isinstance(event.data, RosterRequested) and event.data.week < earliest:
+        raise InvalidEvent("data.week: that week has ended")
+    store.save_facts([known[change.fact.kind, change.fact.key] for change in changes])
+
+    if settings and current and changes:
+        unknown = {fact.nurse for fact in told if fact.nurse and not is_known(known.get(("nurse", fact.nurse)))}
+        due = [one for one in changes if one.fact.nurse not in unknown]
+        _mark(agenda, current, settings.policy.horizon_weeks, due + _released(store, current, changes[0]), now)
+        if isinstance(changes[0].fact, BookingFact):
+            _report_cover(store, settings, changes[0], now)
+    return _waiting_for(store.ward, told, known)

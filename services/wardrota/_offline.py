@@ -1,0 +1,52 @@
+"""The service's own handlers, driven by a file's events and their times, with no broker."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import UTC, datetime
+
+from wardrota_contracts import InvalidEvent, parse_staffing_event
+
+from ._audit.trail import record
+from ._intake.intake import Intake, Receipt
+from ._planner.planner import Planner
+from ._planner.sweeping import recall_forgotten
+from ._relay.delivery import in_process
+from ._store import outbox
+from ._store.database import Database
+
+
+class Offline:
+    def __init__(self, database: Database, on_event: Callable[[bytes], None]) -> None:
+        self._database, self._on_event = database, on_event
+        self._time: datetime | None = None
+        self._intake, self._planner = Intake(database, self.now), Planner(database, self.now)
+        recall_forgotten(database, 0)
+
+    def now(self) -> datetime:
+        return self._time or datetime.now(UTC)
+
+    def advance(self, moment: datetime) -> None:
+        """What is due is planned before the clock moves on."""
+        if self._time is None or moment > self._time:
+            if self._time:
+                self.settle()
+            self._time = moment.astimezone(UTC)
+
+    def take(self, body: bytes) -> Receipt:
+        with suppress(InvalidEvent):
+            event = parse_staffing_event(body)
+            self.advance(event.time)
+            if event.type == "wardrota.proposal.accepted.v1":
+                self.settle()  # it may name a proposal that is due at this same time
+        return self._intake.take(body)
+
+    def _announce(self, news: list[bytes]) -> None:
+        record(self._database, news)
+        for body in news:
+            self._on_event(body)
+
+    def settle(self) -> None:
+        due: list[bytes] = []
+        while outbox.relay(self._database, in_process([self._announce], due.append)):
+            while due:
+                self._planner.plan_ward(due.pop(0).decode())

@@ -1,0 +1,59 @@
+"""The operator's settings: `WARDROTA_*` variables, which flags override."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, get_args
+from urllib.parse import urlsplit
+
+from pydantic import Field, ValidationError, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from .errors import UserError
+
+Role = Literal["intake", "planner", "audit", "notifier", "web"]
+ALL_ROLES: frozenset[Role] = frozenset(get_args(Role))
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="WARDROTA_", env_ignore_empty=True)
+
+    broker_url: str | None = None
+    database_url: str = "sqlite:///wardrota.db"
+    http_host: str = "127.0.0.1"
+    http_port: int = Field(default=8000, ge=1, le=65535)
+    roles: Annotated[frozenset[Role], NoDecode] = ALL_ROLES
+    notify_file: Path | None = None
+    log_format: Literal["auto", "json", "text"] = "auto"
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    search_effort: float = Field(default=1.0, ge=0.01, le=10_000)
+    search_seconds: float = Field(default=30.0, gt=0, le=3_600)
+    url: str | None = None
+    token: str | None = None
+
+    @field_validator("roles", mode="before")
+    @classmethod
+    def _listed(cls, value: object) -> object:
+        return [role.strip() for role in value.split(",")] if isinstance(value, str) else value
+
+    @field_validator("broker_url")
+    @classmethod
+    def _amqp(cls, value: str | None) -> str | None:
+        try:
+            usable = not value or (urlsplit(value).scheme in ("amqp", "amqps") and urlsplit(value).port != 0)
+        except ValueError:
+            usable = False
+        if not usable:
+            raise ValueError("must look like amqp://USER:PASSWORD@HOST:5672/, with special characters percent-encoded")
+        return value or None
+
+    @property
+    def service_url(self) -> str:
+        return (self.url or f"http://127.0.0.1:{self.http_port}").rstrip("/")
+
+
+def load_settings(**flags: Any) -> Settings:
+    try:
+        return Settings(**{name: value for name, value in flags.items() if value is not None})
+    except ValidationError as error:
+        fault = error.errors()[0]
+        cause = fault["msg"].removeprefix("Value error, ")
+        raise UserError(f"WARDROTA_{str(fault['loc'][0]).upper()} (or its flag): {cause}") from None

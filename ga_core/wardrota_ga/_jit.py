@@ -20,8 +20,22 @@ from numba.core.caching import UserProvidedCacheLocator
 Function = TypeVar("Function", bound=Callable[..., object])
 
 _OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-_SOURCE_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:12]
+_PACKAGE = Path(__file__).parent
+_SOURCES = {path.relative_to(_PACKAGE): path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py"))}
+_BUILDS_ON = {"_memetic": ("_patterns",), "_thesis": ("_patterns",)}  # a test holds the imports to this
+
+
+def sources_of(folder: str) -> list[Path]:
+    """What a kernel in a top-level folder may depend on: the shared modules, that folder, and those it builds on."""
+    folders = (folder, *_BUILDS_ON.get(folder, ()))
+    shared = [path for path in _SOURCES if len(path.parts) == 1 and path.name != "__init__.py"]
+    return shared + [path for path in _SOURCES if len(path.parts) > 1 and path.parts[0] in folders]
+
+
+@cache
+def _digest(folder: str) -> str:
+    sources = [(path.as_posix(), _SOURCES[path]) for path in sources_of(folder)]
+    return hashlib.sha256(repr(sources).encode()).hexdigest()[:12]
 
 
 def kernel(function: Function) -> Function:
@@ -37,10 +51,12 @@ def inline(function: Function) -> Function:
 @cache
 def _find_a_cache_folder() -> None:
     """numba reads only a cache that it could also write. On a read-only installation, it gets a private copy."""
-    package = Path(__file__).parent
-    if config.CACHE_DIR or os.access(package, os.W_OK):
+    if config.CACHE_DIR or os.access(_PACKAGE, os.W_OK):
         return
-    if compiled := list(package.rglob(f"*_{_SOURCE_DIGEST}-*.nb?")):
+    compiled = [
+        path for path in _PACKAGE.rglob("*.nb?") if f"_{_digest(path.relative_to(_PACKAGE).parts[0])}-" in path.name
+    ]
+    if compiled:
         config.CACHE_DIR = tempfile.mkdtemp(prefix="wardrota-")
         atexit.register(shutil.rmtree, config.CACHE_DIR, ignore_errors=True)
         for path in compiled:
@@ -52,6 +68,6 @@ def _find_a_cache_folder() -> None:
 def entry(function: Function) -> Function:
     """A kernel that Python calls; its machine code is kept on disk."""
     # numba would notice a change to this function's file only, not to the kernels that it calls.
-    function.__qualname__ += f"_{_SOURCE_DIGEST}"
+    function.__qualname__ += "_" + _digest(function.__module__.split(".")[1])
     _find_a_cache_folder()
     return cast(Function, njit(cache=True, **_OPTIONS)(function))

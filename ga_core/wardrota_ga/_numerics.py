@@ -8,7 +8,10 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from ._jit import inline, kernel
-from ._problem import Floats, Masks
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Masks = NDArray[np.uint64]
 
 ONE = np.uint64(1)
 NONE = np.uint64(0)

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._jit import entry, inline, kernel
-from .._model import Indexes, Model, indexes, starts_of
-from .._numerics import ONE, copy, exp, fill, log, lowest_slot, solve_symmetric, sum_over
-from .._problem import Floats, Ints, Problem
+from .._numerics import ONE, Floats, Ints, copy, exp, fill, log, lowest_slot, solve_symmetric, sum_over
+from .._patterns.arrays import Arrays
+from .._patterns.model import Indexes, Model, indexes, starts_of
 from .prices import PriceLimits, confine, price_slots
 
 MOST_PAIRS = 500  # of part and slot, in which Newton's method is cubic; lighter requirements keep the price 0
@@ -49,13 +49,13 @@ class Ascent(NamedTuple):
     active_end: Ints
 
 
-def best_prices(problem: Problem, model: Model, limits: PriceLimits, unit: int) -> Floats:
+def best_prices(arrays: Arrays, model: Model, limits: PriceLimits, unit: int) -> Floats:
     own, sharing = limits.own.nonzero()[0], (limits.group >= 0).nonzero()[0]
     requirement = np.concatenate((own, sharing))
     pot = np.concatenate((own, len(limits.own) + limits.group[sharing]))
     pot_size = np.concatenate((limits.own, model.group_weight), dtype=np.float64)
     kept = (-pot_size[pot]).argsort(kind="stable")
-    kept = kept[(np.bitwise_count(problem._slots[requirement[kept]]) | 1).cumsum() <= MOST_PAIRS]
+    kept = kept[(np.bitwise_count(arrays.slots[requirement[kept]]) | 1).cumsum() <= MOST_PAIRS]
     parts, slots = len(kept), model.slot_count
     counted = model.counted[:, requirement[kept], None] >> np.arange(slots, dtype=np.uint64)
     pair_kind, pair_part, pair_slot = (counted & ONE).nonzero()

@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 from .._jit import entry, inline, kernel
-from .._model import Model, Roster, recount
-from .._numerics import NEVER, Stream, below, copy, exp, log, uniform
-from .._problem import Floats, Ints
+from .._numerics import NEVER, Floats, Ints, Stream, below, copy, exp, log, uniform
+from .._patterns.model import Model, Roster, recount
 from .prices import PriceLimits
 from .pruning import InPlay, keep_distance, list_entries, trim_shortlist
 from .sides import Knapsack, Sides, choose_sides, level_prices, value_totals

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from .._evolve import Stop, evolve
-from .._model import build_model, indexes, new_roster
-from .._numerics import NEVER, Stream, stream
-from .._problem import Floats, Ints, Problem
-from .._result import Result, Solution, required_distance
+from .._numerics import NEVER, Floats, Ints, Stream, stream
+from .._patterns.arrays import Arrays
+from .._patterns.model import build_model, indexes, new_roster
+from .._patterns.result import Result, Solution, required_distance
 from .._settings import Settings
 from .bound import best_prices
 from .breeding import TOLERANCE, Bench, Herd, Landscape, breed, replace, value_sides
@@ -82,25 +82,25 @@ def _rounded_bound(land: Landscape) -> int:
     return math.ceil((land.bound - rounding_error) / land.unit) * int(land.unit)
 
 
-def _survey(problem: Problem) -> tuple[Landscape, Floats, Ints]:
+def survey(arrays: Arrays) -> tuple[Landscape, Floats, Ints]:
     """The landscape, each entry's reduced cost, and each entry's pattern."""
-    label, blocks = label_sides(problem)
+    label, blocks = label_sides(arrays)
     order = label.argsort(kind="stable")
-    model = build_model(problem, order)
+    model = build_model(arrays, order)
     limits = price_limits(model)
-    sides = build_sides(problem, model, limits, label[order], blocks)
+    sides = build_sides(arrays, model, limits, label[order], blocks)
     unit = int(np.gcd.reduce(np.concatenate((model.weight, model.group_weight, model.cost)))) or 1
-    prices = best_prices(problem, model, limits, unit)
+    prices = best_prices(arrays, model, limits, unit)
     reduced = np.zeros(len(model.cost))
     bound = reduce_costs(model, prices, np.zeros((model.kind_count, model.slot_count)), reduced)
     rank = min(3 * len(model.kind), len(reduced) - 1)
     scale = max(float(unit), float(np.partition(reduced, rank)[rank]))
-    return Landscape(model, limits, sides, prices, bound, float(unit), scale), reduced, problem._pattern[order]
+    return Landscape(model, limits, sides, prices, bound, float(unit), scale), reduced, arrays.pattern[order]
 
 
-def search(problem: Problem, settings: Settings, seed: int, options: int, deadline: float) -> Result:
-    land, reduced, pattern = _survey(problem)
-    random, distance = stream(seed), required_distance(problem)
+def search(arrays: Arrays, settings: Settings, seed: int, options: int, deadline: float) -> Result:
+    land, reduced, pattern = survey(arrays)
+    random, distance = stream(seed), required_distance(arrays)
     size = PATIENCE * len(reduced) * len(land.best_prices)
     patience = settings.effort * min(max(size, LEAST_PATIENCE), MOST_PATIENCE)
 

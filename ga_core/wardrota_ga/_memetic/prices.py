@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._jit import inline, kernel
-from .._model import Indexes, Model, indexes, starts_of
-from .._problem import Floats, Ints
+from .._numerics import Floats, Ints
+from .._patterns.model import Indexes, Model, indexes, starts_of
 
 
 class PriceLimits(NamedTuple):

@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._jit import entry, inline, kernel
-from .._model import Indexes, Model
-from .._numerics import Stream, sum_over, uniform
-from .._problem import Floats, Ints
+from .._numerics import Floats, Ints, Stream, sum_over, uniform
+from .._patterns.model import Indexes, Model
 from .prices import price_slots
 from .sides import Sides
 from .sweeps import Shortlist

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._jit import entry, inline, kernel
-from .._model import Indexes, Model, indexes, starts_of
-from .._numerics import NONE, ONE, Stream, below, copy, fill, lowest_slot, uniform
-from .._problem import MAX_SLOTS, Floats, Ints, Masks, Problem
+from .._numerics import NONE, ONE, Floats, Ints, Masks, Stream, below, copy, fill, lowest_slot, uniform
+from .._patterns.arrays import MAX_SLOTS, Arrays
+from .._patterns.model import Indexes, Model, indexes, starts_of
 from .prices import PriceLimits, unshared
 
 SIDES_PER_NURSE = (MAX_SLOTS + 1) ** 2
@@ -79,23 +79,23 @@ def _merge_blocks(blocks: Masks, merged: np.uint64) -> None:
             blocks[slot] = merged
 
 
-def label_sides(problem: Problem) -> tuple[Ints, list[int]]:
+def label_sides(arrays: Arrays) -> tuple[Ints, list[int]]:
     """A sortable label for each entry's side, and the blocks. With one block, a nurse has one side."""
-    by_slot, label = np.zeros(problem._slot_count, np.uint64), np.zeros(len(problem._mask), np.int64)
-    _label_sides(problem._first_entry, problem._mask, by_slot, label)
+    by_slot, label = np.zeros(arrays.slot_count, np.uint64), np.zeros(len(arrays.mask), np.int64)
+    _label_sides(arrays.first_entry, arrays.mask, by_slot, label)
     blocks = sorted(set(by_slot.tolist()) - {0})
     if len(blocks) < 2:
-        return np.arange(len(problem._grade)).repeat(np.diff(problem._first_entry)) * SIDES_PER_NURSE, []
+        return np.arange(len(arrays.grade)).repeat(np.diff(arrays.first_entry)) * SIDES_PER_NURSE, []
     return label, blocks
 
 
-def _find_totals(problem: Problem, limits: PriceLimits, blocks: list[int]) -> list[tuple[int, list[int]]]:
+def _find_totals(arrays: Arrays, limits: PriceLimits, blocks: list[int]) -> list[tuple[int, list[int]]]:
     alike: dict[tuple[object, ...], list[int]] = defaultdict(list)
-    columns = problem._slots.tolist(), problem._sign.tolist(), limits.highest.tolist()
+    columns = arrays.slots.tolist(), arrays.sign.tolist(), limits.highest.tolist()
     for requirement, (slots, sign, highest) in enumerate(zip(*columns, strict=True)):
         for block, block_slots in enumerate(blocks):
             if highest and slots and not slots & ~block_slots:
-                alike[block, sign, highest, problem._members[requirement].tobytes()].append(requirement)
+                alike[block, sign, highest, arrays.members[requirement].tobytes()].append(requirement)
     totals = []
     for requirements in alike.values():
         covered = [columns[0][requirement] for requirement in requirements]
@@ -104,12 +104,12 @@ def _find_totals(problem: Problem, limits: PriceLimits, blocks: list[int]) -> li
     return sorted(totals, key=lambda total: -columns[2][total[1][0]])[:MOST_TOTALS]
 
 
-def build_sides(problem: Problem, model: Model, limits: PriceLimits, label: Ints, blocks: list[int]) -> Sides:
+def build_sides(arrays: Arrays, model: Model, limits: PriceLimits, label: Ints, blocks: list[int]) -> Sides:
     """`label` is sorted, as the model's entries are."""
     opens = np.concatenate(([True], label[1:] != label[:-1]))
     first_entry = opens.nonzero()[0]
     nurse = label[first_entry] // SIDES_PER_NURSE
-    totals = _find_totals(problem, limits, blocks)
+    totals = _find_totals(arrays, limits, blocks)
     leader = np.array([requirements[0] for _, requirements in totals], np.int64)
     block_slots = np.array([blocks[block] for block, _ in totals], np.uint64)
     shifts = np.bitwise_count(model.mask[first_entry, None] & block_slots).astype(np.int64)
@@ -117,7 +117,7 @@ def build_sides(problem: Problem, model: Model, limits: PriceLimits, label: Ints
         first_side=starts_of(nurse, len(model.kind)),
         first_entry=np.append(first_entry, len(label)),
         side_of=indexes(opens.cumsum() - 1),
-        supply=np.ascontiguousarray(shifts * problem._members[leader].T[nurse] * model.sign[leader]),
+        supply=np.ascontiguousarray(shifts * arrays.members[leader].T[nurse] * model.sign[leader]),
         need=np.array([model.need[requirements].sum() for _, requirements in totals], np.int64),
         block=np.array([block for block, _ in totals], np.int64),
         first_in_total=np.cumsum([0] + [len(requirements) for _, requirements in totals]),

@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._jit import inline, kernel
-from .._model import Indexes, Model, Roster, move
-from .._numerics import NONE, ONE, Stream, below, copy, lowest_slot, sum_over
-from .._problem import Floats, Ints, Masks
+from .._numerics import NONE, ONE, Floats, Ints, Masks, Stream, below, copy, lowest_slot, sum_over
+from .._patterns.model import Indexes, Model, Roster, move
 from .prices import PriceLimits, confine
 
 PULL = 0.5  # how much of a step a price moves for each nurse missing or spare

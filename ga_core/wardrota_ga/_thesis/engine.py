@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from .._evolve import Stop, evolve
-from .._model import Model, build_model, new_roster, objective_of
-from .._numerics import stream
-from .._problem import Floats, Ints, Problem
-from .._result import Result, Solution, required_distance
+from .._numerics import Floats, Ints, stream
+from .._patterns.arrays import Arrays
+from .._patterns.model import Model, build_model, new_roster, objective_of
+from .._patterns.result import Result, Solution, required_distance
 from .._settings import ThesisSettings
 from .fitness import WHOLE, Scores, find_bands, new_scores, score
 from .operators import UNIFORM, Mates, Rates, make_children, randomise, swap
@@ -16,9 +16,9 @@ from .replacement import STRATEGIES, Contest, draw
 
 
 class _Population:
-    def __init__(self, problem: Problem, model: Model, settings: ThesisSettings, seed: int) -> None:
+    def __init__(self, arrays: Arrays, model: Model, settings: ThesisSettings, seed: int) -> None:
         self._model, self._settings, self._random = model, settings, stream(seed)
-        self._bands = find_bands(problem, model)
+        self._bands = find_bands(arrays, model)
         self._weight = settings.cover_weight
         self._generation = self._stale = 0
         self._best = math.inf
@@ -152,11 +152,11 @@ class _Population:
         return False
 
 
-def search(problem: Problem, settings: ThesisSettings, seed: int, options: int, deadline: float) -> Result:
+def search(arrays: Arrays, settings: ThesisSettings, seed: int, options: int, deadline: float) -> Result:
     """As in the thesis, the answer is the fittest of the last generation; its objective is the true one."""
-    order = np.lexsort((problem._mask, np.arange(len(problem._grade)).repeat(np.diff(problem._first_entry))))
-    model = build_model(problem, order)
-    population = _Population(problem, model, settings, seed)
+    order = np.lexsort((arrays.mask, np.arange(len(arrays.grade)).repeat(np.diff(arrays.first_entry))))
+    model = build_model(arrays, order)
+    population = _Population(arrays, model, settings, seed)
     stop = Stop(settings.generations or math.inf, settings.stagnation or math.inf, deadline=deadline)
     progress, reason = evolve(population, stop)
 
@@ -164,7 +164,7 @@ def search(problem: Problem, settings: ThesisSettings, seed: int, options: int, 
     solutions: list[Solution] = []
     while len(candidates) and len(solutions) < options:
         roster.chosen[:] = candidates[0]
-        solutions.append(Solution(tuple(problem._pattern[order][roster.chosen].tolist()), objective_of(model, roster)))
-        candidates = candidates[(candidates != roster.chosen).sum(axis=1) >= required_distance(problem)]
+        solutions.append(Solution(tuple(arrays.pattern[order][roster.chosen].tolist()), objective_of(model, roster)))
+        candidates = candidates[(candidates != roster.chosen).sum(axis=1) >= required_distance(arrays)]
     solutions.sort(key=lambda solution: solution.objective)
     return Result(tuple(solutions), None, reason, progress.generations)

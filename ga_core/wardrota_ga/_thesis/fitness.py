@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._jit import entry
-from .._model import Model, count_nurse
-from .._numerics import copy, fill
-from .._problem import Floats, Ints, Problem
+from .._numerics import Floats, Ints, copy, fill
+from .._patterns.arrays import Arrays
+from .._patterns.model import Model, count_nurse
 
 WHOLE = 7
 
@@ -29,9 +29,9 @@ class Scores(NamedTuple):
     miss: Floats
 
 
-def find_bands(problem: Problem, model: Model) -> Bands:
-    of_nurse = np.minimum(np.unique(problem._grade, return_inverse=True)[1], 2).astype(np.int64)
-    of_requirement = np.bitwise_or.reduce(problem._members * (1 << of_nurse), axis=1)
+def find_bands(arrays: Arrays, model: Model) -> Bands:
+    of_nurse = np.minimum(np.unique(arrays.grade, return_inverse=True)[1], 2).astype(np.int64)
+    of_requirement = np.bitwise_or.reduce(arrays.members * (1 << of_nurse), axis=1)
     weight = model.weight.astype(np.float64)
     np.add.at(weight, model.grouped, model.group_weight.repeat(np.diff(model.first_in_group)))
     # Cover is never lighter than a tenth of the heaviest requirement; the thesis weighs all of it alike.
@@ -39,8 +39,8 @@ def find_bands(problem: Problem, model: Model) -> Bands:
 
     # Demand is cumulative, so a band's own share of a requirement is what the next narrower one leaves.
     share = np.zeros((3, len(model.need)), np.int64)
-    whole_bands = (problem._members == (of_requirement[:, None] >> of_nurse) & 1).all(axis=1)
-    levels = {(slots, bands): at for at, (slots, bands) in enumerate(zip(problem._slots, of_requirement, strict=True))
+    whole_bands = (arrays.members == (of_requirement[:, None] >> of_nurse) & 1).all(axis=1)
+    levels = {(slots, bands): at for at, (slots, bands) in enumerate(zip(arrays.slots, of_requirement, strict=True))
               if whole_bands[at] and model.sign[at] > 0}  # fmt: skip
     for (slots, bands), at in levels.items():
         if bands in (1, 3, 7):

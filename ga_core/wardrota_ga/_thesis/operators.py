@@ -4,9 +4,8 @@ import math
 from typing import NamedTuple
 
 from .._jit import entry, inline, kernel
-from .._model import Model
-from .._numerics import Stream, below, copy, uniform
-from .._problem import Floats, Ints
+from .._numerics import Floats, Ints, Stream, below, copy, uniform
+from .._patterns.model import Model
 
 UNIFORM = 0
 # 5.4.2: the segment that gives each band, in (I)+(II+III), (I+II)+(III), (II)+(I+III) and (I)+(II)+(III).

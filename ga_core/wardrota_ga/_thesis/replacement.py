@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._jit import entry
-from .._numerics import Stream, uniform
-from .._problem import Floats, Ints
+from .._numerics import Floats, Ints, Stream, uniform
 from .._settings import Replacement, ThesisSettings
 
 LIVES = 3

@@ -1,7 +1,7 @@
 """Which periods are due to be planned, and why. The store knows a period by its first date, its `week`.
 
-A period is due while it has *causes*. A ward has at most one "due" message under way, which folds a burst of events into
-few plans. Every change to a ward takes the lock on its row and raises its version.
+A period is due while it has *causes*. A ward has at most one "due" message under way, which folds a burst of events
+into few plans. Every change to a ward takes the lock on its row and raises its version.
 """
 
 import time

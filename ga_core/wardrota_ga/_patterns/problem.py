@@ -2,16 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Masks = NDArray[np.uint64]
+from .arrays import MAX_SLOTS, Arrays
 
-MAX_SLOTS = 64
+if TYPE_CHECKING:  # reading a problem must not wait for numba to be imported
+    from .._numerics import Ints, Masks
+
 MAX_NURSES = 5_000
 MAX_REQUIREMENTS = 20_000
 MAX_PAIRS = 20_000_000
@@ -66,7 +65,7 @@ def _indexes(value: object, where: str, count: int) -> Sequence[int]:
     return items
 
 
-def _read_patterns(value: object) -> tuple[Masks, int]:
+def _read_patterns(value: object) -> tuple["Masks", int]:
     patterns = _list(value, "patterns")
     if not patterns:
         raise ProblemError("patterns: is empty")
@@ -121,35 +120,19 @@ def _read_requirement(value: object, where: str, nurse_count: int, slot_count: i
     return limits
 
 
-def _starts(lists: Sequence[Sequence[object]]) -> Ints:
+def _starts(lists: Sequence[Sequence[object]]) -> "Ints":
     return np.cumsum([0, *map(len, lists)], dtype=np.int64)
 
 
-def _flat(lists: Sequence[Sequence[int]]) -> Ints:
+def _flat(lists: Sequence[Sequence[int]]) -> "Ints":
     return np.array([item for items in lists for item in items], np.int64)
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """One pattern is to be chosen for each nurse. Build it with `from_dict`; its fields are private.
+    """One pattern is to be chosen for each nurse. Build it with `from_dict`; its fields are private."""
 
-    An *entry* is one (nurse, pattern) cell of the penalty table. A requirement with both bounds becomes two.
-    """
-
-    _slot_count: int
-    _grade: Ints
-    _first_entry: Ints
-    _pattern: Ints
-    _mask: Masks
-    _cost: Ints
-    _members: NDArray[np.bool_]
-    _slots: Masks
-    _sign: Ints
-    _bound: Ints
-    _weight: Ints
-    _first_in_group: Ints
-    _grouped: Ints
-    _group_weight: Ints
+    _arrays: Arrays
 
     @classmethod
     def from_dict(cls, data: object) -> Self:
@@ -190,19 +173,28 @@ class Problem:
         for at, limit in enumerate(limits):
             members[at, list(limit.nurses)] = True
         pattern = _flat(rows)
-        return cls(
-            _slot_count=slot_count,
-            _grade=np.array(grades, np.int64),
-            _first_entry=_starts(rows),
-            _pattern=pattern,
-            _mask=masks[pattern],
-            _cost=_flat(costs),
-            _members=members,
-            _slots=np.array([limit.slots for limit in limits], np.uint64),
-            _sign=np.array([limit.sign for limit in limits], np.int64),
-            _bound=np.array([limit.bound for limit in limits], np.int64),
-            _weight=np.array([limit.weight for limit in limits], np.int64),
-            _first_in_group=_starts(groups),
-            _grouped=_flat(groups),
-            _group_weight=np.array(group_weights, np.int64),
+        arrays = Arrays(
+            slot_count=slot_count,
+            grade=np.array(grades, np.int64),
+            first_entry=_starts(rows),
+            pattern=pattern,
+            mask=masks[pattern],
+            cost=_flat(costs),
+            members=members,
+            slots=np.array([limit.slots for limit in limits], np.uint64),
+            sign=np.array([limit.sign for limit in limits], np.int64),
+            bound=np.array([limit.bound for limit in limits], np.int64),
+            weight=np.array([limit.weight for limit in limits], np.int64),
+            first_in_group=_starts(groups),
+            grouped=_flat(groups),
+            group_weight=np.array(group_weights, np.int64),
         )
+        return cls(arrays)
+
+
+def arrays_of(problem: Problem) -> Arrays:
+    """What an engine gets. A method would be part of the public `Problem`; this function stays in the package."""
+    match problem:
+        case Problem(arrays):
+            return arrays
+    raise TypeError(f"problem: must be a Problem, not {type(problem).__name__}")

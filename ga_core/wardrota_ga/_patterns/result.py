@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._evolve import Reason
-from ._problem import Problem
+from .._evolve import Reason
+from .arrays import Arrays
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Result:
         return self.solutions[0].objective == self.lower_bound
 
 
-def required_distance(problem: Problem) -> int:
+def required_distance(arrays: Arrays) -> int:
     """Options differ for a quarter of the nurses who can work at all."""
-    working = np.count_nonzero(np.bitwise_or.reduceat(problem._mask, problem._first_entry[:-1]))
+    working = np.count_nonzero(np.bitwise_or.reduceat(arrays.mask, arrays.first_entry[:-1]))
     return max(1, math.ceil(working / 4))

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._jit import entry, inline, kernel
-from ._numerics import ONE, lowest_slot
-from ._problem import Ints, Masks, Problem
+from .._jit import entry, inline, kernel
+from .._numerics import ONE, Ints, Masks, lowest_slot
+from .arrays import Arrays
 
 Indexes = NDArray[np.uint32]  # unsigned, so that numba emits no test for a negative index
 
@@ -50,33 +50,33 @@ def starts_of(owners: Ints, count: int) -> Ints:
     return owners.searchsorted(np.arange(count + 1))
 
 
-def build_model(problem: Problem, order: Ints) -> Model:
+def build_model(arrays: Arrays, order: Ints) -> Model:
     """Index the problem, with its entries in `order`, which keeps each nurse's together."""
     kinds: dict[bytes, int] = {}
-    kind = [kinds.setdefault(row.tobytes(), len(kinds)) for row in problem._members.T]
-    counts_slot = (problem._slots >> np.arange(problem._slot_count, dtype=np.uint64)[:, None]) & ONE != 0
+    kind = [kinds.setdefault(row.tobytes(), len(kinds)) for row in arrays.members.T]
+    counts_slot = (arrays.slots >> np.arange(arrays.slot_count, dtype=np.uint64)[:, None]) & ONE != 0
     slots, requirements = counts_slot.nonzero()
     counted = np.array([np.frombuffer(members, np.bool_) for members in kinds])
     kind_at, pair_at = counted[:, requirements].nonzero()
-    by_requirement = problem._grouped.argsort(kind="stable")
-    group_at = np.arange(len(problem._group_weight)).repeat(np.diff(problem._first_in_group))
+    by_requirement = arrays.grouped.argsort(kind="stable")
+    group_at = np.arange(len(arrays.group_weight)).repeat(np.diff(arrays.first_in_group))
     return Model(
-        slot_count=problem._slot_count,
+        slot_count=arrays.slot_count,
         kind_count=len(kinds),
-        first_entry=problem._first_entry,
-        mask=problem._mask[order],
-        cost=problem._cost[order],
+        first_entry=arrays.first_entry,
+        mask=arrays.mask[order],
+        cost=arrays.cost[order],
         kind=indexes(kind),
-        counted=counted * problem._slots,
-        first_touched=starts_of(kind_at * problem._slot_count + slots[pair_at], len(kinds) * problem._slot_count),
+        counted=counted * arrays.slots,
+        first_touched=starts_of(kind_at * arrays.slot_count + slots[pair_at], len(kinds) * arrays.slot_count),
         touched=indexes(requirements[pair_at]),
-        sign=problem._sign,
-        need=problem._sign * problem._bound,
-        weight=problem._weight,
-        first_in_group=problem._first_in_group,
-        grouped=indexes(problem._grouped),
-        group_weight=problem._group_weight,
-        first_group_of=starts_of(problem._grouped[by_requirement], len(problem._sign)),
+        sign=arrays.sign,
+        need=arrays.sign * arrays.bound,
+        weight=arrays.weight,
+        first_in_group=arrays.first_in_group,
+        grouped=indexes(arrays.grouped),
+        group_weight=arrays.group_weight,
+        first_group_of=starts_of(arrays.grouped[by_requirement], len(arrays.sign)),
         group_of=indexes(group_at[by_requirement]),
     )
 

@@ -1,21 +1,50 @@
-"""Genetic algorithms that choose one pattern for each nurse. Nothing here knows of wards, dates or messages."""
+"""Genetic algorithms that choose a pattern or a row for each nurse. Nothing here knows of wards, dates or messages."""
 
-from ._patterns.problem import Problem, ProblemError
+from ._errors import NoLegalRowError, ProblemError
+from ._formats.lines import Benchmark
+from ._formats.recognise import benchmark_format, read_benchmark
+from ._patterns.problem import Problem
 from ._patterns.result import Result, Solution
-from ._patterns.solve import solve, warm_up
-from ._settings import PRESETS, Settings, SettingsError, ThesisSettings
+from ._patterns.solve import solve
+from ._periods.problem import Cover, Nurse, PeriodProblem
+from ._periods.result import PeriodResult, Standing
+from ._periods.rules import Cells, Rule, Runs, Successions, Total, WholeWeekends
+from ._periods.scoring import Breach, PeriodSolution, score
+from ._periods.solve import solve_period
+from ._settings import PRESETS, PeriodSettings, Settings, SettingsError, ThesisSettings
+from ._warming import warm_up
 
 __all__ = [
     "ENGINE_VERSION",
     "PRESETS",
+    "Benchmark",
+    "Breach",
+    "Cells",
+    "Cover",
+    "NoLegalRowError",
+    "Nurse",
+    "PeriodProblem",
+    "PeriodResult",
+    "PeriodSettings",
+    "PeriodSolution",
     "Problem",
     "ProblemError",
     "Result",
+    "Rule",
+    "Runs",
     "Settings",
     "SettingsError",
     "Solution",
+    "Standing",
+    "Successions",
     "ThesisSettings",
+    "Total",
+    "WholeWeekends",
+    "benchmark_format",
+    "read_benchmark",
+    "score",
     "solve",
+    "solve_period",
     "warm_up",
 ]
 

@@ -1,4 +1,4 @@
-"""The one generation loop. The default engine and the thesis's GA differ only in the population they hand it."""
+"""The one generation loop. The engines differ only in the population that they hand it."""
 
 import math
 import time
@@ -24,13 +24,14 @@ class Population(Protocol):
 
 @dataclass(frozen=True)
 class Stop:
-    """Any one limit ends a search. Only `deadline` depends on the machine."""
+    """Any one limit ends a search. Only `deadline` and `is_asked` depend on the machine."""
 
     generations: float = math.inf
     stale_generations: float = math.inf
     stale_work: Callable[[float], float] = lambda best: math.inf
     work: float = math.inf
     deadline: float = math.inf
+    is_asked: Callable[[], bool] = lambda: False
 
 
 @dataclass
@@ -48,6 +49,8 @@ class Progress:
             self.best, self.generations_at_best, self.work_at_best = best, self.generations, self.work
 
     def reason_to(self, stop: Stop) -> Reason | None:
+        if stop.is_asked():
+            return "time"
         if self.generations >= stop.generations or self.work >= stop.work:
             return "generations"
         if self.generations - self.generations_at_best >= stop.stale_generations:

@@ -1,4 +1,4 @@
-"""Validated settings for the two engines."""
+"""Validated settings for the engines."""
 
 import dataclasses
 from dataclasses import dataclass
@@ -55,6 +55,19 @@ class Settings(_Checked):
     effort: float = _ranged(1.0, 0.01, 10_000)
     population: int = _ranged(16, 2, 1_000, whole=True)
     seconds: float | None = _ranged(None, 0, 1e6)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PeriodSettings(_Checked):
+    """The search over a period. It ends at a proof or at either limit; with neither set, `work` is 20."""
+
+    work: float | None = _ranged(None, 0, 1e6)
+    """In thousand millions of counted steps, of which one core takes about one a second."""
+    seconds: float | None = _ranged(None, 0, 1e6)
+    threads: int = _ranged(2, 1, 4, whole=True)
+    population: int = _ranged(6, 2, 100, whole=True)
+    breeding: bool = True
+    """False leaves only independent dives, to measure what the GA adds."""
 
 
 @dataclass(frozen=True, kw_only=True)

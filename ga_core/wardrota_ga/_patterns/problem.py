@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from .._errors import ProblemError
 from .arrays import MAX_SLOTS, Arrays
 
 if TYPE_CHECKING:  # reading a problem must not wait for numba to be imported
@@ -15,10 +16,6 @@ MAX_NURSES = 5_000
 MAX_REQUIREMENTS = 20_000
 MAX_PAIRS = 20_000_000
 MAX_OBJECTIVE = 2**50  # prices are doubles, which must still tell two objectives apart
-
-
-class ProblemError(ValueError):
-    """A problem is malformed. The message names the field and the cause."""
 
 
 def _fields(value: object, where: str, required: set[str], optional: set[str]) -> Mapping[str, Any]:

@@ -26,8 +26,7 @@ def solve(
     return engine.search(arrays_of(problem), settings, seed, options, deadline)
 
 
-def warm_up(settings: Settings | ThesisSettings | None = None) -> None:
-    """Compile an engine, or load it from disk, so that the next `solve` does not wait for that."""
+def warm_up_patterns(settings: Settings | ThesisSettings | None) -> None:
     nurse = {"patterns": [0, 1], "costs": [0, 1]}
     both = [{"nurses": [0, 1], "slots": [slot], "at_least": 1, "weight": 5} for slot in (0, 1)]
     quick = settings.changed(generations=2) if isinstance(settings, ThesisSettings) else Settings(effort=0.01)

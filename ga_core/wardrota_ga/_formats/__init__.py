@@ -1,0 +1,1 @@
+"""The file formats of the field's public benchmarks."""

@@ -1,0 +1,1 @@
+"""Problems of any shifts over any period: their rules, and the GA that searches their graphs."""

@@ -1,0 +1,115 @@
+"""Runs the GA on a period's problem, and chooses the options."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from contextlib import closing
+
+import numpy as np
+
+from .._evolve import Reason, Stop, evolve
+from .._graphs.arrays import INF, Array
+from .._settings import PeriodSettings
+from .breeding import Breeder, Dice
+from .budget import Budget
+from .conflicts import conflict_of
+from .crew import Crew
+from .diver import Diver, Individual
+from .model import Model, build_model
+from .population import Population, distance
+from .problem import PeriodProblem, Roster
+from .result import PeriodResult, Standing
+from .scoring import row_misses, score
+from .survey import first_roster
+
+_DEFAULT_WORK = 20
+_APART_SHARE = 0.05  # of the open cells
+
+
+def _individual_of(problem: PeriodProblem, model: Model, roster: Roster) -> Individual:
+    """An illegal row gets an infinite cost, and so a new row in its place."""
+    index = {shift: at for at, shift in enumerate(model.choices)}
+    rows = np.array([[index[shift] for shift in roster[nurse.name]] for nurse in problem.nurses], np.int8)
+    costs = [
+        sum(INF if weight is None else units * weight for _, _, units, weight in row_misses(one, roster[one.name]))
+        for one in problem.nurses
+    ]
+    return Individual(rows, np.array(costs, np.float64), INF)
+
+
+class Search:
+    def __init__(
+        self,
+        problem: PeriodProblem,
+        settings: PeriodSettings,
+        seed: int,
+        watch: Callable[[Standing], None] | None,
+        stop: threading.Event | None,
+    ) -> None:
+        self._problem, self._settings, self._dice = problem, settings, Dice(seed)
+        self._watch, self._stop, self._started = watch, stop or threading.Event(), time.monotonic()
+        work = settings.work if settings.work is not None else _DEFAULT_WORK if settings.seconds is None else INF
+        self._budget = Budget(work * 1e9, INF if settings.seconds is None else self._started + settings.seconds)
+        self._model = build_model(problem)
+        self._refuse_any(self._model.graphs.start_node < 0)
+        self._crew = Crew(self._model, settings.threads, self._tick)
+
+    def _refuse_any(self, has_no_row: Array) -> None:
+        if has_no_row.any():
+            raise conflict_of(self._problem, self._problem.nurses[int(has_no_row.argmax())])
+
+    def _tick(self) -> None:
+        if self._stop.is_set():
+            self._crew.halt.set()
+        if self._watch:
+            seen, bound = self._population.seen, self._population.bound
+            best = round(seen[0].cost) if seen else None
+            self._watch(Standing(best, round(bound) if bound > -INF else None, time.monotonic() - self._started))
+
+    def _run(self, job: Callable[[Diver], None], part: float = 1.0) -> None:
+        self._crew.start(job, self._dice.below(2**53), self._budget, (part, part), lambda _: None)
+        self._crew.collect()
+
+    def run(self, start: Roster | None, options: int, apart: int | None) -> PeriodResult:
+        share = 1.0 if options == 1 else 0.9
+        budget = self._budget.part(share, share)
+        population = self._population = Population(self._model, self._settings, self._crew, self._dice, budget)
+        with closing(self._crew):
+            begun, found = _individual_of(self._problem, self._model, start) if start else None, []
+            self._run(lambda diver: found.append(first_roster(diver, begun)))
+            first, guides = found[0]
+            self._refuse_any(first.row_cost == INF)
+            population.prepare(first, guides, is_member=start is not None)
+            limits = Stop(work=budget.work - self._crew.work, deadline=budget.deadline, is_asked=self._stop.is_set)
+            progress, reason = evolve(population, limits)
+            self._crew.end_jobs(keep_results=reason == "time")
+            chosen = self._options(options, apart or max(1, math.ceil(_APART_SHARE * self._model.open_cells)))
+        return self._result(chosen, reason, progress.generations)
+
+    def _options(self, count: int, apart: int) -> list[Individual]:
+        population = self._population
+        chosen, strength = population.seen[:1], 0.1
+        while len(chosen) < count:
+            different = (one for one in population.seen if all(distance(one, other) >= apart for other in chosen))
+            if option := next(different, None):
+                chosen.append(option)
+            elif self._stop.is_set() or strength * self._model.fine_cost > 30 * self._model.steepest_soft:
+                break
+            else:
+                self._run(lambda diver: self._find_another(diver, chosen, strength), 0.5)  # noqa: B023
+                strength *= 3
+        return sorted(chosen, key=lambda one: one.cost)
+
+    def _find_another(self, diver: Diver, chosen: list[Individual], strength: float) -> None:
+        self._population.seen.append(Breeder(diver, self._population.survey, self._dice).avoid(chosen, strength))
+
+    def _result(self, chosen: list[Individual], reason: Reason, generations: int) -> PeriodResult:
+        nurses, choices, bound = self._problem.nurses, self._model.choices, self._population.bound
+        rosters = [
+            {nurse.name: [choices[cell] for cell in row] for nurse, row in zip(nurses, one.rows.tolist(), strict=True)}
+            for one in chosen
+        ]
+        solutions = tuple(score(self._problem, roster) for roster in rosters)
+        lower_bound = round(min(bound, chosen[0].cost)) if bound > -INF else None
+        return PeriodResult(solutions, lower_bound, "work" if reason == "generations" else reason, generations)

@@ -1,0 +1,105 @@
+"""What a roster costs and breaks, from the same definitions that build the graphs."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from .problem import Nurse, PeriodProblem, Roster, check_roster
+from .rules import Cells, Rule, Shift, Total, amounts_on, excess
+
+
+@dataclass(frozen=True)
+class Breach:
+    """A hard rule is missed by `units`. Cover has no `nurse`, and a total has no `day`."""
+
+    rule: str
+    nurse: str | None
+    day: int | None
+    units: int
+
+
+@dataclass(frozen=True)
+class PeriodSolution:
+    roster: Mapping[str, tuple[Shift, ...]]
+    objective: int
+    costs: Mapping[str, int]
+    """The objective, by the name of each rule that costs anything."""
+    breaches: tuple[Breach, ...]
+    """In what the search returns, these are only ever places below a hard minimum of cover."""
+
+
+Miss = tuple[str, int | None, int, int | None]  # rule, day, units, weight
+
+
+def state_at_start(rule: Rule, before: Sequence[Shift]) -> Hashable:
+    state = rule.start()
+    for day, shift in enumerate(before, -len(before)):
+        state, _ = rule.step(state, day, shift)
+    return state
+
+
+def misses_from(rule: Rule, state: Hashable, first_day: int, shifts: Sequence[Shift]) -> Iterator[Miss]:
+    for day, shift in enumerate(shifts, first_day):
+        state, units = rule.step(state, day, shift)
+        if units:
+            yield rule.name, day, units, rule.weight
+    if units := rule.end(state):
+        yield rule.name, first_day + len(shifts) - 1, units, rule.weight
+
+
+def _sum_of(total: Total, nurse: Nurse, row: Sequence[Shift]) -> int:
+    yesterday = [nurse.before[-1] if nurse.before else None, *row]
+    counted = (day for day in range(len(row)) if yesterday[day] is None or day not in total.once_on)
+    if isinstance(total.amounts, Mapping) and not total.once_on:
+        return sum(amount * row.count(shift) for shift, amount in total.amounts.items())
+    return sum(amounts_on(total, day).get(row[day], 0) for day in counted)
+
+
+def row_misses(nurse: Nurse, row: Sequence[Shift]) -> Iterator[Miss]:
+    for rule in nurse.rules:
+        if isinstance(rule, Cells):
+            for day, shift in enumerate(row):
+                if (cost := rule.costs.get((day, shift), 0)) != 0:
+                    yield rule.name, day, 1, cost
+        elif isinstance(rule, Total):
+            value = _sum_of(rule, nurse, row)
+            if units := excess(rule, value):
+                yield rule.name, None, units, rule.weight
+            if rule.cost:
+                yield rule.name, None, 1, rule.cost(value)
+        else:
+            yield from misses_from(rule, state_at_start(rule, nurse.before), 0, [*row, *nurse.after])
+
+
+def _cover_misses(problem: PeriodProblem, roster: Roster) -> Iterator[Miss]:
+    on_duty: dict[tuple[int, Shift], list[str]] = {}
+    for name, row in roster.items():
+        for cell in enumerate(row):
+            on_duty.setdefault(cell, []).append(name)
+    for line in problem.cover:
+        present = [name for shift in set(line.shifts) for name in on_duty.get((line.day, shift), ())]
+        count = len(present) if line.nurses is None else sum(name in line.nurses for name in present)
+        if count < line.minimum:
+            yield f"{line.name}: under the minimum", line.day, line.minimum - count, line.minimum_weight
+        if count < line.ideal:
+            yield f"{line.name}: under the ideal", line.day, line.ideal - count, line.ideal_weight
+        if line.maximum is not None and count > line.maximum:
+            yield f"{line.name}: over the maximum", line.day, count - line.maximum, line.maximum_weight
+
+
+def score(problem: PeriodProblem, roster: Roster) -> PeriodSolution:
+    """Judge any roster, legal or not."""
+    check_roster(problem, roster, "roster")
+    rows = {nurse.name: tuple(roster[nurse.name]) for nurse in problem.nurses}
+    misses: dict[str | None, Iterator[Miss]] = {one.name: row_misses(one, rows[one.name]) for one in problem.nurses}
+    misses[None] = _cover_misses(problem, rows)
+    costs: Counter[str] = Counter()
+    breaches = []
+    for nurse, found in misses.items():
+        for rule, day, units, weight in found:
+            if weight is None:
+                breaches.append(Breach(rule, nurse, day, units))
+            else:
+                costs[rule] += units * weight
+    by_rule = {rule: cost for rule, cost in sorted(costs.items()) if cost}
+    return PeriodSolution(rows, sum(by_rule.values()), by_rule, tuple(breaches))

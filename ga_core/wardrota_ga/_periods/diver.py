@@ -14,7 +14,8 @@ from .budget import Budget
 from .model import Model
 from .workspace import MOST_ROWS_IN_A_BLEND, new_mix, new_plans, new_scratch
 
-_BAND_LANES, _BAND_ROWS = 48, 7
+_WIDE_BAND, _NARROW_BAND = (80, 9), (48, 7)  # how many totals of her first two counters a table holds
+_LONGEST_WIDE_PERIOD = 126
 _LABELS_IN_ALL = 500_000
 _DECIDED = 0.1  # the weight outside the heaviest rows at which blends count as a roster
 _MOST_FUTILE_DECISIONS = 60
@@ -75,9 +76,10 @@ class Diver:
         return self.work >= self._budget.work or not self._budget.seconds_left() or self._halt.is_set()
 
     def open(self, allowed: Array, guides: Array, is_exact: bool = False) -> None:
-        """Leaves the nurses the choices `allowed`. Long periods are searched only near the totals of their `guides`."""
+        """Leaves the nurses the choices `allowed`. Unless `is_exact`, rows stay near the totals of their `guides`."""
         self._plans.allowed[:] = allowed
-        lay_out(self.model.graphs, self._plans, self._scratch, guides, 0 if is_exact else _BAND_LANES, _BAND_ROWS)
+        lanes, rows = _WIDE_BAND if allowed.shape[1] <= _LONGEST_WIDE_PERIOD else _NARROW_BAND
+        lay_out(self.model.graphs, self._plans, self._scratch, guides, 0 if is_exact else lanes, rows)
 
     def load(self, blends: Blends | None, parents: tuple[Individual, ...] = (), blended: Array | None = None) -> None:
         """Starts from the prices of `blends`. Nurses start from the `parents`' rows, except those who are `blended`."""

@@ -19,6 +19,7 @@ kernels: .venv/dev.ok
 	@echo "Compiling the search, if that has not been done."
 	@$(BIN)/python -m compileall -q contracts ga_core domain services  # the tests start hundreds of processes
 	@$(BIN)/python -c 'from wardrota_ga import PRESETS, warm_up; warm_up(); warm_up(PRESETS["final"].changed(population=24))'
+	@$(BIN)/python -c 'from wardrota_ga import PeriodSettings, warm_up; warm_up(PeriodSettings())'
 
 lint: .venv/dev.ok
 	$(BIN)/ruff check .

@@ -18,7 +18,7 @@ ENV PATH=/opt/wardrota/bin:$PATH \
     WARDROTA_LOG_FORMAT=json
 # numba ties its cache to the sources' exact times, of which an image keeps whole seconds only.
 RUN find /opt/wardrota -path '*/wardrota_ga/*.py' -exec touch --date=2026-01-01 {} + \
-    && python -c "import wardrota_ga; wardrota_ga.warm_up()" \
+    && python -c "import wardrota_ga as ga; ga.warm_up(); ga.warm_up(ga.PeriodSettings())" \
     && useradd --system --uid 10001 --create-home --home-dir /data wardrota
 USER 10001
 WORKDIR /data

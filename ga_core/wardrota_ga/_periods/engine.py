@@ -65,7 +65,7 @@ class Search:
         if self._watch:
             seen, bound = self._population.seen, self._population.bound
             best = round(seen[0].cost) if seen else None
-            self._watch(Standing(best, round(bound) if bound > -INF else None, time.monotonic() - self._started))
+            self._watch(Standing(best, round(bound), time.monotonic() - self._started))
 
     def _run(self, job: Callable[[Diver], None], part: float = 1.0) -> None:
         self._crew.start(job, self._dice.below(2**53), self._budget, (part, part), lambda _: None)
@@ -88,21 +88,26 @@ class Search:
         return self._result(chosen, reason, progress.generations)
 
     def _options(self, count: int, apart: int) -> list[Individual]:
-        population = self._population
-        chosen, strength = population.seen[:1], 0.1
-        while len(chosen) < count:
-            different = (one for one in population.seen if all(distance(one, other) >= apart for other in chosen))
-            if option := next(different, None):
-                chosen.append(option)
-            elif self._stop.is_set() or strength * self._model.fine_cost > 30 * self._model.steepest_soft:
-                break
-            else:
-                self._run(lambda diver: self._find_another(diver, chosen, strength), 0.5)  # noqa: B023
-                strength *= 3
-        return sorted(chosen, key=lambda one: one.cost)
+        """Each further option is the best roster seen that differs enough, after dives that try for a better one."""
+        seen = self._population.seen
+        chosen, strength, strongest = seen[:1], 0.05, 30 * self._model.steepest_soft / self._model.fine_cost
 
-    def _find_another(self, diver: Diver, chosen: list[Individual], strength: float) -> None:
-        self._population.seen.append(Breeder(diver, self._population.survey, self._dice).avoid(chosen, strength))
+        def differs(roster: Individual) -> bool:
+            return all(distance(roster, other) >= apart for other in chosen)
+
+        def dive(diver: Diver) -> None:
+            seen.append(Breeder(diver, self._population.survey, self._dice).avoid(chosen, strength))
+
+        while len(chosen) < count:
+            is_done = any(one.cost == chosen[0].cost and differs(one) for one in seen)
+            while not is_done and strength < strongest and not self._stop.is_set():
+                self._run(dive, 1 / (1 + count - len(chosen)))
+                is_done = differs(seen[-1])
+                strength *= 1 if is_done else 3
+            if not (option := min(filter(differs, seen), key=lambda one: one.cost, default=None)):
+                break
+            chosen.append(option)
+        return sorted(chosen, key=lambda one: one.cost)
 
     def _result(self, chosen: list[Individual], reason: Reason, generations: int) -> PeriodResult:
         nurses, choices, bound = self._problem.nurses, self._model.choices, self._population.bound
@@ -111,5 +116,5 @@ class Search:
             for one in chosen
         ]
         solutions = tuple(score(self._problem, roster) for roster in rosters)
-        lower_bound = round(min(bound, chosen[0].cost)) if bound > -INF else None
+        lower_bound = round(min(bound, chosen[0].cost))
         return PeriodResult(solutions, lower_bound, "work" if reason == "generations" else reason, generations)

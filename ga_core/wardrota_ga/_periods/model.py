@@ -34,6 +34,13 @@ class Model:
     """The most that one nurse more or less on a line can cost."""
 
     @cached_property
+    def least_cost(self) -> float:
+        """A lower bound that needs no search."""
+        graphs, firsts = self.graphs, self.graphs.counters["first_cost"]
+        least = np.concatenate([graphs.cell_cost.min(axis=2).ravel(), np.minimum.reduceat(graphs.total_cost, firsts)])
+        return float(np.minimum(least, 0).sum())
+
+    @cached_property
     def open_cells(self) -> int:
         return int(np.count_nonzero(np.bitwise_count(self.allowed) > 1))
 

@@ -4,7 +4,6 @@ A generation is one child. Several are under way at once, but they are conceived
 number of threads cannot change the result.
 """
 
-import math
 import time
 from collections.abc import Callable
 from functools import partial
@@ -41,7 +40,7 @@ class Population:
         self._is_bounding = False
         self.seen: list[Individual] = []
         """The best rosters so far, the best first."""
-        self.bound = -math.inf
+        self.bound = model.least_cost
 
     def _start(self, job: Callable[[Diver], Any], part: tuple[float, float], then: Callable[[Any], None]) -> None:
         self._crew.start(job, self._dice.below(2**53), self._budget, part, then)

@@ -10,7 +10,7 @@ class Standing:
     """How far a search has got. While a hard minimum of cover is unmet, `best` includes a large charge for it."""
 
     best: int | None
-    lower_bound: int | None
+    lower_bound: int
     seconds: float
 
 
@@ -18,8 +18,8 @@ class Standing:
 class PeriodResult:
     solutions: tuple[PeriodSolution, ...]
     """The best first. There are fewer than asked for where no further one was found that differs enough."""
-    lower_bound: int | None
-    """No roster without breaches has a lower objective. None if the search ended before it had a bound."""
+    lower_bound: int
+    """No roster without breaches has a lower objective."""
     stopped_by: str
     """It is "proven", "work", or "time" for the time limit or a request to stop."""
     generations: int

@@ -1,7 +1,9 @@
-"""Made-up instances in the format of Curtois and Qu, of any size. The search's defaults were chosen on these."""
+"""Made-up instances of any size, in the formats of Curtois and Qu and of INRC-II."""
 
 import random
 import string
+
+_RUNS = {"Early": "(2,5)", "Late": "(2,3)", "Night": "(3,5)"}
 
 
 def _shifts(count, rng):
@@ -54,3 +56,36 @@ def curtois(weeks, nurses, shift_count, seed=0, demand=1.0):
             wanted = scale * size * rng.uniform(0.7, 1.3) * (0.85 if day % 7 > 4 else 1.06)
             lines.append(f"{day},{code},{int(wanted + rng.random())},100,1")
     return "\n".join(lines) + "\n"
+
+
+def _history_line(name, rng):
+    same = rng.randint(1, 6)
+    state = (
+        f"None 0 0 {same}" if rng.random() < 0.4 else f"{rng.choice(list(_RUNS))} {same} {same + rng.randrange(3)} 0"
+    )
+    return f"{name} {rng.randrange(3)} {rng.randrange(2)} {state}"
+
+
+def _week(names, rng):
+    lines = ["WEEK_DATA", "made-up", "", "REQUIREMENTS"]
+    for shift in _RUNS:
+        for skill, share in (("Head", 0.03), ("Nurse", 0.1)):
+            needs = [int(share * len(names) + rng.random()) for _ in range(7)]
+            lines.append(f"{shift} {skill} " + " ".join(f"({least},{least + rng.randrange(2)})" for least in needs))
+    weekdays = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
+    requests = [f"{name} {rng.choice([*_RUNS, 'Any'])} {rng.choice(weekdays)}" for name in names if rng.random() < 0.6]
+    return [*lines, "", f"SHIFT_OFF_REQUESTS = {len(requests)}", *requests]
+
+
+def inrc2(weeks, nurses, seed=0):
+    """The texts of the scenario, the history and each week."""
+    rng, names = random.Random(f"{weeks} {nurses} {seed}"), [f"N{at}" for at in range(nurses)]
+    scenario = ["SCENARIO = made-up", f"WEEKS = {weeks}", "SKILLS = 2", "Head", "Nurse", "SHIFT_TYPES = 3"]
+    scenario += [f"{shift} {limits}" for shift, limits in _RUNS.items()]
+    scenario += ["FORBIDDEN_SHIFT_TYPES_SUCCESSIONS", "Early 0", "Late 1 Early", "Night 2 Early Late", "CONTRACTS = 2"]
+    scenario += [f"Full ({4 * weeks},{5 * weeks}) (3,5) (2,3) {weeks // 2} 1"]
+    scenario += [f"Part ({2 * weeks},{3 * weeks}) (2,4) (3,5) {weeks // 2} 0", f"NURSES = {nurses}"]
+    for at, name in enumerate(names):
+        scenario.append(f"{name} {rng.choice(['Full', 'Full', 'Part'])} {'1 Nurse' if at % 3 == 2 else '2 Head Nurse'}")
+    history = ["HISTORY", "0 made-up", "", "NURSE_HISTORY", *(_history_line(name, rng) for name in names)]
+    return ["\n".join(lines) + "\n" for lines in (scenario, history, *(_week(names, rng) for _ in range(weeks)))]

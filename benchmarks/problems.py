@@ -6,6 +6,13 @@ import random
 KINDS = ("loose", "normal", "tight", "swing", "short")
 CONTRACTS = [(5, 4)] * 11 + [(4, 3)] * 4 + [(3, 3)] * 2 + [(3, 2), (2, 2), (1, 1)]
 SPARE_DAYS = {"loose": (0.08, 0.14), "normal": (0.03, 0.07), "tight": (0, 0.01), "swing": (0, 0.04)}
+# Each nurse's grade, her days or nights a week, and the side that she dislikes (0 for days).
+APPENDIX_A = [
+    *[(1, 5, 4, 1), (1, 5, 4, 1), (1, 4, 3, None), (1, 5, 4, None), (1, 4, 3, None), (1, 3, 3, 0), (1, 4, 3, 0)],
+    *[(1, 3, 3, None), (2, 4, 3, None), (2, 5, 4, None), (2, 5, 4, 0), (2, 5, 4, None), (2, 5, 4, None)],
+    *[(3, 5, 4, None)] * 6,
+    *[(3, 3, 2, None), (3, 5, 4, 1)],
+]
 
 
 def _runs(days):
@@ -20,6 +27,12 @@ def _row(rng):
     disliked = rng.choice([None, None, None, 1, 1, 0])
     wishes = {rng.randrange(14): rng.randint(1, 4) for _ in range(rng.choice([0, 1, 2, 2, 3, 4, 5]))}
     run_in, after_night = rng.choice([0, 0, 0, 1, 2, 3, 4, 5]), rng.random() < 0.1
+    row = _penalties(due, disliked, wishes, run_in, after_night)
+    least, debt = min(row.values()), rng.choice([0, 0, 0, 0, 3, 4, 6, 9])
+    return {pattern: min(100, cost + (cost - least) * debt // 5) for pattern, cost in row.items()}, due
+
+
+def _penalties(due, disliked, wishes, run_in=0, after_night=False):
     row = {}
     for side in (0, 1):
         for days in itertools.combinations(range(7), due[side]):
@@ -29,8 +42,7 @@ def _row(rng):
             slots = {day + 7 * side for day in days}
             cost = _runs(days) * (1 + sum(wishes.get(slot, 0) for slot in slots)) - 1 + 12 * (side == disliked)
             row["".join("01"[slot in slots] for slot in range(14))] = cost
-    least, debt = min(row.values()), rng.choice([0, 0, 0, 0, 3, 4, 6, 9])
-    return {pattern: min(100, cost + (cost - least) * debt // 5) for pattern, cost in row.items()}, due
+    return row
 
 
 def _assemble(rows, grades, requirements, groups):
@@ -81,6 +93,35 @@ def ward(kind, size, seed, teams=False):
             members = list(range(team, size, 3))
             requirements.append({"nurses": members, "slots": [slot], "at_least": 2 if slot < 7 else 1, "weight": 5})
     return _assemble(rows, grades, requirements, groups)
+
+
+def thesis_week(kind, seed):
+    """The staff of appendix A of Aickelin (1996), with made-up wishes and absences, and demand as in its 5.1."""
+    rng = random.Random(f"thesis/{kind}/{seed}")
+    staff = APPENDIX_A + [(3, 5, 4, None)] * (kind == "restrictive")
+    away = rng.sample(range(len(staff)), 4 if kind == "restrictive" else 3)
+    rows = []
+    for nurse, (_, days, nights, disliked) in enumerate(staff):
+        wishes = {rng.randrange(14): rng.choice([1, 1, 1, 2, 2, 3, 4]) for _ in range(rng.choice([0, 1, 1, 2, 3, 4]))}
+        rows.append({"0" * 14: 0} if nurse in away else _penalties((days, nights), disliked, wishes))
+    swings = [rng.choice([-1, 0, 1]) * (kind == "fluctuating") for _ in range(14)]
+    demand = [
+        [2] * 7 + [1] * 7,
+        [4] * 7 + [1] * 7,
+        [least + swing for least, swing in zip([9] * 7 + [2] * 7, swings, strict=True)],
+    ]
+    grades = [grade for grade, *_ in staff]
+    requirements = [
+        {
+            "nurses": list(range(sum(grade <= level for grade in grades))),
+            "slots": [slot],
+            "at_least": least,
+            "weight": 2000,
+        }
+        for level, by_slot in enumerate(demand, 1)
+        for slot, least in enumerate(by_slot)
+    ]
+    return _assemble(rows, grades, requirements, [])
 
 
 def three_shifts(seed, size=25):

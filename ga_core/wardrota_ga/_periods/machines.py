@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._errors import ProblemError
 from .rules import Rule, Shift
-from .scoring import misses_from, state_at_start
+from .scoring import missed_after, state_at_start
 
 Array = NDArray[Any]
 MOST_NODES_IN_A_DAY = 30_000
@@ -60,7 +60,7 @@ class Machine:
     def endings(self, states: Array, days: int, after: Sequence[Shift]) -> Array:
         table = np.empty(len(self.states))
         for state in set(states.tolist()):
-            table[state] = self._cost(sum(miss[2] for miss in misses_from(self.rule, self.states[state], days, after)))
+            table[state] = self._cost(missed_after(self.rule, self.states[state], days, after).total())
         return table[states]
 
 

@@ -135,7 +135,8 @@ def build_model(problem: PeriodProblem) -> Model:
     first_node, start_node = np.zeros((len(nurses), days + 2), np.int64), np.zeros(len(nurses), np.int64)
     move_of, built, nodes = np.zeros((len(nurses), len(choices)), np.uint8), _graphs_of(problem, choices), 0
     for graph, members in built:
-        graph_moves, _ = number_rows(np.vstack([graph.next_node, graph.step_cost]).T)
+        # The row of zeros is for a graph with no nodes, whose nurses have no legal row.
+        graph_moves, _ = number_rows(np.vstack([graph.next_node, graph.step_cost, np.zeros(len(choices))]).T)
         for at, start in zip(members, graph.starts, strict=True):
             first_node[at], start_node[at] = nodes + graph.first_node, start
             move_of[at] = _moves_of(graph_moves, counters[at], amounts)

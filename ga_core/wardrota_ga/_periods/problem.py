@@ -21,7 +21,7 @@ class Nurse:
     before: Sequence[Shift] = ()
     """What she worked up to the period. Rules read it, but what it broke costs nothing now."""
     after: Sequence[Shift] = ()
-    """What she is to work from the day after the period."""
+    """What she is to work from the day after the period. What it breaks by itself costs nothing either."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -31,20 +31,28 @@ class PeriodSolution:
 Miss = tuple[str, int | None, int, int | None]  # rule, day, units, weight
 
 
-def state_at_start(rule: Rule, before: Sequence[Shift]) -> Hashable:
-    state = rule.start()
-    for day, shift in enumerate(before, -len(before)):
-        state, _ = rule.step(state, day, shift)
-    return state
-
-
-def misses_from(rule: Rule, state: Hashable, first_day: int, shifts: Sequence[Shift]) -> Iterator[Miss]:
+def _read(rule: Rule, state: Hashable, first_day: int, shifts: Sequence[Shift]) -> tuple[Hashable, Counter[int]]:
+    """The state after these shifts, and the units missed on each day."""
+    missed: Counter[int] = Counter()
     for day, shift in enumerate(shifts, first_day):
         state, units = rule.step(state, day, shift)
         if units:
-            yield rule.name, day, units, rule.weight
-    if units := rule.end(state):
-        yield rule.name, first_day + len(shifts) - 1, units, rule.weight
+            missed[day] = units
+    return state, missed
+
+
+def state_at_start(rule: Rule, before: Sequence[Shift]) -> Hashable:
+    return _read(rule, rule.start(), -len(before), before)[0]
+
+
+def missed_after(rule: Rule, state: Hashable, days: int, after: Sequence[Shift]) -> Counter[int]:
+    """What the period's end in `state` adds to all that the days `after` it miss by themselves."""
+
+    def missed_from(first: Hashable) -> Counter[int]:
+        last, missed = _read(rule, first, days, after)
+        return missed + Counter({days + len(after) - 1: rule.end(last)})
+
+    return missed_from(state) - missed_from(rule.start()) if after else missed_from(state)
 
 
 def _sum_of(total: Total, nurse: Nurse, row: Sequence[Shift]) -> int:
@@ -68,7 +76,9 @@ def row_misses(nurse: Nurse, row: Sequence[Shift]) -> Iterator[Miss]:
             if rule.cost:
                 yield rule.name, None, 1, rule.cost(value)
         else:
-            yield from misses_from(rule, state_at_start(rule, nurse.before), 0, [*row, *nurse.after])
+            state, missed = _read(rule, state_at_start(rule, nurse.before), 0, row)
+            for day, units in (missed + missed_after(rule, state, len(row), nurse.after)).items():
+                yield rule.name, day, units, rule.weight
 
 
 def _cover_misses(problem: PeriodProblem, roster: Roster) -> Iterator[Miss]:

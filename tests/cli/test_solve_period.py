@@ -34,11 +34,15 @@ def test_both_formats_are_recognised_by_content(tmp_path):
 def test_a_nurse_with_no_legal_row_is_named_with_the_rules_in_conflict(tmp_path):
     text = re.sub(r"\nC,(e0=\d+\|l1=\d+),.*", r"\nC,e0=14|l1=14,9000,6000,5,1,1,2", CURTOIS)
     text = re.sub(r"\nC,\d+,\d+\n", "\n", text)
-    done = wardrota(tmp_path, "solve", *saved(tmp_path, [text, CURTOIS.replace(",480,", ",long,", 1)]))
+    done = wardrota(
+        tmp_path, "solve", *saved(tmp_path, [text, CURTOIS.replace(",480,", ",long,", 1), ""]), "--set=work=1"
+    )
     assert done.returncode == 1
     assert done.stderr.splitlines() == [
         "wardrota: 0.dat: nurse C has no legal row; these rules conflict: MinTotalMinutes; MaxConsecutiveShifts",
         "wardrota: 1.dat, line 4: the length in minutes must be a whole number from 0 to 2,880, not 'long'",
+        "wardrota: 2.dat, line 1: is not JSON, and does not begin with SECTION_HORIZON (Curtois and Qu) or SCENARIO, "
+        "HISTORY or WEEK_DATA (INRC-II)",
     ]
 
 

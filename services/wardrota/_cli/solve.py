@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 
     AnySettings = Settings | ThesisSettings | PeriodSettings
 
+_UNRECOGNISED = (
+    "is not JSON, and does not begin with SECTION_HORIZON (Curtois and Qu) or SCENARIO, HISTORY or WEEK_DATA (INRC-II)"
+)
 File = tuple[str, str]  # its name and its text
 
 
@@ -48,10 +51,14 @@ def _instances(paths: list[Path]) -> Iterator[list[File] | UserError]:
         except UserError as error:
             yield error
             continue
-        if benchmark_format(file[1]) == "inrc2":
+        found, start = benchmark_format(file[1]), file[1].lstrip()
+        if found == "inrc2":
             together.append(file)
-        else:
+        elif found or start.startswith(("{", "[")):
             yield [file]
+        else:
+            line = file[1].count("\n", 0, len(file[1]) - len(start)) + 1 if start else 1
+            yield UserError(f"{path}, line {line}: {_UNRECOGNISED}")
     if together:
         yield together
 
@@ -62,11 +69,7 @@ def _read_week(name: str, text: str) -> "Problem":
     try:
         return Problem.from_dict(json.loads(text))
     except json.JSONDecodeError as error:
-        others = (
-            ", and does not begin with SECTION_HORIZON (Curtois and Qu), or SCENARIO, HISTORY or WEEK_DATA (INRC-II)"
-        )
-        hint = "" if text.lstrip().startswith(("{", "[")) else others
-        raise UserError(f"{name}, line {error.lineno}: is not JSON ({error.msg}){hint}") from None
+        raise UserError(f"{name}, line {error.lineno}: is not JSON ({error.msg})") from None
     except ProblemError as error:
         raise UserError(f"{name}: {error}") from None
     except (RecursionError, ValueError):

@@ -129,7 +129,7 @@ def published(folder):
 
 
 def growth():
-    """Time and memory of a search that stops after the relaxation and two dives, on made-up instances."""
+    """Time, memory and quality on made-up instances, each given work in proportion to its size."""
     print("| Nurses | Weeks | Seconds | MB | Above its bound |\n" + "|---" * 5 + "|")
     for nurses, weeks in ((30, 4), (300, 4), (30, 40)):
         runs = []

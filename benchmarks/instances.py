@@ -27,7 +27,7 @@ def _staff_line(name, weeks, shifts, rng):
     ]
     counts = "|".join(f"{code}={limit}" for (code, _, _), limit in zip(shifts, limits, strict=True))
     runs = rng.choices(["5,2,2", "6,2,3", "6,2,2"], [5, 1, 1])[0] if share > 0.6 else "5,1,2"
-    return f"{name},{counts},{most},{most - 960},{runs},{(weeks + 1) // 2}", most
+    return f"{name},{counts},{most},{most - max(960, 120 * weeks)},{runs},{(weeks + 1) // 2}", most
 
 
 def curtois(weeks, nurses, shift_count, seed=0, demand=1.0):

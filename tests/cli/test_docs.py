@@ -13,7 +13,7 @@ from tests.support.running import ROOT, environment
 from wardrota_contracts import Policy, parse_staffing_event
 from wardrota_contracts._incoming import INCOMING
 from wardrota_contracts._outgoing import OUTGOING
-from wardrota_ga import Problem, ThesisSettings, solve
+from wardrota_ga import PeriodSettings, Problem, ThesisSettings, solve
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
@@ -41,11 +41,13 @@ def test_json_and_python_examples():
     event, problem = examples("json")
     assert parse_staffing_event(event.encode()).data.ward == "7b"
     assert solve(Problem.from_dict(json.loads(problem))).solutions[0].objective == 2
-    exec(examples("python")[0])
+    for example in examples("python"):
+        exec(example, {})
 
 
 def test_every_event_and_setting_is_described():
     names = [data.event_name for data in (*INCOMING, *OUTGOING)] + [*Policy.model_fields, *vars(ThesisSettings())]
+    names += vars(PeriodSettings())
     assert [name for name in names if f"`{name}`" not in MANUAL] == []
 
 

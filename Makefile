@@ -6,7 +6,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 
 demo: .venv/run.ok
 	@rm -f demo.db demo.db-wal demo.db-shm
-	@$(BIN)/wardrota demo --db sqlite:///demo.db
+	@$(BIN)/wardrota demo --db sqlite:///demo.db $(ARGS)
 
 test: .venv/dev.ok
 	@$(MAKE) --no-print-directory --jobs 3 lint servers kernels

@@ -39,6 +39,7 @@ from ._incoming import (
 from ._lines import SHIFT_NAMES as SHIFT_NAMES
 from ._lines import cells_of as cells_of
 from ._lines import line_of as line_of
+from ._lines import shortest_form as shortest_form
 from ._outgoing import (
     BankShift,
     Breach,
@@ -55,10 +56,39 @@ from ._outgoing import (
     RosterPublished,
     ShiftsChanged,
     Shortfall,
+    ShortRest,
     SurplusBooking,
     TimedShift,
     UnmetWish,
 )
+from ._outgoing_v2 import AnyBank as AnyBank
+from ._outgoing_v2 import AnyCoverNeeded as AnyCoverNeeded
+from ._outgoing_v2 import AnyOption as AnyOption
+from ._outgoing_v2 import AnyProposed as AnyProposed
+from ._outgoing_v2 import AnyPublished as AnyPublished
+from ._outgoing_v2 import AnyShiftsChanged as AnyShiftsChanged
+from ._outgoing_v2 import AnySurplus as AnySurplus
+from ._outgoing_v2 import (
+    BankShiftV2,
+    BreachV2,
+    Candidate,
+    ChangeV2,
+    CoverNeededV2,
+    ExplanationV2,
+    NurseHours,
+    OptionV2,
+    RosterProposedV2,
+    RosterPublishedV2,
+    ShiftsChangedV2,
+    ShortfallV2,
+    SurplusBookingV2,
+    TimedShiftV2,
+    UnmetWishV2,
+)
+from ._own_shifts import CoverLine, HoursContract, OwnShift, PeriodLength, Rules, Soft
+from ._own_shifts import codes_in_cover as codes_in_cover
+from ._own_shifts import codes_in_rules as codes_in_rules
+from ._own_shifts import unknown_code as unknown_code
 from ._values import FIRST_YEAR as FIRST_YEAR
 from ._values import ID_PATTERN as ID_PATTERN
 from ._values import LAST_YEAR as LAST_YEAR
@@ -77,10 +107,16 @@ __all__ = [
     "AbsenceCancelled",
     "BankBooked",
     "BankShift",
+    "BankShiftV2",
     "Breach",
+    "BreachV2",
+    "Candidate",
     "Change",
+    "ChangeV2",
     "Contract",
+    "CoverLine",
     "CoverNeeded",
+    "CoverNeededV2",
     "Demand",
     "DemandChanged",
     "Event",
@@ -88,30 +124,46 @@ __all__ = [
     "EventRejected",
     "EventWaiting",
     "Explanation",
+    "ExplanationV2",
     "Hours",
+    "HoursContract",
     "InvalidEvent",
     "LeaveBooked",
+    "NurseHours",
     "NurseJoined",
     "NurseLeft",
     "NurseUpdated",
     "Option",
+    "OptionV2",
+    "OwnShift",
     "PenaltyAdjusted",
+    "PeriodLength",
     "PlanningFailed",
     "Policy",
     "ProposalAccepted",
     "RosterData",
     "RosterProposed",
+    "RosterProposedV2",
     "RosterPublished",
+    "RosterPublishedV2",
     "RosterRequested",
+    "Rules",
     "ShiftPinned",
     "ShiftTimes",
     "ShiftsChanged",
+    "ShiftsChangedV2",
+    "ShortRest",
     "Shortfall",
+    "ShortfallV2",
     "SicknessReported",
+    "Soft",
     "StaffingData",
     "SurplusBooking",
+    "SurplusBookingV2",
     "TimedShift",
+    "TimedShiftV2",
     "UnmetWish",
+    "UnmetWishV2",
     "WardConfigured",
     "WeekWorked",
     "Wish",

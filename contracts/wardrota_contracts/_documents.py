@@ -6,7 +6,8 @@ from typing import Any
 
 from ._envelope import CONTENT_TYPE, ROSTERS_EXCHANGE, STAFFING_EXCHANGE, envelope_of, type_of
 from ._incoming import INCOMING, StaffingData
-from ._outgoing import OUTGOING, RosterData
+from ._outgoing import RosterData
+from ._outgoing_v2 import ALL_OUTGOING
 
 Kind = type[StaffingData | RosterData]
 
@@ -30,16 +31,20 @@ def staffing_components() -> dict[str, Any]:
     return components | {"StaffingEvent": {"oneOf": kinds}}
 
 
+def _file_of(data: Kind) -> str:
+    return f"schemas/{data.event_name}.v{data.version}.json"
+
+
 def _channel(exchange: str, keys: str, kinds: tuple[Kind, ...]) -> dict[str, Any]:
     return {
         "address": exchange,
         "description": keys,
         "bindings": {"amqp": {"is": "routingKey", "exchange": {"name": exchange, "type": "topic", "durable": True}}},
         "messages": {
-            data.event_name: {
+            data.event_name + f".v{data.version}" * (data.version > 1): {
                 "name": type_of(data),
                 "summary": data.__doc__,
-                "payload": {"$ref": f"./schemas/{data.event_name}.v1.json"},
+                "payload": {"$ref": f"./{_file_of(data)}"},
             }
             for data in kinds
         },
@@ -55,7 +60,9 @@ def documents() -> dict[str, str]:
         "channels": {
             "staffing": _channel(STAFFING_EXCHANGE, "Any routing key.", INCOMING),
             "rosters": _channel(
-                ROSTERS_EXCHANGE, "The key is <ward>.<name>, and .<nurse> for shifts.changed.", OUTGOING
+                ROSTERS_EXCHANGE,
+                "The key is <ward>.<name> or <ward>.v2.<name>, and .<nurse> for shifts.changed.",
+                ALL_OUTGOING,
             ),
         },
         "operations": {
@@ -63,6 +70,6 @@ def documents() -> dict[str, str]:
             "publishRosterEvents": {"action": "send", "channel": {"$ref": "#/channels/rosters"}},
         },
     }
-    kinds: tuple[Kind, ...] = (*INCOMING, *OUTGOING)
-    files = {"asyncapi.json": asyncapi} | {f"schemas/{data.event_name}.v1.json": _schema(data) for data in kinds}
+    kinds: tuple[Kind, ...] = (*INCOMING, *ALL_OUTGOING)
+    files = {"asyncapi.json": asyncapi} | {_file_of(data): _schema(data) for data in kinds}
     return {name: json.dumps(content, indent=2) + "\n" for name, content in files.items()}

@@ -10,7 +10,8 @@ from pydantic import BaseModel, ConfigDict, SerializeAsAny, ValidationError
 from pydantic_core import ErrorDetails
 
 from ._incoming import INCOMING, StaffingData
-from ._outgoing import OUTGOING, EventRef, RosterData
+from ._outgoing import EventRef, RosterData
+from ._outgoing_v2 import ALL_OUTGOING
 from ._values import ID_PATTERN, MAX_BYTES, MAX_DEPTH, Moment, Text, is_text
 
 CONTENT_TYPE = "application/cloudevents+json"
@@ -25,6 +26,7 @@ _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.?)*+"?|[\[\]{}]', re.DOTALL)
 _PATTERN_WORDS = {
     ID_PATTERN: "must be 1 to 64 of A-Z a-z 0-9 . _ @ -",
     r"^[ELN-]{7}$": "must be seven of E, L, N and -",
+    r"^[A-Z]{2}(-[A-Z0-9]{1,4})?$": "must be a country such as GB or DE-BY, or a list of dates",
     r"^[01]{14}$": "must be 14 of 0 and 1",
 }
 _ERROR_WORDS = {"extra_forbidden": "unknown field", "missing": "is required", "model_type": "must be an object"}
@@ -57,11 +59,11 @@ class Event(BaseModel, Generic[Data_co]):
         return self.model_dump_json().encode()
 
 
-_ENVELOPES: dict[type, Any] = {data: Event[data] for data in (*INCOMING, *OUTGOING)}  # type: ignore[valid-type]
+_ENVELOPES: dict[type, Any] = {data: Event[data] for data in (*INCOMING, *ALL_OUTGOING)}  # type: ignore[valid-type]
 
 
 def type_of(data: type[Data]) -> str:
-    return f"wardrota.{data.event_name}.v1"
+    return f"wardrota.{data.event_name}.v{data.version}"
 
 
 def envelope_of(data: type[Data]) -> type[Event[Data]]:
@@ -76,7 +78,8 @@ def new_event(data: Data, *, source: str, id: str, time: datetime) -> Event[Data
 
 def routing_key(data: RosterData) -> str:
     ward, nurse = getattr(data, "ward", None), getattr(data, "nurse", None)
-    key = f"{(ward or '_').replace('.', '~')}.{data.event_name}"
+    version = "" if data.version == 1 else f"v{data.version}."  # keeps it from those bound to version 1
+    key = f"{(ward or '_').replace('.', '~')}.{version}{data.event_name}"
     return f"{key}.{nurse.replace('.', '~')}" if nurse else key
 
 
@@ -151,7 +154,7 @@ def _parse(body: bytes, known: Mapping[str, type[Data]]) -> Event[Data]:
 
 
 _STAFFING = {type_of(data): data for data in INCOMING}
-_ROSTERS = {type_of(data): data for data in OUTGOING}
+_ROSTERS = {type_of(data): data for data in ALL_OUTGOING}
 
 
 def parse_staffing_event(body: bytes) -> Event[StaffingData]:

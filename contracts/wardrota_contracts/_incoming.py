@@ -1,13 +1,27 @@
 """The data of the events that Wardrota takes in."""
 
 from datetime import date
-from typing import ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self, get_args
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
+from pydantic_core import PydanticCustomError
 
+from ._own_shifts import (
+    CoverLines,
+    Holidays,
+    HoursContract,
+    OwnShift,
+    PeriodLength,
+    Rules,
+    codes_in_cover,
+    codes_in_rules,
+    unknown_code,
+)
 from ._values import (
     MAX_ABSENCE_YEARS,
     MAX_NURSES,
+    MAX_SHIFTS,
+    Code,
     Date,
     Grade,
     Id,
@@ -18,46 +32,106 @@ from ._values import (
     Weekday,
     WishShift,
     Zone,
+    either,
+    word_or_code,
 )
 from ._ward import Contract, Demand, Policy, ShiftTimes
 
 
+def _fault(field: str, cause: str) -> ValidationError:
+    """For a check across fields, whose error should still name one."""
+    error = PydanticCustomError("value_error", "{cause}", {"cause": cause})
+    return ValidationError.from_exception_data("", [{"type": error, "loc": tuple(field.split(".")), "input": None}])
+
+
+def _refuse_given(data: Incoming, fields: tuple[str, ...], cause: str) -> None:
+    for field in fields:
+        if getattr(data, field) != type(data).model_fields[field].default:
+            raise _fault(field, cause)
+
+
 class StaffingData(Incoming):
     event_name: ClassVar[str]
+    version: ClassVar[int] = 1
     ward: Id
 
 
 class WardConfigured(StaffingData):
-    """A ward's settings, whole. The latest replaces the earlier."""
+    """A ward's settings, whole: either `shifts` and `cover`, or the thesis's `demand`."""
 
     event_name = "ward.configured"
     timezone: Zone
-    demand: Demand
+    demand: Demand | None = None
     name: Text | None = None
     week_starts_on: Weekday = "sunday"
     demand_by_weekday: dict[Weekday, Demand] = {}
     shift_times: ShiftTimes = ShiftTimes()
     policy: Policy = Policy()
+    shifts: list[OwnShift] = Field(default=[], max_length=MAX_SHIFTS)
+    cover: CoverLines | None = None
+    rules: Rules = Rules()
+    period: PeriodLength = PeriodLength()
+    holidays: Holidays = []
 
     @model_validator(mode="after")
-    def _same_grades(self) -> Self:
+    def _one_kind(self) -> Self:
+        if self.shifts:
+            return self._own_shifts()
+        if self.demand is None:
+            raise _fault("demand" if self.cover is None else "shifts", "is required")
+        _refuse_given(self, ("cover", "rules", "period", "holidays"), "needs shifts, in place of demand")
         if any(len(demand.night) != len(self.demand.night) for demand in self.demand_by_weekday.values()):
             raise ValueError("demand_by_weekday must have as many grades as demand")
         return self
 
+    def _own_shifts(self) -> Self:
+        _refuse_given(self, ("demand", "demand_by_weekday", "shift_times"), "cannot be given together with shifts")
+        for field in ("min_rest_hours", "max_consecutive_days"):
+            if getattr(self.policy, field) != getattr(Policy(), field):
+                raise _fault(f"policy.{field}", "belongs in rules, for a ward with its own shifts")
+        if self.cover is None:
+            raise _fault("cover", "is required")
+        codes = [shift.code for shift in self.shifts]
+        for at, code in enumerate(codes):
+            if code in codes[:at]:
+                raise _fault(f"shifts[{at}].code", f"{code} is there twice")
+        for field, code in (*codes_in_cover(self.cover), *codes_in_rules(self.rules)):
+            if code not in codes:
+                raise _fault(field, unknown_code(code, codes))
+        return self
+
+
+def _is_in_hours(contract: object) -> bool:
+    return isinstance(contract, HoursContract) or (isinstance(contract, dict) and "hours" in contract)
+
 
 class NurseUpdated(StaffingData):
-    """A nurse's grade and contract, from `valid_from` on."""
+    """A nurse's terms from `valid_from` on: roles and a contract in hours, or a grade and a contract in shifts."""
 
     event_name = "nurse.updated"
     nurse: Id
-    grade: Grade
-    contract: Contract
+    grade: Grade | None = None
+    contract: Annotated[Contract | HoursContract, either(_is_in_hours, HoursContract, Contract)]
     name: Text | None = None
     prefers: Literal["days", "nights"] | None = None
     head: bool = False
     teams: list[Text] = Field(default=[], max_length=16)
     valid_from: Date | None = None
+    roles: list[Text] = Field(default=[], max_length=16)
+    rules: Rules = Rules()
+    opening_balance_hours: float | None = Field(default=None, ge=-1_000, le=1_000)
+    supernumerary_until: Date | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if isinstance(self.contract, HoursContract):
+            _refuse_given(self, ("grade", "head", "teams"), "cannot be given with a contract in hours; use roles")
+        elif self.grade is None:
+            raise _fault("grade", "is required")
+        else:
+            fields = "roles", "rules", "opening_balance_hours", "supernumerary_until"
+            _refuse_given(self, fields, "needs a contract in hours")
+        return self
 
 
 class NurseJoined(StaffingData):
@@ -115,11 +189,19 @@ class AbsenceCancelled(StaffingData):
 
 
 class Wish(Incoming):
-    """A wish not to work. Strength 0 withdraws it."""
+    """A wish not to work, or with `want` to work, on a `date` or every `weekday`. Strength 0 withdraws it."""
 
-    date: Date
-    shift: WishShift
+    date: Date | None = None
+    shift: Annotated[str, word_or_code(*get_args(WishShift))]
     strength: int = Field(ge=0, le=4)
+    want: bool = False
+    weekday: Weekday | None = None
+
+    @model_validator(mode="after")
+    def _one_time(self) -> Self:
+        if (self.date is None) == (self.weekday is None):
+            raise _fault("date", "cannot be given together with weekday" if self.date else "is required")
+        return self
 
 
 class WishesChanged(StaffingData):
@@ -131,11 +213,20 @@ class WishesChanged(StaffingData):
 
 
 class DemandChanged(StaffingData):
-    """The demand of one date. Null returns to the usual."""
+    """The `demand`, or all the `cover`, of one date. Null returns to the usual."""
 
     event_name = "demand.changed"
     date: Date
-    demand: Demand | None
+    demand: Demand | None = None
+    cover: CoverLines | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if not self.model_fields_set & {"demand", "cover"}:
+            raise _fault("demand", "is required")
+        if self.demand and self.cover is not None:
+            raise _fault("demand", "cannot be given together with cover")
+        return self
 
 
 class ShiftPinned(StaffingData):
@@ -144,7 +235,7 @@ class ShiftPinned(StaffingData):
     event_name = "shift.pinned"
     nurse: Id
     date: Date
-    shift: Literal["early", "late", "night", "off"] | None
+    shift: Annotated[str, word_or_code(*get_args(Shift), "off")] | None
     extra: bool = False
 
 
@@ -154,9 +245,16 @@ class BankBooked(StaffingData):
     event_name = "bank.booked"
     booking: Text
     date: Date
-    shift: Shift
-    grade: Grade
+    shift: Annotated[str, word_or_code(*get_args(Shift))]
+    grade: Grade | None = None
     count: int = Field(ge=0, le=MAX_NURSES)
+    role: Text | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if self.grade and self.role:
+            raise _fault("grade", "cannot be given together with role")
+        return self
 
 
 class PenaltyAdjusted(StaffingData):
@@ -169,16 +267,20 @@ class PenaltyAdjusted(StaffingData):
     penalty: int | None = Field(ge=0, le=100)
 
 
+_Cells = Annotated[list[Code | None], Field(min_length=7, max_length=7)]
+_Week = Annotated[Line | _Cells, either(lambda week: isinstance(week, list), _Cells, Line)]
+
+
 class WeekWorked(StaffingData):
     """What nurses really worked in the seven dates from `week`."""
 
     event_name = "week.worked"
     week: Date
-    shifts: dict[Id, Line] = Field(max_length=2 * MAX_NURSES)
+    shifts: dict[Id, _Week] = Field(max_length=2 * MAX_NURSES)
 
 
 class RosterRequested(StaffingData):
-    """Asks for a proposal for the week that holds the date `week`."""
+    """Asks for a proposal for the week or period that holds the date `week`."""
 
     event_name = "roster.requested"
     week: Date
@@ -186,7 +288,7 @@ class RosterRequested(StaffingData):
 
 
 class ProposalAccepted(StaffingData):
-    """Makes an option the week's roster."""
+    """Makes an option the roster."""
 
     event_name = "proposal.accepted"
     proposal: Text

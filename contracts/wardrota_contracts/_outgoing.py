@@ -1,6 +1,6 @@
 """The data of the events that Wardrota publishes. None tells why a nurse is absent."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import ClassVar, Literal
 
 from ._values import Line, Outgoing, Shift, WishShift
@@ -66,6 +66,14 @@ class Breach(Outgoing):
     count: int
 
 
+class ShortRest(Outgoing):
+    """She has only `hours` of rest, fewer than 11, before her shift on `date`."""
+
+    nurse: str
+    date: date
+    hours: float
+
+
 class Option(Outgoing):
     option: int
     penalty: int
@@ -79,6 +87,7 @@ class Option(Outgoing):
     """Nurses who are asked to change a shift, beyond what absence and pins force."""
     explanations: dict[str, Explanation] = {}
     breaches: list[Breach] = []
+    short_rests: list[ShortRest] = []
 
 
 class TimedShift(Outgoing):
@@ -92,11 +101,20 @@ class TimedShift(Outgoing):
 
 class RosterData(Outgoing):
     event_name: ClassVar[str]
+    version: ClassVar[int] = 1
 
 
 class _OfWeek(RosterData):
     ward: str
     week: date
+
+    @property
+    def first_day(self) -> date:
+        return self.week
+
+    @property
+    def last_day(self) -> date:
+        return self.week + timedelta(days=6)
 
 
 class RosterProposed(_OfWeek):
@@ -147,7 +165,7 @@ class CoverNeeded(_OfWeek):
 
 
 class PlanningFailed(_OfWeek):
-    """Planning this week keeps failing, so it was set aside."""
+    """The week or period that starts on `week` cannot be planned, or keeps failing and was set aside."""
 
     event_name = "planning.failed"
     reason: str

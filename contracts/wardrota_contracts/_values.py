@@ -1,17 +1,19 @@
 """Field types and limits that the messages share."""
 
 import re
+from collections.abc import Callable
 from datetime import date, datetime, time
 from functools import cache
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 from zoneinfo import available_timezones
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, TypeAdapter
 
 MAX_BYTES = 2**20
 MAX_DEPTH = 32
 MAX_NURSES = 500
 MAX_GRADES = 6
+MAX_SHIFTS = 20
 MAX_ABSENCE_YEARS = 3
 FIRST_YEAR, LAST_YEAR = 1900, 2999
 ID_PATTERN = r"^[A-Za-z0-9._@-]{1,64}$"
@@ -89,6 +91,31 @@ def _zone(value: str) -> str:
     return value
 
 
+def _is_code(value: str) -> bool:
+    return 1 <= len(value) <= 4 and value.isprintable() and " " not in value and value not in ("-", "off", "any")
+
+
+def _code(value: str) -> str:
+    if not _is_code(value):
+        raise ValueError("must be a code of 1 to 4 characters with no space, other than -, off and any")
+    return value
+
+
+def word_or_code(*words: str) -> AfterValidator:
+    def check(value: str) -> str:
+        if value not in words and not _is_code(value):
+            raise ValueError(f"must be {', '.join(words)}, or the code of one of the ward's own shifts")
+        return value
+
+    return AfterValidator(check)
+
+
+def either(is_first: Callable[[Any], bool], first: Any, second: Any) -> BeforeValidator:
+    """Chooses a union's member by the input's shape, so that an error speaks of that member alone."""
+    adapters: list[TypeAdapter[Any]] = [TypeAdapter(second), TypeAdapter(first)]
+    return BeforeValidator(lambda value: adapters[is_first(value)].validate_python(value, strict=True))
+
+
 Id = Annotated[str, Field(pattern=ID_PATTERN)]
 Text = Annotated[str, Field(min_length=1, max_length=256), BeforeValidator(_text)]
 Date = Annotated[date, BeforeValidator(_date)]
@@ -97,5 +124,6 @@ Clock = Annotated[
     time, BeforeValidator(_clock), PlainSerializer(lambda value: f"{value:%H:%M}", return_type=str, when_used="json")
 ]
 Zone = Annotated[str, AfterValidator(_zone)]
+Code = Annotated[str, Field(min_length=1, max_length=4), AfterValidator(_code)]
 Grade = Annotated[int, Field(ge=1, le=MAX_GRADES)]
 Line = Annotated[str, Field(pattern=r"^[ELN-]{7}$", description="A week: E early, L late, N night, - off.")]

@@ -75,7 +75,7 @@ class ShiftTimes(Incoming):
 
 
 class Policy(Incoming):
-    """docs/model.md says what each of these does."""
+    """docs/model.md and docs/own-shifts.md say what each of these does."""
 
     max_consecutive_days: int = Field(default=7, ge=1, le=14)
     notice_hours: float = Field(default=12, ge=0, le=24 * 56)
@@ -94,6 +94,10 @@ class Policy(Incoming):
     change_cost: Weight = 1_500
     move_cost: Weight = 20
     team_weight: int = Field(default=5, ge=0, le=100_000)
+    min_rest_hours: float | None = Field(default=None, ge=0, le=24)
+    ideal_weight: Cost = 10
+    over_weight: Cost = 20
+    fairness_weight: int = Field(default=2, ge=0, le=100)
 
 
 class Contract(Incoming):

@@ -68,6 +68,10 @@ class PeriodSettings(_Checked):
     population: int = _ranged(6, 2, 100, whole=True)
     breeding: bool = True
     """False leaves only independent dives, to measure what the GA adds."""
+    gap: float | None = _ranged(None, 0, 1e12)
+    """Ends the search once the best roster is this near to the relaxation's value, and spends no work on a bound."""
+    scale: float | None = _ranged(None, 1, 1e9)
+    """The size of the costs that the search steers by. By default it is the smallest cost in the problem."""
 
 
 @dataclass(frozen=True, kw_only=True)

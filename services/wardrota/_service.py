@@ -63,7 +63,7 @@ class Service:
         if not self._link:
             await self._sweeper.sweep(0)  # the last run's queue died with it
         loops: list[Loop] = [self._start(), self._relay.run()]
-        loops += [self._sweeper.run()] if "planner" in self._roles else []
+        loops += [self._sweeper.run(), self._planner.run_long_plans()] if "planner" in self._roles else []
         loops += [self._notifier.run()] if "notifier" in self._roles else []
         loops.append(self._link.keep_up() if self._link else repeat(self._planner.plan_when_called, 1))
         try:

@@ -138,6 +138,6 @@ def test_help_imports_nothing_heavy():
 
 
 def test_the_demo_tells_its_story(tmp_path):
-    told = wardrota(tmp_path, "demo", "--db", "sqlite:///demo.db").stdout
+    told = wardrota(tmp_path, "demo", "--thesis", "--db", "sqlite:///demo.db").stdout
     steps = ["Option 1: penalty 5", "is accepted", "calls in sick", ">x", "serve --db sqlite:///demo.db"]
     assert sorted(steps, key=told.index) == steps

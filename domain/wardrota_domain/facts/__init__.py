@@ -1,6 +1,7 @@
 """What events have told of a ward. Facts merge in any order, any number of times, to the same result."""
 
 from ._kinds import (
+    ALWAYS,
     NEVER,
     Absence,
     AbsenceFact,
@@ -21,6 +22,7 @@ from ._stored import from_stored, to_stored
 from ._told import facts_of
 
 __all__ = [
+    "ALWAYS",
     "NEVER",
     "Absence",
     "AbsenceFact",

@@ -65,8 +65,22 @@ class SingleFact(Fact, Generic[Value]):
         return replace(self, latest=later(kept.latest, self.latest))
 
 
+@dataclass(frozen=True)
 class SettingsFact(SingleFact[events.WardConfigured]):
     kind = "ward"
+    thesis: Said[events.WardConfigured] | None = None
+    """The latest that have `demand`. They still hold for the weeks before a ward took its own shifts."""
+    shifts: Mapping[str, Said[events.OwnShift]] = field(default_factory=dict)
+    """Every code's last meaning, since an accepted roster may hold one that has been dropped."""
+
+    @classmethod
+    def of(cls, said: Said[events.WardConfigured]) -> Self:
+        shifts = {shift.code: Said(said.stamp, shift) for shift in said.value.shifts}
+        return cls(said, None if shifts else said, shifts)
+
+    def _over(self, kept: Self) -> Self:
+        thesis, shifts = later_if_any(kept.thesis, self.thesis), later_of_each(kept.shifts, self.shifts)
+        return replace(super()._over(kept), thesis=thesis, shifts=shifts)
 
     @property
     def key(self) -> str:
@@ -151,12 +165,22 @@ class WorkedFact(SingleFact[Worked]):
         return self.value.first_day, self.value.first_day + timedelta(days=len(self.value.cells) - 1)
 
 
+class TermsKey(NamedTuple):
+    """A ward that changes its kind needs both kinds of terms for a while."""
+
+    valid_from: date | None
+    is_in_hours: bool
+
+    @classmethod
+    def of(cls, terms: events.NurseUpdated) -> Self:
+        return cls(terms.valid_from, isinstance(terms.contract, events.HoursContract))
+
+
 @dataclass(frozen=True)
 class NurseFact(Fact):
     kind = "nurse"
     id: str
-    terms: Mapping[date | None, Said[events.NurseUpdated]] = field(default_factory=dict)
-    """By the date from which they hold."""
+    terms: Mapping[TermsKey, Said[events.NurseUpdated]] = field(default_factory=dict)
     joined: Said[events.NurseJoined] | None = None
     left: Said[events.NurseLeft] | None = None
     leavings: Mapping[tuple[date, datetime], Said[events.NurseLeft]] = field(default_factory=dict)
@@ -234,11 +258,11 @@ class AbsenceFact(Fact):
 
 @dataclass(frozen=True)
 class WishesFact(Fact):
-    """A nurse's wishes for one date."""
+    """A nurse's wishes for one date, or her standing wishes for one weekday."""
 
     kind = "wishes"
     wisher: str
-    day: date
+    day: date | str
     by_shift: Mapping[str, Said[events.Wish]]
 
     @property
@@ -251,7 +275,7 @@ class WishesFact(Fact):
 
     @property
     def span(self) -> Span:
-        return self.day, self.day
+        return (self.day, self.day) if isinstance(self.day, date) else ALWAYS
 
     def all_said(self) -> Iterable[Said[object]]:
         return self.by_shift.values()

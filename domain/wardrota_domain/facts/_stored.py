@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 
 import wardrota_contracts as events
-from wardrota_contracts import cells_of, line_of
+from wardrota_contracts import cells_of, shortest_form
 
 from . import _kinds as kinds
 from ._said import Said, Stamp
@@ -21,7 +21,6 @@ Value = TypeVar("Value")
 Data = TypeVar("Data", bound=events.StaffingData)
 
 _SINGLES: dict[str, tuple[Callable[[Said[Any]], kinds.Fact], type[events.StaffingData]]] = {
-    "ward": (kinds.SettingsFact, events.WardConfigured),
     "demand": (kinds.DemandFact, events.DemandChanged),
     "pin": (kinds.PinFact, events.ShiftPinned),
     "booking": (kinds.BookingFact, events.BankBooked),
@@ -35,10 +34,15 @@ def _time(moment: datetime) -> str:
 
 def _labelled(fact: kinds.Fact) -> Iterator[tuple[str, Said[object]]]:
     match fact:
+        case kinds.SettingsFact():
+            yield "latest", fact.latest
+            yield from [("thesis", fact.thesis)] if fact.thesis and fact.value.shifts else []
+            yield from ((f"shift/{code}", said) for code, said in fact.shifts.items())
         case kinds.SingleFact():
             yield "latest", fact.latest
         case kinds.NurseFact():
-            yield from ((f"terms/{first or ''}", said) for first, said in fact.terms.items())
+            for (first, is_in_hours), terms in fact.terms.items():
+                yield f"terms/{first or ''}" + "/hours" * is_in_hours, terms
             yield from ((label, said) for label, said in (("joined", fact.joined), ("left", fact.left)) if said)
             yield from ((f"named/{last}/{_time(time)}", said) for (last, time), said in fact.leavings.items())
         case kinds.AbsenceFact():
@@ -56,7 +60,7 @@ def _fields(fact: kinds.Fact, value: object) -> Fields:
         case events.Wish():
             return {"nurse": fact.nurse, **value.model_dump(mode="json")}
         case kinds.Worked(nurse, first_day, cells):
-            return {"nurse": nurse, "week": str(first_day), "line": line_of(cells)}
+            return {"nurse": nurse, "week": str(first_day), "line": shortest_form(cells)}
         case kinds.Absence(nurse, why, first_day, last_day):
             dates = {"first_day": str(first_day), "last_day": last_day and str(last_day)}
             return {"kind": why, "absence": fact.key, "nurse": nurse, **dates}
@@ -97,11 +101,18 @@ def _wish(fields: Fields) -> events.Wish:
     return events.Wish.model_validate({name: value for name, value in fields.items() if name != "nurse"})
 
 
+def _settings_fact(ward: str, stored: Stored) -> kinds.SettingsFact:
+    (latest,) = _read_data(ward, stored, "latest", events.WardConfigured)
+    earlier = _read_data(ward, stored, "thesis", events.WardConfigured)
+    shifts = {said.value.code: said for said in _read(stored, "shift/", events.OwnShift.model_validate)}
+    return kinds.SettingsFact(latest, next(iter(earlier), None) if latest.value.shifts else latest, shifts)
+
+
 def _nurse_fact(ward: str, nurse: str, stored: Stored) -> kinds.NurseFact:
     leavings = _read_data(ward, stored, "named/", events.NurseLeft)
     return kinds.NurseFact(
         nurse,
-        terms={said.value.valid_from: said for said in _read_data(ward, stored, "terms/", events.NurseUpdated)},
+        terms={kinds.TermsKey.of(said.value): said for said in _read_data(ward, stored, "terms/", events.NurseUpdated)},
         joined=next(iter(_read_data(ward, stored, "joined", events.NurseJoined)), None),
         left=next(iter(_read_data(ward, stored, "left", events.NurseLeft)), None),
         leavings={(said.value.last_day, said.stamp.time): said for said in leavings},
@@ -119,13 +130,15 @@ def _absence_fact(absence: str, stored: Stored) -> kinds.AbsenceFact:
 def from_stored(ward: str, kind: str, key: str, stored: Stored) -> kinds.Fact:
     nurse, _, day = key.partition("/")
     match kind:
+        case "ward":
+            return _settings_fact(ward, stored)
         case "nurse":
             return _nurse_fact(ward, key, stored)
         case "absence":
             return _absence_fact(key, stored)
         case "wishes":
             wishes = _read(stored, "", _wish)
-            return kinds.WishesFact(nurse, date.fromisoformat(day), {said.value.shift: said for said in wishes})
+            return kinds.WishesFact(nurse, wishes[0].value.date or day, {said.value.shift: said for said in wishes})
         case "adjustment":
             made = _read_data(ward, stored, "", events.PenaltyAdjusted)
             return kinds.AdjustmentFact(nurse, date.fromisoformat(day), {said.value.pattern: said for said in made})

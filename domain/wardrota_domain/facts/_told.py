@@ -16,9 +16,9 @@ def _absence(data: events.SicknessReported | events.LeaveBooked, stamp: Stamp) -
 
 
 def _wishes(data: events.WishesChanged, stamp: Stamp) -> list[kinds.Fact]:
-    by_date: dict[date, dict[str, Said[events.Wish]]] = {}
+    by_date: dict[date | str, dict[str, Said[events.Wish]]] = {}
     for wish in reversed(data.wishes):  # of two for the same shift, the later in the list stays
-        by_date.setdefault(wish.date, {}).setdefault(wish.shift, Said(stamp, wish))
+        by_date.setdefault(wish.date or str(wish.weekday), {}).setdefault(wish.shift, Said(stamp, wish))
     return [kinds.WishesFact(data.nurse, day, by_shift) for day, by_shift in by_date.items()]
 
 
@@ -26,9 +26,9 @@ def facts_of(event: Event[StaffingData]) -> list[kinds.Fact]:
     stamp = Stamp(event.time.astimezone(UTC), event.source, event.id)
     match data := event.data:
         case events.WardConfigured():
-            return [kinds.SettingsFact(Said(stamp, data))]
+            return [kinds.SettingsFact.of(Said(stamp, data))]
         case events.NurseUpdated():
-            return [kinds.NurseFact(data.nurse, terms={data.valid_from: Said(stamp, data)})]
+            return [kinds.NurseFact(data.nurse, terms={kinds.TermsKey.of(data): Said(stamp, data)})]
         case events.NurseJoined():
             return [kinds.NurseFact(data.nurse, joined=Said(stamp, data))]
         case events.NurseLeft():

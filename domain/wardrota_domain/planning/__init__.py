@@ -1,8 +1,20 @@
 """The seam: all that a kind of ward must supply. Everything above it deals in periods, rows and cells alone."""
 
 from ._cover import Agreement, Bank, Cover, CoverCell
-from ._model import Account, Model, Planning
+from ._model import Account, Model, Planning, Question, Unplannable
 from ._occasion import Occasion
 from ._search import Search
 
-__all__ = ["Account", "Agreement", "Bank", "Cover", "CoverCell", "Model", "Occasion", "Planning", "Search"]
+__all__ = [
+    "Account",
+    "Agreement",
+    "Bank",
+    "Cover",
+    "CoverCell",
+    "Model",
+    "Occasion",
+    "Planning",
+    "Question",
+    "Search",
+    "Unplannable",
+]

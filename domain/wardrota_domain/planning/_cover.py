@@ -1,17 +1,18 @@
 """What a period needs, and the bank shifts that fill what a roster leaves."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
-from wardrota_contracts import BankShift, SurplusBooking
+from wardrota_contracts import AnyBank, AnySurplus
 
 from ..ward import Accepted, Roster
 
-Bank = TypeVar("Bank", bound=BankShift)
+Bank = TypeVar("Bank", bound=AnyBank)
 
 
 class CoverCell(NamedTuple):
-    """One date of a line of cover. Both lists are by grade level, the last meaning "in all"."""
+    """One date of a line of cover. Both lists are by grade level, the last meaning "in all"; roles have one."""
 
     present: list[int]
     needed: list[int]
@@ -27,30 +28,30 @@ class CoverCell(NamedTuple):
 class Agreement(NamedTuple):
     """See `Accepted`."""
 
-    agreed_bank: list[BankShift]
-    uncalled_bank: list[BankShift]
+    agreed_bank: list[AnyBank]
+    uncalled_bank: list[AnyBank]
 
 
 class Cover(ABC):
     levels: int
-    bookings: list[SurplusBooking]
+    bookings: Sequence[AnySurplus]
 
     @abstractmethod
     def lines(self, roster: Roster) -> dict[str, list[CoverCell]]:
         """Each line of cover by its name, with booked bank staff counted as present."""
 
     @abstractmethod
-    def agreement(self, roster: Roster, called: list[BankShift], before: Accepted | None) -> Agreement:
+    def agreement(self, roster: Roster, called: Sequence[AnyBank], before: Accepted | None) -> Agreement:
         """The bank shifts on which a roster relies, once it is accepted with `called` still to book."""
 
     @abstractmethod
-    def to_book(self, roster: Roster, agreed: list[BankShift]) -> list[BankShift]:
+    def to_book(self, roster: Roster, agreed: Sequence[AnyBank]) -> Sequence[AnyBank]:
         """The agreed bank shifts that are still needed, and not booked."""
 
     @abstractmethod
-    def surplus(self, roster: Roster) -> list[SurplusBooking]:
+    def surplus(self, roster: Roster) -> Sequence[AnySurplus]:
         """Bookings that can go without anything more to be booked."""
 
     @abstractmethod
-    def still_open(self, bank: list[Bank]) -> list[Bank]:
+    def still_open(self, bank: Sequence[Bank]) -> list[Bank]:
         """Less the shifts that have ended."""

@@ -1,15 +1,28 @@
 """A model is the step from a ward's facts to its options."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from wardrota_contracts import Option
+from wardrota_contracts import AnyBank, AnyOption, StaffingData
 
-from ..ward import Calendar, Cell, Period, Roster, Ward
+from ..ward import Carried, Cell, Period, Roster, Ward
 from ._cover import Cover
 from ._occasion import Occasion
 from ._search import Search
+
+
+class Unplannable(Exception):
+    """The settings leave no roster at all. The message names them."""
+
+
+class Question(NamedTuple):
+    """What a user wants explained, as she wrote it. With nothing asked, it is all of a nurse's choices."""
+
+    row: str | None = None
+    day: date | None = None
+    shift: str | None = None
 
 
 class Account(NamedTuple):
@@ -31,16 +44,16 @@ class Planning(ABC):
     """Those who are employed, pinned or in the accepted roster."""
 
     @abstractmethod
-    def options(self, search: Search) -> list[Option]:
-        """The best first."""
+    def options(self, search: Search) -> Sequence[AnyOption]:
+        """The best first. Raises `Unplannable`."""
 
     @abstractmethod
     def fingerprint(self) -> str:
         """Equal for two plannings that give the same options."""
 
     @abstractmethod
-    def broken_rule(self, roster: Roster) -> str | None:
-        """Why a roster is not allowed, if it is not."""
+    def broken_rule(self, option: AnyOption) -> str | None:
+        """Why an option is not allowed, if it is not."""
 
     @abstractmethod
     def penalty_of(self, roster: Roster) -> int:
@@ -49,6 +62,13 @@ class Planning(ABC):
     @abstractmethod
     def standings(self, roster: Roster) -> dict[str, dict[str, Any]]:
         """What a re-plan must know of each nurse once this roster is accepted, as JSON."""
+
+    def carried(self) -> Carried | None:
+        """What later periods must know of the earlier ones."""
+        return None
+
+    def with_candidates(self, bank: Sequence[AnyBank], roster: Roster) -> Sequence[AnyBank]:
+        return bank
 
     @abstractmethod
     def held_pins(self, nurse: str) -> dict[int, Cell]:
@@ -63,18 +83,26 @@ class Planning(ABC):
         """By the start of each earlier period that still counts, the oldest first."""
 
     @abstractmethod
-    def with_todays_wishes(self, option: Option) -> Option:
+    def with_todays_wishes(self, option: AnyOption) -> AnyOption:
         """An accepted option stays while wishes change, since a wish alone moves nobody."""
 
     @abstractmethod
-    def account(self, nurse: str, row: str | None = None) -> Account:
-        """All her choices, or the verdict on one row as a user wrote it. `ValueError` says how to write one."""
+    def account(self, nurse: str, option: AnyOption, question: Question) -> Account:
+        """`ValueError` names the part of the question that is wrong, and says how to write it."""
 
 
 class Model(ABC):
-    calendar: Calendar
-    wish_choices: dict[str, str]
-    """What a wish may be against, with the words for each."""
+    @abstractmethod
+    def wish_choices(self, period: Period) -> dict[str, str]:
+        """What a wish may be about, with the words for each."""
+
+    @abstractmethod
+    def objection(self, period: Period, data: StaffingData) -> str | None:
+        """The field and the cause, if an event about this period says what this ward cannot take."""
+
+    @abstractmethod
+    def takes_long(self, occasion: Occasion) -> bool:
+        """Whether its search needs seconds, so that others should not wait for it."""
 
     @abstractmethod
     def planning(self, ward: Ward, occasion: Occasion) -> Planning: ...

@@ -1,8 +1,21 @@
 """The seed and budget of one planning."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from threading import Event
 
-from wardrota_ga import Problem, Result, Settings, solve
+from wardrota_ga import (
+    PeriodProblem,
+    PeriodResult,
+    PeriodSettings,
+    Problem,
+    Result,
+    Settings,
+    Standing,
+    solve,
+    solve_period,
+)
+
+from ..ward import Roster
 
 
 @dataclass
@@ -12,8 +25,26 @@ class Search:
     seconds: float | None = None
     """A safety stop for each search of the planning."""
     timed_out: bool = False
+    evens_out: bool = True
+    """Whether a thesis ward's ties go to the most even roster. Without it, older proposals replay as they were made."""
+    abandon: Event = field(default_factory=Event, compare=False)
+    """Set when nobody waits for the result any more."""
 
     def run(self, problem: Problem, options: int = 1) -> Result:
         result = solve(problem, Settings(effort=self.effort, seconds=self.seconds), seed=self.seed, options=options)
         self.timed_out |= result.stopped_by == "time"
         return result
+
+    def run_period(
+        self, problem: PeriodProblem, settings: PeriodSettings, options: int = 1, start: Roster | None = None
+    ) -> PeriodResult:
+        # Given as a setting, the time limit would also pace the search, and no run could be repeated exactly.
+        stop = Event()
+
+        def watch(standing: Standing) -> None:
+            if self.abandon.is_set() or (self.seconds is not None and standing.seconds > self.seconds):
+                self.timed_out = True
+                stop.set()
+
+        settings = settings.changed(work=self.effort * (settings.work or 0))
+        return solve_period(problem, settings, seed=self.seed, options=options, start=start, watch=watch, stop=stop)

@@ -2,31 +2,35 @@
 
 from ._acceptance import Outcome, Stale, accept, after_booking
 from ._grid import Grid, GridCell, grid_of
-from ._models import calendar_of, model_of, planning_for
+from ._models import equivalent, model_of, objection_to, planning_for
+from ._news import News
 from ._proposing import is_accepted_at_once, is_news, is_unchanged, plan, proposed, seed_for
 from ._snapshot import ENGINE, Snapshot
-from ._words import say_bank, say_breach, say_wish
+from ._words import say_bank, say_breach, say_who, say_wish
 
 __all__ = [
     "ENGINE",
     "Grid",
     "GridCell",
+    "News",
     "Outcome",
     "Snapshot",
     "Stale",
     "accept",
     "after_booking",
-    "calendar_of",
+    "equivalent",
     "grid_of",
     "is_accepted_at_once",
     "is_news",
     "is_unchanged",
     "model_of",
+    "objection_to",
     "plan",
     "planning_for",
     "proposed",
     "say_bank",
     "say_breach",
+    "say_who",
     "say_wish",
     "seed_for",
 ]

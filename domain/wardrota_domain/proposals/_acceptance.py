@@ -3,11 +3,11 @@
 from datetime import datetime
 from typing import NamedTuple
 
-from wardrota_contracts import EventRef, Option, RosterData
+from wardrota_contracts import AnyOption, EventRef, RosterData
 
 from ..planning import Planning
-from ..ward import Accepted, Period, PeriodRecord, Proposed, Roster, Ward, proposal_id, roster_of
-from ._models import model_of
+from ..ward import Accepted, Mode, Period, PeriodRecord, Proposed, Roster, Ward, proposal_id, roster_of
+from ._models import model_of, planning_for
 from ._news import News
 
 
@@ -20,19 +20,24 @@ class Outcome(NamedTuple):
     events: list[RosterData]
 
 
-def _check(planning: Planning, proposal: Proposed, option: Option, now: datetime) -> None:
+def _check(planning: Planning, proposal: Proposed, option: AnyOption, now: datetime) -> None:
     if planning.occasion.period.has_ended(now):
-        raise Stale("the week has ended")
+        raise Stale(f"the {planning.occasion.period.noun} has ended")
     if proposal.against != planning.occasion.record.accepted_option:
         raise Stale("it was planned against a roster that has since been replaced")
     if option.valid_until and option.valid_until <= now:
         raise Stale(f"it expired at {option.valid_until:%Y-%m-%d %H:%M} UTC, when its first new or moved shift began")
-    if reason := planning.broken_rule(roster_of(option.shifts)):
+    if reason := planning.broken_rule(option):
         raise Stale(f"things have changed, and {reason}")
 
 
 def accept(
-    planning: Planning, proposal: Proposed, option: Option, now: datetime, by: str | None, acceptance: EventRef | None
+    planning: Planning,
+    proposal: Proposed,
+    option: AnyOption,
+    now: datetime,
+    by: str | None,
+    acceptance: EventRef | None,
 ) -> Outcome:
     """`planning` holds today's facts, with the proposal's clock and mode."""
     _check(planning, proposal, option, now)
@@ -44,6 +49,7 @@ def accept(
         at=now,
         shifts=roster,
         standings=planning.standings(roster),
+        carried=planning.carried(),
         **planning.cover.agreement(roster, option.bank, before)._asdict(),
     )
     record = record.model_copy(update={"accepted": accepted, "publication": record.publication + 1})
@@ -56,11 +62,16 @@ def accept(
 def _with_cover(
     ward: Ward, period: Period, now: datetime, record: PeriodRecord, accepted: Accepted, roster: Roster
 ) -> Outcome:
-    cover = model_of(ward.settings).cover(ward, period, now)
-    bank, surplus = cover.to_book(roster, accepted.agreed_bank), cover.surplus(roster)
+    cover = model_of(period).cover(ward, period, now)
+    bank, surplus = list(cover.to_book(roster, accepted.agreed_bank)), list(cover.surplus(roster))
     if (bank, surplus) == (cover.still_open(record.bank), cover.still_open(record.surplus)):
         return Outcome(record, [])
-    needed = News(ward.id, period, accepted.proposal, record.publication).cover_needed(bank, surplus)
+    offered = (
+        planning_for(ward, period.start, now, Mode()).with_candidates(bank, roster)
+        if bank and period.has_own_shifts
+        else bank
+    )
+    needed = News(ward.id, period, accepted.proposal, record.publication).cover_needed(offered, surplus)
     return Outcome(record.model_copy(update={"bank": bank, "surplus": surplus}), [needed])
 
 

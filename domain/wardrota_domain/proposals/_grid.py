@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from wardrota_contracts import Explanation, Option, cells_of
+from wardrota_contracts import AnyOption, Explanation, ExplanationV2, NurseHours, OptionV2
 
 from ..planning import CoverCell, Planning
 from ..ward import Cell, roster_of
@@ -18,6 +18,8 @@ class GridCell(NamedTuple):
     is_away: bool
     is_pinned: bool
     is_unwished: bool
+    is_short_of_rest: bool
+    is_in_breach: bool
 
     @property
     def is_changed(self) -> bool:
@@ -29,7 +31,9 @@ class GridRow(NamedTuple):
     name: str
     grade: int | None
     cells: list[GridCell]
-    explanation: Explanation | None
+    explanation: Explanation | ExplanationV2 | None
+    roles: str
+    hours: NurseHours | None
 
 
 class Grid(NamedTuple):
@@ -43,9 +47,13 @@ class Grid(NamedTuple):
         return {nurse: cells for nurse, cells in sorted(changed.items()) if cells}
 
 
-def _rows(planning: Planning, option: Option) -> Iterator[GridRow]:
+def _rows(planning: Planning, option: AnyOption) -> Iterator[GridRow]:
     period, roster, planned = planning.occasion.period, roster_of(option.shifts), set(planning.nurses)
-    before = {(change.nurse, change.date): cells_of(change.before)[0] for change in option.changes}
+    before = {(change.nurse, change.date): None if change.before == "-" else change.before for change in option.changes}
+    if isinstance(option, OptionV2):
+        hours, short_rests, breaches = option.hours, set(), {(one.nurse, one.date) for one in option.breaches}
+    else:
+        hours, short_rests, breaches = {}, {(one.nurse, one.date) for one in option.short_rests}, set()
     for key in {*roster, *(change.nurse for change in option.changes)}:
         nurse = planning.ward.nurses[key] if key in planned else None
         absent = nurse.away_in(period).absent if nurse else range(len(period.dates))
@@ -59,14 +67,17 @@ def _rows(planning: Planning, option: Option) -> Iterator[GridRow]:
                 is_away=at in absent,
                 is_pinned=at in pins and pins[at] == code,
                 is_unwished=day in unwished,
+                is_short_of_rest=(key, day) in short_rests,
+                is_in_breach=(key, day) in breaches,
             )
             for at, (day, code) in enumerate(zip(period.dates, roster.get(key, period.off_row), strict=True))
         ]
         terms = nurse.terms_in(period) if nurse else None
-        yield GridRow(key, (terms and terms.name) or key, terms.grade if terms else None, cells, explanation)
+        grade, roles = (terms.grade, ", ".join(terms.roles)) if terms else (None, "")
+        yield GridRow(key, (terms and terms.name) or key, grade, cells, explanation, roles, hours.get(key))
 
 
-def grid_of(planning: Planning, option: Option) -> Grid:
-    rows = sorted(_rows(planning, option), key=lambda row: (row.grade or 99, row.nurse))
+def grid_of(planning: Planning, option: AnyOption) -> Grid:
+    rows = sorted(_rows(planning, option), key=lambda row: (row.grade or 99, row.roles, row.nurse))
     at_work = {row.nurse: tuple(None if cell.is_away else cell.code for cell in row.cells) for row in rows}
     return Grid(planning.occasion.period.dates, rows, planning.cover.lines(at_work))

@@ -1,45 +1,65 @@
-"""The events that make an accepted roster known."""
+"""The events that make a proposal or an accepted roster known, in the version of the period's kind."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
-from wardrota_contracts import (
-    BankShift,
-    CoverNeeded,
-    EventRef,
-    Option,
-    RosterPublished,
-    ShiftsChanged,
-    SurplusBooking,
-    TimedShift,
-    line_of,
-)
+import wardrota_contracts as events
+from wardrota_contracts import AnyBank, AnyOption, AnyProposed, AnySurplus, EventRef, RosterData, line_of
 
 from ..ward import Period, Roster, Row
 
+_KINDS: dict[bool, dict[str, Any]] = {
+    is_v2: {kind.event_name: kind for kind in kinds}
+    for is_v2, kinds in (
+        (False, (events.RosterProposed, events.RosterPublished, events.ShiftsChanged, events.CoverNeeded)),
+        (True, (events.RosterProposedV2, events.RosterPublishedV2, events.ShiftsChangedV2, events.CoverNeededV2)),
+    )
+}
+
 
 class News:
-    """Of one publication."""
+    """Of one proposal, or one publication of it."""
 
-    def __init__(self, ward: str, period: Period, proposal: str, publication: int) -> None:
-        self._period = period
-        self._common = {"ward": ward, "week": period.start, "proposal": proposal, "publication": publication}
+    def __init__(self, ward: str, period: Period, proposal: str, publication: int = 0) -> None:
+        self._period, self._is_v2 = period, period.has_own_shifts
+        dates = {"first_day": period.start, "last_day": period.last_day} if self._is_v2 else {"week": period.start}
+        self._common = {"ward": ward, **dates, "proposal": proposal, "publication": publication}
 
-    def published(self, option: Option, by: str | None, acceptance: EventRef | None) -> RosterPublished:
+    def _event(self, name: str, **fields: object) -> RosterData:
+        data: RosterData = _KINDS[self._is_v2][name].model_validate(self._common | fields)
+        return data
+
+    def proposed(
+        self, revision: int, causes: list[EventRef], options: Sequence[AnyOption], is_accepted: bool
+    ) -> AnyProposed:
+        data = self._event(
+            "roster.proposed", revision=revision, caused_by=causes, options=options, auto_accepted=is_accepted
+        )
+        assert isinstance(data, AnyProposed)
+        return data
+
+    def published(self, option: AnyOption, by: str | None, acceptance: EventRef | None) -> RosterData:
         chosen = {"option": option.option, "shifts": option.shifts, "changes": option.changes}
-        return RosterPublished.model_validate(self._common | chosen | {"by": by, "acceptance": acceptance})
+        return self._event("roster.published", by=by, acceptance=acceptance, **chosen)
 
-    def _timed(self, row: Row) -> list[TimedShift]:
-        return [
-            TimedShift.model_validate({"date": one.date, "shift": one.type.name, "start": one.start, "end": one.end})
-            for one in self._period.shifts_of(row)
-        ]
+    def _timed(self, row: Row) -> Iterator[dict[str, object]]:
+        for date, kind, start, end in self._period.shifts_of(row):
+            yield {
+                "date": date,
+                "shift": kind.code if self._is_v2 else kind.name,
+                "name": kind.name,
+                "start": start,
+                "end": end,
+            }
 
-    def shifts_changed(self, before: Roster, after: Roster) -> Iterator[ShiftsChanged]:
+    def shifts_changed(self, before: Roster, after: Roster) -> Iterator[RosterData]:
         for nurse in sorted({*before, *after}):
-            was, becomes = before.get(nurse, self._period.off_row), after.get(nurse, self._period.off_row)
-            if was != becomes:
-                rows = {"before": line_of(was), "after": line_of(becomes), "shifts": self._timed(becomes)}
-                yield ShiftsChanged.model_validate(self._common | {"nurse": nurse} | rows)
+            rows = before.get(nurse, self._period.off_row), after.get(nurse, self._period.off_row)
+            if rows[0] != rows[1]:
+                was, becomes = (list(row) if self._is_v2 else line_of(row) for row in rows)
+                yield self._event(
+                    "shifts.changed", nurse=nurse, before=was, after=becomes, shifts=[*self._timed(rows[1])]
+                )
 
-    def cover_needed(self, bank: list[BankShift], surplus: list[SurplusBooking]) -> CoverNeeded:
-        return CoverNeeded.model_validate(self._common | {"bank": bank, "surplus": surplus})
+    def cover_needed(self, bank: Sequence[AnyBank], surplus: Sequence[AnySurplus]) -> RosterData:
+        return self._event("cover.needed", bank=bank, surplus=surplus)

@@ -27,7 +27,7 @@ class Snapshot(NamedTuple):
         content = {
             "format": 1,
             "engine": self.engine,
-            "search": vars(self.search),
+            "search": {name: value for name, value in vars(self.search).items() if name != "abandon"},
             "ward": ward.id,
             "week": str(occasion.period.start),
             "now": occasion.now.isoformat(),
@@ -44,4 +44,4 @@ class Snapshot(NamedTuple):
         ward = Ward(content["ward"], facts, map(PeriodRecord.model_validate, content["records"]))
         start, now = date.fromisoformat(content["week"]), datetime.fromisoformat(content["now"])
         planning = planning_for(ward, start, now, Mode(**content["mode"]))
-        return cls(planning, Search(**content["search"]), content["engine"])
+        return cls(planning, Search(**{"evens_out": False} | content["search"]), content["engine"])

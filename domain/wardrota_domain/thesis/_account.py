@@ -13,7 +13,7 @@ _HEADINGS = ["Pattern", "Penalty", "Blocks", "Wishes", "Preference", "Carry-over
 
 def _verdict(row: NurseRow, text: str) -> str:
     if not re.fullmatch("[01]{14}|[DELN-]{7}", text):
-        raise ValueError("must be seven of D, E, L, N and -, or 14 of 0 and 1")
+        raise ValueError("--pattern: must be seven of D, E, L, N and -, or 14 of 0 and 1")
     pattern = from_digits(text) if len(text) == 14 else pattern_of(text)
     if pattern & pattern >> 7:
         return f"{text} is ruled out: it has a day and a night on one date."
@@ -42,7 +42,7 @@ def _ruled_out(row: NurseRow) -> list[str]:
 
 def account_of(row: NurseRow, text: str | None) -> Account:
     due = " or ".join(f"{shifts} {side}" for side, shifts in row.duty.limits.due.items()) or "nothing"
-    summary = f"grade {row.terms.grade}, {due} due, debt {debt_after(row.past_bases)} from past weeks."
+    summary = f"grade {row.grade}, {due} due, debt {debt_after(row.past_bases)} from past weeks."
     if text:
         return Account(summary, [], [_verdict(row, text.upper())])
     return Account(summary, [_HEADINGS, *_patterns(row)], _ruled_out(row))

@@ -3,14 +3,17 @@
 from collections.abc import Collection
 
 from wardrota_contracts import Option, Policy
+from wardrota_ga import ProblemError
 
 from ..planning import Occasion, Search
 from ._cover import WeekCover
+from ._evenness import unevenness
 from ._option import Describer
-from ._problem import days_and_nights
+from ._problem import ProblemWriter, days_and_nights
 from ._slots import Slots
 from ._split import early_and_late
 from ._table import Table
+from ._terms import contract_of
 
 
 def _bank_needed(option: Option) -> tuple[int, int]:
@@ -27,16 +30,40 @@ class Chooser:
             return [self._describe(1, [])]
         return self._repairs(search) if self._is_repair else self._fresh_options(search)
 
-    def _patterns(self, search: Search, rosters: int, staying: Collection[str] = ()) -> list[list[int]]:
-        return days_and_nights(self._table, self._cover, self._policy, staying).solve(search, rosters)
+    def _patterns(self, search: Search, staying: Collection[str]) -> list[list[int]]:
+        return days_and_nights(self._table, self._cover, self._policy, staying).solve(search)
 
     def _split(self, search: Search, patterns: list[int], staying: Collection[str] = ()) -> list[str]:
         problem, lines = early_and_late(self._table, self._cover, self._policy, patterns, staying, self._is_repair)
         return [hers[chosen] for hers, chosen in zip(lines, problem.solve(search)[0], strict=True)]
 
+    def _evener_options(self, search: Search, problem: ProblemWriter) -> list[Option]:
+        """Searches again with ties broken. That is harder, so the result counts only if it is no worse."""
+        to_match, ties = problem.best_objective, []
+        for row in self._table.rows:
+            contract = contract_of(row.terms)
+            ties.append(
+                unevenness(
+                    row.allowed.patterns, row.borne, max(contract.days, contract.nights), self._cover.week
+                ).tolist()
+            )
+        problem.break_ties(ties)
+        try:
+            rosters = problem.solve(search, self._policy.options)
+        except ProblemError:  # the policy's weights leave no room for finer costs
+            return []
+        return self._described(search, rosters) if problem.best_objective <= to_match else []
+
     def _fresh_options(self, search: Search) -> list[Option]:
+        problem = days_and_nights(self._table, self._cover, self._policy)
+        options = self._described(search, problem.solve(search, self._policy.options))
+        has_history = any(any(row.borne) for row in self._table.rows)
+        evener = self._evener_options(search, problem) if search.evens_out and has_history else []
+        return evener if evener and _bank_needed(evener[0]) <= _bank_needed(options[0]) else options
+
+    def _described(self, search: Search, rosters: list[list[int]]) -> list[Option]:
         options: list[Option] = []
-        for patterns in self._patterns(search, self._policy.options):
+        for patterns in rosters:
             option = self._describe(len(options) + 1, self._split(search, patterns))
             if not options or all(map(int.__le__, _bank_needed(option), _bank_needed(options[0]))):
                 options.append(option)
@@ -44,7 +71,7 @@ class Chooser:
 
     def _repairs(self, search: Search) -> list[Option]:
         def repair(number: int, staying: Collection[str], stands_still: bool = False) -> Option:
-            (patterns,) = self._patterns(search, 1, staying)
+            (patterns,) = self._patterns(search, staying)
             return self._describe(number, self._split(search, patterns, staying), stands_still)
 
         options = [repair(1, ())]

@@ -3,16 +3,17 @@
 Counts are arrays of day by shift (early, late, night) by grade level, cumulative along the last.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wardrota_contracts import BankShift, Demand, Shift, Shortfall, SurplusBooking
+from wardrota_contracts import AnyBank, BankShift, Demand, Shift, Shortfall, SurplusBooking
 
 from ..planning import Agreement, Bank, Cover, CoverCell
 from ..ward import WEEKDAYS, Accepted, Period, Roster, Ward
+from ._terms import grade_of
 
 Counts = NDArray[np.int64]
 SHIFTS: tuple[Shift, ...] = ("early", "late", "night")
@@ -24,7 +25,7 @@ def _by_slot(counts: Counts) -> Counts:
     return np.concatenate((counts[:, 0] + counts[:, 1], counts[:, 2]))
 
 
-def _by_shift(demand: Demand, levels: int) -> list[list[int]]:
+def by_shift(demand: Demand, levels: int) -> list[list[int]]:
     day = demand.day or []
     early, late = demand.early or [(needed + 1) // 2 for needed in day], demand.late or [needed // 2 for needed in day]
     # A date's own demand may name fewer grades than the ward's. Its last number still means "in all".
@@ -39,18 +40,23 @@ def _to_fill(missing: Counts) -> Counts:
 
 
 def _demand_on(ward: Ward, day: date) -> Demand:
-    changed, settings = ward.demands.get(day), ward.settings
+    changed, settings = ward.demands.get(day), ward.setup.thesis
+    assert settings
+    assert settings.demand
     return (changed and changed.demand) or settings.demand_by_weekday.get(WEEKDAYS[day.weekday()], settings.demand)
 
 
 class WeekCover(Cover):
+    bookings: list[SurplusBooking]
+
     def __init__(self, ward: Ward, week: Period, now: datetime, relied_on: Accepted | None = None) -> None:
         """A plan counts on the bank shifts that were agreed for `relied_on`."""
         self.week = week
         demands = [_demand_on(ward, day) for day in week.dates]
-        self.levels = max(len(demand.night) for demand in (*demands, ward.settings.demand))
-        self.demand: Counts = np.array([_by_shift(demand, self.levels) for demand in demands])
-        self.bookings = [SurplusBooking.model_validate(one, from_attributes=True) for one in ward.bookings_in(week)]
+        self.levels = max(len(demand.night) for demand in (*demands, ward.setup.of(week).demand) if demand)
+        self.demand: Counts = np.array([by_shift(demand, self.levels) for demand in demands])
+        bookings = (one for one in ward.bookings_in(week) if one.grade and one.shift in SHIFTS)
+        self.bookings = [SurplusBooking.model_validate(one, from_attributes=True) for one in bookings]
         self.booked = self.counts_of(self.bookings)
         self.is_open = np.array([[week.ends(day, letter) > now for letter in "ELN"] for day in range(7)])
         self.open_slots = [slot for slot in range(14) if self.is_open[slot % 7, 1 if slot < 7 else 2]]
@@ -58,17 +64,17 @@ class WeekCover(Cover):
             day for day in range(7) if week.dates[day].weekday() in WEEKEND and day + 7 in self.open_slots
         ]
         self.expected = self._expected(relied_on)
-        self.level_of = {key: self.level(nurse.terms_in(week).grade) for key, nurse in ward.nurses.items()}
+        self.level_of = {key: self.level(grade_of(nurse.terms_in(week))) for key, nurse in ward.staff(week).items()}
 
     def level(self, grade: int) -> int:
         return min(grade, self.levels) - 1
 
-    def _place(self, bank: BankShift) -> tuple[int, int]:
+    def _place(self, bank: AnyBank) -> tuple[int, int]:
         return (bank.date - self.week.start).days, SHIFTS.index(bank.shift)
 
-    def counts_of(self, bank: Iterable[BankShift]) -> Counts:
+    def counts_of(self, bank: Iterable[AnyBank]) -> Counts:
         counts = np.zeros_like(self.demand)
-        for one in bank:
+        for one in (one for one in bank if isinstance(one, BankShift)):
             counts[self._place(one)][self.level(one.grade) :] += one.count
         return counts
 
@@ -125,14 +131,14 @@ class WeekCover(Cover):
             shift: [CoverCell(present[day][at], needed[day][at]) for day in range(7)] for at, shift in enumerate(SHIFTS)
         }
 
-    def agreement(self, roster: Roster, called: list[BankShift], before: Accepted | None) -> Agreement:
+    def agreement(self, roster: Roster, called: Sequence[AnyBank], before: Accepted | None) -> Agreement:
         agreed = np.minimum(self.gaps(roster), self.counts_of(called) + self.booked)
         ever_called = self.counts_of(called)
         if before:
             ever_called += self.counts_of(before.agreed_bank) - self.counts_of(before.uncalled_bank)
-        return Agreement(self.listed(agreed), self.listed(agreed - ever_called))
+        return Agreement([*self.listed(agreed)], [*self.listed(agreed - ever_called)])
 
-    def to_book(self, roster: Roster, agreed: list[BankShift]) -> list[BankShift]:
+    def to_book(self, roster: Roster, agreed: Sequence[AnyBank]) -> list[BankShift]:
         # A gap that no accepted option has left to the bank may yet be closed by moving a nurse.
         return self.listed(np.minimum(self.gaps(roster), self.counts_of(agreed)) - self.booked)
 
@@ -146,5 +152,5 @@ class WeekCover(Cover):
                 surplus.append(booking.model_copy(update={"count": count}))
         return surplus
 
-    def still_open(self, bank: list[Bank]) -> list[Bank]:
+    def still_open(self, bank: Sequence[Bank]) -> list[Bank]:
         return [one for one in bank if self.is_open[self._place(one)]]

@@ -12,6 +12,7 @@ from ._patterns import DAYS, LETTER_OF, NIGHTS, OFF_WEEK, SLOTS_OF, Side, bits, 
 from ._rules import Edges, Limits, Pin
 from ._slots import Slots
 from ._standing import Basis, Standing
+from ._terms import contract_of
 
 
 @dataclass(frozen=True)
@@ -59,13 +60,13 @@ def _pins(nurse: Nurse, week: Period) -> dict[int, Pin]:
     return {
         day: Pin(LETTER_OF[pin.shift], pin.extra and pin.shift != "off", f"{stamp.source} {stamp.id}")
         for day, (stamp, pin) in nurse.pins_in(week).items()
-        if pin.shift
+        if pin.shift in LETTER_OF
     }
 
 
 def _first_duty(nurse: Nurse, away: Away, occasion: Occasion, slots: Slots, edges: Edges) -> Duty:
     week = occasion.period
-    pins, contract = _pins(nurse, week), nurse.terms_in(week).contract
+    pins, contract = _pins(nurse, week), contract_of(nurse.terms_in(week))
     basis = Basis(contract=contract, gone=bits(away.gone), leave=bits(away.leave), begun=slots.in_notice & DAYS)
     limits = Limits(
         lost=bits(day + 7 * (letter == "N") for day, letter in away.lost),

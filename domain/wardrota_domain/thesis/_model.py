@@ -1,24 +1,47 @@
 """The thesis's ward, as the rest of the domain sees it."""
 
+from collections.abc import Iterator
 from datetime import datetime
-from zoneinfo import ZoneInfo
 
-from wardrota_contracts import SHIFT_NAMES, Hours, WardConfigured
+import wardrota_contracts as events
+from wardrota_contracts import StaffingData, cells_of
 
 from ..planning import Model, Occasion
-from ..ward import Calendar, Period, ShiftType, Ward
+from ..ward import Period, Ward
 from ._cover import WeekCover
 from ._planning import WeekPlanning
 
+_WISHES = {"any": "At all", "day": "By day", "night": "The night", "early": "Early", "late": "Late"}
+
+
+def _objections(week: Period, data: StaffingData) -> Iterator[str]:
+    match data:
+        case events.WishesChanged():
+            yield from ("wishes.want: needs a ward with its own shifts" for wish in data.wishes if wish.want)
+            yield from (
+                f"wishes.shift: must be {', '.join(_WISHES)}" for one in data.wishes if one.shift not in _WISHES
+            )
+        case events.ShiftPinned() if data.shift not in (None, "off") and not week.code_of(str(data.shift)):
+            yield "shift: must be early, late, night or off"
+        case events.BankBooked():
+            yield from ["shift: must be early, late or night"] * (not week.code_of(data.shift))
+            yield from ["grade: is required"] * (data.grade is None)
+        case events.DemandChanged() if data.cover is not None:
+            yield "cover: needs a ward with its own shifts; this one takes demand"
+        case events.WeekWorked():
+            odd = (nurse for nurse, row in data.shifts.items() if set(cells_of(row)) - {None, *week.shifts})
+            yield from (f"shifts.{nurse}: must be seven of E, L, N and -" for nurse in odd)
+
 
 class ThesisModel(Model):
-    def __init__(self, settings: WardConfigured) -> None:
-        shifts = {}
-        for code, name in SHIFT_NAMES.items():
-            hours: Hours = getattr(settings.shift_times, name)
-            shifts[code] = ShiftType(code, name, hours.start, hours.end, needs_next_date=name == "night")
-        self.calendar = Calendar(ZoneInfo(settings.timezone), settings.week_starts_on, shifts)
-        self.wish_choices = {"any": "At all", "day": "By day", "night": "The night", "early": "Early", "late": "Late"}
+    def wish_choices(self, period: Period) -> dict[str, str]:
+        return _WISHES
+
+    def objection(self, period: Period, data: StaffingData) -> str | None:
+        return next(_objections(period, data), None)
+
+    def takes_long(self, occasion: Occasion) -> bool:
+        return False
 
     def planning(self, ward: Ward, occasion: Occasion) -> WeekPlanning:
         return WeekPlanning(ward, occasion)

@@ -5,14 +5,15 @@ from datetime import datetime
 
 import numpy as np
 
-from wardrota_contracts import SHIFT_NAMES, Breach, Change, Explanation, Option, Policy, UnmetWish
+from wardrota_contracts import SHIFT_NAMES, Breach, Change, Explanation, Option, Policy, ShortRest, UnmetWish
 
 from ..planning import Occasion
 from ..ward import Period, lines_of, roster_of, say
 from ._cover import WeekCover
 from ._patterns import OFF_WEEK, pattern_of, slot_of
-from ._penalties import base_parts
+from ._penalties import LETTERS_AGAINST, base_parts
 from ._problem import TEAM_BY_DAY
+from ._rests import Rests
 from ._row import NurseRow
 from ._rules import WORDS
 from ._shortage import Shortage
@@ -20,7 +21,6 @@ from ._slots import Slots
 from ._split import flips
 from ._table import Table
 
-_LETTERS_AGAINST = {"day": "EL", "night": "N", "early": "E", "late": "L", "any": "ELN"}
 _COLLISIONS = {
     "rest": "has a day shift after a night, which has begun and cannot be changed",
     "run": "works too many dates in a row, in shifts that have begun and cannot be changed",
@@ -47,7 +47,7 @@ def _unmet_wishes(week: Period, row: NurseRow, line: str) -> list[UnmetWish]:
     return [
         UnmetWish.model_validate({"date": week.dates[day], "shift": shift, "strength": strength})
         for (day, shift), strength in row.tastes.wishes.items()
-        if line[day] in _LETTERS_AGAINST[shift]
+        if line[day] in LETTERS_AGAINST[shift]
     ]
 
 
@@ -92,7 +92,7 @@ def _why_pin_fails(row: NurseRow, day: int, letter: str) -> str:
     for rule, left in row.allowed.stages:
         if not (left & (1 << day | 1 << day + 7) == wanted).any():
             return WORDS[rule]
-    return WORDS["past"]
+    return WORDS["min_rest" if row.allowed.lines and not wanted & row.duty.limits.begun else "past"]
 
 
 def _nurse_notes(row: NurseRow, line: str, week: Period, levels: int) -> Iterator[str]:
@@ -103,8 +103,8 @@ def _nurse_notes(row: NurseRow, line: str, week: Period, levels: int) -> Iterato
     if "contract" in row.allowed.broken:
         due = " or ".join(f"{shifts} {side}" for side, shifts in row.duty.limits.due.items()) or "none"
         yield f"{row.id} works {7 - line.count('-')} shifts where {due} are due: the other rules allow no nearer."
-    if row.terms.grade > levels > 1 and row.is_employed:
-        yield f"{row.id} has grade {row.terms.grade}, and counts as {levels}, the ward's lowest."
+    if row.grade > levels > 1 and row.is_employed:
+        yield f"{row.id} has grade {row.grade}, and counts as {levels}, the ward's lowest."
 
 
 def _valid_until(
@@ -122,6 +122,7 @@ def _valid_until(
 class Describer:
     def __init__(self, table: Table, cover: WeekCover, occasion: Occasion, slots: Slots) -> None:
         self._table, self._cover, self._occasion = table, cover, occasion
+        self._rests = Rests(occasion.period)
         self._shortage = Shortage(table, cover, occasion, slots)
         self._accepted = lines_of(occasion.accepted.shifts) if occasion.accepted else {}
 
@@ -148,4 +149,9 @@ class Describer:
             moved=[row.id for row, line in employed if occasion.is_repair and _is_moved(row, line)],
             explanations=explanations,
             breaches=list(_breaches(self._table, cover, lines)),
+            short_rests=[
+                ShortRest(nurse=row.id, date=day, hours=hours)
+                for row, line in employed
+                for day, hours in self._rests.marked(row.duty.limits.edges.before, line)
+            ],
         )

@@ -10,6 +10,7 @@ from wardrota_contracts import Policy
 from ._patterns import SLOTS_OF, Patterns, Side, blocks, from_digits
 
 HIGHEST_PENALTY = 100
+LETTERS_AGAINST = {"day": "EL", "night": "N", "early": "E", "late": "L", "any": "ELN"}
 Wishes = dict[tuple[int, str], int]
 
 

@@ -5,10 +5,10 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from wardrota_contracts import Option, cells_of, line_of
+from wardrota_contracts import AnyOption, Option, cells_of, line_of
 
-from ..planning import Account, Occasion, Planning, Search
-from ..ward import Cell, Roster, Ward
+from ..planning import Account, Occasion, Planning, Question, Search
+from ..ward import Cell, Roster, Ward, roster_of
 from ._account import account_of
 from ._choosing import Chooser
 from ._cover import WeekCover
@@ -19,6 +19,16 @@ from ._rules import WORDS
 from ._slots import Slots
 from ._table import table_of
 
+_NOT_IN_THE_SEARCH = {
+    "auto_accept",
+    "horizon_weeks",
+    "notice_hours",
+    "history_weeks",
+    "ideal_weight",
+    "over_weight",
+    "fairness_weight",
+}
+
 
 def _line(roster: Roster, nurse: str) -> str:
     return line_of(roster[nurse]) if nurse in roster else OFF_WEEK
@@ -28,7 +38,10 @@ def _rule_against(row: NurseRow | None, line: str) -> str | None:
     if row is None:
         return None if line == OFF_WEEK else "absence"
     turns_fixed_shift = any(line[day] not in (fixed, "-", "N") for day, fixed in row.fixed_shifts.items())
-    return row.allowed.ruled_out_by(pattern_of(line)) or ("pin" if turns_fixed_shift else None)
+    lacks_rest = row.allowed.lines and not row.allowed.lines.has(line)
+    return row.allowed.ruled_out_by(pattern_of(line)) or (
+        "pin" if turns_fixed_shift else "min_rest" if lacks_rest else None
+    )
 
 
 def _all_that_the_search_sees(row: NurseRow) -> tuple[object, ...]:
@@ -44,7 +57,7 @@ class WeekPlanning(Planning):
     cover: WeekCover
 
     def __init__(self, ward: Ward, occasion: Occasion) -> None:
-        self.ward, self.occasion, self._policy = ward, occasion, ward.settings.policy
+        self.ward, self.occasion, self._policy = ward, occasion, ward.setup.of(occasion.period).policy
         relied_on = None if occasion.mode.requested else occasion.accepted
         self.cover = WeekCover(ward, occasion.period, occasion.now, relied_on)
         self._slots = Slots.on(occasion, self._policy.notice_hours)
@@ -61,15 +74,18 @@ class WeekPlanning(Planning):
     @cached_property
     def _fingerprint(self) -> str:
         # Stored with each proposal: a change to what is hashed makes every pending week be proposed again.
-        table, cover, settings = self._table, self.cover, self.ward.settings
+        table, cover, settings = self._table, self.cover, self.ward.setup.of(self.occasion.period)
         rows = list(map(_all_that_the_search_sees, table.rows))
         counts = [one.tolist() for one in (cover.demand, cover.booked, cover.expected, cover.is_open)]
         rules = table.by_level, table.teams, table.heads, self.failed_pins(), self.occasion.record.accepted_option
-        policy = self._policy.model_dump(exclude={"auto_accept", "horizon_weeks", "notice_hours", "history_weeks"})
+        policy = self._policy.model_dump(exclude=_NOT_IN_THE_SEARCH, exclude_none=True)
+        if not self.occasion.is_repair and any(any(row.borne) for row in table.rows):
+            policy["borne"] = [row.borne for row in table.rows]
         times = settings.timezone, settings.shift_times.model_dump(mode="json")
         return hashlib.sha256(repr((rows, counts, rules, policy, times)).encode()).hexdigest()
 
-    def broken_rule(self, roster: Roster) -> str | None:
+    def broken_rule(self, option: AnyOption) -> str | None:
+        roster = roster_of(option.shifts)
         for nurse in sorted({*roster, *self._rows}):
             if rule := _rule_against(self._rows.get(nurse), _line(roster, nurse)):
                 return f"the week of {nurse} is not allowed: {WORDS[rule]}"
@@ -95,8 +111,11 @@ class WeekPlanning(Planning):
         latest_first = list(enumerate(self._rows[nurse].past_bases, 1))
         return {self.occasion.period.shifted(-back).start: base for back, base in reversed(latest_first)}
 
-    def with_todays_wishes(self, option: Option) -> Option:
+    def with_todays_wishes(self, option: AnyOption) -> Option:
+        assert isinstance(option, Option)
         return with_todays_wishes(option, self._table.rows, self.occasion.period, self._policy)
 
-    def account(self, nurse: str, row: str | None = None) -> Account:
-        return account_of(self._rows[nurse], row)
+    def account(self, nurse: str, option: AnyOption, question: Question) -> Account:
+        if question.day or question.shift:
+            raise ValueError("--date and --shift: are for a ward with its own shifts; this one takes --pattern")
+        return account_of(self._rows[nurse], question.row)

@@ -21,6 +21,9 @@ class ProblemWriter:
         self._nurses: list[dict[str, Any]] = []
         self._requirements: list[dict[str, Any]] = []
         self._groups: list[dict[str, Any]] = []
+        self._scale = 1
+        self.best_objective = 0
+        """Of the last search, without the costs that break ties."""
 
     def add_nurse(self, grade: int, patterns: Sequence[int], costs: Sequence[int]) -> None:
         indexes = [self._index.setdefault(pattern, len(self._index)) for pattern in patterns]
@@ -48,11 +51,20 @@ class ProblemWriter:
         levels = self.require_cover(by_level, slot, needed, bank)
         self._groups += [{"requirements": levels[:end], "weight": seniority} for end in range(1, len(levels))]
 
+    def break_ties(self, ties: Sequence[Sequence[int]]) -> None:
+        """Adds these costs, by nurse and pattern, so that together they weigh less than one point."""
+        self._scale = scale = 1 + sum(map(max, ties))
+        for nurse, hers in zip(self._nurses, ties, strict=True):
+            nurse["costs"] = [scale * cost + tie for cost, tie in zip(nurse["costs"], hers, strict=True)]
+        for weighted in (*self._requirements, *self._groups):
+            weighted["weight"] *= scale
+
     def solve(self, search: Search, options: int = 1) -> list[list[int]]:
         """For each roster found, every nurse's pattern."""
         patterns = list(self._index)
         parts = {"nurses": self._nurses, "requirements": self._requirements, "groups": self._groups}
         result = search.run(Problem.from_dict({"patterns": list(map(digits, patterns)), **parts}), options)
+        self.best_objective = result.solutions[0].objective // self._scale
         return [[patterns[index] for index in solution.choice] for solution in result.solutions]
 
 
@@ -62,7 +74,7 @@ def days_and_nights(table: Table, cover: WeekCover, policy: Policy, staying: Col
     for row, moved in zip(table.rows, nurses_moved(table.rows, cover), strict=True):
         kept = ~row.moves_her if row.id in staying else slice(None)
         costs = row.penalties + policy.change_cost * row.changed_dates + policy.move_cost * moved
-        problem.add_nurse(row.terms.grade, row.allowed.patterns[kept].tolist(), costs[kept].tolist())
+        problem.add_nurse(row.grade, row.allowed.patterns[kept].tolist(), costs[kept].tolist())
     needed, unbooked = (cover.needed_beside(bank).tolist() for bank in (cover.expected, cover.booked))
     has_agreed = needed != unbooked
     for slot in cover.open_slots:

@@ -9,12 +9,15 @@ from numpy.typing import NDArray
 from wardrota_contracts import NurseUpdated, Policy, line_of
 
 from ..planning import Occasion
-from ..ward import NEIGHBOUR_WEEKS, Nurse, Period, Ward
+from ..ward import NEIGHBOUR_WEEKS, Nurse, Period, Row, Ward
 from ._duty import Duty, duty_of
+from ._evenness import Borne, borne_in
 from ._patterns import Patterns, count, dates_of, pattern_of
-from ._penalties import Parts, Tastes, base_of, debt_after, penalty_parts
+from ._penalties import LETTERS_AGAINST, Parts, Tastes, base_of, debt_after, penalty_parts
+from ._rests import RestedLines, Rests
 from ._rules import Allowed, Edges, Pin, allowed_patterns
 from ._slots import Slots
+from ._terms import grade_of
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,11 @@ class NurseRow:
     changed_dates: Patterns
     fixed_shifts: dict[int, str]
     """Early or late, on the days where that is not the split's to choose."""
+    borne: Borne
+
+    @property
+    def grade(self) -> int:
+        return grade_of(self.terms)
 
     @cached_property
     def penalties(self) -> Patterns:
@@ -63,17 +71,35 @@ def _fixed_shifts(duty: Duty, allowed: Allowed) -> dict[int, str]:
     limits = duty.limits
     kept = {day: letter for day, letter in enumerate(duty.usual) if letter in "EL" and limits.in_notice >> day & 1}
     pinned = {day: pin.letter for day, pin in allowed.held_pins.items() if pin.letter in "EL"}
+    if allowed.lines:  # the lines that are left have settled what can be kept
+        return pinned
     return kept | pinned | {day: letter for day, letter in kept.items() if limits.begun >> day & 1}
 
 
 def _tastes(nurse: Nurse, week: Period) -> Tastes:
-    return Tastes(nurse.wishes_in(week), nurse.terms_in(week).prefers)
+    wishes = {
+        (at, wish.shift): wish.strength
+        for at, day in enumerate(week.dates)
+        for wish in nurse.wishes_on(day)
+        if wish.shift in LETTERS_AGAINST and not wish.want
+    }
+    return Tastes(wishes, nurse.terms_in(week).prefers)
+
+
+def _as_line(period: Period, row: Row) -> str:
+    """The next period may already have the ward's own shifts."""
+    return (
+        line_of(code and period.known_shifts[code].time_of_day[0].upper() for code in row)
+        if period.has_own_shifts
+        else line_of(row)
+    )
 
 
 class RowMaker:
     def __init__(self, ward: Ward, occasion: Occasion, slots: Slots) -> None:
         self._ward, self._occasion, self._slots = ward, occasion, slots
-        self._policy: Policy = ward.settings.policy
+        self._policy: Policy = ward.setup.of(occasion.period).policy
+        self._rests = Rests(occasion.period)
         week, weeks_back = occasion.period, max(self._policy.history_weeks, NEIGHBOUR_WEEKS)
         self._earlier = [week.shifted(-1 - back) for back in range(weeks_back)]
         self._later = [week.shifted(1 + ahead) for ahead in range(NEIGHBOUR_WEEKS)]
@@ -84,14 +110,16 @@ class RowMaker:
 
     def _edges(self, nurse: Nurse, earlier_lines: list[str]) -> Edges:
         before = "".join(reversed(earlier_lines[:NEIGHBOUR_WEEKS]))
-        after = "".join(line_of(self._ward.accepted_row(nurse, week)) for week in self._later)
+        after = "".join(_as_line(week, self._ward.accepted_row(nurse, week)) for week in self._later)
         return Edges.between(before, after, self._policy.max_consecutive_days)
 
     def row_of(self, nurse: Nurse) -> NurseRow:
         week = self._occasion.period
         earlier_lines = [line_of(self._ward.past_row(nurse, earlier)) for earlier in self._earlier]
         duty = duty_of(nurse, self._occasion, self._slots, self._edges(nurse, earlier_lines))
-        allowed, tastes = allowed_patterns(duty.limits), _tastes(nurse, week)
+        edges, least_rest = duty.limits.edges, self._policy.min_rest_hours
+        lines = RestedLines(self._rests, least_rest, edges.before, edges.after) if least_rest else None
+        allowed, tastes = allowed_patterns(duty.limits, lines, duty.usual), _tastes(nurse, week)
         bases = self._past_bases(nurse, earlier_lines)
         changes_count = self._occasion.is_repair and duty.has_roster
         return NurseRow(
@@ -105,4 +133,5 @@ class RowMaker:
             parts=penalty_parts(allowed.patterns, tastes, debt_after(bases), nurse.adjustments_in(week), self._policy),
             changed_dates=count(dates_of(allowed.patterns ^ duty.limits.usual)) * changes_count,
             fixed_shifts=_fixed_shifts(duty, allowed),
+            borne=borne_in(earlier_lines[: self._policy.history_weeks], week),
         )

@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ._patterns import DAYS, EVERY_PATTERN, SLOTS_OF, Patterns, Side, both_slots, count, dates_of, slot_of
+from ._rests import RestedLines
 
 WORDS = {
     "absence": "she is absent for all or part of one of its shifts",
     "past": "it changes a slot that has begun",
     "rest": "it has a day shift on the date after a night",
+    "min_rest": "it leaves less rest between two shifts than min_rest_hours",
     "run": "it makes too many dates in a row with a shift",
     "pin": "it goes against a pinned shift",
     "notice": "it changes a slot within the notice time",
@@ -93,6 +95,8 @@ class Allowed(NamedTuple):
     broken: list[str]
     """Rules that no pattern could keep."""
     held_pins: dict[int, Pin]
+    lines: RestedLines | None
+    """None where the ward sets no least rest, and every split of a pattern will do."""
 
     def ruled_out_by(self, pattern: int) -> str | None:
         return next((rule for rule, left in self.stages if pattern not in left), None)
@@ -134,19 +138,37 @@ def _apply_contract(sieve: _Sieve, limits: Limits, held: dict[int, Pin]) -> None
     sieve.apply("contract", np.min(faults, axis=0))
 
 
-def allowed_patterns(limits: Limits) -> Allowed:
+def _keep_shifts(sieve: _Sieve, lines: RestedLines, usual: str, slots: int) -> None:
+    """Early stays early and late stays late in these slots, where the least rest allows."""
+    for day, letter in enumerate(usual):
+        if letter in "EL" and slots >> day & 1:
+            lines.fix(day, letter, sieve.patterns)
+
+
+def allowed_patterns(limits: Limits, lines: RestedLines | None, usual: str) -> Allowed:
     sieve = _Sieve()
     sieve.apply("absence", count(sieve.patterns & limits.lost))
     sieve.apply("past", count((sieve.patterns ^ limits.usual) & limits.begun & ~limits.open_lates))
     sieve.apply("rest", limits.edges.short_rests(sieve.patterns))
+    if lines:
+        _keep_shifts(sieve, lines, usual, limits.begun)
+        lines.keep_best(sieve.patterns)
+        sieve.apply("min_rest", lines.lack(sieve.patterns))
     sieve.apply("run", limits.edges.long_runs(sieve.patterns))
     held = {}
     for day, pin in limits.pins.items():
+        if lines and not lines.fix(day, pin.letter, sieve.patterns):
+            continue
+        if lines:
+            sieve.apply("pin", lines.lack(sieve.patterns))
         if sieve.apply("pin", 1 - (sieve.patterns & both_slots(1 << day) == slot_of(day, pin.letter))):
             held[day] = pin
     if limits.in_notice:
         sieve.apply("notice", count((sieve.patterns ^ limits.usual) & limits.in_notice))
+    if lines:
+        _keep_shifts(sieve, lines, usual, limits.in_notice)
+        sieve.apply("notice", lines.lack(sieve.patterns))
     if limits.returning:
         sieve.apply("return", count(~sieve.patterns & limits.returning))
     _apply_contract(sieve, limits, held)
-    return Allowed(sieve.patterns, sieve.stages, sieve.broken, held)
+    return Allowed(sieve.patterns, sieve.stages, sieve.broken, held, lines)

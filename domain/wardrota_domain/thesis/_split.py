@@ -1,7 +1,7 @@
 """The thesis's third step: days become early and late. It is the same kind of problem, with those as its 14 slots."""
 
 import itertools
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 
 from wardrota_contracts import Policy
 
@@ -15,14 +15,16 @@ from ._table import Table
 TIE = 8  # every cost is times this, so that sharing spare nurses between early and late only breaks ties
 
 
-def _lines(row: NurseRow, pattern: int, stays: bool) -> Iterator[str]:
+def _lines(row: NurseRow, pattern: int, stays: bool) -> list[str]:
     def choices(day: int, letter: str) -> str:
         if letter != "D":
             return letter
         kept = row.duty.usual[day] if stays and row.duty.usual[day] in "EL" else "EL"
         return row.fixed_shifts.get(day, kept)
 
-    return map("".join, itertools.product(*itertools.starmap(choices, enumerate(sketch(pattern)))))
+    lines = map("".join, itertools.product(*itertools.starmap(choices, enumerate(sketch(pattern)))))
+    rested = [line for line in lines if not row.allowed.lines or row.allowed.lines.has(line)]
+    return _lines(row, pattern, stays=False) if stays and not rested else rested
 
 
 def flips(row: NurseRow, line: str) -> int:
@@ -65,7 +67,7 @@ def early_and_late(
             + person_weight * bool(turned[line] and is_undisturbed)
             for line in hers.values()
         ]
-        problem.add_nurse(row.terms.grade, list(hers), costs)
+        problem.add_nurse(row.grade, list(hers), costs)
         lines.append(hers)
 
     needed, unbooked = (cover.demand - cover.expected).tolist(), (cover.demand - cover.booked).tolist()

@@ -10,7 +10,7 @@ class Table:
     def __init__(self, rows: list[NurseRow], levels: int) -> None:
         self.rows = rows
         self.by_level = [
-            [at for at, row in enumerate(rows) if min(row.terms.grade, levels) <= level + 1] for level in range(levels)
+            [at for at, row in enumerate(rows) if min(row.grade, levels) <= level + 1] for level in range(levels)
         ]
         """For each grade level, the rows that count in it."""
         self.heads = [at for at, row in enumerate(rows) if row.terms.head]
@@ -28,4 +28,6 @@ def _takes_part(nurse: Nurse, occasion: Occasion) -> bool:
 
 def table_of(ward: Ward, occasion: Occasion, slots: Slots, levels: int) -> Table:
     maker = RowMaker(ward, occasion, slots)
-    return Table([maker.row_of(nurse) for nurse in ward.nurses.values() if _takes_part(nurse, occasion)], levels)
+    return Table(
+        [maker.row_of(nurse) for nurse in ward.staff(occasion.period).values() if _takes_part(nurse, occasion)], levels
+    )

@@ -1,21 +1,25 @@
 """A ward of any kind: its calendar, its nurses, and what is remembered of each period."""
 
-from ._calendar import DAY, LONGEST_PERIOD, WEEK, WEEKDAYS, Calendar, Period, ShiftType, say
+from ._calendar import DAY, LONGEST_PERIOD, WEEK, WEEKDAYS, Calendar, Period, ShiftType, say, week_start
 from ._nurse import Away, Nurse, is_known, most_at_once
 from ._reach import reach_of
-from ._records import Accepted, Mode, PeriodRecord, Proposed, Record, proposal_id
-from ._roster import Cell, Roster, Row, lines_of, roster_of
-from ._ward import NEIGHBOUR_WEEKS, Ward, window
+from ._records import Accepted, Carried, Mode, PeriodRecord, Proposed, Record, proposal_id
+from ._roster import Cell, Roster, Row, lines_of, lists_of, roster_of
+from ._setup import Setup
+from ._ward import LATER_PERIODS, LOOK_BACK, NEIGHBOUR_WEEKS, Ward, first_counted, window
 
 __all__ = [
     "DAY",
+    "LATER_PERIODS",
     "LONGEST_PERIOD",
+    "LOOK_BACK",
     "NEIGHBOUR_WEEKS",
     "WEEK",
     "WEEKDAYS",
     "Accepted",
     "Away",
     "Calendar",
+    "Carried",
     "Cell",
     "Mode",
     "Nurse",
@@ -25,14 +29,18 @@ __all__ = [
     "Record",
     "Roster",
     "Row",
+    "Setup",
     "ShiftType",
     "Ward",
+    "first_counted",
     "is_known",
     "lines_of",
+    "lists_of",
     "most_at_once",
     "proposal_id",
     "reach_of",
     "roster_of",
     "say",
+    "week_start",
     "window",
 ]

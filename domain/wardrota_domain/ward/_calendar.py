@@ -1,6 +1,6 @@
 """Periods and shifts on the ward's wall clock."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cached_property
@@ -13,12 +13,16 @@ from ._roster import Cell, Row
 
 DAY = timedelta(days=1)
 WEEK = timedelta(days=7)
-LONGEST_PERIOD = WEEK
+LONGEST_PERIOD = 8 * WEEK
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 
 
 def say(day: date) -> str:
     return f"{day:%a} {day.day} {day:%b}"
+
+
+def week_start(day: date, first_weekday: Weekday) -> date:
+    return day - DAY * ((day.weekday() - WEEKDAYS.index(first_weekday)) % 7)
 
 
 class ShiftType(NamedTuple):
@@ -28,6 +32,12 @@ class ShiftType(NamedTuple):
     end: time
     needs_next_date: bool
     """Whether an absence on the next date rules it out."""
+    is_night: bool
+    break_minutes: int = 0
+
+    @property
+    def time_of_day(self) -> str:
+        return "night" if self.is_night else "early" if self.start < time(11) else "late"
 
 
 class DatedShift(NamedTuple):
@@ -40,18 +50,47 @@ class DatedShift(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Calendar:
-    zone: ZoneInfo
+class Scheme:
+    """How one kind of ward cuts up time."""
+
     week_starts_on: Weekday
     shifts: dict[str, ShiftType]
-    """By code, in the order of the day: a period ends with the last of them."""
+    weeks: int | None
+    """In a period; None for a calendar month."""
+    anchor: date
+    """The first date of any one period."""
+
+    def bounds(self, day: date) -> tuple[date, date]:
+        if self.weeks is None:
+            return day.replace(day=1), (day.replace(day=1) + 31 * DAY).replace(day=1)
+        start = day - (day - self.anchor) % (self.weeks * WEEK)
+        return start, start + self.weeks * WEEK
+
+    @cached_property
+    def last_to_end(self) -> str:
+        return max(self.shifts.values(), key=lambda shift: (shift.end <= shift.start, shift.end)).code
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """A ward follows the thesis's scheme until `own_from`, and then its own. Most wards only ever have one."""
+
+    zone: ZoneInfo
+    thesis: Scheme
+    own: Scheme
+    own_from: date
+    known_shifts: Mapping[str, ShiftType]
+    """With those that the ward no longer has."""
 
     def local_date(self, moment: datetime) -> date:
         return moment.astimezone(self.zone).date()
 
+    def scheme_on(self, day: date) -> Scheme:
+        return self.thesis if day < self.own_from else self.own
+
     def holding(self, day: date) -> "Period":
-        start = day - DAY * ((day.weekday() - WEEKDAYS.index(self.week_starts_on)) % 7)
-        return Period(self, start, start + WEEK)
+        start, end = self.scheme_on(day).bounds(day)
+        return Period(self, start if day < self.own_from else max(start, self.own_from), end)
 
     def starts_period(self, day: date) -> bool:
         return self.holding(day).start == day
@@ -61,19 +100,19 @@ class Calendar:
         period = self.holding(self.local_date(now) - DAY)
         return period.shifted(1) if period.has_ended(now) else period
 
-    def name_of(self, cell: Cell) -> str:
-        return self.shifts[cell].name if cell else "off"
+    def type_on(self, day: date, code: str) -> ShiftType:
+        return self.scheme_on(day).shifts.get(code) or self.known_shifts[code]
 
-    def _moment(self, day: date, clock: time) -> datetime:
+    def moment(self, day: date, clock: time) -> datetime:
         # In UTC, because Python subtracts and compares times of one zone by their wall clocks.
         return datetime.combine(day, clock, self.zone).astimezone(UTC)
 
     def begins(self, day: date, code: str) -> datetime:
-        return self._moment(day, self.shifts[code].start)
+        return self.moment(day, self.type_on(day, code).start)
 
     def ends(self, day: date, code: str) -> datetime:
-        shift = self.shifts[code]
-        return self._moment(day + DAY * (shift.end <= shift.start), shift.end)
+        shift = self.type_on(day, code)
+        return self.moment(day + DAY * (shift.end <= shift.start), shift.end)
 
 
 @dataclass(frozen=True)
@@ -90,11 +129,48 @@ class Period:
         return tuple(self.start + DAY * at for at in range((self.end - self.start).days))
 
     @property
+    def last_day(self) -> date:
+        return self.end - DAY
+
+    @property
+    def has_own_shifts(self) -> bool:
+        return self.start >= self.calendar.own_from
+
+    @property
+    def scheme(self) -> Scheme:
+        return self.calendar.scheme_on(self.start)
+
+    @property
+    def shifts(self) -> dict[str, ShiftType]:
+        return self.scheme.shifts
+
+    @property
+    def known_shifts(self) -> Mapping[str, ShiftType]:
+        """All that a roster of it may hold."""
+        return self.calendar.known_shifts if self.has_own_shifts else self.shifts
+
+    @property
+    def noun(self) -> str:
+        return "week" if self.end - self.start == WEEK else "period" if self.scheme.weeks else "month"
+
+    @property
     def off_row(self) -> Row:
         return (None,) * len(self.dates)
 
+    def name_of(self, cell: Cell) -> str:
+        return self.known_shifts[cell].name if cell else "off"
+
+    def code_of(self, word: str) -> str | None:
+        """Events name the thesis's shifts by name, and a ward's own by code or name."""
+        if self.has_own_shifts and word in self.shifts:
+            return word
+        return next((shift.code for shift in self.shifts.values() if shift.name.casefold() == word), None)
+
     def shifted(self, periods: int) -> "Period":
-        return self.calendar.holding(self.start + periods * (self.end - self.start))
+        period = self
+        for _ in range(abs(periods)):
+            period = self.calendar.holding(period.end if periods > 0 else period.start - DAY)
+        return period
 
     def begins(self, at: int, code: str) -> datetime:
         return self.calendar.begins(self.dates[at], code)
@@ -103,14 +179,14 @@ class Period:
         return self.calendar.ends(self.dates[at], code)
 
     def has_begun(self, now: datetime) -> bool:
-        return any(self.begins(0, code) <= now for code in self.calendar.shifts)
+        return any(self.begins(0, code) <= now for code in self.shifts)
 
     def has_ended(self, now: datetime) -> bool:
-        return self.ends(-1, next(reversed(self.calendar.shifts))) <= now
+        return self.calendar.ends(self.last_day, self.scheme.last_to_end) <= now
 
     def shifts_of(self, row: Row) -> Iterator[DatedShift]:
         zone = self.calendar.zone
         for at, code in enumerate(row):
             if code:
                 start, end = self.begins(at, code).astimezone(zone), self.ends(at, code).astimezone(zone)
-                yield DatedShift(self.dates[at], self.calendar.shifts[code], start, end)
+                yield DatedShift(self.dates[at], self.known_shifts[code], start, end)

@@ -5,11 +5,11 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import NamedTuple
 
-from wardrota_contracts import NurseUpdated, ShiftPinned
+from wardrota_contracts import NurseUpdated, ShiftPinned, Wish
 
 from ..facts import AbsenceFact, AdjustmentFact, Fact, NurseFact, PinFact, Said, WishesFact, WorkedFact
-from ._calendar import Period
-from ._roster import Row
+from ._calendar import WEEKDAYS, Period
+from ._roster import Cell, Row
 
 
 class Away(NamedTuple):
@@ -32,7 +32,7 @@ class Nurse:
         self.id, self._own = own.id, own
         self.absences: list[AbsenceFact] = []
         self._worked: list[WorkedFact] = []
-        self._wishes: dict[date, WishesFact] = {}
+        self._wishes: dict[date | str, WishesFact] = {}
         self._pins: dict[date, PinFact] = {}
         self._adjustments: dict[date, AdjustmentFact] = {}
         for fact in others:
@@ -50,12 +50,23 @@ class Nurse:
         self._worked.sort(key=lambda fact: fact.latest.stamp)
 
     @cached_property
-    def _terms(self) -> list[NurseUpdated]:
-        return sorted((said.value for said in self._own.terms.values()), key=lambda one: one.valid_from or date.min)
+    def _terms(self) -> dict[bool, list[NurseUpdated]]:
+        """By whether they are in hours, and in the order of their dates."""
+        in_order = sorted(self._own.terms.items(), key=lambda item: item[0].valid_from or date.min)
+        return {kind: [said.value for key, said in in_order if key.is_in_hours == kind] for kind in (False, True)}
+
+    def has_terms_for(self, period: Period) -> bool:
+        return bool(self._terms[period.has_own_shifts])
+
+    def all_terms(self, in_hours: bool) -> list[NurseUpdated]:
+        """The earliest first. It also holds before its date."""
+        return self._terms[in_hours]
 
     def terms_in(self, period: Period) -> NurseUpdated:
+        """Those of her first date in it. With none of its kind, the other kind at least gives her name."""
+        terms = self._terms[period.has_own_shifts] or self._terms[not period.has_own_shifts]
         first = next((day for day in period.dates if self.is_employed(day)), period.start)
-        return next((one for one in reversed(self._terms) if (one.valid_from or date.min) <= first), self._terms[0])
+        return next((one for one in reversed(terms) if (one.valid_from or date.min) <= first), terms[0])
 
     @cached_property
     def employment(self) -> list[tuple[date, date]]:
@@ -77,11 +88,12 @@ class Nurse:
 
     def _lost_the_night_before(self, period: Period, at: int, named: datetime | None) -> list[tuple[int, str]]:
         """A shift that runs into an absent date is lost, unless it had begun before the absence was known."""
-        overnight = (shift.code for shift in period.calendar.shifts.values() if shift.needs_next_date)
+        overnight = (shift.code for shift in period.known_shifts.values() if shift.needs_next_date)
         return [(at - 1, code) for code in overnight if at > 0 and (not named or named < period.begins(at - 1, code))]
 
     def away_in(self, period: Period) -> Away:
-        standing = [(fact, absence) for fact in self.absences if (absence := fact.latest.value)]
+        near = (fact for fact in self.absences if fact.span[0] <= period.end and fact.span[1] >= period.start)
+        standing = [(fact, absence) for fact in near if (absence := fact.latest.value)]
         away = Away(set(), set(), set(), set())
         for at, day in enumerate((*period.dates, period.end)):
             holding = [(fact, absence) for fact, absence in standing if absence.holds(day)]
@@ -92,7 +104,7 @@ class Nurse:
             if day == period.end:
                 break
             away.absent.add(at)
-            away.lost.update((at, code) for code in period.calendar.shifts)
+            away.lost.update((at, code) for code in period.known_shifts)
             kinds = {absence.kind for _, absence in holding}
             if "sickness" in kinds or not self.is_employed(day):
                 away.gone.add(at)
@@ -100,15 +112,13 @@ class Nurse:
                 away.leave.add(at)
         return away
 
-    def wishes_in(self, period: Period) -> dict[tuple[int, str], int]:
-        """Strength by place in the period and shift."""
-        return {
-            (at, shift): said.value.strength
-            for at, day in enumerate(period.dates)
-            if day in self._wishes
-            for shift, said in sorted(self._wishes[day].by_shift.items())
-            if said.value.strength
-        }
+    def wishes_on(self, day: date) -> list[Wish]:
+        """A wish for the date replaces a standing one for the same shift."""
+        standing, dated = self._wishes.get(WEEKDAYS[day.weekday()]), self._wishes.get(day)
+        if not standing and not dated:
+            return []
+        by_shift = {shift: said.value for one in (standing, dated) if one for shift, said in one.by_shift.items()}
+        return [wish for _, wish in sorted(by_shift.items()) if wish.strength]
 
     def pins_in(self, period: Period) -> dict[int, Said[ShiftPinned]]:
         pins = ((at, self._pins[day]) for at, day in enumerate(period.dates) if day in self._pins)
@@ -120,15 +130,20 @@ class Nurse:
         latest = {said.value.pattern: said.value.penalty for said in made}
         return {pattern: penalty for pattern, penalty in latest.items() if penalty is not None}
 
+    def recorded_in(self, period: Period) -> dict[int, Cell]:
+        """What `week.worked` says, by place in the period. A code that the ward lacks says nothing."""
+        cells, days, known = {}, len(period.dates), period.known_shifts
+        for fact in self._worked:
+            offset = (fact.value.first_day - period.start).days
+            for at, cell in enumerate(fact.value.cells, offset) if -7 < offset < days else ():
+                if 0 <= at < days and (cell is None or cell in known):
+                    cells[at] = cell
+        return cells
+
     def worked_in(self, period: Period, otherwise: Row) -> Row:
         """`otherwise`, with what `week.worked` says laid over it."""
-        cells = list(otherwise)
-        for fact in self._worked:
-            worked = fact.value
-            offset = (worked.first_day - period.start).days
-            for at in range(max(0, offset), min(len(cells), offset + len(worked.cells))):
-                cells[at] = worked.cells[at - offset]
-        return tuple(cells)
+        recorded = self.recorded_in(period)
+        return tuple(recorded.get(at, cell) for at, cell in enumerate(otherwise)) if recorded else otherwise
 
 
 def is_known(fact: Fact | None) -> bool:

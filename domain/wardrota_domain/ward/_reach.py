@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from typing import NamedTuple
 
-from ..facts import NEVER, AbsenceFact, Fact, NurseFact, RequestFact, SettingsFact, WorkedFact
+from ..facts import ALWAYS, NEVER, AbsenceFact, Fact, NurseFact, PinFact, RequestFact, WishesFact, WorkedFact
 from ._calendar import DAY, WEEK, Calendar, Period
 
 
@@ -29,7 +29,7 @@ def reach_of(calendar: Calendar, horizon_weeks: int, now: datetime, fact: Fact, 
 
     if isinstance(fact, RequestFact):
         return Reach({period_of(first).start} if first >= current else set(), date.max)
-    if isinstance(fact, SettingsFact | NurseFact):
+    if isinstance(fact, NurseFact) or fact.span == ALWAYS:
         return Reach(set(), current)
     opens: set[date] = set()
     last = first if last == date.max else last
@@ -37,5 +37,8 @@ def reach_of(calendar: Calendar, horizon_weeks: int, now: datetime, fact: Fact, 
         horizon = calendar.local_date(now) + horizon_weeks * WEEK
         opens = set(_starts_until(period_of(first), min(last, horizon)))
     firsts = [one.span[0] for one in (fact, before) if one and one.span != NEVER]
-    night_before = DAY * isinstance(fact, AbsenceFact)
+    bears_back = isinstance(fact, AbsenceFact) or (
+        isinstance(fact, WishesFact | PinFact) and first >= calendar.own_from
+    )
+    night_before = DAY * bears_back
     return Reach(opens, period_of(min(firsts) - night_before).start if firsts else date.max)

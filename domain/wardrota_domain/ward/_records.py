@@ -5,16 +5,24 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer
 
-from wardrota_contracts import BankShift, SurplusBooking, cells_of
+from wardrota_contracts import AnyBank, AnySurplus, cells_of, shortest_form
 
-from ._roster import Roster, Row, lines_of
+from ._calendar import Period
+from ._roster import Roster, Row
 
-_StoredRow = Annotated[Row, BeforeValidator(lambda row: cells_of(row) if isinstance(row, str) else row)]
-_StoredRoster = Annotated[dict[str, _StoredRow], PlainSerializer(lines_of)]
+_StoredRow = Annotated[Row, BeforeValidator(cells_of), PlainSerializer(shortest_form)]
+_StoredRoster = dict[str, _StoredRow]
 
 
 class Record(BaseModel):
     model_config = ConfigDict(frozen=True)
+
+
+class Carried(Record):
+    """What all periods before `since` add up to, so that they need not be read again."""
+
+    since: date
+    by_nurse: dict[str, dict[str, float]]
 
 
 class Accepted(Record):
@@ -24,10 +32,11 @@ class Accepted(Record):
     shifts: _StoredRoster
     standings: dict[str, dict[str, Any]]
     """By nurse: what the ward's model must remember for a re-plan, in a form of its own."""
-    agreed_bank: list[BankShift]
+    agreed_bank: list[AnyBank]
     """The bank shifts that the roster relies on, booked or not."""
-    uncalled_bank: list[BankShift] = []
+    uncalled_bank: list[AnyBank] = []
     """Those of them that were booked without any accepted option calling for them."""
+    carried: Carried | None = None
 
 
 class Mode(Record):
@@ -46,6 +55,12 @@ class Proposed(Record):
     fingerprint: str
     first_option: _StoredRoster
     failed_pins: list[str]
+    last_day: date | None = None
+    """None for a week of the thesis."""
+
+    def is_for(self, period: Period) -> bool:
+        """New settings may have given the period another length or kind."""
+        return self.last_day == (period.last_day if period.has_own_shifts else None)
 
 
 class PeriodRecord(Record):
@@ -53,18 +68,21 @@ class PeriodRecord(Record):
     latest: Proposed | None = None
     accepted: Accepted | None = None
     publication: int = 0
-    bank: list[BankShift] = []
-    surplus: list[SurplusBooking] = []
-    """With `bank`, the last `cover.needed`."""
+    bank: list[AnyBank] = []
+    surplus: list[AnySurplus] = []
+    """With `bank`, the last `cover.needed`, less its candidates."""
+    refusal: str | None = None
+    """Why it cannot be planned."""
 
     @property
     def accepted_option(self) -> tuple[str, int] | None:
         return (self.accepted.proposal, self.accepted.option) if self.accepted else None
 
-    @property
-    def likeliest_roster(self) -> Roster:
+    def likeliest_roster(self, period: Period) -> Roster:
         """The accepted one, or else the first option."""
-        return self.accepted.shifts if self.accepted else self.latest.first_option if self.latest else {}
+        if self.accepted:
+            return self.accepted.shifts
+        return self.latest.first_option if self.latest and self.latest.is_for(period) else {}
 
     @property
     def is_pending(self) -> bool:

@@ -1,6 +1,6 @@
 """A roster has a row for each nurse, and in it a cell for each date of the period."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from wardrota_contracts import cells_of, line_of
 
@@ -10,11 +10,16 @@ Row = tuple[Cell, ...]
 Roster = dict[str, Row]
 
 
-def roster_of(shifts: Mapping[str, str]) -> Roster:
-    """From the `shifts` of an event."""
-    return {nurse: cells_of(line) for nurse, line in shifts.items()}
+def roster_of(shifts: Mapping[str, str | Sequence[Cell]]) -> Roster:
+    """From the `shifts` of an event of either version."""
+    return {nurse: cells_of(row) for nurse, row in shifts.items()}
 
 
 def lines_of(roster: Roster) -> dict[str, str]:
-    """As the `shifts` of an event."""
+    """As the `shifts` of an event of version 1."""
     return {nurse: line_of(row) for nurse, row in roster.items()}
+
+
+def lists_of(roster: Roster) -> dict[str, list[Cell]]:
+    """As the `shifts` of an event of version 2."""
+    return {nurse: list(row) for nurse, row in roster.items()}

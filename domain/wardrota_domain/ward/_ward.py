@@ -4,21 +4,35 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 
-from wardrota_contracts import BankBooked, DemandChanged, Policy
+from wardrota_contracts import BankBooked, DemandChanged
 
 from ..facts import BookingFact, DemandFact, Fact, NurseFact, SettingsFact
 from ._calendar import DAY, WEEK, Period
 from ._nurse import Nurse
-from ._records import PeriodRecord
+from ._records import Carried, PeriodRecord
 from ._roster import Roster, Row
+from ._setup import Setup
 
 NEIGHBOUR_WEEKS = 2  # the longest allowed run of shifts reaches this far
+LOOK_BACK = 8 * WEEK  # as far as the rules of a ward with its own shifts reach, and its balances stay open
+LATER_PERIODS = 2
 
 
-def window(period: Period, policy: Policy) -> tuple[date, date]:
-    """The first and last date whose facts and rosters bear on the period."""
-    back = max(policy.history_weeks, NEIGHBOUR_WEEKS)
-    return period.start - back * WEEK, period.end + NEIGHBOUR_WEEKS * WEEK - DAY
+def first_counted(setup: Setup, carried: Carried | None) -> date:
+    """From where a ward with its own shifts adds up hours and fair shares."""
+    if carried:
+        return carried.since
+    own_from = setup.calendar.own_from
+    return own_from if own_from == date.min else own_from - setup.latest.policy.history_weeks * WEEK
+
+
+def window(setup: Setup, period: Period, carried: Carried | None) -> tuple[date, date]:
+    """The first and last date whose facts and rosters bear on the period. `carried` is the latest up to it."""
+    if not period.has_own_shifts:
+        back = max(setup.of(period).policy.history_weeks, NEIGHBOUR_WEEKS)
+        return period.start - back * WEEK, period.end + NEIGHBOUR_WEEKS * WEEK - DAY
+    first = min(first_counted(setup, carried), period.calendar.holding(period.start - LOOK_BACK).start)
+    return max(first, date.min + WEEK) - WEEK, period.shifted(LATER_PERIODS).end  # a week may straddle two periods
 
 
 class Ward:
@@ -29,7 +43,7 @@ class Ward:
         for fact in self.facts:
             by_nurse[fact.nurse].append(fact)
         common = sorted(by_nurse[None], key=lambda fact: fact.key)
-        (self.settings,) = (fact.value for fact in common if isinstance(fact, SettingsFact))
+        (self.setup,) = (Setup(fact) for fact in common if isinstance(fact, SettingsFact))
         self.demands: dict[date, DemandChanged] = {
             fact.value.date: fact.value for fact in common if isinstance(fact, DemandFact)
         }
@@ -37,11 +51,21 @@ class Ward:
         known = {fact.id: fact for fact in self.facts if type(fact) is NurseFact and fact.terms}
         self.nurses = {key: Nurse(known[key], by_nurse[key]) for key in sorted(known)}
 
+    def staff(self, period: Period) -> dict[str, Nurse]:
+        """Those whose terms are of the period's kind."""
+        return {key: nurse for key, nurse in self.nurses.items() if nurse.has_terms_for(period)}
+
+    def carried(self, period: Period) -> Carried | None:
+        last = max(
+            (start for start, one in self.records.items() if one.accepted and start <= period.start), default=None
+        )
+        return accepted.carried if last and (accepted := self.records[last].accepted) else None
+
     def record(self, period: Period) -> PeriodRecord:
         return self.records.get(period.start) or PeriodRecord(start=period.start)
 
     def bookings_in(self, period: Period) -> list[BankBooked]:
-        return [booking for booking in self._bookings if booking.count and booking.date in period.dates]
+        return [booking for booking in self._bookings if booking.count and period.start <= booking.date < period.end]
 
     def accepted_row(self, nurse: Nurse, period: Period) -> Row:
         """Her accepted shifts, less what absence has taken since."""
@@ -51,7 +75,7 @@ class Ward:
     def past_row(self, nurse: Nurse, period: Period) -> Row:
         """What she worked, or else the accepted roster, or else the first option."""
         record = self.records.get(period.start)
-        return nurse.worked_in(period, _less_absence(nurse, period, record.likeliest_roster if record else {}))
+        return nurse.worked_in(period, _less_absence(nurse, period, record.likeliest_roster(period) if record else {}))
 
 
 def _less_absence(nurse: Nurse, period: Period, roster: Roster) -> Row:

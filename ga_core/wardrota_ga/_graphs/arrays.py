@@ -33,7 +33,7 @@ class Graphs(NamedTuple):
     next_node: Array  # [node, choice], or -1
     step_cost: Array  # [node, choice]
     has_worked: Array  # [node]
-    end_cost: Array  # [node]
+    end_cost: Array  # [nurse, node of the last day]
     first_counter: Array  # [nurse]
     counters: Array
     amounts: Array  # [entry, day, move]

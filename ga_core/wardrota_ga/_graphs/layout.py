@@ -40,7 +40,7 @@ def _number_live_nodes(graphs: Graphs, allowed: Array, live: Array, nurse: int) 
         moves, count = _open_moves(graphs.move_of[nurse], allowed[day]) if day < days else NONE, 0
         for node in range(first[day], first[day + 1]):
             if live[node] >= 0:
-                left, leads_on = moves, day == days
+                left, leads_on = moves, day == days and graphs.end_cost[nurse, node - first[day]] < INF
                 while left and not leads_on:
                     target = graphs.next_node[node, lowest_slot(left)]
                     left &= left - ONE
@@ -96,7 +96,7 @@ def _copy_arcs(graphs: Graphs, plans: Plans, live: Array, nurse: int, node_at: i
     layers[steps].first_node = node_at
     for node in range(first[days], first[days + 1]):
         if live[node] >= 0:
-            plans.end_cost[node_at] = graphs.end_cost[node]
+            plans.end_cost[node_at] = graphs.end_cost[nurse, node - first[days]]
             node_at += 1
             plans.first_arc[node_at] = arc
     layers[steps].nodes = node_at - layers[steps].first_node

@@ -48,16 +48,17 @@ class Counter:
     """For each sum from 0, infinite where it is illegal."""
 
 
-def _costs(total: Total, sums: Array, nurse: str) -> Array:
+def _costs(total: Total, sums: Array, is_legal: Array, nurse: str) -> Array:
+    """Its `cost` is asked only about the sums that earlier totals left legal."""
     beyond = np.maximum(0, total.at_least - sums)
     if total.at_most is not None:
         beyond += np.maximum(0, sums - total.at_most)
     costs = np.where(beyond > 0, np.inf, 0) if total.weight is None else beyond * float(total.weight)
     if total.cost:
-        further = [total.cost(value) for value in sums.tolist()]
+        further = [total.cost(value) for value in sums[is_legal].tolist()]
         if any(not isinstance(one, int) or abs(one) > 1000 * MOST_COST for one in further):
             raise ProblemError(f"nurse {nurse}: {total.name}: cost must give whole numbers up to {1000 * MOST_COST:,}")
-        costs = costs + further
+        costs[is_legal] += further
     return costs
 
 
@@ -68,7 +69,8 @@ def counters_of(totals: Sequence[Total], amounts: Amounts, allowed: Array, nurse
         entry, divisor = amounts.read(total)
         if (most := int(amounts.tables[entry].max(axis=1).sum())) > _MOST_SUMS:
             raise ProblemError(f"nurse {nurse}: {total.name}: amounts are too fine; use a larger unit")
-        costs[entry] = costs.get(entry, 0) + _costs(total, np.arange(most + 1) * divisor, nurse)
+        so_far = costs.get(entry, np.zeros(most + 1))
+        costs[entry] = so_far + _costs(total, np.arange(most + 1) * divisor, so_far < np.inf, nurse)
     choices, counters = allowed.shape[1], []
     for entry, cost in costs.items():
         allowed &= amounts.tables[entry][:, choices:] <= np.flatnonzero(cost < np.inf).max(initial=-1)

@@ -51,7 +51,7 @@ class Search:
         self._watch, self._stop, self._started = watch, stop or threading.Event(), time.monotonic()
         work = settings.work if settings.work is not None else _DEFAULT_WORK if settings.seconds is None else INF
         self._budget = Budget(work * 1e9, INF if settings.seconds is None else self._started + settings.seconds)
-        self._model = build_model(problem)
+        self._model = build_model(problem, settings.scale)
         self._refuse_any(self._model.graphs.start_node < 0)
         self._crew = Crew(self._model, settings.threads, self._tick)
 
@@ -117,4 +117,5 @@ class Search:
         ]
         solutions = tuple(score(self._problem, roster) for roster in rosters)
         lower_bound = round(min(bound, chosen[0].cost))
-        return PeriodResult(solutions, lower_bound, "work" if reason == "generations" else reason, generations)
+        names = {"generations": "work", "proven": "proven" if chosen[0].cost <= bound else "gap"}
+        return PeriodResult(solutions, lower_bound, names.get(reason, reason), generations)

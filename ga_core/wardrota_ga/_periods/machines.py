@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import ProblemError
+from .problem import Nurse
 from .rules import Rule, Shift
 from .scoring import missed_after, state_at_start
 
@@ -36,7 +37,7 @@ class Machine:
         self.rule, self._choices = rule, choices
         self.states: list[Hashable] = []
         self._numbers: dict[Hashable, int] = {}
-        self._steps: dict[tuple[int, int], Array] = {}
+        self._steps: dict[tuple[int, int], list[tuple[int, float]]] = {}
 
     def number(self, state: Hashable) -> int:
         if state not in self._numbers:
@@ -49,12 +50,13 @@ class Machine:
 
     def steps(self, day: int, states: Array) -> Array:
         """[state, choice, (next state, cost)]"""
-        table = np.empty((len(self.states), len(self._choices), 2))
-        for state in set(states.tolist()):
+        table, distinct = np.empty((len(self.states), len(self._choices), 2)), list(set(states.tolist()))
+        for state in distinct:
             if (day, state) not in self._steps:
                 taken = [self.rule.step(self.states[state], day, shift) for shift in self._choices]
-                self._steps[day, state] = np.array([(self.number(to), self._cost(units)) for to, units in taken])
-            table[state] = self._steps[day, state]
+                self._steps[day, state] = [(self.number(to), self._cost(units)) for to, units in taken]
+        if distinct:
+            table[distinct] = [self._steps[day, state] for state in distinct]
         return table[states]
 
     def endings(self, states: Array, days: int, after: Sequence[Shift]) -> Array:
@@ -73,8 +75,9 @@ class Graph:
     step_cost: Array
     has_worked: Array
     end_cost: Array
+    """[nurse, node of the last day]"""
     starts: list[int]
-    """For each history, its node, or -1 if the rules leave no way on."""
+    """For each nurse, her first node, or -1 if the rules leave no way on."""
 
 
 def number_rows(rows: Array) -> tuple[Array, Array]:
@@ -91,11 +94,18 @@ def _too_large(machines: Iterable[Machine], nurse: str) -> ProblemError:
     return ProblemError(f"nurse {nurse}: her rules together have too many states to search; {largest} has the most")
 
 
-def build_graph(
-    machines: Sequence[Machine], days: int, histories: Sequence[Sequence[Shift]], after: Sequence[Shift], nurse: str
-) -> Graph:
+def _endings(machines: Sequence[Machine], states: Array, days: int, nurses: Sequence[Nurse]) -> Array:
+    """[state, nurse]"""
+    by_future = {
+        after: np.sum([machine.endings(states[:, at], days, after) for at, machine in enumerate(machines)], axis=0)
+        for after in {tuple(nurse.after) for nurse in nurses}
+    }
+    return np.column_stack([by_future[tuple(nurse.after)] for nurse in nurses])
+
+
+def build_graph(machines: Sequence[Machine], days: int, nurses: Sequence[Nurse]) -> Graph:
     """The first machine must be a `WorkedYesterday`."""
-    at_start = [[machine.number(state_at_start(machine.rule, before)) for machine in machines] for before in histories]
+    at_start = [[machine.number(state_at_start(machine.rule, one.before)) for machine in machines] for one in nurses]
     starts, distinct = number_rows(np.array(at_start, np.int32))
     states, layers, arcs = np.array(at_start, np.int32)[distinct], [], 0
     for day in range(days):
@@ -107,10 +117,10 @@ def build_graph(
         layers.append((target, cost, np.array(machines[0].states, bool)[states[:, 0]]))
         states, arcs = reached[distinct], arcs + cost.size
         if len(states) > MOST_NODES_IN_A_DAY or arcs > _MOST_ARCS:
-            raise _too_large(machines, nurse)
+            raise _too_large(machines, nurses[0].name)
 
-    ending = np.sum([machine.endings(states[:, at], days, after) for at, machine in enumerate(machines)], axis=0)
-    merged, kept = _merge(ending[:, None], ending < np.inf)
+    ending = _endings(machines, states, days, nurses)
+    merged, kept = _merge(ending, ending.min(axis=1) < np.inf)
     choices = layers[0][0].shape[1]
     done = [(np.full((len(kept), choices), -1), np.zeros((len(kept), choices)), np.zeros(len(kept), bool))]
     end_cost = ending[kept]
@@ -126,7 +136,7 @@ def build_graph(
         np.concatenate(targets).astype(np.int16),
         np.concatenate(costs).astype(np.float32),
         np.concatenate(worked).astype(np.uint8),
-        np.concatenate([np.zeros(first_node[-2]), end_cost]).astype(np.float32),
+        end_cost.T,
         merged[starts].tolist(),
     )
 

@@ -56,17 +56,16 @@ def _cells_of(nurse: Nurse, days: int, choices: Sequence[Shift]) -> Array:
 
 def _graphs_of(problem: PeriodProblem, choices: Sequence[Shift]) -> list[tuple[Graph, list[int]]]:
     """Each graph, with the nurses who share it."""
-    groups: dict[tuple[tuple[Rule, ...], tuple[Shift, ...]], list[int]] = {}
+    groups: dict[tuple[Rule, ...], list[int]] = {}
     for at, nurse in enumerate(problem.nurses):
         once_on = frozenset(day for rule in nurse.rules if isinstance(rule, Total) for day in rule.once_on)
         rules = WorkedYesterday(name="", days=once_on), *(rule for rule in nurse.rules if isinstance(rule, Rule))
-        groups.setdefault((rules, tuple(nurse.after)), []).append(at)
-    machines = {rule: Machine(rule, choices) for rules, _ in groups for rule in rules}
-    built = []
-    for (rules, after), members in groups.items():
-        histories, name = [problem.nurses[at].before for at in members], problem.nurses[members[0]].name
-        built.append((build_graph([machines[rule] for rule in rules], problem.days, histories, after, name), members))
-    return built
+        groups.setdefault(rules, []).append(at)
+    machines = {rule: Machine(rule, choices) for rules in groups for rule in rules}
+    return [
+        (build_graph([machines[rule] for rule in rules], problem.days, [problem.nurses[at] for at in members]), members)
+        for rules, members in groups.items()
+    ]
 
 
 def _lines_of(problem: PeriodProblem, choices: Sequence[Shift], hard_weight: float) -> tuple[Cover, Array, Array]:
@@ -124,7 +123,7 @@ def _sizes_of(costs: Sequence[Array]) -> Array:
     return np.unique(sizes[(sizes > 0) & (sizes < np.inf)]).astype(np.int64)
 
 
-def build_model(problem: PeriodProblem) -> Model:
+def build_model(problem: PeriodProblem, scale: float | None = None) -> Model:
     choices, days, nurses = (None, *problem.shifts), problem.days, problem.nurses
     cell_cost = np.array([_cells_of(nurse, days, choices) for nurse in nurses], np.float32)
     allowed, amounts = cell_cost < np.inf, Amounts(days, choices)
@@ -134,7 +133,9 @@ def build_model(problem: PeriodProblem) -> Model:
     ]
     first_node, start_node = np.zeros((len(nurses), days + 2), np.int64), np.zeros(len(nurses), np.int64)
     move_of, built, nodes = np.zeros((len(nurses), len(choices)), np.uint8), _graphs_of(problem, choices), 0
+    end_cost = np.zeros((len(nurses), max(graph.end_cost.shape[1] for graph, _ in built)), np.float32)
     for graph, members in built:
+        end_cost[members, : graph.end_cost.shape[1]] = graph.end_cost
         # The row of zeros is for a graph with no nodes, whose nurses have no legal row.
         graph_moves, _ = number_rows(np.vstack([graph.next_node, graph.step_cost, np.zeros(len(choices))]).T)
         for at, start in zip(members, graph.starts, strict=True):
@@ -145,7 +146,6 @@ def build_model(problem: PeriodProblem) -> Model:
     first_cost = np.cumsum([0, *(len(counter.costs) for counter in flat)]).tolist()
     records = np.array([record_of(one, amounts, first) for one, first in zip(flat, first_cost, strict=False)], COUNTER)
     step_cost = np.concatenate([graph.step_cost for graph, _ in built])
-    end_cost = np.concatenate([graph.end_cost for graph, _ in built])
     total_cost = np.concatenate([counter.costs for counter in flat])
 
     weights = np.array([(one.minimum_weight or 0, one.ideal_weight, one.maximum_weight) for one in problem.cover])
@@ -170,7 +170,7 @@ def build_model(problem: PeriodProblem) -> Model:
         lines=lines,
     )
     bits = (allowed << np.arange(len(choices), dtype=np.uint64)).sum(axis=2, dtype=np.uint64)
-    fine_cost = float(sizes[0] if len(sizes) else grain)
+    fine_cost = float(scale or (sizes[0] if len(sizes) else grain))
     steepest = max(fine_cost, float(np.abs(cover.slope).max()))
     return Model(
         graphs, cover, bits, choices, hard_weight, grain, fine_cost, float(sizes.max(initial=fine_cost)), steepest

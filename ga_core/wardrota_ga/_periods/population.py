@@ -37,7 +37,7 @@ class Population:
         self._pregnant: list[Individual] = []
         self._record = Record()
         self._founders = self._bounds_tried = self._bound_work = 0
-        self._is_bounding = False
+        self._is_bounding = self._has_dived = False
         self.seen: list[Individual] = []
         """The best rosters so far, the best first."""
         self.bound = model.least_cost
@@ -72,7 +72,10 @@ class Population:
         return self.seen[0].cost
 
     def is_proven(self) -> bool:
-        return self.best_fitness() <= self.bound
+        """Or near enough, by the settings. Before the first dive, nothing has weighed the small costs."""
+        gap = self._settings.gap
+        is_near = gap is not None and self._has_dived and self.best_fitness() <= self.survey.value + gap
+        return is_near or self.best_fitness() <= self.bound
 
     def _conceive(self) -> bool:
         """Starts the next job, unless that has to wait for the founders."""
@@ -91,6 +94,8 @@ class Population:
 
     def _wants_bound(self) -> bool:
         """Once in any case; then only while a proof is in sight, and with a small part of the work."""
+        if self._settings.gap is not None:
+            return False
         if self._is_bounding or not self._bounds_tried:
             return not self._is_bounding
         is_in_sight = self.best_fitness() - self._model.grain < self.survey.value
@@ -135,7 +140,7 @@ class Population:
     def _admit(self, child: Individual, mother: Individual | None = None) -> None:
         """A child takes the place of a near twin or else of its mother, which keeps the population varied."""
         self.remember(child)
-        members = self._members
+        members, self._has_dived = self._members, True
         rival = mother if mother in members else None
         if members:
             nearest = min(members, key=partial(distance, child))

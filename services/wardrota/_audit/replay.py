@@ -1,12 +1,13 @@
 """Computes a proposal again from the facts as they then stood, and compares it with the trail's."""
 
 import zlib
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from sqlalchemy import select
 
-from wardrota_contracts import Option
+from wardrota_contracts import AnyOption, Option
 from wardrota_domain import ENGINE, Planning, Snapshot, plan, roster_of
 
 from .._runtime.errors import UserError
@@ -31,17 +32,20 @@ def snapshot_of(database: Database, proposal: str) -> Snapshot:
         raise UserError(f"the facts stored with proposal {proposal} are damaged") from None
 
 
-def _fault(planning: Planning, option: Option) -> str | None:
+def _fault(planning: Planning, option: AnyOption) -> str | None:
     roster = roster_of(option.shifts)
-    if broken := planning.broken_rule(roster):
+    if broken := planning.broken_rule(option):
         return broken
     penalty = planning.penalty_of(roster)
     return None if penalty == option.penalty else f"its penalty is {penalty}, not {option.penalty}"
 
 
-def _substance(options: list[Option]) -> list[Option]:
-    """A later release may word its notes better."""
-    return [option.model_copy(update={"notes": []}) for option in options]
+def _substance(options: Sequence[AnyOption]) -> list[AnyOption]:
+    """A later release may word its notes better, and mark more."""
+    return [
+        option.model_copy(update={"notes": []} | ({"short_rests": []} if isinstance(option, Option) else {}))
+        for option in options
+    ]
 
 
 def replay(database: Database, proposal: str) -> Replay:

@@ -1,6 +1,7 @@
 """The trail in words: a line for each record, and the story of one proposal."""
 
 import json
+import operator
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import UTC, date, datetime
@@ -8,12 +9,13 @@ from datetime import UTC, date, datetime
 from sqlalchemy import select
 
 import wardrota_contracts as contracts
-from wardrota_contracts import EventRef, InvalidEvent, Option, RosterProposed, RosterPublished
-from wardrota_domain import DAY, LONGEST_PERIOD, say
+from wardrota_contracts import AnyOption, AnyProposed, AnyPublished, EventRef, InvalidEvent
+from wardrota_domain import say
 
 from .._runtime.errors import UserError
 from .._store.database import Database
 from .._store.tables import audit, events, proposals, rejections
+from .._store.wards import WardStore
 from .._telemetry.metrics import discreet_name
 from .trail import PAGE, Record, read
 
@@ -35,33 +37,35 @@ def _data(record: Record) -> contracts.RosterData | None:
 def concerns(record: Record, nurse: str) -> bool:
     """Whether the event sets or changes her shifts."""
     match _data(record):
-        case contracts.ShiftsChanged() as changed:
+        case contracts.ShiftsChanged() | contracts.ShiftsChangedV2() as changed:
             return changed.nurse == nurse
-        case RosterPublished() as published:
+        case contracts.RosterPublished() | contracts.RosterPublishedV2() as published:
             return _involves(published, nurse)
-        case RosterProposed() as proposal:
+        case contracts.RosterProposed() | contracts.RosterProposedV2() as proposal:
             return any(_involves(option, nurse) for option in proposal.options)
     return False
 
 
-def _involves(roster: Option | RosterPublished, nurse: str) -> bool:
+def _involves(roster: AnyOption | AnyPublished, nurse: str) -> bool:
     return any(change.nurse == nurse for change in roster.changes) if roster.changes else nurse in roster.shifts
 
 
-def _figures(option: Option) -> str:
+def _figures(option: AnyOption) -> str:
     bank = sum(one.count for one in option.bank)
     return f"penalty {option.penalty}, bank shifts {bank}, changed shifts {len(option.changes)}"
 
 
 def summary(record: Record) -> str:
     match _data(record):
-        case RosterProposed() as data:
+        case contracts.RosterProposed() | contracts.RosterProposedV2() as data:
             return f"{len(data.options)} option(s); the first: {_figures(data.options[0])}"
-        case RosterPublished() as data:
+        case contracts.RosterPublished() | contracts.RosterPublishedV2() as data:
             return f"option {data.option} accepted" + (f" by {data.by}" if data.by else "")
         case contracts.ShiftsChanged() as data:
             return f"{data.nurse}: {data.before} to {data.after}"
-        case contracts.CoverNeeded() as data:
+        case contracts.ShiftsChangedV2() as data:
+            return f"{data.nurse}: {sum(map(operator.ne, data.before, data.after))} date(s) changed"
+        case contracts.CoverNeeded() | contracts.CoverNeededV2() as data:
             return f"{sum(one.count for one in data.bank)} to book, {sum(one.count for one in data.surplus)} to cancel"
         case data:
             return str(getattr(data, "reason", "not readable by this version"))
@@ -71,22 +75,21 @@ def full_name(database: Database, name: str) -> str:
     """A ward, or a ward and any date in a week, stands for its latest proposal."""
     ward, _, day = name.partition("/")
     theirs = select(proposals.c.proposal).where(proposals.c.ward == ward)
-    try:
-        if day:
-            last = date.fromisoformat(day)
-            theirs = theirs.where(proposals.c.week.between(last - (LONGEST_PERIOD - DAY), last))
-    except (ValueError, OverflowError):
-        return name
     with database.reading() as connection:
+        try:
+            if day and (setup := WardStore(connection, ward).settings()):
+                theirs = theirs.where(proposals.c.week == setup.calendar.holding(date.fromisoformat(day)).start)
+        except (ValueError, OverflowError):
+            return name
         return max(
             connection.scalars(theirs), key=lambda one: (one.split("/")[1], int(one.split("/")[2])), default=name
         )
 
 
-def recorded_proposal(database: Database, proposal: str) -> tuple[Record, RosterProposed]:
+def recorded_proposal(database: Database, proposal: str) -> tuple[Record, AnyProposed]:
     about = audit.c.ward == proposal.partition("/")[0], audit.c.proposal == proposal, audit.c.name == "roster.proposed"
     for record in read(database, *about):
-        if isinstance(data := _data(record), RosterProposed):
+        if isinstance(data := _data(record), AnyProposed):
             return record, data
     raise UserError(f"the trail has no readable proposal {proposal}; `wardrota audit list` shows what it has")
 
@@ -102,7 +105,7 @@ def _cause(database: Database, cause: EventRef) -> str:
     return f"  {what} of {_when(row.time)}, from {cause.source} (id {cause.id})"
 
 
-def _refusals(database: Database, data: RosterProposed) -> Iterator[str]:
+def _refusals(database: Database, data: AnyProposed) -> Iterator[str]:
     theirs = select(rejections).where(rejections.c.ward == data.ward).order_by(rejections.c.number)
     with database.reading() as connection:
         for row in connection.execute(theirs.execution_options(yield_per=PAGE)):
@@ -113,12 +116,14 @@ def _refusals(database: Database, data: RosterProposed) -> Iterator[str]:
                     yield f"An acceptance of option {tried.option} by {who} was refused at {when}: {row.reason}."
 
 
-def _acceptance(record: Record, published: RosterPublished) -> Iterator[str]:
+def _acceptance(record: Record, published: AnyPublished) -> Iterator[str]:
     through = f", through {published.acceptance.source} (id {published.acceptance.id})" if published.acceptance else ""
     who = published.by or "someone unnamed"
     yield f"Option {published.option} was accepted at {_when(record.time)} by {who}{through}."
     yield "Shifts changed:" if published.changes else "It changed no accepted shift."
-    yield from (f"  {one.nurse} on {say(one.date)}: {one.before} to {one.after}" for one in published.changes)
+    yield from (
+        f"  {one.nurse} on {say(one.date)}: {one.before or 'off'} to {one.after or 'off'}" for one in published.changes
+    )
 
 
 def story(database: Database, proposal: str) -> Iterator[str]:
@@ -132,16 +137,16 @@ def story(database: Database, proposal: str) -> Iterator[str]:
         yield from (f"     {note}" for note in option.notes)
     about = (
         audit.c.ward == data.ward,
-        audit.c.week == str(data.week),
+        audit.c.week == str(data.first_day),
         audit.c.name.in_(["roster.proposed", "roster.published"]),
     )
     week = [(one, _data(one)) for one in read(database, *about)]
     for one, later in week:
-        if isinstance(later, RosterProposed) and later.revision == data.revision + 1:
+        if isinstance(later, AnyProposed) and later.revision == data.revision + 1:
             yield f"The next proposal, {later.proposal}, followed at {_when(one.time)}."
     yield from _refusals(database, data)
     acceptances = sorted(
-        ((one, roster) for one, roster in week if isinstance(roster, RosterPublished)),
+        ((one, roster) for one, roster in week if isinstance(roster, AnyPublished)),
         key=lambda pair: pair[1].publication,
     )
     own = next((at for at, (_, roster) in enumerate(acceptances) if roster.proposal == proposal), None)

@@ -2,8 +2,9 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, select
@@ -30,6 +31,15 @@ class Record(NamedTuple):
     previous: str
     hash: str
 
+    def holds(self, day: date) -> bool:
+        """Whether it is about the week or period of this date."""
+        try:
+            first = date.fromisoformat(self.week or "")
+            last = json.loads(self.body)["data"].get("last_day")
+            return first <= day and (str(day) <= last if last else (day - first).days < 7)
+        except (ValueError, LookupError, TypeError, AttributeError):
+            return False
+
     def due_hash(self) -> str:
         return hashlib.sha256(json.dumps(self[:-1], default=repr).encode()).hexdigest()
 
@@ -47,8 +57,9 @@ def _content(body: bytes) -> Record:
     """Read as plain JSON, so that an event type from a newer release is recorded too."""
     try:
         event: dict[str, Any] = json.loads(body.decode())
-        name = event["type"].removeprefix("wardrota.").removesuffix(".v1")
-        about = [event["data"].get(field) for field in ("ward", "week", "proposal")]
+        name = re.sub(r"^wardrota\.|\.v[12]$", "", event["type"])
+        data = event["data"]
+        about = data.get("ward"), data.get("week") or data.get("first_day"), data.get("proposal")
         ward, week, proposal = (value if isinstance(value, str) else None for value in about)
         time = stamp(datetime.fromisoformat(event["time"]))
         return Record(0, "", str(event["id"]), name, time, ward, week, proposal, body.decode(), "", "")

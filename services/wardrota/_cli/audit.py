@@ -75,8 +75,7 @@ def list_records(
     from .._store.tables import audit
 
     conditions = [audit.c.ward == ward] if ward else []
-    if week:
-        day = _moment(week, "--week").date()
+    if day := _moment(week, "--week").date() if week else None:
         conditions.append(
             audit.c.week.between(str(date.fromordinal(max(1, day.toordinal() + 1 - LONGEST_PERIOD.days))), str(day))
         )
@@ -84,7 +83,11 @@ def list_records(
     conditions += [audit.c.time >= trail.stamp(first)] if first else []
     conditions += [audit.c.time <= trail.stamp(last)] if last else []
 
-    records = (one for one in trail.read(open_database(db), *conditions) if not nurse or story.concerns(one, nurse))
+    records = (
+        one
+        for one in trail.read(open_database(db), *conditions)
+        if (not day or one.holds(day)) and (not nurse or story.concerns(one, nurse))
+    )
     if as_json:
         for fields in (record._asdict() for record in records):
             print(json.dumps({"event": _event_of(fields.pop("body")), **fields}))

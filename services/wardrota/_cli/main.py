@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from .._runtime.errors import UserError, first_line
-from . import admin, audit, demo, explain, plan, remote, serve, sheets, solve
+from . import admin, audit, convert, demo, explain, plan, remote, serve, sheets, solve
 from .common import errors
 
 app = typer.Typer(
@@ -18,7 +18,7 @@ app = typer.Typer(
 )
 
 _PANELS: dict[str, list[Callable[..., None]]] = {
-    "Plan without a service": [demo.demo, demo.example, plan.plan, explain.explain, solve.solve],
+    "Plan without a service": [demo.demo, demo.example, plan.plan, explain.explain, convert.convert, solve.solve],
     "Run and use the service": [serve.serve, remote.send, remote.watch, remote.request, remote.accept],
 }
 for _panel, _commands in _PANELS.items():

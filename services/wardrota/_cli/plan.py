@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .._runtime.errors import UserError
-from .common import Json, compiling, errors, open_database, print_json
+from .common import Json, compiling, errors, open_database, print_json, working
 
 if TYPE_CHECKING:
     from .._store.database import Database
@@ -29,7 +29,10 @@ def run_files(database: "Database", files: list[Path], on_event: Callable[[bytes
         if outbox.age(connection):
             raise UserError("this database has events that its service has yet to publish; use `wardrota send`")
     with compiling():
-        wardrota_ga.warm_up()
+        if any(b'"demand"' in entry.body for entry in entries):
+            wardrota_ga.warm_up()
+        if any(b'"cover"' in entry.body for entry in entries):
+            wardrota_ga.warm_up(wardrota_ga.PeriodSettings())
     offline, is_clean = Offline(database, on_event), True
     is_long = errors.is_terminal and len(entries) > 200
     for entry in track(entries, "Planning", console=errors, transient=True, disable=not is_long):
@@ -37,7 +40,8 @@ def run_files(database: "Database", files: list[Path], on_event: Callable[[bytes
         is_clean &= receipt.status != "rejected"
         if receipt.reason:
             errors.print(f"{entry.place}: {receipt.status}: {receipt.reason}")
-    offline.settle()
+    with working("Planning…"):
+        offline.settle()
     with database.reading() as connection:
         return is_clean and not set_aside_weeks(connection)
 
@@ -61,6 +65,7 @@ def plan(
     is_clean = run_files(database, files, bodies.append)
     for body in bodies:
         print_json(body) if as_json else show(database, parse_roster_event(body).data)
-    if not as_json and not any(b'"wardrota.roster.' in body for body in bodies):
+    has_failed = any(b'"type":"wardrota.planning.failed' in body for body in bodies)
+    if not as_json and not has_failed and not any(b'"wardrota.roster.' in body for body in bodies):
         errors.print("No week was planned. A roster.requested event asks for one.")
-    raise typer.Exit(not is_clean)
+    raise typer.Exit(has_failed or not is_clean)

@@ -6,21 +6,27 @@ from rich.text import Text
 
 import wardrota_contracts as events
 from wardrota_contracts import Option, RosterData
-from wardrota_domain import Calendar, CoverCell, GridCell, Planning, grid_of, say, say_bank, say_breach, say_wish
+from wardrota_domain import CoverCell, GridCell, Period, Planning, grid_of, say, say_bank, say_breach, say_wish
 
 from .._audit.replay import snapshot_of
 from .._store.database import Database
 from .common import out
+from .periods import show_proposal
 
 
-def _legend(calendar: Calendar) -> str:
-    shifts, change = calendar.shifts.values(), ">".join(list(calendar.shifts)[:2])
-    marks = f"· off, x away, ! against her wish, * pinned, {change} changed; cover is present/needed"
+def _legend(week: Period) -> str:
+    shifts, change = week.shifts.values(), ">".join(list(week.shifts)[:2])
+    marks = f"· off, x away, ! against her wish, * pinned, ^ short rest, {change} changed; cover is present/needed"
     return ", ".join([*(f"{shift.code} {shift.name}" for shift in shifts), marks])
 
 
 def _cell(cell: GridCell) -> Text:
-    text = ("x" if cell.is_away else cell.code or "·") + "!" * cell.is_unwished + "*" * cell.is_pinned
+    text = (
+        ("x" if cell.is_away else cell.code or "·")
+        + "!" * cell.is_unwished
+        + "*" * cell.is_pinned
+        + "^" * cell.is_short_of_rest
+    )
     return Text(f"{cell.was or '·'}>{text}", "bold reverse") if cell.is_changed else Text(text)
 
 
@@ -67,22 +73,24 @@ def _show_option(planning: Planning, option: Option) -> None:
             out.print(f"{title}: {lines[0]}" if len(lines) == 1 else "\n  ".join([f"{title}:", *lines]))
 
 
-def show(database: Database, data: RosterData) -> None:
+def show(database: Database, data: RosterData, is_brief: bool = False) -> None:
     match data:
+        case events.RosterProposedV2():
+            show_proposal(snapshot_of(database, data.proposal).planning, data, is_brief)
         case events.RosterProposed():
             out.print(
                 f"\nProposal {data.proposal}: ward {data.ward}, week of {say(data.week)} {data.week.year}",
                 style="bold underline",
             )
             planning = snapshot_of(database, data.proposal).planning
-            out.print(_legend(planning.occasion.period.calendar), style="dim")
+            out.print(_legend(planning.occasion.period), style="dim")
             for option in data.options:
                 _show_option(planning, option)
-        case events.RosterPublished():
+        case events.RosterPublished() | events.RosterPublishedV2():
             out.print(f"\nOption {data.option} of {data.proposal} is accepted.", style="bold")
-        case events.CoverNeeded():
+        case events.CoverNeeded() | events.CoverNeededV2():
             out.print(f"Bank shifts to book: {'; '.join(map(say_bank, data.bank)) or 'none'}")
             if data.surplus:
                 out.print(f"No longer needed: {'; '.join(map(say_bank, data.surplus))}")
         case events.PlanningFailed():
-            out.print(f"Ward {data.ward}, week of {data.week}: {data.reason}")
+            out.print(f"Ward {data.ward}, from {data.week}, was not planned: {data.reason}")

@@ -110,7 +110,6 @@ def export(
 ) -> None:
     """Write a week's accepted roster, one row a nurse."""
     from wardrota_contracts import FIRST_YEAR, LAST_YEAR
-    from wardrota_domain import calendar_of
 
     from .._sheets.exporting import roster
     from .._store.wards import WardStore
@@ -121,6 +120,6 @@ def export(
         store = WardStore(connection, ward)
         if (settings := store.settings()) is None:
             raise UserError(f"there is no ward {ward}")
-        chosen = calendar_of(settings).holding(week.date())
+        chosen = settings.calendar.holding(week.date())
         file.write_bytes(roster(store.load(settings, chosen), chosen, _form(file)))
     errors.print(f"Wrote {file}.")

@@ -3,7 +3,7 @@
 from datetime import date, datetime
 
 from wardrota_contracts import EventRef, InvalidEvent, ProposalAccepted
-from wardrota_domain import Stale, accept, calendar_of, planning_for
+from wardrota_domain import Stale, accept, planning_for
 
 from .._store import outbox
 from .._store.agenda import Agenda, Cause
@@ -24,9 +24,9 @@ def decide(store: WardStore, agenda: Agenda, decision: ProposalAccepted, event: 
         raise InvalidEvent("data.proposal: this ward has no such proposal")
     if decision.option > len(found.data.options):
         raise InvalidEvent(f"data.option: the proposal's last option is {len(found.data.options)}")
-    period = calendar_of(settings).holding(found.data.week)
-    if period.start != found.data.week:
-        raise InvalidEvent("data.proposal: the ward's weeks now start on another day")
+    period = settings.calendar.holding(found.data.first_day)
+    if period.start != found.data.first_day or not found.proposed.is_for(period):
+        raise InvalidEvent("data.proposal: the ward's weeks now start on another day, or its periods have changed")
     ward = store.load(settings, period)
     if ward.record(period).accepted_option == (decision.proposal, decision.option):
         return

@@ -3,9 +3,9 @@
 from datetime import date, datetime
 from typing import NamedTuple
 
-from wardrota_contracts import MAX_NURSES, Event, InvalidEvent, RosterRequested, StaffingData, WardConfigured
+from wardrota_contracts import MAX_NURSES, Event, InvalidEvent, NurseUpdated, RosterRequested, StaffingData
 from wardrota_domain import (
-    LONGEST_PERIOD,
+    WEEK,
     AbsenceFact,
     BookingFact,
     Fact,
@@ -13,10 +13,11 @@ from wardrota_domain import (
     Period,
     RequestFact,
     SettingsFact,
+    Setup,
     after_booking,
-    calendar_of,
     is_known,
     most_at_once,
+    objection_to,
     reach_of,
 )
 
@@ -35,11 +36,29 @@ class _Change(NamedTuple):
     id: str
 
 
+def _check_accepted_periods(store: WardStore, new: Setup, old: Setup) -> None:
+    def shape(period: Period) -> tuple[date, date, bool]:
+        return period.start, period.end, period.has_own_shifts
+
+    accepted = [old.calendar.holding(start) for start in store.accepted_starts()]
+    if all(shape(period) == shape(new.calendar.holding(period.start)) for period in accepted):
+        return
+    if new.latest.shifts and not accepted[-1].has_own_shifts:
+        raise InvalidEvent(f"data.period.starts_on: must be {accepted[-1].end} or later, after the accepted weeks")
+    is_own = accepted[-1].has_own_shifts
+    field = "week_starts_on" if not is_own else "period" if new.latest.shifts else "shifts"
+    raise InvalidEvent(f"data.{field}: cannot change once a roster has been accepted")
+
+
 def _check_conflicts(store: WardStore, new: Fact, before: Fact | None, now: datetime) -> None:
     if isinstance(new, AbsenceFact) and before and len({new.nurse, before.nurse} - {None}) > 1:
         raise InvalidEvent("data.absence: this id already belongs to another nurse's absence")
-    if _moves_periods(new.merged(before), before) and before and store.has_accepted():
-        raise InvalidEvent("data.week_starts_on: cannot change once a roster has been accepted")
+    if (
+        isinstance(new, SettingsFact)
+        and isinstance(before, SettingsFact)
+        and _moves_periods(new.merged(before), before)
+    ):
+        _check_accepted_periods(store, Setup(new.merged(before)), Setup(before))
     if isinstance(new, NurseFact) and store.may_have_staff(MAX_NURSES):
         others = [fact for fact in store.staff_from(now.date()) if fact.key != new.key]
         crowd = most_at_once([*others, new.merged(before)], now.date())
@@ -50,7 +69,7 @@ def _check_conflicts(store: WardStore, new: Fact, before: Fact | None, now: date
 def _moves_periods(fact: Fact, before: Fact | None) -> bool:
     if not isinstance(fact, SettingsFact):
         return False
-    return not isinstance(before, SettingsFact) or fact.value.week_starts_on != before.value.week_starts_on
+    return not isinstance(before, SettingsFact) or Setup(fact).moves_periods(Setup(before))
 
 
 def _waiting_for(ward: str, changes: list[Fact], known: Known) -> str | None:
@@ -62,6 +81,13 @@ def _waiting_for(ward: str, changes: list[Fact], known: Known) -> str | None:
         return f"nurse {named} is not known yet; the event applies once she is"
     if any(isinstance(fact, AbsenceFact) and known[fact.kind, fact.key].nurse is None for fact in changes):
         return "the absence is not known yet; the event applies once it is"
+    return None
+
+
+def _waiting_for_kind(setup: Setup | None, data: StaffingData) -> str | None:
+    if setup and isinstance(data, NurseUpdated) and not (setup.thesis if data.grade else setup.latest.shifts):
+        needed = "demand by grade" if data.grade else "its own shifts"
+        return f"data.contract: is of the other kind of ward, and applies only once this one has {needed}"
     return None
 
 
@@ -96,8 +122,8 @@ def _mark(agenda: Agenda, current: Period, horizon_weeks: int, changes: list[_Ch
     agenda.mark(marks)
 
 
-def _report_cover(store: WardStore, settings: WardConfigured, booking: _Change, now: datetime) -> None:
-    calendar = calendar_of(settings)
+def _report_cover(store: WardStore, settings: Setup, booking: _Change, now: datetime) -> None:
+    calendar = settings.calendar
     starts = {calendar.holding(fact.span[0]).start for fact in (booking.fact, booking.before) if fact}
     for period in map(calendar.holding, sorted(starts)):
         if not period.has_ended(now) and store.record(period.start).accepted:
@@ -121,17 +147,19 @@ def merge(store: WardStore, agenda: Agenda, event: Event[StaffingData], told: li
         known[fact.kind, fact.key] = merged = fact.merged(before)
         if merged != before or isinstance(fact, RequestFact):
             changes.append(_Change(fact if isinstance(fact, RequestFact) else merged, before, event.source, event.id))
-    settings = ward.value if isinstance(ward := known.get(WARD), SettingsFact) else None
-    current = calendar_of(settings).current(now) if settings else None
-    earliest = current.start if current else now.date() - LONGEST_PERIOD
+    settings = Setup(ward) if isinstance(ward := known.get(WARD), SettingsFact) else None
+    current = settings.calendar.current(now) if settings else None
+    earliest = current.start if current else now.date() - WEEK
     if isinstance(event.data, RosterRequested) and event.data.week < earliest:
         raise InvalidEvent("data.week: that week has ended")
+    if settings and (objection := objection_to(settings, event.data, now)):
+        raise InvalidEvent(f"data.{objection}")
     store.save_facts([known[change.fact.kind, change.fact.key] for change in changes])
 
     if settings and current and changes:
         unknown = {fact.nurse for fact in told if fact.nurse and not is_known(known.get(("nurse", fact.nurse)))}
         due = [one for one in changes if one.fact.nurse not in unknown]
-        _mark(agenda, current, settings.policy.horizon_weeks, due + _released(store, current, changes[0]), now)
+        _mark(agenda, current, settings.latest.policy.horizon_weeks, due + _released(store, current, changes[0]), now)
         if isinstance(changes[0].fact, BookingFact):
             _report_cover(store, settings, changes[0], now)
-    return _waiting_for(store.ward, told, known)
+    return _waiting_for(store.ward, told, known) or _waiting_for_kind(settings, event.data)

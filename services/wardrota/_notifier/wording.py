@@ -1,10 +1,12 @@
 """What each published event says to whom."""
 
+from collections.abc import Mapping
 from datetime import UTC, date, timedelta
 from typing import NamedTuple
 
 import wardrota_contracts as events
-from wardrota_contracts import SHIFT_NAMES, BankShift, RosterData, cells_of
+from wardrota_contracts import SHIFT_NAMES, AnyBank, AnyCoverNeeded, AnyProposed, AnyShiftsChanged, RosterData, cells_of
+from wardrota_domain import say_who
 
 from .addresses import BANK, MANAGER, NURSE
 
@@ -24,25 +26,26 @@ def _day(day: date) -> str:
     return f"{day:%A} {day.day} {day:%B}"
 
 
-def _change(was: str | None, now: str | None) -> str:
-    instead = f"the {SHIFT_NAMES[was]} shift" if was else "a day off"
-    return (f"you work the {SHIFT_NAMES[now]} shift" if now else "you are off") + f", instead of {instead}."
+def _change(was: str | None, now: str | None, names: Mapping[str, str]) -> str:
+    instead = f"the {names.get(was, was)} shift" if was else "a day off"
+    return (f"you work the {names.get(now, now)} shift" if now else "you are off") + f", instead of {instead}."
 
 
-def _for_nurse(data: events.ShiftsChanged) -> tuple[str, list[str]]:
+def _for_nurse(data: AnyShiftsChanged) -> tuple[str, list[str]]:
     before, after = cells_of(data.before), cells_of(data.after)
+    names, span = (SHIFT_NAMES, "week is") if data.version == 1 else ({}, "shifts are")
     changes = [
-        f"{_day(data.week + timedelta(days=at))}: {_change(was, now)}"
+        f"{_day(data.first_day + timedelta(days=at))}: {_change(was, now, names)}"
         for at, (was, now) in enumerate(zip(before, after, strict=True))
         if was != now
     ]
     week = [f"{_day(one.date)}: {one.shift}, {one.start:%H:%M} to {one.end:%H:%M}" for one in data.shifts]
     if not any(before):
         return "your shifts", ["You work:", *week]
-    return "your shifts have changed", [*changes, "", "Your week is now:", *(week or ["no shifts."])]
+    return "your shifts have changed", [*changes, "", f"Your {span} now:", *(week or ["no shifts."])]
 
 
-def _for_manager(data: events.RosterProposed) -> tuple[str, list[str]]:
+def _for_manager(data: AnyProposed) -> tuple[str, list[str]]:
     lines = [f"Proposal {data.proposal} waits for your decision."]
     for option in data.options:
         moved = ", ".join(f"nurse {nurse}" for nurse in option.moved) or "nobody"
@@ -54,11 +57,11 @@ def _for_manager(data: events.RosterProposed) -> tuple[str, list[str]]:
     return "a roster proposal waits", lines
 
 
-def _bank_line(one: BankShift) -> str:
-    return f"{_day(one.date)}, {one.shift}: {one.count} of grade {one.grade}"
+def _bank_line(one: AnyBank) -> str:
+    return f"{_day(one.date)}, {one.shift}: {say_who(one)}"
 
 
-def _for_bank(data: events.CoverNeeded) -> tuple[str, list[str]]:
+def _for_bank(data: AnyCoverNeeded) -> tuple[str, list[str]]:
     lines = ["Please book:", *map(_bank_line, data.bank)] if data.bank else ["Nothing more needs to be booked."]
     if data.surplus:
         lines += ["", "No longer needed:", *(f"{_bank_line(one)} (booking {one.booking})" for one in data.surplus)]
@@ -67,21 +70,24 @@ def _for_bank(data: events.CoverNeeded) -> tuple[str, list[str]]:
 
 def notice_for(data: RosterData) -> Notice | None:
     match data:
-        case events.ShiftsChanged():
+        case events.ShiftsChanged() | events.ShiftsChangedV2():
             audience, mark, (subject, lines) = NURSE + data.nurse, data.publication, _for_nurse(data)
-        case events.CoverNeeded():
+        case events.CoverNeeded() | events.CoverNeededV2():
             audience, mark, (subject, lines) = BANK, data.publication, _for_bank(data)
-        case events.RosterProposed() if not data.auto_accepted:
+        case events.RosterProposed() | events.RosterProposedV2() if not data.auto_accepted:
             audience, mark, (subject, lines) = MANAGER, 2 * data.revision, _for_manager(data)
-        case events.RosterPublished():
-            return Notice(data.ward, str(data.week), MANAGER, 2 * int(data.proposal.rpartition("/")[2]) + 1)
+        case events.RosterPublished() | events.RosterPublishedV2():
+            return Notice(data.ward, str(data.first_day), MANAGER, 2 * int(data.proposal.rpartition("/")[2]) + 1)
         case _:
             return None
+    dates = (
+        f"week of {_day(data.first_day)}" if data.version == 1 else f"{_day(data.first_day)} to {_day(data.last_day)}"
+    )
     return Notice(
         data.ward,
-        str(data.week),
+        str(data.first_day),
         audience,
         mark,
-        f"Ward {data.ward}, week of {_day(data.week)}: {subject}",
+        f"Ward {data.ward}, {dates}: {subject}",
         "\n".join(lines),
     )

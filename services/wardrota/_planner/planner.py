@@ -1,27 +1,33 @@
 """Plans a ward's due periods in order. It reads one version, searches with no lock held, and then commits."""
 
 import time
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime
-from typing import NamedTuple
+from threading import Event
+from typing import Literal, NamedTuple
 
 from sqlalchemy import Connection
 from structlog.contextvars import bound_contextvars
 
-from wardrota_contracts import EventRef, Option, PlanningFailed, RosterProposed, WardConfigured
+from wardrota_contracts import AnyOption, EventRef, PlanningFailed
 from wardrota_domain import (
     ENGINE,
     Mode,
+    News,
+    Occasion,
     Outcome,
+    Period,
     Planning,
     Search,
+    Setup,
     Snapshot,
     Stale,
-    Ward,
+    Unplannable,
     accept,
-    calendar_of,
     is_accepted_at_once,
     is_news,
     is_unchanged,
+    model_of,
     plan,
     planning_for,
     proposal_id,
@@ -38,6 +44,7 @@ from .._store.agenda import (
     causes_of,
     earliest_open_week,
     lock_ward,
+    mode_of,
     next_due,
     version_of,
 )
@@ -49,17 +56,22 @@ from .._telemetry.logs import log
 from .._telemetry.traces import span
 
 MOST_CAUSES_NAMED = 1_000
+Lane = Literal["all", "quick", "long"]
 
 
 class _Draft(NamedTuple):
     planning: Planning
-    options: list[Option]
+    options: Sequence[AnyOption]
     snapshot: bytes
 
 
-def _load_if_open(store: WardStore, settings: WardConfigured, start: date, now: datetime) -> Ward | None:
-    period = calendar_of(settings).holding(start)
-    return store.load(settings, period) if period.start == start and not period.has_ended(now) else None
+def _open_period(settings: Setup | None, start: date, now: datetime) -> Period | None:
+    period = settings.calendar.holding(start) if settings else None
+    return period if period and period.start == start and not period.has_ended(now) else None
+
+
+def _takes_long(store: WardStore, period: Period | None, now: datetime, mode: Mode) -> bool:
+    return period is not None and model_of(period).takes_long(Occasion(period, now, mode, store.record(period.start)))
 
 
 class Planner:
@@ -67,33 +79,49 @@ class Planner:
         self, database: Database, clock: Clock = live_clock, effort: float = 1.0, seconds: float | None = None
     ) -> None:
         self._database, self._clock, self._effort, self._seconds = database, clock, effort, seconds
+        self.stopping = Event()
+        """Once set, a long search ends, and its period stays due."""
 
-    def plan_ward(self, ward: str) -> None:
-        """One pass over the due periods. What falls due meanwhile gets a new message, behind the other wards'."""
+    def _due(self, ward: str) -> Iterator[date]:
         week: date | None = date.min
         while week:
             with self._database.reading() as connection:
                 week = next_due(connection, ward, after=week)
-            if week:
-                with bound_contextvars(ward=ward, week=str(week)):
-                    self._try_period(ward, week)
-        with self._database.writing() as connection:
-            lock_ward(connection, ward).hand_on()
+            yield from filter(None, [week])
 
-    def _try_period(self, ward: str, week: date) -> None:
+    def plan_ward(self, ward: str, lane: Lane = "all") -> bool:
+        """One pass over the due periods. What falls due meanwhile gets a new message, behind the other wards'.
+
+        Returns whether it left a period for `plan_long`.
+        """
+        left = [week for week in self._due(ward) if not self._try_period(ward, week, lane)]
+        with self._database.writing() as connection:
+            lock_ward(connection, ward).hand_on(but=left)
+        return bool(left)
+
+    def plan_long(self, ward: str) -> None:
+        """The earliest period that takes long. Any others wait their turn again."""
+        if any(self._try_period(ward, week, "long") for week in self._due(ward)):
+            with self._database.writing() as connection:
+                lock_ward(connection, ward).call_if_due()
+
+    def _try_period(self, ward: str, week: date, lane: Lane) -> bool:
+        """False if it belongs to another lane."""
         try:
-            self._plan_period(ward, week)
+            with bound_contextvars(ward=ward, week=str(week)):
+                return self._plan_period(ward, week, lane)
         except Exception as error:
             if is_outage(error):
                 raise
-            log.exception("planning failed")
+            log.exception("planning failed", ward=ward, week=str(week))
             with self._database.writing() as connection:
                 if lock_ward(connection, ward, week).count_failure(week) == MOST_FAILURES:
                     reason = f"planning failed {MOST_FAILURES} times ({type(error).__name__}), so the week is set aside"
                     outbox.publish(connection, [PlanningFailed(ward=ward, week=week, reason=reason)], self._clock())
-                    log.error("week set aside")
+                    log.error("week set aside", ward=ward, week=str(week))
+        return True
 
-    def _plan_period(self, ward: str, start: date) -> None:
+    def _plan_period(self, ward: str, start: date, lane: Lane) -> bool:
         with self._database.reading() as connection:
             store, version, causes = (
                 WardStore(connection, ward),
@@ -101,31 +129,46 @@ class Planner:
                 causes_of(connection, ward, start),
             )
             settings, now = store.settings(), self._clock()
-            facts = _load_if_open(store, settings, start, now) if settings and causes else None
-        asks = {cause.asks for cause in causes}
-        mode = Mode(requested=bool(asks & {"roster", "from_scratch"}), from_scratch="from_scratch" in asks)
+            asks, period = {cause.asks for cause in causes}, _open_period(settings, start, now) if causes else None
+            mode = mode_of(causes)
+            if lane != "all" and _takes_long(store, period, now, mode) != (lane == "long"):
+                return False
+            facts = store.load(settings, period) if settings and period else None
         with span("plan week", causes[-1].traceparent if causes else None, ward=ward, week=str(start)):
-            draft = self._draft(planning_for(facts, start, now, mode), asks <= {"nothing"}) if facts else None
+            draft, refusal = None, None
+            try:
+                draft = self._draft(planning_for(facts, start, now, mode), asks <= {"nothing"}) if facts else None
+            except Unplannable as error:
+                refusal = str(error)
+            if self.stopping.is_set() and lane == "long":
+                return True
             with self._database.writing() as connection:
                 agenda = lock_ward(connection, ward, earliest_open_week(now))
                 record = WardStore(connection, ward).record(start)
                 read = facts.records.get(start) if facts else record
                 if agenda.planned_version(start) > version:
-                    return
+                    return True
                 if (record.latest, record.accepted) != ((read.latest, read.accepted) if read else (None, None)):
-                    return  # another planner or an acceptance came first; the causes stay, for the next pass
+                    return True  # another planner or an acceptance came first; the causes stay, for the next pass
                 agenda.settle(start, version)
+                if refusal and (mode.requested or refusal != record.refusal):
+                    outbox.publish(connection, [PlanningFailed(ward=ward, week=start, reason=refusal)], now)
+                    if not record.accepted:
+                        WardStore(connection, ward).save_record(record.model_copy(update={"refusal": refusal}))
                 if draft:
                     self._propose(connection, agenda, draft, causes, is_current=agenda.version == version + 1)
         if draft:
             metrics.PROPOSALS.inc()
             metrics.EVENT_TO_PROPOSAL.observe(time.time() - min(cause.stored_at or 0 for cause in causes))
             log.info("roster proposed", event_id=causes[-1].id, causes=len(causes), options=len(draft.options))
+        return True
 
     def _draft(self, planning: Planning, is_unasked: bool) -> _Draft | None:
         if is_unasked and is_unchanged(planning):
             return None
         search = Search(seed_for(planning.ward.id, planning.occasion.period), self._effort, self._seconds)
+        if model_of(planning.occasion.period).takes_long(planning.occasion):
+            search.abandon = self.stopping
         with metrics.SEARCH.time():
             options = plan(planning, search)
         if search.timed_out:
@@ -147,24 +190,20 @@ class Planner:
             today = planning
             if not is_current:
                 today = planning_for(
-                    store.load(planning.ward.settings, period), period.start, occasion.now, occasion.mode
+                    store.load(store.settings() or planning.ward.setup, period),
+                    period.start,
+                    occasion.now,
+                    occasion.mode,
                 )
             try:
-                if today.occasion.period.start != period.start:
+                if today.occasion.period.start != period.start or not latest.is_for(today.occasion.period):
                     raise Stale("the ward's weeks now start on another day")
                 outcome = accept(today, latest, options[0], now, by="auto_accept", acceptance=None)
             except Stale:  # overtaken during the search: what was asked for is asked again
                 agenda.mark((period.start, cause) for cause in causes)
         named = list(dict.fromkeys(EventRef(source=cause.source, id=cause.id) for cause in causes))
-        data = RosterProposed(
-            ward=store.ward,
-            week=period.start,
-            proposal=proposal_id(store.ward, period.start, latest.revision),
-            revision=latest.revision,
-            caused_by=named[-MOST_CAUSES_NAMED:],
-            options=options,
-            auto_accepted=bool(outcome.events),
-        )
+        news = News(store.ward, period, proposal_id(store.ward, period.start, latest.revision))
+        data = news.proposed(latest.revision, named[-MOST_CAUSES_NAMED:], options, is_accepted=bool(outcome.events))
         letter = outbox.publish(connection, [data, *outcome.events], now)[0]
         stored = {
             "proposed": latest.model_dump_json(),
@@ -173,10 +212,11 @@ class Planner:
             "snapshot": snapshot,
         }
         connection.execute(
-            proposals.insert(), {"proposal": data.proposal, "ward": data.ward, "week": data.week, **stored}
+            proposals.insert(), {"proposal": data.proposal, "ward": data.ward, "week": period.start, **stored}
         )
         store.save_record(
-            outcome.record.model_copy(update={"latest": latest}), sum(one.count for one in options[0].bank)
+            outcome.record.model_copy(update={"latest": latest, "refusal": None}),
+            sum(one.count for one in options[0].bank),
         )
-        if data.auto_accepted or not occasion.accepted:
+        if data.auto_accepted or not (occasion.accepted or period.has_own_shifts):  # those read accepted rosters only
             agenda.stir_others(period, causes[-20:], now, data.auto_accepted)

@@ -4,11 +4,10 @@ from datetime import UTC, timedelta
 
 import icalendar
 
-from wardrota_contracts import WardConfigured
-from wardrota_domain import PeriodRecord, calendar_of
+from wardrota_domain import PeriodRecord, Setup
 
 
-def feed(settings: WardConfigured, nurse: str, records: list[PeriodRecord]) -> bytes:
+def feed(settings: Setup, nurse: str, records: list[PeriodRecord]) -> bytes:
     place = settings.name or f"Ward {settings.ward}"
     calendar = icalendar.Calendar()
     calendar.add("prodid", "-//Wardrota//Roster//EN")
@@ -18,7 +17,7 @@ def feed(settings: WardConfigured, nurse: str, records: list[PeriodRecord]) -> b
     for record in records:
         if not record.accepted:
             continue
-        period = calendar_of(settings).holding(record.start)
+        period = settings.calendar.holding(record.start)
         for shift in period.shifts_of(record.accepted.shifts.get(nurse, ())):
             entry = icalendar.Event()
             # One shift a date, so a shift that moves from early to late is the same entry.
@@ -27,7 +26,7 @@ def feed(settings: WardConfigured, nurse: str, records: list[PeriodRecord]) -> b
             entry.add("dtstamp", record.accepted.at.astimezone(UTC))
             entry.add("dtstart", shift.start.astimezone(UTC))
             entry.add("dtend", shift.end.astimezone(UTC))
-            entry.add("summary", f"{shift.type.name.capitalize()} shift")
+            entry.add("summary", f"{shift.type.name[0].upper()}{shift.type.name[1:]} shift")
             entry.add("location", place)
             calendar.add_component(entry)
     content: bytes = calendar.to_ical()

@@ -64,12 +64,16 @@ def _cells(ward: Ward, period: Period, nurse: str, row: Row) -> list[str | int]:
         return [nurse, "", "", *(code or "" for code in row)]
     terms, away = known.terms_in(period), known.away_in(period)
     shifts = ("away" if at in away.absent or (at, code) in away.lost else code or "" for at, code in enumerate(row))
-    return [nurse, terms.name or "", terms.grade, *shifts]
+    return [nurse, terms.name or "", terms.grade or ", ".join(terms.roles), *shifts]
 
 
 def roster(ward: Ward, period: Period, form: Form) -> bytes:
     accepted = ward.record(period).accepted
     if accepted is None:
-        raise UserError(f"ward {ward.id} has no accepted roster for the week of {period.start}")
+        raise UserError(f"ward {ward.id} has no accepted roster for the {period.noun} of {period.start}")
     rows = [_cells(ward, period, nurse, row) for nurse, row in accepted.shifts.items()]
-    return _write([["nurse", "name", "grade", *map(str, period.dates)], *rows], str(period.start), form)
+    return _write(
+        [["nurse", "name", "roles" if period.has_own_shifts else "grade", *map(str, period.dates)], *rows],
+        str(period.start),
+        form,
+    )

@@ -5,14 +5,14 @@ into few plans. Every change to a ward takes the lock on its row and raises its 
 """
 
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime
 from functools import cache
 from typing import Literal, NamedTuple
 
 from sqlalchemy import Connection, Executable, bindparam, delete, or_, select, update
 
-from wardrota_domain import DAY, LONGEST_PERIOD, NEIGHBOUR_WEEKS, WEEK, Period
+from wardrota_domain import DAY, LONGEST_PERIOD, NEIGHBOUR_WEEKS, WEEK, Mode, Period
 
 from .._telemetry.traces import current_traceparent
 from .database import defer, upsert
@@ -35,6 +35,11 @@ class Cause(NamedTuple):
     asks: Ask = "nothing"
     stored_at: float | None = None
     traceparent: str | None = None
+
+
+def mode_of(causes: Iterable[Cause]) -> Mode:
+    asks = {cause.asks for cause in causes}
+    return Mode(requested=bool(asks & {"roster", "from_scratch"}), from_scratch="from_scratch" in asks)
 
 
 @cache
@@ -157,6 +162,11 @@ class Agenda:
         self._update(week, failures=0)
         self.hand_on()
 
-    def hand_on(self) -> None:
+    def hand_on(self, but: Collection[date] = ()) -> None:
         """The ward's message is used up: send another if anything is still due."""
-        self._queue(next_due(self._connection, self._ward) is not None)
+        due = _DUE.where(causes.c.ward == self._ward, *([causes.c.week.not_in(but)] if but else []))
+        self._queue(self._connection.execute(due.limit(1)).first() is not None)
+
+    def call_if_due(self) -> None:
+        if not self._is_queued:
+            self.hand_on()

@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Executable, Row, bindparam, func, select, update
 
-from wardrota_contracts import RosterProposed, WardConfigured, parse_roster_event
+from wardrota_contracts import AnyProposed, parse_roster_event
 from wardrota_domain import (
+    Carried,
     Fact,
     Period,
     PeriodRecord,
     Proposed,
     SettingsFact,
+    Setup,
     Ward,
     from_stored,
     to_stored,
@@ -32,7 +34,7 @@ _BY_KEY = _FACTS.where(
 
 class StoredProposal(NamedTuple):
     proposed: Proposed
-    data: RosterProposed
+    data: AnyProposed
 
 
 @cache
@@ -46,12 +48,12 @@ def _facts(ward: str, rows: Sequence[Row[*tuple[Any, ...]]]) -> list[Fact]:
     return [from_stored(ward, kind, key, json.loads(statements)) for kind, key, statements in rows]
 
 
-def configured_wards(connection: Connection) -> list[WardConfigured]:
+def configured_wards(connection: Connection) -> list[Setup]:
     rows = connection.execute(
         select(facts.c.ward, facts.c.statements).where(facts.c.kind == "ward").order_by(facts.c.ward)
     )
     found = (from_stored(ward, "ward", "", json.loads(statements)) for ward, statements in rows)
-    return [fact.value for fact in found if isinstance(fact, SettingsFact)]
+    return [Setup(fact) for fact in found if isinstance(fact, SettingsFact)]
 
 
 def find_proposal(connection: Connection, proposal: str) -> StoredProposal | None:
@@ -61,7 +63,7 @@ def find_proposal(connection: Connection, proposal: str) -> StoredProposal | Non
     data = parse_roster_event(row.body).data if row else None
     return (
         StoredProposal(Proposed.model_validate_json(row.proposed), data)
-        if row and isinstance(data, RosterProposed)
+        if row and isinstance(data, AnyProposed)
         else None
     )
 
@@ -106,9 +108,9 @@ class WardStore:
         ]
         defer(self.connection, _save_facts(self.connection.dialect.name), rows)
 
-    def settings(self) -> WardConfigured | None:
+    def settings(self) -> Setup | None:
         fact = self.find({("ward", "")}).get(("ward", ""))
-        return fact.value if isinstance(fact, SettingsFact) else None
+        return Setup(fact) if isinstance(fact, SettingsFact) else None
 
     def records(self, first: date, last: date = date.max) -> list[PeriodRecord]:
         stored = select(weeks.c.record).where(weeks.c.ward == self.ward, weeks.c.week.between(first, last))
@@ -121,16 +123,22 @@ class WardStore:
     def record(self, start: date) -> PeriodRecord:
         return next(iter(self.records(start, start)), PeriodRecord(start=start))
 
-    def load(self, settings: WardConfigured, period: Period) -> Ward:
+    def _carried(self, period: Period) -> Carried | None:
+        earlier = select(weeks.c.record).where(
+            weeks.c.ward == self.ward, weeks.c.is_accepted, weeks.c.week <= period.start
+        )
+        stored = self.connection.scalar(earlier.order_by(weeks.c.week.desc()).limit(1))
+        return accepted.carried if stored and (accepted := PeriodRecord.model_validate_json(stored).accepted) else None
+
+    def load(self, settings: Setup, period: Period) -> Ward:
         """What bears on one period; the rest of the ward's history is not read."""
-        first, last = window(period, settings.policy)
+        first, last = window(settings, period, self._carried(period) if period.has_own_shifts else None)
         near = self._where(facts.c.last_day >= first, facts.c.first_day <= last, facts.c.kind != "request")
         return Ward(self.ward, near, self.records(first, last))
 
-    def has_accepted(self) -> bool:
-        return bool(
-            self.connection.scalar(select(weeks.c.week).where(weeks.c.ward == self.ward, weeks.c.is_accepted).limit(1))
-        )
+    def accepted_starts(self) -> list[date]:
+        accepted = select(weeks.c.week).where(weeks.c.ward == self.ward, weeks.c.is_accepted)
+        return list(self.connection.scalars(accepted.order_by(weeks.c.week)))
 
     def save_record(self, record: PeriodRecord, uncovered: int | None = None) -> None:
         values = {

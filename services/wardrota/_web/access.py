@@ -8,7 +8,8 @@ from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from starlette.datastructures import FormData
 
-from wardrota_contracts import WardConfigured, is_text
+from wardrota_contracts import is_text
+from wardrota_domain import Setup
 
 from .._intake.intake import Intake
 from .._sheets.reading import MOST_BYTES
@@ -90,7 +91,7 @@ def require_manager(grant: Grant) -> None:
         raise HTTPException(403, "This token may read, but not manage.")
 
 
-def ward_settings(store: WardStore, grant: Grant) -> WardConfigured:
+def ward_settings(store: WardStore, grant: Grant) -> Setup:
     """Another ward is answered as one that does not exist."""
     settings = store.settings() if grant.covers(store.ward) and is_text(store.ward) else None
     if settings is None:

@@ -9,7 +9,7 @@ Fields = Mapping[str, str]
 
 DONE = {
     "accept": "The option is now the roster.",
-    "request": "The week is being planned.",
+    "request": "It is being planned.",
     "sickness": "The sickness is recorded.",
     "leave": "The leave is booked.",
     "cancel": "The absence is removed.",
@@ -62,7 +62,14 @@ ACTIONS: dict[str, tuple[str, Callable[[Fields], dict[str, Any]]]] = {
         "wishes.changed",
         lambda form: {
             "nurse": form["nurse"],
-            "wishes": [{"date": form["date"], "shift": form["shift"], "strength": _number(form["strength"])}],
+            "wishes": [
+                {
+                    "date": form["date"],
+                    "shift": form["shift"],
+                    "strength": _number(form["strength"]),
+                    "want": bool(form["want"]),
+                }
+            ],
         },
     ),
     "pin": (
@@ -78,7 +85,11 @@ ACTIONS: dict[str, tuple[str, Callable[[Fields], dict[str, Any]]]] = {
         "bank.booked",
         lambda form: (
             {"booking": _id(form, "booking"), "date": form["date"], "shift": form["shift"]}
-            | {field: _number(form[field]) for field in ("grade", "count")}
+            | {
+                "count": _number(form["count"]),
+                "grade": _number(form["grade"]) if form["grade"] else None,
+                "role": form["role"] or None,
+            }
         ),
     ),
     "ward": (

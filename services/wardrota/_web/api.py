@@ -11,15 +11,15 @@ from pydantic import BaseModel
 from wardrota_contracts import (
     CONTENT_TYPE,
     MAX_BYTES,
-    BankShift,
+    AnyBank,
+    AnyProposed,
+    AnySurplus,
     Date,
     EventRef,
     InvalidEvent,
-    RosterProposed,
-    SurplusBooking,
     parse_staffing_event,
 )
-from wardrota_domain import PeriodRecord, calendar_of, lines_of, proposal_id
+from wardrota_domain import Calendar, PeriodRecord, lines_of, lists_of, proposal_id
 
 from .._audit import trail
 from .._intake.intake import Status
@@ -52,19 +52,21 @@ class Roster(BaseModel):
     proposal: str
     option: int
     accepted_at: datetime
-    shifts: dict[str, str]
+    shifts: dict[str, str] | dict[str, list[str | None]]
 
 
 class WeekState(BaseModel):
     week: date
-    proposal: RosterProposed | None
+    """The first date of the week, or of the period of a ward with its own shifts."""
+    last_day: date
+    proposal: AnyProposed | None
     """The latest."""
     is_pending: bool
     """Whether the latest proposal waits for a decision."""
     roster: Roster | None
     publication: int
-    bank: list[BankShift]
-    surplus: list[SurplusBooking]
+    bank: list[AnyBank]
+    surplus: list[AnySurplus]
 
 
 async def _message(request: Request, grant: Caller) -> bytes:
@@ -131,20 +133,21 @@ def wards(backend: Served, grant: Caller) -> list[WardName]:
         ]
 
 
-def _state(store: WardStore, record: PeriodRecord) -> WeekState:
+def _state(store: WardStore, calendar: Calendar, record: PeriodRecord) -> WeekState:
     latest = record.latest and find_proposal(
         store.connection, proposal_id(store.ward, record.start, record.latest.revision)
     )
-    accepted = record.accepted
+    accepted, period = record.accepted, calendar.holding(record.start)
     return WeekState(
         week=record.start,
+        last_day=period.last_day,
         proposal=latest.data if latest else None,
         is_pending=record.is_pending,
         roster=Roster(
             proposal=accepted.proposal,
             option=accepted.option,
             accepted_at=accepted.at,
-            shifts=lines_of(accepted.shifts),
+            shifts=(lists_of if period.has_own_shifts else lines_of)(accepted.shifts),
         )
         if accepted
         else None,
@@ -159,9 +162,9 @@ def unfinished_weeks(backend: Served, grant: Caller, ward: str) -> list[WeekStat
     """The proposal and the accepted roster of every week that has not ended: all that a late subscriber needs."""
     with backend.database.reading() as connection:
         store = WardStore(connection, ward)
-        calendar = calendar_of(ward_settings(store, grant))
+        calendar = ward_settings(store, grant).calendar
         records = store.records(calendar.current(live_clock()).start)
-        return [_state(store, record) for record in records if calendar.starts_period(record.start)]
+        return [_state(store, calendar, record) for record in records if calendar.starts_period(record.start)]
 
 
 @router.get("/wards/{ward}/weeks/{day}")
@@ -169,4 +172,5 @@ def week(backend: Served, grant: Caller, ward: str, day: Date) -> WeekState:
     """The proposal and the accepted roster of the week that holds this date."""
     with backend.database.reading() as connection:
         store = WardStore(connection, ward)
-        return _state(store, store.record(calendar_of(ward_settings(store, grant)).holding(day).start))
+        calendar = ward_settings(store, grant).calendar
+        return _state(store, calendar, store.record(calendar.holding(day).start))

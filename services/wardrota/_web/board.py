@@ -8,7 +8,7 @@ from fastapi.responses import RedirectResponse
 from starlette.datastructures import FormData, UploadFile
 
 from wardrota_contracts import Date, is_text
-from wardrota_domain import AbsenceFact, calendar_of
+from wardrota_domain import AbsenceFact
 
 from .._intake.new_events import event_body
 from .._runtime.clock import live_clock
@@ -36,7 +36,7 @@ def ward_home(backend: Served, visitor: Visiting, ward: str, done: str = "") -> 
     """Opens the first unfinished week that has anything to show, or else next week."""
     with backend.database.reading() as connection:
         store = WardStore(connection, ward)
-        current = calendar_of(ward_settings(store, visitor.grant)).current(live_clock())
+        current = ward_settings(store, visitor.grant).calendar.current(live_clock())
         start = next((record.start for record in store.records(current.start)), current.shifted(1).start)
     return RedirectResponse(f"/wards/{ward}/{start}" + f"?done={done}" * (done in DONE), 303)
 
@@ -156,12 +156,12 @@ def roster_file(backend: Served, visitor: Visiting, ward: str, day: Date, form: 
     with backend.database.reading() as connection:
         store = WardStore(connection, ward)
         settings = ward_settings(store, visitor.grant)
-        period = calendar_of(settings).holding(day)
+        period = settings.calendar.holding(day)
         facts = store.load(settings, period)
     try:
         return _download(exporting.roster(facts, period, form), f"roster-{ward}-{period.start}", form)
     except UserError:
-        raise HTTPException(404, "This week has no accepted roster.") from None
+        raise HTTPException(404, f"This {period.noun} has no accepted roster.") from None
 
 
 @downloads.get("/calendar/{token}.ics", response_class=Response)

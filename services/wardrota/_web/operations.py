@@ -6,8 +6,6 @@ from fastapi import APIRouter, HTTPException, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from sqlalchemy import Connection, select
 
-from wardrota_domain import calendar_of
-
 from .._runtime.clock import live_clock
 from .._store import outbox
 from .._store.agenda import set_aside_weeks
@@ -36,7 +34,7 @@ def readyz(backend: Served, response: Response) -> dict[str, bool]:
 def _measure_store(connection: Connection) -> None:
     metrics.OUTBOX_AGE.set(outbox.age(connection))
     metrics.SET_ASIDE.set(len(set_aside_weeks(connection)))
-    first_week = {ward.ward: calendar_of(ward).current(live_clock()).start for ward in configured_wards(connection)}
+    first_week = {ward.ward: ward.calendar.current(live_clock()).start for ward in configured_wards(connection)}
     uncovered = dict.fromkeys(first_week, 0)
     recent = select(weeks.c.ward, weeks.c.week, weeks.c.uncovered).where(
         weeks.c.week >= min(first_week.values(), default=date.max)

@@ -1,0 +1,83 @@
+"""Why a nurse has, or cannot have, a shift."""
+
+import re
+
+from ..planning import Account, Question
+from ..ward import Cell, Roster, say
+from ._cover import PeriodCover, name_of
+from ._limits import WORDS
+from ._row import NurseRow
+
+
+def _named(rules: list[str]) -> str:
+    return "; ".join(f"{WORDS[rule]} ({rule})" if "_" in rule else WORDS[rule] for rule in rules)
+
+
+class Accountant:
+    def __init__(self, nurse: NurseRow, roster: Roster, cover: PeriodCover) -> None:
+        self._nurse, self._roster, self._cover, self._period = nurse, roster, cover, nurse.period
+        self._row, self._gaps = roster.get(nurse.id, nurse.period.off_row), cover.gaps(roster) - cover.booked
+
+    def _instead(self, at: int, cell: Cell) -> str:
+        """What giving her this one cell would do, with all else as it is."""
+        nurse, row = self._nurse, (*self._row[:at], cell, *self._row[at + 1 :])
+        rules = nurse.against(self._row, at, cell) + ["notice"] * (nurse.locks.closed.get((at, cell)) == "notice")
+        opened = self._cover.gaps(self._roster | {nurse.id: row}) - self._cover.booked - self._gaps
+        short = [f"leaves {name_of(self._cover.open_lines[place])} short" for place in sorted(opened)]
+        if rules:
+            return "; ".join([f"ruled out: {_named(rules)}", *short])
+        old, new = nurse.verdict(self._row).costs, nurse.verdict(row).costs
+        costs = [
+            f"{name} {change:+}" for name in sorted({*old, *new}) if (change := new.get(name, 0) - old.get(name, 0))
+        ]
+        return "allowed; " + "; ".join(
+            [*short, f"changes her penalty by {', '.join(costs)}" if costs else "costs her nothing"]
+        )
+
+    def _summary(self) -> str:
+        nurse, hours = self._nurse, self._nurse.hours(self._row)
+        borne = nurse.sharing.borne(self._row)
+        shares = [
+            f"{borne[burden]:g} {burden} (share {share:.1f}, and {nurse.excess[burden]:+.1f} from before)"
+            for burden, share in nurse.shares.items()
+            if share
+        ]
+        worked = f"{hours.rostered:g} hours of {hours.due:g} due, balance {hours.balance:+g}"
+        return "; ".join([", ".join(nurse.terms.roles) or "no role", worked, *shares]) + "."
+
+    def _on_date(self, at: int, shift: str | None) -> list[str]:
+        period, has = self._period, self._row[at]
+        cells = [cell for cell in (None, *period.shifts) if cell != has]
+        if shift and (asked := None if shift == "off" else self._code(shift, "--shift")) != has:
+            cells = [asked]
+        heading = f"On {say(period.dates[at])} she {f'works {has}' if has else 'is off'}. In its place:"
+        return [heading, *(f"  {cell or 'off'}: {self._instead(at, cell)}" for cell in cells)]
+
+    def _code(self, word: str, flag: str) -> str:
+        if code := self._period.code_of(word):
+            return code
+        raise ValueError(f"{flag}: {word} is not one of the ward's shifts ({', '.join(self._period.shifts)})")
+
+    def _on_row(self, text: str) -> list[str]:
+        row = tuple(None if word == "-" else self._code(word, "--pattern") for word in re.findall(r"[^\s,]+", text))
+        if len(row) != len(self._row):
+            raise ValueError(f"--pattern: must be {len(self._row)} codes or -, with spaces between them")
+        nurse, dates = self._nurse, self._period.dates
+        faults = [
+            (dates[at], nurse.locks.closed[at, cell]) for at, cell in enumerate(row) if (at, cell) in nurse.locks.closed
+        ]
+        faults += [(one.date, one.rule) for one in nurse.verdict(row).breaches]
+        allowed = f"That row is allowed, with penalty {sum(nurse.verdict(row).costs.values())}."
+        return [f"Ruled out on {say(day)}: {_named([rule])}." for day, rule in sorted(faults)] or [allowed]
+
+    def account(self, question: Question) -> Account:
+        period = self._period
+        if question.row:
+            return Account(self._summary(), [], self._on_row(question.row))
+        if question.day in period.dates:
+            return Account(self._summary(), [], self._on_date(period.dates.index(question.day), question.shift))
+        if question.day or question.shift:
+            raise ValueError(f"--date: must be from {period.start} to {period.last_day}")
+        worked = [[say(period.dates[at]), code, self._instead(at, None)] for at, code in enumerate(self._row) if code]
+        hint = "--date DATE says why she cannot have another shift on that date."
+        return Account(self._summary(), [["Date", "Shift", "A day off in its place"], *worked], [hint])

@@ -1,0 +1,53 @@
+"""A nurse's terms and absence, date by date."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from wardrota_contracts import HoursContract, NurseUpdated
+
+from ..ward import DAY, Nurse, Period
+
+_LONG_ABSENCE = 14 * DAY
+
+
+class Days(NamedTuple):
+    """By place in a period. Absence also reaches a week to either side."""
+
+    terms: list[NurseUpdated | None]
+    """None where she is not employed."""
+    leave: set[int]
+    """Annual leave or training."""
+    sick: set[int]
+    long_away: set[int]
+
+
+def weekly_minutes(terms: NurseUpdated) -> float:
+    return 60 * terms.contract.hours if isinstance(terms.contract, HoursContract) else 0
+
+
+def counting_roles(terms: NurseUpdated | None, day: date) -> frozenset[str] | None:
+    """None where she counts on no line of cover."""
+    if terms is None or (terms.supernumerary_until and day <= terms.supernumerary_until):
+        return None
+    return frozenset(terms.roles)
+
+
+def _terms_by_date(nurse: Nurse, period: Period) -> Iterator[NurseUpdated | None]:
+    terms, *later = nurse.all_terms(in_hours=True)
+    is_always_employed = any(first <= period.start and period.end <= last for first, last in nurse.employment)
+    for day in period.dates:
+        while later and (later[0].valid_from or date.min) <= day:
+            terms = later.pop(0)
+        yield terms if is_always_employed or nurse.is_employed(day) else None
+
+
+def days_of(nurse: Nurse, period: Period) -> Days:
+    days = Days(list(_terms_by_date(nurse, period)), set(), set(), set())
+    for absence in filter(None, (fact.latest.value for fact in nurse.absences)):
+        first, last = absence.span
+        places = range(max(-7, (first - period.start).days), min(len(period.dates) + 7, (last - period.start).days + 1))
+        days.sick.update(places if absence.kind == "sickness" else ())
+        days.leave.update(places if absence.kind in ("annual", "training") else ())
+        days.long_away.update(places if last - first >= _LONG_ABSENCE else ())
+    return days

@@ -1,0 +1,134 @@
+"""What one nurse owes a period, and the row that moves her not at all."""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..ward import Away, Cell, Nurse, Record, Row, Ward
+from ._days import Days, days_of, weekly_minutes
+from ._times import Times
+
+FAR_FUTURE = 2**62
+
+
+class Taken(NamedTuple):
+    code: str
+    is_credited: bool
+
+
+class Standing(Record):
+    """What is remembered of each nurse when a roster is accepted. These are stored: a new field needs a default."""
+
+    planned_around: list[int]
+    """The absent dates that her row was first planned around. Sickness on them credits a fifth of her week."""
+    first_due: int
+    """Dates before this had passed by then."""
+    taken: dict[int, Taken] = {}
+    """The shifts that absence took."""
+    extras: list[int] = []
+
+
+class Deadlines(NamedTuple):
+    """A shift that starts before the first has begun, and one that starts before the second is within notice."""
+
+    begun: int
+    notice: int
+
+
+HISTORY = Deadlines(FAR_FUTURE, FAR_FUTURE)
+
+
+@dataclass(frozen=True)
+class Duty:
+    days: Days
+    away: Away
+    usual: Row
+    has_roster: bool
+    """Only then does a change cost anything."""
+    standing: Standing
+    counted: set[int]
+    """The dates whose hours are due."""
+    due: float
+    overtime: dict[int, Cell]
+    returning: set[int]
+
+    def rostered(self, times: Times, row: Row) -> int:
+        return sum(times.worked(at, cell) for at, cell in enumerate(row) if cell and self.overtime.get(at) != cell)
+
+
+def _fifths(times: Times, days: Days, sick: Collection[int]) -> set[int]:
+    """The dates that each credit a fifth of her week: at most five of a ward week, the earliest first."""
+    credited, in_week = set(), Counter[int]()
+    for at in sorted(days.leave | {at for at in days.sick if at < 0 or at in sick}):
+        week = at - times.place_in_week(at)
+        in_week[week] += 1
+        if in_week[week] <= 5:
+            credited.add(at)
+    return credited
+
+
+def _due(times: Times, days: Days, counted: set[int], standing: Standing) -> float:
+    fifths, due = _fifths(times, days, standing.planned_around), 0.0
+    for at in sorted(counted):
+        if terms := days.terms[at]:
+            due += weekly_minutes(terms) * (1 / 7 - (at in fifths) / 5)
+    return due - sum(times.worked(at, one.code) for at, one in standing.taken.items() if one.is_credited)
+
+
+def _after_absence(
+    cells: list[Cell], stored: Standing, times: Times, days: Days, away: Away, notice: int
+) -> tuple[dict[int, Taken], set[int]]:
+    """Takes from `cells` the shifts that she has lost, and gives back those that she no longer has."""
+    taken, returning = {}, set()
+    held = {at: one.code for at, one in stored.taken.items()} | {at: code for at, code in enumerate(cells) if code}
+    for at, code in held.items():
+        if (at, code) in away.lost:
+            is_sickness = (at if at in away.absent else at + 1) in days.sick - days.leave
+            is_credited = is_sickness and at not in stored.extras and days.terms[at] is not None
+            cells[at], taken[at] = None, Taken(code, is_credited)
+        elif cells[at] is None and times.span(at, code)[0] < notice:
+            taken[at] = stored.taken[at]
+        elif cells[at] is None:
+            cells[at] = code
+            returning.add(at)
+    return taken, returning
+
+
+def duty_of(ward: Ward, nurse: Nurse, times: Times, deadlines: Deadlines, from_scratch: bool = False) -> Duty:
+    period, accepted = times.period, ward.record(times.period).accepted
+    days, away, places = days_of(nurse, period), nurse.away_in(period), range(len(period.dates))
+    remembered = accepted.standings.get(nurse.id) if accepted and not from_scratch else None
+    if remembered:
+        standing = Standing.model_validate(remembered)
+    else:
+        closed = deadlines.begun if from_scratch else deadlines.notice
+        passed = sum(times.first_start(at) < closed for at in places)
+        standing = Standing(planned_around=sorted(away.absent), first_due=passed)
+    cells = list(accepted.shifts.get(nurse.id, period.off_row) if accepted else period.off_row)
+    taken, returning = _after_absence(cells, standing, times, days, away, deadlines.notice)
+
+    pins = {at: pin.value for at, pin in nurse.pins_in(period).items()}
+    overtime: dict[int, Cell] = {at: period.code_of(str(pin.shift)) for at, pin in pins.items() if pin.extra}
+    for at in set(standing.extras) - pins.keys():  # a withdrawn volunteer must not count as cover, even within notice
+        if (code := cells[at]) and times.span(at, code)[0] < deadlines.begun:
+            overtime[at] = code
+        else:
+            cells[at] = None
+
+    counted = set(places[standing.first_due :])
+    for at, worked in nurse.recorded_in(period).items():
+        code = worked or cells[at]
+        if (times.span(at, code)[0] if code else times.first_start(at)) < deadlines.begun:
+            cells[at] = worked
+            counted.add(at)
+    taken = {at: one for at, one in taken.items() if remembered and cells[at] is None}
+    standing = standing.model_copy(update={"taken": taken})
+    due = _due(times, days, counted, standing)
+    return Duty(days, away, tuple(cells), bool(remembered), standing, counted, due, overtime, returning)
+
+
+def standing_after(duty: Duty, row: Row) -> Standing:
+    """Once `row` is accepted."""
+    extras = {at for at, code in duty.overtime.items() if code and (row[at] == code or at in duty.standing.taken)}
+    return duty.standing.model_copy(update={"extras": sorted(extras)})

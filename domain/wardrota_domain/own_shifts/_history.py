@@ -1,0 +1,143 @@
+"""The periods around the one being planned: what was worked, each nurse's balance, and her excess over fair shares."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date, datetime
+from functools import cache, cached_property
+from itertools import takewhile
+from typing import NamedTuple
+
+from wardrota_contracts import NurseUpdated
+
+from ..facts import WorkedFact
+from ..ward import LATER_PERIODS, LOOK_BACK, Carried, Cell, Nurse, Period, Row, Ward, first_counted
+from ._days import days_of
+from ._duty import HISTORY, duty_of
+from ._fairness import Amounts, Sharing, holidays_in
+from ._limits import Limits, limits_of
+from ._times import Times
+
+_DRIFT = "minutes"  # rostered less due, since her opening balance
+
+
+class Known(NamedTuple):
+    """One nurse in another period."""
+
+    row: Row
+    dates: set[int]
+    drift: float
+
+
+def _opening_terms(nurse: Nurse, period: Period) -> NurseUpdated | None:
+    giving = (one for one in nurse.all_terms(in_hours=True)[::-1] if one.opening_balance_hours is not None)
+    return next((one for one in giving if (one.valid_from or date.min) < period.end), None)
+
+
+def _starts_afresh(nurse: Nurse, period: Period) -> bool:
+    terms = _opening_terms(nurse, period)
+    return bool(terms and terms.valid_from and terms.valid_from >= period.start)
+
+
+class History:
+    def __init__(self, ward: Ward, period: Period) -> None:
+        self._ward, self._period, self._staff = ward, period, ward.staff(period)
+        self._settings, self._limits = ward.setup.latest, dict[int, Limits]()
+        self._worked = [fact.span for fact in ward.facts if isinstance(fact, WorkedFact)]
+        self._known_from = cache(self._read)
+
+    def limits_for(self, terms: NurseUpdated) -> Limits:
+        if id(terms) not in self._limits:
+            settings = self._settings
+            self._limits[id(terms)] = limits_of(settings.rules, terms.rules, settings.shifts, self._period.shifts)
+        return self._limits[id(terms)]
+
+    def sharing(self, period: Period) -> Sharing:
+        return Sharing(period, holidays_in(period, self._settings.holidays), self.limits_for)
+
+    def _read(self, start: date) -> dict[str, Known]:
+        period, known = self._period.calendar.holding(start), {}
+        accepted, times = self._ward.record(period).accepted, Times(period)
+        if not accepted and not any(first < period.end and last >= start for first, last in self._worked):
+            return {}
+        for key, nurse in self._staff.items():
+            dates = set(range(len(period.dates)) if accepted else nurse.recorded_in(period))
+            if period.has_own_shifts:
+                duty = duty_of(self._ward, nurse, times, HISTORY)
+                known[key] = Known(duty.usual, dates, duty.rostered(times, duty.usual) - duty.due)
+            else:
+                known[key] = Known(nurse.worked_in(period, self._ward.accepted_row(nurse, period)), dates, 0)
+        return known
+
+    def known(self, nurse: Nurse, period: Period) -> Known:
+        return self._known_from(period.start).get(nurse.id) or Known(period.off_row, set(), 0)
+
+    def _add(self, sums: dict[str, Amounts], period: Period) -> None:
+        known = self._known_from(period.start)
+        for key, nurse in self._staff.items():
+            sums[key][_DRIFT] *= not _starts_afresh(nurse, period)
+            sums[key][_DRIFT] += known[key].drift if known else 0
+        if known and self._settings.policy.history_weeks:
+            sharing = self.sharing(period)
+            bearers = {key: sharing.bearer(days_of(self._staff[key], period), one.dates) for key, one in known.items()}
+            for key, excess in sharing.excess(bearers, {key: one.row for key, one in known.items()}).items():
+                sums[key].update({burden: sums[key][burden] + amount for burden, amount in excess.items()})
+
+    def _sums_before(self, end: date) -> dict[str, Amounts]:
+        carried = self._ward.carried(self._period)
+        sums = defaultdict[str, Amounts](lambda: defaultdict(float))
+        for nurse, amounts in carried.by_nurse.items() if carried else ():
+            sums[nurse].update(amounts)
+        first = first_counted(self._ward.setup, carried)
+        earliest = min([end, *self._ward.records, *(start for start, _ in self._worked)])
+        period = self._period.calendar.holding(max(first, earliest))
+        while period.start < end:
+            self._add(sums, period)
+            period = period.shifted(1)
+        return sums
+
+    @cached_property
+    def sums(self) -> dict[str, Amounts]:
+        """By nurse, up to the period."""
+        return self._sums_before(self._period.start)
+
+    def opening_balance(self, nurse: Nurse) -> float:
+        terms = _opening_terms(nurse, self._period)
+        drift = 0 if _starts_afresh(nurse, self._period) else self.sums[nurse.id][_DRIFT]
+        return 60 * ((terms and terms.opening_balance_hours) or 0) + drift
+
+    def carried(self, now: datetime) -> Carried:
+        """Recent periods are left open, because their sickness and records of work may still be corrected."""
+        calendar, last = self._period.calendar, self._ward.carried(self._period)
+        since = calendar.holding(min(calendar.local_date(now), self._period.start) - LOOK_BACK).start
+        since = max(since, first_counted(self._ward.setup, last))
+        return Carried(since=since, by_nurse={nurse: dict(sums) for nurse, sums in self._sums_before(since).items()})
+
+    def later_drifts(self, nurse: Nurse) -> Iterator[float]:
+        """How far her balance moves from this period's end to that of each accepted one after it."""
+        drift = 0.0
+        for period in map(self._period.shifted, range(1, LATER_PERIODS + 1)):
+            if _starts_afresh(nurse, period):
+                return
+            if self._ward.record(period).accepted:
+                yield (drift := drift + self.known(nurse, period).drift)
+
+    def before(self, nurse: Nurse, days: int) -> tuple[Cell, ...]:
+        """Back to the first date of which nothing is known."""
+        cells, period = list[Cell](), self._period
+        while len(cells) < days:
+            period = period.shifted(-1)
+            known = self.known(nurse, period)
+            places = list(takewhile(known.dates.__contains__, reversed(range(len(known.row)))))
+            cells += [known.row[at] for at in places]
+            if len(places) < len(known.row):
+                break
+        return tuple(cells[:days][::-1])
+
+    def after(self, nurse: Nurse, days: int) -> tuple[Cell, ...]:
+        """The next period's accepted shifts; or else its first dates, as far as absence and pins settle them."""
+        period = self._period.shifted(1)
+        if self._ward.record(period).accepted:
+            return self.known(nurse, period).row[:days]
+        settled = {at: period.code_of(str(pin.value.shift)) for at, pin in nurse.pins_in(period).items()}
+        settled |= dict.fromkeys(nurse.away_in(period).absent)
+        return tuple(settled[at] for at in takewhile(settled.__contains__, range(days)))

@@ -1,0 +1,86 @@
+"""A roster, described as an option."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+
+from wardrota_contracts import ChangeV2, ExplanationV2, OptionV2
+
+from ..planning import Occasion
+from ..ward import Roster, Row, Ward, lists_of, say
+from ._candidates import with_candidates
+from ._cover import PeriodCover, fits
+from ._limits import WORDS
+from ._row import NurseRow
+
+
+def explanation(nurse: NurseRow, row: Row) -> ExplanationV2:
+    costs = nurse.verdict(row).costs
+    unmet = [one.wish for one in nurse.wishes if one.is_unmet(row)]
+    return ExplanationV2(penalty=sum(costs.values()), costs=costs, unmet_wishes=unmet)
+
+
+class Describer:
+    def __init__(self, ward: Ward, occasion: Occasion, rows: Mapping[str, NurseRow], cover: PeriodCover) -> None:
+        self._ward, self._occasion, self._rows, self._cover = ward, occasion, rows, cover
+        self._period, self._accepted = occasion.period, occasion.accepted.shifts if occasion.accepted else {}
+
+    def _changes(self, roster: Roster) -> Iterator[ChangeV2]:
+        off = self._period.off_row
+        for nurse in sorted({*self._accepted, *roster}):
+            cells = zip(self._period.dates, self._accepted.get(nurse, off), roster.get(nurse, off), strict=True)
+            yield from (ChangeV2(nurse=nurse, date=day, before=was, after=now) for day, was, now in cells if was != now)
+
+    def _valid_until(self, changes: list[ChangeV2]) -> datetime | None:
+        """The start of the first shift that is added, or moved away from its date."""
+        shifts = set()
+        for change in changes:
+            at, nurse = (change.date - self._period.start).days, self._rows.get(change.nurse)
+            shifts |= {(at, code) for code in (change.before, change.after) if code and nurse} - (
+                nurse.duty.away.lost if nurse else set()
+            )
+        return min((start for one in shifts if (start := self._period.begins(*one)) > self._occasion.now), default=None)
+
+    def _ward_notes(self) -> Iterator[str]:
+        held = {roles for key in self._rows for roles in self._cover.roles[key]}
+        for at, line in enumerate(self._ward.setup.latest.cover or ()):
+            if line.min and line.roles and not any(fits(line, roles) for roles in held):
+                yield f"cover[{at}].roles: nobody has the role {' or '.join(line.roles)}; it needs bank staff."
+        for key, nurse in self._ward.nurses.items():
+            if not nurse.has_terms_for(self._period) and any(map(nurse.is_employed, self._period.dates)):
+                yield f"{key} is left out: her contract.hours are not known."
+        if self._occasion.mode.from_scratch and self._occasion.is_repair:
+            yield f"The {self._period.noun} has begun, so it was repaired and not planned from scratch."
+
+    def _nurse_notes(self, nurse: NurseRow, row: Row, conflict: tuple[str, ...]) -> Iterator[str]:
+        for at, pin in nurse.locks.failed_pins.items():
+            day = say(self._period.dates[at])
+            yield f"The pin of {nurse.id} ({pin.shift} on {day}) cannot hold: {WORDS[pin.cause]}."
+        if nurse.verdict(row).breaches and conflict:
+            yield f"No row of {nurse.id} keeps all of these: {'; '.join(conflict)}."
+        if any(nurse.locks.closed.get(cell) == "notice" for cell in enumerate(row)):
+            yield f"{nurse.id} has a change within the notice time, because of the rules on rest."
+
+    def option(
+        self, number: int, roster: Roster, moved: list[str], conflicts: Mapping[str, tuple[str, ...]]
+    ) -> OptionV2:
+        rows, cover = self._rows, self._cover
+        shifts = {key: roster[key] for key, nurse in rows.items() if nurse.is_employed or any(roster[key])}
+        explanations = {key: explanation(rows[key], row) for key, row in shifts.items()}
+        missing, changes = cover.gaps(shifts) - cover.booked, list(self._changes(shifts))
+        notes = [
+            note for key, row in roster.items() for note in self._nurse_notes(rows[key], row, conflicts.get(key, ()))
+        ]
+        return OptionV2(
+            option=number,
+            penalty=sum(one.penalty for one in explanations.values()),
+            shifts=lists_of(shifts),
+            hours={key: rows[key].hours(row) for key, row in shifts.items()},
+            shortfalls=cover.shortfalls(missing),
+            bank=[with_candidates(one, shifts, rows, cover) for one in cover.listed(missing)],
+            changes=changes if self._occasion.accepted else [],
+            valid_until=self._valid_until(changes),
+            notes=[*self._ward_notes(), *notes],
+            moved=moved,
+            explanations=explanations,
+            breaches=[breach for key, row in shifts.items() for breach in rows[key].verdict(row).breaches],
+        )

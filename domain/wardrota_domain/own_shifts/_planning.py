@@ -1,0 +1,125 @@
+"""One planning of a period."""
+
+import hashlib
+from collections.abc import Sequence
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from wardrota_contracts import AnyBank, AnyOption, BankShiftV2, OptionV2
+from wardrota_ga import ProblemError
+
+from ..planning import Account, Occasion, Planning, Question, Search, Unplannable
+from ..ward import Carried, Cell, Roster, Ward, roster_of, say
+from ._account import Accountant
+from ._candidates import with_candidates
+from ._choosing import Chooser
+from ._cover import PeriodCover
+from ._duty import standing_after
+from ._history import History
+from ._limits import WORDS
+from ._option import Describer, explanation
+from ._row import NurseRow
+from ._table import rows_of
+
+
+def _all_that_the_search_sees(row: NurseRow) -> tuple[object, ...]:
+    duty, writer = row.duty, row.writer
+    return (
+        (row.id, row.terms.prefers, duty.usual, duty.has_roster, sorted(duty.overtime.items()), row.locks, row.debt),
+        [
+            round(one, 3)
+            for one in (duty.due, row.opening, *row.later_drifts, *row.excess.values(), *row.shares.values())
+        ],
+        [(name, sorted(codes), limit) for (name, codes), limit in row.limits.items()],
+        (writer.before, writer.after, sorted(writer.absent), list(map(sorted, row.barred))),
+        [one.wish.model_dump_json() for one in row.wishes],
+    )
+
+
+def _fault_in(nurse: NurseRow, option: OptionV2) -> str | None:
+    row, dates = tuple(option.shifts.get(nurse.id, nurse.period.off_row)), nurse.period.dates
+    for at, cell in enumerate(row):
+        if (cause := nurse.locks.closed.get((at, cell), "notice")) != "notice":
+            return f"{WORDS[cause]}, on {say(dates[at])}"
+    if breaches := nurse.new_breaches(row, option.breaches):
+        return f"{WORDS[breaches[0].rule]} ({breaches[0].rule}), on {say(breaches[0].date)}"
+    is_due_changed = nurse.id in option.hours and option.hours[nurse.id].due != nurse.hours(row).due
+    if is_due_changed and any(row[at] is None for at in nurse.duty.returning):
+        return "it lacks a shift that comes back after an absence"
+    return None
+
+
+class PeriodPlanning(Planning):
+    cover: PeriodCover
+
+    def __init__(self, ward: Ward, occasion: Occasion) -> None:
+        self.ward, self.occasion, self._policy = ward, occasion, ward.setup.latest.policy
+        relied_on = None if occasion.mode.requested else occasion.accepted
+        self.cover = PeriodCover(ward, occasion.period, occasion.now, relied_on)
+        self._history = History(ward, occasion.period)
+        self._rows = rows_of(ward, occasion, self._history, self.cover)
+        self.nurses = list(self._rows)
+
+    def options(self, search: Search) -> list[OptionV2]:
+        chooser, is_repair = Chooser(self._rows, self.cover, self._policy, search), self.occasion.is_repair
+        try:
+            rosters = [{}] if not self._rows else chooser.repairs() if is_repair else chooser.first_plans()
+        except ProblemError as error:
+            raise Unplannable(f"rules: {error}") from None
+        describe = Describer(self.ward, self.occasion, self._rows, self.cover).option
+        conflicts = {key: one.conflict for key, one in chooser.settled.items()}
+        return [describe(number, one, chooser.moved(one), conflicts) for number, one in enumerate(rosters, 1)]
+
+    def fingerprint(self) -> str:
+        return self._fingerprint
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        cover, settings, period = self.cover, self.ward.setup.latest, self.occasion.period
+        rows = list(map(_all_that_the_search_sees, self._rows.values()))
+        roles = [[None if one is None else sorted(one) for one in cover.roles[key]] for key in self._rows]
+        counts = cover.open_lines, sorted(cover.booked.items()), sorted(cover.expected.items())
+        policy = self._policy.model_dump(exclude={"auto_accept", "horizon_weeks", "notice_hours"})
+        times = settings.timezone, settings.week_starts_on, settings.holidays, period.shifts, period.end
+        seen = rows, roles, counts, policy, times, self.occasion.record.accepted_option
+        return hashlib.sha256(repr(seen).encode()).hexdigest()
+
+    def broken_rule(self, option: AnyOption) -> str | None:
+        assert isinstance(option, OptionV2)
+        for key in sorted({*option.shifts, *self._rows}):
+            nurse = self._rows.get(key)
+            if fault := _fault_in(nurse, option) if nurse else any(option.shifts[key]) and WORDS["absence"]:
+                return f"the row of {key} is not allowed: {fault}"
+        return None
+
+    def penalty_of(self, roster: Roster) -> int:
+        return sum(sum(self._rows[key].verdict(row).costs.values()) for key, row in roster.items())
+
+    def standings(self, roster: Roster) -> dict[str, dict[str, Any]]:
+        rows = ((key, nurse.duty, roster.get(key, nurse.period.off_row)) for key, nurse in self._rows.items())
+        return {key: standing_after(duty, row).model_dump(mode="json") for key, duty, row in rows}
+
+    def carried(self) -> Carried:
+        return self._history.carried(self.occasion.now)
+
+    def with_candidates(self, bank: Sequence[AnyBank], roster: Roster) -> list[BankShiftV2]:
+        return [with_candidates(one, roster, self._rows, self.cover) for one in bank if isinstance(one, BankShiftV2)]
+
+    def held_pins(self, nurse: str) -> dict[int, Cell]:
+        return self._rows[nurse].locks.pins
+
+    def failed_pins(self) -> list[str]:
+        return [pin.event for row in self._rows.values() for pin in row.locks.failed_pins.values()]
+
+    def past_penalties(self, nurse: str) -> dict[date, int]:
+        return {}
+
+    def with_todays_wishes(self, option: AnyOption) -> OptionV2:
+        assert isinstance(option, OptionV2)
+        rows = {key: row for key, row in roster_of(option.shifts).items() if key in self._rows}
+        today = {key: explanation(self._rows[key], row) for key, row in rows.items()}
+        return option.model_copy(update={"explanations": today, "penalty": sum(one.penalty for one in today.values())})
+
+    def account(self, nurse: str, option: AnyOption, question: Question) -> Account:
+        return Accountant(self._rows[nurse], roster_of(option.shifts), self.cover).account(question)

@@ -1,0 +1,101 @@
+"""Writing a period's problem for the search."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import wardrota_ga as ga
+from wardrota_contracts import Policy
+
+from ..ward import Cell, Roster
+from ._cover import PeriodCover, fits
+from ._row import AnyRule, NurseRow
+from ._settling import change_costs
+
+_MOST_WEIGHT = 10**6
+_MOVE_POINTS = 5  # for each point of `move_cost`, so that it outweighs most wishes, as it does on a thesis ward
+
+
+class Weights(NamedTuple):
+    missing: int
+    change: int
+    move: int
+    agreed: int
+
+
+def weights_of(policy: Policy, rows: Mapping[str, NurseRow], is_repair: bool) -> Weights:
+    """The policy's, on a scale that keeps their rank above the soft costs. A needlessly wide one slows the search."""
+    soft = [limit.weight or 0 for row in rows.values() for limit in row.limits.values()]
+    steepest = max(
+        *soft, policy.ideal_weight, policy.over_weight, 10 * max(policy.wish_costs), 20 * policy.fairness_weight
+    )
+    if not is_repair:
+        return Weights(min(10 * policy.bank_weight, 40 * steepest), 0, 0, 0)
+    factor = min(math.ceil(steepest / 100), _MOST_WEIGHT / max(1, policy.bank_weight, policy.change_cost))
+    # One change may save several agreed places, and must still not pay.
+    agreed = min(policy.agreed_bank_weight, policy.change_cost // 8)
+    weights = policy.bank_weight, policy.change_cost, min(_MOVE_POINTS * policy.move_cost, policy.change_cost), agreed
+    return Weights(*(round(factor * weight) for weight in weights))
+
+
+def repair_rules(nurse: NurseRow, weights: Weights, forced: int, may_move: bool) -> list[AnyRule]:
+    """She counts as moved beyond the `forced` changes."""
+    if not nurse.duty.has_roster:
+        return []
+    choices: tuple[Cell, ...] = (None, *nurse.writer.codes)
+    changed = [{cell: 1 for cell in choices if cell != wanted} for wanted in nurse.locks.wanted]
+    most = None if may_move else forced
+    moved = ga.Total(name="moved", amounts=changed, at_most=most, cost=lambda count: weights.move * (count > forced))
+    return [change_costs(nurse, weights.change), moved]
+
+
+def _cover_lines(
+    cover: PeriodCover, nurses: Sequence[str], others: Roster, weights: Weights, policy: Policy
+) -> Iterator[ga.Cover]:
+    present = cover.present(others)
+
+    @cache
+    def members(at: int, roles: tuple[str, ...]) -> frozenset[str]:
+        line = next(line for line in cover.by_date[at] if tuple(line.roles) == roles)
+        return frozenset(nurse for nurse in nurses if fits(line, cover.roles[nurse][at]))
+
+    for place, line in cover.open_lines.items():
+        if counted := members(place[0], tuple(line.roles)):
+            there, booked = present[place] + cover.expected[place], present[place] + cover.booked[place]
+            yield ga.Cover(
+                day=place[0],
+                shifts=line.shifts,
+                nurses=counted,
+                minimum=max(0, line.min - there),
+                minimum_weight=weights.missing,
+                ideal=max(0, (line.ideal or 0) - there),
+                ideal_weight=policy.ideal_weight,
+                maximum=None if line.max is None else max(0, line.max - there),
+                maximum_weight=policy.over_weight,
+            )
+            if booked < min(there, line.min):
+                yield ga.Cover(
+                    day=place[0],
+                    shifts=line.shifts,
+                    nurses=counted,
+                    ideal=line.min - booked,
+                    ideal_weight=weights.agreed,
+                )
+
+
+def problem_of(
+    rows: Mapping[str, NurseRow],
+    rules: Mapping[str, Sequence[AnyRule]],
+    others: Roster,
+    cover: PeriodCover,
+    weights: Weights,
+) -> ga.PeriodProblem:
+    """For the nurses who have `rules`, beside the `others` as they stand."""
+    first = rows[next(iter(rules))]
+    return ga.PeriodProblem(
+        days=len(first.period.dates),
+        shifts=first.writer.codes,
+        nurses=[rows[key].for_search([*hers, *rows[key].soft]) for key, hers in rules.items()],
+        cover=list(_cover_lines(cover, list(rules), others, weights, first.policy)),
+    )

@@ -1,0 +1,38 @@
+"""Real times around one period, in minutes. Day 0 is its first date, and earlier days are negative."""
+
+from datetime import datetime, time
+from functools import cache
+
+from ..ward import DAY, WEEKDAYS, Cell, Period
+
+
+def minute_of(moment: datetime) -> int:
+    return int(moment.timestamp()) // 60
+
+
+class Times:
+    def __init__(self, period: Period) -> None:
+        self.period, self._calendar = period, period.calendar
+        self.saturday = (5 - period.start.weekday()) % 7
+        self._into_week = period.start.weekday() - WEEKDAYS.index(period.scheme.week_starts_on)
+        self.span, self.midnight, self.first_start = cache(self._span), cache(self._midnight), cache(self._first_start)
+
+    def _span(self, day: int, code: str) -> tuple[int, int]:
+        date = self.period.start + DAY * day
+        return minute_of(self._calendar.begins(date, code)), minute_of(self._calendar.ends(date, code))
+
+    def _midnight(self, day: int) -> int:
+        return minute_of(self._calendar.moment(self.period.start + DAY * day, time()))
+
+    def _first_start(self, day: int) -> int:
+        return min(self.span(day, code)[0] for code in self._calendar.known_shifts)
+
+    def worked(self, day: int, cell: Cell) -> int:
+        """The time that really passes, less the break."""
+        if cell is None:
+            return 0
+        start, end = self.span(day, cell)
+        return max(0, end - start - self._calendar.type_on(self.period.start + DAY * day, cell).break_minutes)
+
+    def place_in_week(self, day: int) -> int:
+        return (self._into_week + day) % 7

@@ -1,0 +1,55 @@
+"""Wishes: the cells that go against each, and what that costs."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from wardrota_contracts import Policy, UnmetWishV2
+
+from ..ward import Cell, Nurse, Period, Row
+
+_WISH_POINTS = 10  # for each point of `wish_costs`, so that a wish outweighs a small dislike
+_MOST_DEBT = 10
+WISH_WORDS = {"any": "Any shift", "day": "Any day shift", "night": "Any night"}
+
+
+class PlacedWish(NamedTuple):
+    wish: UnmetWishV2
+    against: frozenset[tuple[int, Cell]]
+
+    def is_unmet(self, row: Row) -> bool:
+        return any(row[at] == cell for at, cell in self.against)
+
+
+def codes_wished(period: Period, word: str) -> list[str]:
+    if word in WISH_WORDS and word not in period.shifts:
+        return [code for code, shift in period.shifts.items() if word == "any" or shift.is_night == (word == "night")]
+    return list(filter(None, [period.code_of(word)]))
+
+
+def wishes_of(nurse: Nurse, period: Period) -> Iterator[PlacedWish]:
+    """With the next period's first date, into which this one's last night runs."""
+    overnight = [code for code, shift in period.shifts.items() if shift.needs_next_date]
+    for at, day in enumerate((*period.dates, period.end)):
+        for wish in nurse.wishes_on(day):
+            codes = codes_wished(period, wish.shift)
+            others = [cell for cell in (None, *period.shifts) if cell not in codes] if codes else []
+            against = {(at, cell) for cell in (others if wish.want else codes) if day < period.end}
+            if wish.shift == "any" and not wish.want and at:
+                against |= {(at - 1, code) for code in overnight}
+            if against:
+                said = UnmetWishV2(date=day, shift=wish.shift, strength=wish.strength, want=wish.want)
+                yield PlacedWish(said, frozenset(against))
+
+
+def debt_of(wishes: Iterator[PlacedWish], row: Row, policy: Policy) -> int:
+    debt = sum(policy.wish_costs[one.wish.strength - 1] for one in wishes if one.is_unmet(row))
+    return debt if policy.history_weeks and debt >= policy.debt_threshold else 0
+
+
+def wish_costs(wishes: list[PlacedWish], debt: int, policy: Policy) -> Counter[tuple[int, Cell]]:
+    costs = Counter[tuple[int, Cell]]()
+    for wish, against in wishes:
+        cost = _WISH_POINTS * policy.wish_costs[wish.strength - 1] * (5 + min(debt, _MOST_DEBT)) // 5
+        costs.update(dict.fromkeys(against, cost))
+    return costs

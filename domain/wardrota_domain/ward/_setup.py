@@ -1,0 +1,67 @@
+"""A ward's settings, and the calendar that follows from them."""
+
+from datetime import date
+from functools import cached_property
+from zoneinfo import ZoneInfo
+
+from wardrota_contracts import SHIFT_NAMES, Hours, OwnShift, WardConfigured
+
+from ..facts import SettingsFact
+from ._calendar import Calendar, Period, Scheme, ShiftType, week_start
+
+_ANCHOR = date(2024, 1, 1)  # without `starts_on`, a period starts in the week that holds this date
+_NIGHT_TIMES = range(6 * 60), range(23 * 60, 30 * 60), range(47 * 60, 48 * 60)
+
+
+def _own_type(shift: OwnShift) -> ShiftType:
+    span = shift.span
+    by_night = sum(len(range(max(span.start, one.start), min(span.stop, one.stop))) for one in _NIGHT_TIMES)
+    is_night = by_night >= 3 * 60 if shift.night is None else shift.night
+    name = shift.name or shift.code
+    return ShiftType(shift.code, name, shift.start, shift.end, span.stop > 24 * 60, is_night, shift.break_minutes)
+
+
+def _scheme(settings: WardConfigured) -> Scheme:
+    weekday, period = settings.week_starts_on, settings.period
+    if settings.shifts:
+        shifts = {shift.code: _own_type(shift) for shift in settings.shifts}
+        weeks = None if period.months else period.weeks or 4
+        return Scheme(weekday, shifts, weeks, period.starts_on or week_start(_ANCHOR, weekday))
+    shifts = {}
+    for code, name in SHIFT_NAMES.items():
+        hours: Hours = getattr(settings.shift_times, name)
+        shifts[code] = ShiftType(code, name, hours.start, hours.end, name == "night", name == "night")
+    return Scheme(weekday, shifts, 1, week_start(_ANCHOR, weekday))
+
+
+class Setup:
+    def __init__(self, fact: SettingsFact) -> None:
+        self._fact, self.latest = fact, fact.value
+        self.ward, self.name = self.latest.ward, self.latest.name
+        self.thesis = fact.thesis.value if fact.thesis else None
+
+    def _own_from(self) -> date:
+        """The thesis's last week stays whole, so the first period of its own may be a short one."""
+        if not self.latest.shifts:
+            return date.max
+        first = self.latest.period.starts_on
+        return week_start(first, self.thesis.week_starts_on) if first and self.thesis else date.min
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        own = _scheme(self.latest)
+        thesis = _scheme(self.thesis) if self.thesis and self.latest.shifts else own
+        dropped = {code: _own_type(said.value) for code, said in self._fact.shifts.items() if code not in own.shifts}
+        return Calendar(
+            ZoneInfo(self.latest.timezone), thesis, own, self._own_from(), thesis.shifts | dropped | own.shifts
+        )
+
+    def of(self, period: Period) -> WardConfigured:
+        """The settings that hold for it."""
+        return self.thesis if self.thesis and not period.has_own_shifts else self.latest
+
+    def moves_periods(self, before: "Setup") -> bool:
+        def layout(calendar: Calendar) -> object:
+            return calendar.own_from, calendar.own.bounds(_ANCHOR), calendar.thesis.bounds(_ANCHOR)
+
+        return layout(self.calendar) != layout(before.calendar)

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.running import ROOT, environment
-from wardrota_contracts import Policy, parse_staffing_event
+from wardrota_contracts import Policy, Rules, WardConfigured, parse_staffing_event
 from wardrota_contracts._incoming import INCOMING
 from wardrota_contracts._outgoing import OUTGOING
 from wardrota_ga import PeriodSettings, Problem, ThesisSettings, solve
@@ -38,7 +38,8 @@ def test_shell_examples(serve, tmp_path):
 
 
 def test_json_and_python_examples():
-    event, problem = examples("json")
+    event, settings, problem = examples("json")
+    assert WardConfigured.model_validate(json.loads(settings)).shifts[1].code == "LD"
     assert parse_staffing_event(event.encode()).data.ward == "7b"
     assert solve(Problem.from_dict(json.loads(problem))).solutions[0].objective == 2
     for example in examples("python"):
@@ -47,7 +48,7 @@ def test_json_and_python_examples():
 
 def test_every_event_and_setting_is_described():
     names = [data.event_name for data in (*INCOMING, *OUTGOING)] + [*Policy.model_fields, *vars(ThesisSettings())]
-    names += vars(PeriodSettings())
+    names += [*vars(PeriodSettings()), *Rules.model_fields]
     assert [name for name in names if f"`{name}`" not in MANUAL] == []
 
 

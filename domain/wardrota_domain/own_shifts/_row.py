@@ -106,7 +106,7 @@ class NurseRow:
             "holidays": Total(name="", amounts=[worked if at in self.sharing.holidays else {} for at in range(days)]),
         }
         for burden, total in totals.items():
-            if self.shares[burden] and self.policy.fairness_weight:
+            if self.policy.fairness_weight and (burden != "holidays" or self.sharing.holidays):
                 weight, target = (
                     BURDENS[burden] * self.policy.fairness_weight,
                     self.shares[burden] - self.excess[burden],

@@ -40,11 +40,12 @@ class Chooser:
     def _evener_options(self, search: Search, problem: ProblemWriter) -> list[Option]:
         """Searches again with ties broken. That is harder, so the result counts only if it is no worse."""
         to_match, ties = problem.best_objective, []
+        usual_nights = sum(row.borne.nights for row in self._table.rows) // len(self._table.rows)
         for row in self._table.rows:
             contract = contract_of(row.terms)
             ties.append(
                 unevenness(
-                    row.allowed.patterns, row.borne, max(contract.days, contract.nights), self._cover.week
+                    row.allowed.patterns, row.borne, usual_nights, max(contract.days, contract.nights), self._cover.week
                 ).tolist()
             )
         problem.break_ties(ties)

@@ -1,6 +1,8 @@
 """Writing a problem for the search."""
 
 from collections.abc import Collection, Sequence
+from itertools import permutations
+from math import inf
 from typing import Any
 
 from wardrota_contracts import Policy
@@ -13,6 +15,7 @@ from ._patterns import digits
 from ._table import Table
 
 TEAM_BY_DAY = 2  # one for early and one for late
+_MOST_FOR_RINGS = 30
 
 
 class ProblemWriter:
@@ -52,12 +55,29 @@ class ProblemWriter:
         self._groups += [{"requirements": levels[:end], "weight": seniority} for end in range(1, len(levels))]
 
     def break_ties(self, ties: Sequence[Sequence[int]]) -> None:
-        """Adds these costs, by nurse and pattern, so that together they weigh less than one point."""
+        """After a search: adds these costs, by nurse and pattern, so that together they weigh less than one point."""
         self._scale = scale = 1 + sum(map(max, ties))
         for nurse, hers in zip(self._nurses, ties, strict=True):
             nurse["costs"] = [scale * cost + tie for cost, tie in zip(nurse["costs"], hers, strict=True)]
+        enough = 2 * self.best_objective + 20  # no good roster pays more, and the search is surer with less
         for weighted in (*self._requirements, *self._groups):
-            weighted["weight"] *= scale
+            weighted["weight"] = scale * min(weighted["weight"], enough)
+
+    def _trade(self, choice: list[int]) -> None:
+        """Two or three nurses who count in the same requirements pass their patterns round, while that costs less."""
+        costs = [dict(zip(nurse["patterns"], nurse["costs"], strict=True)) for nurse in self._nurses]
+        groups, alike = {frozenset(one["nurses"]) for one in self._requirements}, dict[tuple[bool, ...], list[int]]()
+        for at in range(len(choice)):
+            alike.setdefault(tuple(at in group for group in groups), []).append(at)
+        for nurses in alike.values():
+            sizes = (2, 3) if len(nurses) <= _MOST_FOR_RINGS else (2,)
+            has_traded = True
+            while has_traded:
+                has_traded = False
+                for ring in (ring for size in sizes for ring in permutations(nurses, size) if ring[0] == min(ring)):
+                    passed = {at: choice[other] for at, other in zip(ring, (*ring[1:], ring[0]), strict=True)}
+                    if sum(costs[at].get(pattern, inf) - costs[at][choice[at]] for at, pattern in passed.items()) < 0:
+                        choice[:], has_traded = [passed.get(at, kept) for at, kept in enumerate(choice)], True
 
     def solve(self, search: Search, options: int = 1) -> list[list[int]]:
         """For each roster found, every nurse's pattern."""
@@ -65,7 +85,12 @@ class ProblemWriter:
         parts = {"nurses": self._nurses, "requirements": self._requirements, "groups": self._groups}
         result = search.run(Problem.from_dict({"patterns": list(map(digits, patterns)), **parts}), options)
         self.best_objective = result.solutions[0].objective // self._scale
-        return [[patterns[index] for index in solution.choice] for solution in result.solutions]
+        choices = [list(solution.choice) for solution in result.solutions]
+        if self._scale > 1:
+            self._trade(choices[0])
+        return [
+            [patterns[index] for index in choice] for at, choice in enumerate(choices) if choice not in choices[:at]
+        ]
 
 
 def days_and_nights(table: Table, cover: WeekCover, policy: Policy, staying: Collection[str] = ()) -> ProblemWriter:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from wardrota_contracts import NurseUpdated, Policy, line_of
 
 from ..planning import Occasion
-from ..ward import NEIGHBOUR_WEEKS, Nurse, Period, Row, Ward
+from ..ward import NEIGHBOUR_WEEKS, Nurse, Period, Row, Ward, weeks_seen
 from ._duty import Duty, duty_of
 from ._evenness import Borne, borne_in
 from ._patterns import Patterns, count, dates_of, pattern_of
@@ -100,7 +100,7 @@ class RowMaker:
         self._ward, self._occasion, self._slots = ward, occasion, slots
         self._policy: Policy = ward.setup.of(occasion.period).policy
         self._rests = Rests(occasion.period)
-        week, weeks_back = occasion.period, max(self._policy.history_weeks, NEIGHBOUR_WEEKS)
+        week, weeks_back = occasion.period, weeks_seen(self._policy, occasion.accepted is not None)
         self._earlier = [week.shifted(-1 - back) for back in range(weeks_back)]
         self._later = [week.shifted(1 + ahead) for ahead in range(NEIGHBOUR_WEEKS)]
 
@@ -133,5 +133,5 @@ class RowMaker:
             parts=penalty_parts(allowed.patterns, tastes, debt_after(bases), nurse.adjustments_in(week), self._policy),
             changed_dates=count(dates_of(allowed.patterns ^ duty.limits.usual)) * changes_count,
             fixed_shifts=_fixed_shifts(duty, allowed),
-            borne=borne_in(earlier_lines[: self._policy.history_weeks], week),
+            borne=borne_in(earlier_lines if self._policy.history_weeks else [], week),
         )

@@ -6,7 +6,7 @@ from ._reach import reach_of
 from ._records import Accepted, Carried, Mode, PeriodRecord, Proposed, Record, proposal_id
 from ._roster import Cell, Roster, Row, lines_of, lists_of, roster_of
 from ._setup import Setup
-from ._ward import LATER_PERIODS, LOOK_BACK, NEIGHBOUR_WEEKS, Ward, first_counted, window
+from ._ward import LATER_PERIODS, LOOK_BACK, NEIGHBOUR_WEEKS, Ward, first_counted, weeks_seen, window
 
 __all__ = [
     "DAY",
@@ -42,5 +42,6 @@ __all__ = [
     "roster_of",
     "say",
     "week_start",
+    "weeks_seen",
     "window",
 ]

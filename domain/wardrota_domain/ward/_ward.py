@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 
-from wardrota_contracts import BankBooked, DemandChanged
+from wardrota_contracts import BankBooked, DemandChanged, Policy
 
 from ..facts import BookingFact, DemandFact, Fact, NurseFact, SettingsFact
 from ._calendar import DAY, WEEK, Period
@@ -16,6 +16,7 @@ from ._setup import Setup
 NEIGHBOUR_WEEKS = 2  # the longest allowed run of shifts reaches this far
 LOOK_BACK = 8 * WEEK  # as far as the rules of a ward with its own shifts reach, and its balances stay open
 LATER_PERIODS = 2
+_QUARTER_WEEKS = 13
 
 
 def first_counted(setup: Setup, carried: Carried | None) -> date:
@@ -26,11 +27,17 @@ def first_counted(setup: Setup, carried: Carried | None) -> date:
     return own_from if own_from == date.min else own_from - setup.latest.policy.history_weeks * WEEK
 
 
-def window(setup: Setup, period: Period, carried: Carried | None) -> tuple[date, date]:
-    """The first and last date whose facts and rosters bear on the period. `carried` is the latest up to it."""
+def weeks_seen(policy: Policy, is_accepted: bool) -> int:
+    """Of a thesis ward's past. A week of nights comes round seldom, so a first plan looks further back."""
+    return max(policy.history_weeks, NEIGHBOUR_WEEKS, 0 if is_accepted or not policy.history_weeks else _QUARTER_WEEKS)
+
+
+def window(setup: Setup, period: Period, last_accepted: PeriodRecord | None) -> tuple[date, date]:
+    """The dates whose facts and rosters bear on the period. `last_accepted` is the latest up to it."""
     if not period.has_own_shifts:
-        back = max(setup.of(period).policy.history_weeks, NEIGHBOUR_WEEKS)
+        back = weeks_seen(setup.of(period).policy, bool(last_accepted and last_accepted.start == period.start))
         return period.start - back * WEEK, period.end + NEIGHBOUR_WEEKS * WEEK - DAY
+    carried = last_accepted.accepted.carried if last_accepted and last_accepted.accepted else None
     first = min(first_counted(setup, carried), period.calendar.holding(period.start - LOOK_BACK).start)
     return max(first, date.min + WEEK) - WEEK, period.shifted(LATER_PERIODS).end  # a week may straddle two periods
 

@@ -10,7 +10,6 @@ from sqlalchemy import ColumnElement, Connection, Executable, Row, bindparam, fu
 
 from wardrota_contracts import AnyProposed, parse_roster_event
 from wardrota_domain import (
-    Carried,
     Fact,
     Period,
     PeriodRecord,
@@ -123,16 +122,16 @@ class WardStore:
     def record(self, start: date) -> PeriodRecord:
         return next(iter(self.records(start, start)), PeriodRecord(start=start))
 
-    def _carried(self, period: Period) -> Carried | None:
+    def _last_accepted(self, period: Period) -> PeriodRecord | None:
         earlier = select(weeks.c.record).where(
             weeks.c.ward == self.ward, weeks.c.is_accepted, weeks.c.week <= period.start
         )
         stored = self.connection.scalar(earlier.order_by(weeks.c.week.desc()).limit(1))
-        return accepted.carried if stored and (accepted := PeriodRecord.model_validate_json(stored).accepted) else None
+        return PeriodRecord.model_validate_json(stored) if stored else None
 
     def load(self, settings: Setup, period: Period) -> Ward:
         """What bears on one period; the rest of the ward's history is not read."""
-        first, last = window(settings, period, self._carried(period) if period.has_own_shifts else None)
+        first, last = window(settings, period, self._last_accepted(period))
         near = self._where(facts.c.last_day >= first, facts.c.first_day <= last, facts.c.kind != "request")
         return Ward(self.ward, near, self.records(first, last))
 

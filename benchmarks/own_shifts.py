@@ -1,0 +1,138 @@
+"""Wards with their own shifts: `python -m benchmarks.own_shifts first|repairs|year [FOLDER]`.
+
+FOLDER may hold further wards as events, whose period of four weeks starts on 1 March 2027.
+"""
+
+import argparse
+import copy
+import json
+import os
+import random
+import statistics
+import subprocess
+import sys
+import time
+from collections import Counter
+from pathlib import Path
+
+from tests.support.own_checker import DAY, OwnChecker
+from tests.support.own_wards import KINDS, MONDAY, OwnDriver, noon, own_ward, periods_of
+from wardrota import configure_logs
+from wardrota_ga import PeriodSettings, warm_up
+
+from . import own_peer
+
+BEFORE = noon(MONDAY - 55 * DAY)
+
+
+def read_wards(folder):
+    files = sorted(folder.glob("*.jsonl")) if folder else []
+    return {file.stem: list(map(json.loads, file.read_text(encoding="utf-8").splitlines())) for file in files}
+
+
+def made_up(kind, size, weeks=4):
+    driver, rng = OwnDriver(now=BEFORE), random.Random(f"{kind} {size}")
+    driver.feed(*own_ward(rng, driver.now, kind, size, {"weeks": weeks, "starts_on": str(MONDAY)}))
+    driver.book_ahead(rng, periods_of(1, weeks)[0])
+    return [*driver.sent, driver.event("roster.requested", week=str(MONDAY))]
+
+
+def first_plans(folder):
+    print("| Ward | Nurses | Weeks | Options | Seconds | MB | Missing | CP-SAT's | Its seconds | Wishes met |")
+    sizes = [(kind, *size) for size in ((35, 4), (100, 4), (35, 8), (100, 8)) for kind in KINDS]
+    wards = [*read_wards(folder).items(), *((kind, made_up(kind, *size)) for kind, *size in sizes)]
+    for name, events in wards:
+        started, command = time.perf_counter(), [sys.executable, "-m", "wardrota", "plan", "-", "--json"]
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+            process.stdin.write("\n".join(map(json.dumps, events)))
+            process.stdin.close()
+            proposal = json.loads(process.stdout.read().splitlines()[-1])["data"]
+            megabytes = os.wait4(process.pid, 0)[2].ru_maxrss // 1024
+        seconds, checker, best = time.perf_counter() - started, OwnChecker(), proposal["options"][0]
+        checker.take(*events)
+        assert not checker.judge(proposal, BEFORE)
+        days = periods_of(1, len(next(iter(best["shifts"].values()))) // 7)[0]
+        missing, (met, wished) = checker.missing(days, best["shifts"], BEFORE), checker.wishes_met(days, best["shifts"])
+        peer = own_peer.solve(checker, days, BEFORE, 30) if len(best["shifts"]) * len(days) < 1000 else None
+        theirs = f"{peer.missing} | {peer.seconds:.1f}" if peer else "not run | "
+        ours = f"{len(proposal['options'])} | {seconds:.1f} | {megabytes} | {missing}"
+        print(
+            f"| {name} | {len(best['shifts'])} | {len(days) // 7} | {ours} | {theirs} | {met} of {wished} |", flush=True
+        )
+
+
+def _repair(driver, rng, days):
+    """One sick call, which is then cancelled so that the next starts from the same roster."""
+    accepted, driver.is_judged = copy.deepcopy(driver.checker), False
+    driver.now = max(driver.now, noon(rng.choice(days[:2]) + DAY * driver.calls))
+    call, started = driver.call_in_sick(rng, days), time.perf_counter()
+    driver.feed(call)
+    seconds, proposal, checker = time.perf_counter() - started, driver.new("roster.proposed")[0], driver.checker
+    assert not checker.judge(proposal, driver.now)
+    shifts = proposal["options"][0]["shifts"]
+    changes = sum(
+        one != usual
+        for nurse, row in shifts.items()
+        for one, usual in zip(row, checker.standing_cells(nurse).values(), strict=True)
+    )
+    ours, peer = (checker.missing(days, shifts, driver.now), changes), own_peer.solve(checker, days, driver.now, 20)
+    driver.send("absence.cancelled", absence=call["data"]["absence"])
+    driver.checker = accepted
+    return ours, seconds, peer
+
+
+def repairs(folder, calls=20):
+    days, runs = periods_of(1, 4)[0], []
+    for name, events in (read_wards(folder) | {kind: made_up(kind, 35) for kind in KINDS}).items():
+        driver, rng = OwnDriver(now=BEFORE + DAY), random.Random(name)
+        driver.ward = events[0]["data"]["ward"]
+        driver.feed(*events)
+        assert driver.accept() is None
+        for driver.calls in range(calls):
+            ours, seconds, peer = _repair(driver, rng, days)
+            runs.append((ours == peer[:2], seconds, peer.seconds, peer.is_proven, ours[1] > 0))
+            if ours != peer[:2]:
+                print(f"{name}: missing and changes {ours}; CP-SAT {peer}", flush=True)
+    equal, ours, theirs, proven, changing = zip(*runs, strict=True)
+    print(f"{sum(equal)} of {len(runs)} equal CP-SAT's, which proved {sum(proven)}; {sum(changing)} move somebody")
+    print(f"All options: median {statistics.median(ours):.2f} s, at most {max(ours):.2f} s")
+    print(f"CP-SAT's one: median {statistics.median(theirs):.2f} s, at most {max(theirs):.2f} s")
+
+
+def year(folder):
+    print(
+        "| Ward | Options | Unadmitted faults | Breaches | Over share after two periods | After a year | Worst balance |"
+    )
+    staff = {
+        name: [one for one in events if ".configured" in one["type"] or "nurse." in one["type"]]
+        for name, events in read_wards(folder).items()
+    }
+    months = {f"{kind}, by months": own_ward(random.Random(kind), BEFORE, kind, 24, {"months": 1}) for kind in KINDS}
+    for name, events in (staff | months).items():
+        driver, shares = OwnDriver(), []
+        driver.ward = events[0]["data"]["ward"]
+        events[0]["data"]["policy"] = {"horizon_weeks": 0}
+        driver.feed(*events)
+        periods = periods_of(12) if name in months else periods_of(13, 4)
+        driver.live(random.Random(name), periods, 3, lambda: shares.append(driver.checker.most_over_share()))  # noqa: B023
+        options = [option for one in driver.out for option in one["data"].get("options", [])]
+        breaches = Counter(breach["rule"] for option in options for breach in option["breaches"])
+        worst = max(abs(hours["balance"]) for option in options for hours in option["hours"].values())
+        over = " | ".join(
+            f"{nights:.1f} nights, {weekends:.1f} weekends" for nights, weekends in (shares[1], shares[-1])
+        )
+        unadmitted = [fault for fault in driver.faults if not fault[-1]]
+        print(
+            f"| {name} | {len(options)} | {unadmitted[:3] or 0} | {dict(breaches) or 0} | {over} | {worst} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("what", choices=["first", "repairs", "year"])
+    parser.add_argument("folder", type=Path, nargs="?")
+    arguments = parser.parse_args()
+    configure_logs("error")
+    warm_up(PeriodSettings())
+    {"first": first_plans, "repairs": repairs, "year": year}[arguments.what](arguments.folder)

@@ -37,7 +37,11 @@ def _weekly_rest(model, ward, hours, days, on, spans):
         choices = []
         for day in week:
             start, end = ward.at(day), ward.at(day + DAY)
-            for first in {start, *(one[1] for one in shifts if start - hours * HOUR < one[1] < start)}:
+            for first in {
+                start,
+                start - hours * HOUR,
+                *(one[1] for one in shifts if start - hours * HOUR < one[1] < start),
+            }:
                 last = max(end, first + hours * HOUR)
                 choices.append(is_free := model.new_bool_var(""))
                 model.add_bool_and(

@@ -30,17 +30,19 @@ def read_wards(folder):
     return {file.stem: list(map(json.loads, file.read_text(encoding="utf-8").splitlines())) for file in files}
 
 
-def made_up(kind, size, weeks=4):
+def made_up(kind, size, weeks=4, demand=1.0):
     driver, rng = OwnDriver(now=BEFORE), random.Random(f"{kind} {size}")
-    driver.feed(*own_ward(rng, driver.now, kind, size, {"weeks": weeks, "starts_on": str(MONDAY)}))
+    driver.feed(*own_ward(rng, driver.now, kind, size, {"weeks": weeks, "starts_on": str(MONDAY)}, demand=demand))
     driver.book_ahead(rng, periods_of(1, weeks)[0])
     return [*driver.sent, driver.event("roster.requested", week=str(MONDAY))]
 
 
 def first_plans(folder):
     print("| Ward | Nurses | Weeks | Options | Seconds | MB | Missing | CP-SAT's | Its seconds | Wishes met |")
-    sizes = [(kind, *size) for size in ((35, 4), (100, 4), (35, 8), (100, 8)) for kind in KINDS]
-    wards = [*read_wards(folder).items(), *((kind, made_up(kind, *size)) for kind, *size in sizes)]
+    sizes = [
+        (kind, *size) for size in ((35, 4), (35, 4, 1.2), (35, 4, 1.35), (100, 4), (35, 8), (100, 8)) for kind in KINDS
+    ]
+    wards = [*read_wards(folder).items(), *((f"{kind} {size}", made_up(kind, *size)) for kind, *size in sizes)]
     for name, events in wards:
         started, command = time.perf_counter(), [sys.executable, "-m", "wardrota", "plan", "-", "--json"]
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
@@ -53,8 +55,8 @@ def first_plans(folder):
         assert not checker.judge(proposal, BEFORE)
         days = periods_of(1, len(next(iter(best["shifts"].values()))) // 7)[0]
         missing, (met, wished) = checker.missing(days, best["shifts"], BEFORE), checker.wishes_met(days, best["shifts"])
-        peer = own_peer.solve(checker, days, BEFORE, 30) if len(best["shifts"]) * len(days) < 1000 else None
-        theirs = f"{peer.missing} | {peer.seconds:.1f}" if peer else "not run | "
+        peer = own_peer.solve(checker, days, BEFORE, 30) if missing else None
+        theirs = f"{peer.missing} | {peer.seconds:.1f}" if peer else "– | –"
         ours = f"{len(proposal['options'])} | {seconds:.1f} | {megabytes} | {missing}"
         print(
             f"| {name} | {len(best['shifts'])} | {len(days) // 7} | {ours} | {theirs} | {met} of {wished} |", flush=True
@@ -100,9 +102,7 @@ def repairs(folder, calls=20):
 
 
 def year(folder):
-    print(
-        "| Ward | Options | Unadmitted faults | Breaches | Over share after two periods | After a year | Worst balance |"
-    )
+    print("| Ward | Options | Faults | Breaches | Over share after two periods | After a year | Worst balance |")
     staff = {
         name: [one for one in events if ".configured" in one["type"] or "nurse." in one["type"]]
         for name, events in read_wards(folder).items()

@@ -3,7 +3,7 @@
 import json
 import random
 import re
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 import icalendar
 import pytest
@@ -182,4 +182,25 @@ def test_a_ward_of_240_nurses(service, page):
         expect(edge).to_be_in_viewport()
     page.get_by_role("button", name="Accept option 2").click()
     expect(page.locator("caption")).to_have_text("Accepted roster")
+    assert fits_a_phone(page)
+
+
+def test_a_period_of_own_shifts_is_accepted_and_repaired(service, page):
+    events = service.run("example", "oak").stdout.replace('"Amy"', json.dumps(MARKUP))
+    start = json.loads(events.splitlines()[-1])["data"]["week"]
+    assert service.run("send", "-", stdin=events).returncode == 0
+    page.goto(f"{service.url}/wards/oak/{start}")
+    expect(page.get_by_text("is being planned")).to_have_count(0)
+    page.get_by_role("button", name="Accept option 1").click()
+    expect(page.locator("caption")).to_have_text("Accepted roster")
+    expect(page.locator(".grid thead th")).to_have_count(28 + 4)
+    expect(page.get_by_role("rowheader", name=MARKUP)).to_be_visible()
+    submit(page, "Report a sickness", nurse="finn", first_day=start, last_day=day(6, date.fromisoformat(start)))
+    expect(page.get_by_text("Moves nobody")).to_be_visible()
+    page.get_by_role("button", name="Accept option").last.click()
+    page.get_by_role("button", name="Mark as booked").first.click()
+    expect(page.locator("#bookings")).to_contain_text("1 RN")
+    submit(page, "Pin a shift", nurse="eva", date=start, shift="N")
+    expect(page.locator("#breaches")).to_contain_text("eva misses max_shifts by 1")
+    assert printed_pages(page) == 1
     assert fits_a_phone(page)

@@ -243,7 +243,7 @@ def test_settings_that_cannot_be_met_are_named():
     ward.may_fail = True
     ward.send("roster.requested", week=on(0))
     assert "a: contract.hours cannot be reached" in (reason := ward.new("planning.failed")[0]["reason"])
-    assert reason.endswith("hours_tolerance, max_week_hours") or reason.endswith("max_week_hours, hours_tolerance")
+    assert reason.endswith("conflict: max_week_hours, hours_tolerance")
     ward.send("nurse.updated", nurse="a", roles=["RN"], contract={"hours": 30})
     assert ward.best()["notes"][0].startswith("cover[0].roles: nobody has the role midwife")
 
@@ -287,3 +287,25 @@ def test_a_repair_does_not_wait_for_a_first_plan():
     assert planned() == ["w/2027-03-01/1", "w/2027-03-01/2"]
     planner.plan_long("w")
     assert planned()[-1] == "w/2027-03-08/1"
+
+
+@pytest.mark.parametrize(
+    ("rules", "pins", "breach"),
+    [
+        ({"max_shifts": {"N": 0}}, "N", ("max_shifts", 1)),
+        ({"max_shifts": {"LD": 1}}, "LD - LD", ("max_shifts", 1)),
+        ({"max_weekends": 0}, "- - - - - E", ("max_weekends", 1)),
+        ({"max_week_hours": 40}, "LD LD - LD LD", ("max_week_hours", 6)),
+        ({}, "- " * 21 + "- - - - - -", ("hours_tolerance", 115)),
+    ],
+)
+def test_a_rule_that_pins_break_is_missed_by_as_little_as_can_be(rules, pins, breach):
+    ward = small(weeks=4, rules={"preset": "nhs"} | rules, cover=[LINE, LINE | {"shifts": ["N"]}])
+    ward.request()
+    for _ in ("first plan", "repair"):
+        cells = pin_rows(ward, a=pins)
+        assert [(one["rule"], one["count"]) for one in ward.best()["breaches"]] == [breach]
+        ward.now += DAY
+        ward.feed(*(event("shift.pinned", ward.now, nurse="a", date=on(at), shift=None) for _, at, _ in cells))
+        assert (ward.request()["breaches"], ward.accept()) == ([], None)
+        ward.now += DAY

@@ -43,12 +43,12 @@ def noon(day):
     return datetime.combine(day, time(12), UTC)
 
 
-def own_ward(rng, at, kind, size, period=None, ward="w", start=MONDAY):
-    """A ward's settings and staff. Cover takes about nine tenths of their hours."""
+def own_ward(rng, at, kind, size, period=None, ward="w", start=MONDAY, demand=1.0):
+    """A ward's settings and staff. At a `demand` of about 1.2, cover takes all their hours."""
     shifts, lines, rules = KINDS[kind]
     staff = {"RN": round(0.65 * size), "HCA": size - round(0.65 * size)}
     cover = [
-        {"shifts": codes, "roles": [role], "min": int(share * count + 0.3)}
+        {"shifts": codes, "roles": [role], "min": int(demand * share * count + 0.3)}
         for role, count in staff.items()
         for codes, share in lines
     ]

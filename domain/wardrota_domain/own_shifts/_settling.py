@@ -17,7 +17,7 @@ from ._rules import hours_between, rule_of
 # Where rules collide, rest comes before notice, notice before the shape of her runs, and those before her hours.
 _REST_WEIGHT, _NOTICE_WEIGHT, _SHAPE_WEIGHT, _MINUTE_WEIGHT = 500_000, 100_000, 30_000, 20
 _SHAPES = "min_consecutive", "min_consecutive_days", "min_consecutive_off", "max_consecutive_off", "whole_weekends"
-_ALONE = PeriodSettings(work=0.05, threads=1, gap=0.5)
+_ALONE = PeriodSettings(work=0.2, threads=1, gap=0.5)
 _ALL_UNITS = 10**6
 
 
@@ -71,6 +71,21 @@ def _best_row(nurse: NurseRow, rules: Sequence[AnyRule], search: Search) -> Row:
     return search.run_period(nurse.alone(rules), _ALONE).solutions[0].roster[nurse.id]
 
 
+def _tightened(nurse: NurseRow, row: Row, others: Sequence[AnyRule], search: Search) -> Row:
+    """The search only estimates what a soft total costs, so each missed one is pressed further as a hard limit."""
+    for at, rule in enumerate(nurse.hard):
+        eased = list(_eased(nurse, row))
+        while isinstance(rule, Total) and isinstance(total := eased[at], Total) and total is not rule:
+            at_most = None if total.at_most is None else total.at_most - (total.at_most != rule.at_most)
+            eased[at] = replace(total, at_least=min(rule.at_least, total.at_least + 1), at_most=at_most)
+            try:
+                row = _best_row(nurse, [*eased, *others], search)
+            except NoLegalRowError:
+                break
+            eased = list(_eased(nurse, row))
+    return row
+
+
 def settle(nurse: NurseRow, search: Search) -> Settled:
     strict: list[AnyRule] = [*nurse.hard, closed_cells(nurse)]
     wanted = nurse.locks.wanted
@@ -83,6 +98,7 @@ def settle(nurse: NurseRow, search: Search) -> Settled:
         conflict = tuple(dict.fromkeys(map(rule_of, error.rules)))
     softened = [replace(rule, weight=_weight(rule)) for rule in nurse.hard]
     row = _best_row(nurse, [*softened, closed_cells(nurse, _NOTICE_WEIGHT), *aims], search)
+    row = _tightened(nurse, row, [closed_cells(nurse, but=set(enumerate(row))), *aims], search)
     return Settled(row, [*_eased(nurse, row), closed_cells(nurse, but=set(enumerate(row)))], conflict)
 
 

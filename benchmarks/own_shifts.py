@@ -6,7 +6,6 @@ FOLDER may hold further wards as events, whose period of four weeks starts on 1 
 import argparse
 import copy
 import json
-import os
 import random
 import statistics
 import subprocess
@@ -23,6 +22,12 @@ from wardrota_ga import PeriodSettings, warm_up
 from . import own_peer
 
 BEFORE = noon(MONDAY - 55 * DAY)
+# The peak that the system reports to a parent includes the parent's own memory.
+WITH_PEAK_MEMORY = """
+import atexit, re, runpy, sys
+atexit.register(lambda: print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1], file=sys.stderr))
+runpy.run_module("wardrota", run_name="__main__")
+"""
 
 
 def read_wards(folder):
@@ -44,12 +49,10 @@ def first_plans(folder):
     ]
     wards = [*read_wards(folder).items(), *((f"{kind} {size}", made_up(kind, *size)) for kind, *size in sizes)]
     for name, events in wards:
-        started, command = time.perf_counter(), [sys.executable, "-m", "wardrota", "plan", "-", "--json"]
-        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
-            process.stdin.write("\n".join(map(json.dumps, events)))
-            process.stdin.close()
-            proposal = json.loads(process.stdout.read().splitlines()[-1])["data"]
-            megabytes = os.wait4(process.pid, 0)[2].ru_maxrss // 1024
+        started, lines = time.perf_counter(), "\n".join(map(json.dumps, events))
+        command = [sys.executable, "-c", WITH_PEAK_MEMORY, "plan", "-", "--json"]
+        done = subprocess.run(command, input=lines, capture_output=True, text=True, check=True)
+        proposal, megabytes = json.loads(done.stdout.splitlines()[-1])["data"], int(done.stderr.split()[-1]) // 1024
         seconds, checker, best = time.perf_counter() - started, OwnChecker(), proposal["options"][0]
         checker.take(*events)
         assert not checker.judge(proposal, BEFORE)

@@ -1,12 +1,16 @@
 """A ward with its own shifts, in the commands and in a running service."""
 
 import json
+import random
+from datetime import UTC, datetime, timedelta
 
 import icalendar
 import pytest
 
+from tests.support.own_wards import own_ward
 from tests.support.running import wardrota
 from tests.support.servers import wait_for
+from tests.support.wards import coming_sunday, day, event, random_ward
 
 
 def test_the_demo_is_short_and_explains_itself(tmp_path):
@@ -55,4 +59,28 @@ def test_a_period_is_planned_accepted_and_exported(serve, request, with_broker):
         30,
         "the trail",
     )
+    assert service.drain() == 0
+
+
+def test_a_sick_call_overtakes_another_wards_long_plan(serve):
+    service, now, rng, week = serve(search_seconds=600).ready(), datetime.now(UTC), random.Random(1), coming_sunday()
+    token = service.run("token", "create", "t", "--all-wards", "--scope", "manage").stdout.strip()
+    service.http.headers["Authorization"] = f"Bearer {token}"
+    start = week + timedelta(days=1)
+
+    def send(*events):
+        assert {service.http.post("/api/v1/events", json=one).status_code for one in events} == {202}
+
+    def state(ward):
+        return service.http.get(f"/api/v1/wards/{ward}/weeks/{start}").json()
+
+    send(*random_ward(rng, now, week, size=8, auto_accept="always"), event("roster.requested", week=str(week)))
+    wait_for(lambda: state("w")["roster"], 30, "the roster")
+    send(*own_ward(rng, now, "three shifts", 100, {"weeks": 8, "starts_on": str(start)}, "big", demand=1.4))
+    send(event("roster.requested", ward="big", week=str(start)))
+    assert "The whole period is being planned" in service.http.get(f"/wards/big/{start}").text
+    nurse = next(nurse for nurse, line in state("w")["roster"]["shifts"].items() if line[3] != "-")
+    send(event("sickness.reported", absence="s", nurse=nurse, first_day=day(3, week), last_day=day(3, week)))
+    wait_for(lambda: state("w")["roster"]["shifts"][nurse][3] == "-", 30, "the repair")
+    assert state("big")["proposal"] is None
     assert service.drain() == 0

@@ -309,3 +309,13 @@ def test_a_rule_that_pins_break_is_missed_by_as_little_as_can_be(rules, pins, br
         ward.feed(*(event("shift.pinned", ward.now, nurse="a", date=on(at), shift=None) for _, at, _ in cells))
         assert (ward.request()["breaches"], ward.accept()) == ([], None)
         ward.now += DAY
+
+
+def test_a_lost_night_stays_credited_when_she_works_that_morning_instead():
+    ward = small()
+    settle_on(ward, a="N - - LD LD - -")
+    ward.send("sickness.reported", absence="s", nurse="a", first_day=on(1), last_day=on(1))
+    pin_rows(ward, a="E")
+    proposed = ward.best()["hours"]
+    assert (proposed["a"]["balance"], ward.accept()) == (7.5, None)
+    assert ward.request()["hours"] == proposed

@@ -112,8 +112,8 @@ class OwnChecker:
         credited = sorted(self.leave(nurse) | self.planned_sick[nurse] | (self.sick(nurse) & fresh))
         fifths = {day for _, week in groupby(credited, self.week_of) for day in list(week)[:5]}
         due = sum(weekly / 7 - weekly / 5 * (day in fifths) for day in known if self.is_employed(nurse, day))
-        worked = self.taken_by_sickness(nurse) | {day: code for day, code in cells.items() if code}
-        return sum(self.hours(day, code) for day, code in worked.items() if day <= last) - due
+        worked = [*self.taken_by_sickness(nurse).items(), *((day, code) for day, code in cells.items() if code)]
+        return sum(self.hours(day, code) for day, code in worked if day <= last) - due
 
     def _rest_faults(self, rules, worked, cells):
         for (day, code), (next_day, next_code) in pairwise(worked):

@@ -80,7 +80,8 @@ def _after_absence(
     cells: list[Cell], stored: Standing, times: Times, days: Days, away: Away, notice: int
 ) -> tuple[dict[int, Taken], set[int]]:
     """Takes from `cells` the shifts that she has lost, and gives back those that she no longer has."""
-    taken, returning = {}, set()
+    # A night that ran into an absence stays taken even if she was then given that date's early shift.
+    taken, returning = {at: one for at, one in stored.taken.items() if (at, one.code) in away.lost}, set()
     held = {at: one.code for at, one in stored.taken.items()} | {at: code for at, code in enumerate(cells) if code}
     for at, code in held.items():
         if (at, code) in away.lost:
@@ -122,7 +123,7 @@ def duty_of(ward: Ward, nurse: Nurse, times: Times, deadlines: Deadlines, from_s
         if (times.span(at, code)[0] if code else times.first_start(at)) < deadlines.begun:
             cells[at] = worked
             counted.add(at)
-    taken = {at: one for at, one in taken.items() if remembered and cells[at] is None}
+    taken = {at: one for at, one in taken.items() if remembered and not (cells[at] and (at, cells[at]) in away.lost)}
     standing = standing.model_copy(update={"taken": taken})
     due = _due(times, days, counted, standing)
     return Duty(days, away, tuple(cells), bool(remembered), standing, counted, due, overtime, returning)

@@ -22,13 +22,14 @@ Function = TypeVar("Function", bound=Callable[..., object])
 _OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parent
 _SOURCES = {path.relative_to(_PACKAGE): path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py"))}
+_ABOVE_THE_ENGINES = "__init__.py", "_warming.py"
 _BUILDS_ON = {"_memetic": ("_patterns",), "_thesis": ("_patterns",)}  # a test holds the imports to this
 
 
 def sources_of(folder: str) -> list[Path]:
     """What a kernel in a top-level folder may depend on: the shared modules, that folder, and those it builds on."""
     folders = (folder, *_BUILDS_ON.get(folder, ()))
-    shared = [path for path in _SOURCES if len(path.parts) == 1 and path.name != "__init__.py"]
+    shared = [path for path in _SOURCES if len(path.parts) == 1 and path.name not in _ABOVE_THE_ENGINES]
     return shared + [path for path in _SOURCES if len(path.parts) > 1 and path.parts[0] in folders]
 
 

@@ -3,6 +3,7 @@
 
 const POLL_MILLISECONDS = 1000;
 const PRINTED_PAGE_PIXELS = 930;
+const LANDSCAPE_PAGE_PIXELS = 560;
 
 const zone = document.querySelector("input[name=timezone]");
 if (zone && !zone.value) zone.value = Intl.DateTimeFormat().resolvedOptions().timeZone;
@@ -61,7 +62,8 @@ function fitOnePage() {
   const roster = document.querySelector(".roster");
   if (!roster) return;
   const lines = roster.querySelectorAll("tr, li, h3, caption, p").length + 4;
-  roster.style.setProperty("--print-line", `${Math.min(26, PRINTED_PAGE_PIXELS / lines)}px`);
+  const height = document.querySelector(".columns.wide") ? LANDSCAPE_PAGE_PIXELS : PRINTED_PAGE_PIXELS;
+  roster.style.setProperty("--print-line", `${Math.min(26, height / lines)}px`);
 }
 
 if (document.getElementById("live")) {

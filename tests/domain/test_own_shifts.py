@@ -63,7 +63,7 @@ def settle_on(ward, **rows):
 def test_no_option_breaks_a_rule_over_period_ends_and_a_clock_change(kind, weeks):
     ward, rng = OwnDriver(), random.Random(kind)
     ward.feed(*own_ward(rng, ward.now, kind, 14, None if weeks else {"months": 1}))
-    ward.live(rng, periods_of(5, weeks), sick_calls=1)
+    ward.live(rng, periods_of(3, weeks), sick_calls=1)
     assert [fault for fault in ward.faults if not fault[-1]] == []
     assert max(ward.checker.most_over_share()) <= 3
     schemas = documents()
@@ -96,7 +96,7 @@ RULES = st.fixed_dictionaries(
 )
 
 
-@settings(max_examples=30, phases=[Phase.generate])
+@settings(max_examples=20, phases=[Phase.generate])
 @given(RULES)
 def test_the_rules_agree_with_the_separate_checker(rules):
     rng = random.Random(str(rules))

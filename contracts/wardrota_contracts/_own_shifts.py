@@ -4,14 +4,12 @@ from collections.abc import Iterator
 from datetime import time
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
-from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from ._values import MAX_NURSES, MAX_SHIFTS, Clock, Code, Date, Incoming, Text, Weekday, either
 
 Value = TypeVar("Value")
 Headcount = Annotated[int, Field(ge=0, le=MAX_NURSES)]
-# JSON Schema's "time" has an offset.
-_WallClock = Annotated[Clock, WithJsonSchema({"type": "string", "pattern": r"^([01]\d|2[0-3]):[0-5]\d(:00)?$"})]
 
 
 def _minutes(clock: time) -> int:
@@ -22,8 +20,8 @@ class OwnShift(Incoming):
     """On the ward's wall clock. An end that is not after the start lies on the next date."""
 
     code: Code
-    start: _WallClock
-    end: _WallClock
+    start: Clock
+    end: Clock
     name: Text | None = None
     break_minutes: int = Field(default=0, ge=0)
     night: bool | None = None

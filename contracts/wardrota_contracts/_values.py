@@ -7,7 +7,16 @@ from functools import cache
 from typing import Annotated, Any, Literal
 from zoneinfo import available_timezones
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, TypeAdapter
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    TypeAdapter,
+    WithJsonSchema,
+)
 
 MAX_BYTES = 2**20
 MAX_DEPTH = 32
@@ -121,7 +130,10 @@ Text = Annotated[str, Field(min_length=1, max_length=256), BeforeValidator(_text
 Date = Annotated[date, BeforeValidator(_date)]
 Moment = Annotated[datetime, BeforeValidator(_moment)]
 Clock = Annotated[
-    time, BeforeValidator(_clock), PlainSerializer(lambda value: f"{value:%H:%M}", return_type=str, when_used="json")
+    time,
+    BeforeValidator(_clock),
+    PlainSerializer(lambda value: f"{value:%H:%M}", return_type=str, when_used="json"),
+    WithJsonSchema({"type": "string", "pattern": f"^{_CLOCK.pattern}$"}),  # JSON Schema's "time" has an offset
 ]
 Zone = Annotated[str, AfterValidator(_zone)]
 Code = Annotated[str, Field(min_length=1, max_length=4), AfterValidator(_code)]

@@ -3,9 +3,7 @@
 from datetime import time
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, GetJsonSchemaHandler, model_validator
-from pydantic.json_schema import JsonSchemaValue
-from pydantic_core import CoreSchema
+from pydantic import AfterValidator, Field, model_validator
 
 from ._values import MAX_GRADES, MAX_NURSES, Clock, Incoming
 
@@ -53,13 +51,6 @@ class Hours(Incoming):
         if self.start == self.end:
             raise ValueError("ends when it starts")
         return self
-
-    @classmethod
-    def __get_pydantic_json_schema__(cls, schema: CoreSchema, handler: GetJsonSchemaHandler) -> JsonSchemaValue:
-        described = handler.resolve_ref_schema(handler(schema))
-        clock = {"type": "string", "pattern": r"^([01]\d|2[0-3]):[0-5]\d(:00)?$"}  # JSON Schema's "time" has an offset
-        described["properties"] = {"start": clock, "end": clock}
-        return described
 
 
 class ShiftTimes(Incoming):

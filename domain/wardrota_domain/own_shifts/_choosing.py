@@ -21,9 +21,7 @@ class Chooser:
     def __init__(self, rows: dict[str, NurseRow], cover: PeriodCover, policy: Policy, search: Search) -> None:
         self._rows, self._cover, self._policy, self._search = rows, cover, policy, search
         self.settled: dict[str, Settled] = {}
-
-    def _work(self, nurses: int) -> float:
-        return min(_MOST_WORK, max(_LEAST_WORK, _WORK_FOR_A_CELL * nurses * len(self._cover.by_date)))
+        self._work = min(_MOST_WORK, max(_LEAST_WORK, _WORK_FOR_A_CELL * len(rows) * len(cover.by_date)))
 
     def _missing(self, roster: Roster) -> int:
         return (self._cover.gaps(roster) - self._cover.expected).total()
@@ -43,7 +41,7 @@ class Chooser:
 
     def first_plans(self) -> list[Roster]:
         weights = weights_of(self._policy, self._rows, is_repair=False)
-        settings = PeriodSettings(work=self._work(len(self._rows)), gap=len(self._rows) / 2, scale=3)
+        settings = PeriodSettings(work=self._work, gap=len(self._rows) / 2, scale=3)
 
         def solve(rules: dict[str, list[AnyRule]], start: Roster | None) -> list[Roster]:
             problem = problem_of(self._rows, rules, {}, self._cover, weights)
@@ -89,7 +87,7 @@ class Chooser:
             return start
         others = {key: row for key, row in start.items() if key not in rules}
         scale = max(1, weights.change / 5)
-        settings = PeriodSettings(work=_REPAIR_SHARE * self._work(len(self._rows)), gap=scale, scale=scale)
+        settings = PeriodSettings(work=_REPAIR_SHARE * self._work, gap=scale, scale=scale)
         problem = problem_of(self._rows, rules, others, self._cover, weights)
         result = self._search.run_period(problem, settings, start={key: start[key] for key in rules})
         return start | dict(result.solutions[0].roster)

@@ -133,5 +133,5 @@ class RowMaker:
             parts=penalty_parts(allowed.patterns, tastes, debt_after(bases), nurse.adjustments_in(week), self._policy),
             changed_dates=count(dates_of(allowed.patterns ^ duty.limits.usual)) * changes_count,
             fixed_shifts=_fixed_shifts(duty, allowed),
-            borne=borne_in(earlier_lines if self._policy.history_weeks else [], week),
+            borne=borne_in(earlier_lines if self._policy.history_weeks and not self._occasion.is_repair else [], week),
         )

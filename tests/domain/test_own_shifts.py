@@ -12,7 +12,21 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from tests.support.own_checker import DAY
-from tests.support.own_wards import KINDS, LONG_DAYS, MONDAY, OwnDriver, noon, on, own_ward, periods_of
+from tests.support.own_wards import (
+    KINDS,
+    LINE,
+    LONG_DAYS,
+    MONDAY,
+    OwnDriver,
+    noon,
+    on,
+    own_ward,
+    periods_of,
+    pin_rows,
+    settings_of,
+    settle_on,
+    small,
+)
 from tests.support.wards import event
 from wardrota._audit.replay import replay, snapshot_of
 from wardrota._audit.story import story
@@ -21,42 +35,6 @@ from wardrota._planner.planner import Planner
 from wardrota_contracts import parse_roster_event, routing_key
 from wardrota_contracts._documents import documents
 from wardrota_domain.own_shifts._fewest import fewest
-
-LINE = {"shifts": ["LD"], "roles": ["RN"], "min": 1}
-
-
-def settings_of(weeks=1, cover=(), rules=None, **more):
-    period = {"week_starts_on": "monday", "period": {"weeks": weeks, "starts_on": str(MONDAY)}}
-    return (
-        {"timezone": "Europe/London", "shifts": LONG_DAYS, "cover": list(cover), "rules": rules or {}} | period | more
-    )
-
-
-def small(nurses="a", hours=34.5, **more):
-    ward = OwnDriver()
-    ward.is_judged = False
-    ward.send("ward.configured", **settings_of(**more))
-    for nurse in nurses:
-        ward.send("nurse.updated", nurse=nurse, roles=["RN"], contract={"hours": hours})
-    return ward
-
-
-def pin_rows(ward, start=0, **rows):
-    cells = [(nurse, at, code) for nurse, row in rows.items() for at, code in enumerate(row.split(), start)]
-    ward.feed(
-        *(
-            event("shift.pinned", ward.now, nurse=nurse, date=on(at), shift=code.replace("-", "off"))
-            for nurse, at, code in cells
-        )
-    )
-    return cells
-
-
-def settle_on(ward, **rows):
-    cells = pin_rows(ward, **rows)
-    assert ward.accept() is None
-    ward.now += DAY
-    ward.feed(*(event("shift.pinned", ward.now, nurse=nurse, date=on(at), shift=None) for nurse, at, _ in cells))
 
 
 @pytest.mark.parametrize(("kind", "weeks"), list(zip(KINDS, (4, None), strict=True)))

@@ -55,6 +55,8 @@ def test_a_thesis_ward_takes_its_own_shifts_from_a_date(tmp_path):
     ward.configure([1], [0])
     for nurse in "ab":
         ward.nurse(nurse)
+    ward.send("demand.changed", date=day(20), demand={"day": [3], "night": [0]})
+    ward.request()
     ward.settle_on(a="---NNNN", b="EEEEE--")
     assert "2027-01-17 or later" in wardrota(tmp_path, "convert", "w", day(3), "--db", url).stderr
     events = list(map(json.loads, wardrota(tmp_path, "convert", "w", day(7), "--db", url).stdout.splitlines()))
@@ -62,10 +64,12 @@ def test_a_thesis_ward_takes_its_own_shifts_from_a_date(tmp_path):
     ward.send("ward.configured", **events[0]["data"] | {"period": {"weeks": 4}})
     assert "data.period.starts_on: must be 2027-01-17 or later" in ward.new("event.rejected")[0]["reason"]
     ward.feed(*(one | {"time": ward.now.isoformat()} for one in events))
+    assert not ward.new("roster.proposed")
     (proposed,) = ward.send("roster.requested", week=day(20))
     best = proposed["data"]["options"][0]
     assert (proposed["type"], proposed["data"]["first_day"]) == ("wardrota.roster.proposed.v2", day(7))
-    assert (best["shifts"]["a"][0] in (None, "N"), best["hours"]["a"]["due"], best["bank"]) == (True, 160, [])
+    assert (best["shifts"]["a"][0] in (None, "N"), best["hours"]["a"]["due"]) == (True, 160)
+    assert [(one["date"], one["count"]) for one in best["bank"]] == [(day(20), 1)]
     assert ward.accept(proposal=proposed["data"]["proposal"]) is None
     ward.sick("b", 1, 1)
     assert ward.best()["shifts"]["b"] == "E-EEE--"

@@ -197,3 +197,40 @@ def periods_of(count, weeks=None, start=MONDAY):
         start + 7 * DAY * weeks * at if weeks else (start + 31 * DAY * at).replace(day=1) for at in range(count + 1)
     ]
     return [dates_from(starts[at], starts[at + 1] - DAY) for at in range(count)]
+
+
+LINE = {"shifts": ["LD"], "roles": ["RN"], "min": 1}
+
+
+def settings_of(weeks=1, cover=(), rules=None, **more):
+    period = {"week_starts_on": "monday", "period": {"weeks": weeks, "starts_on": str(MONDAY)}}
+    return (
+        {"timezone": "Europe/London", "shifts": LONG_DAYS, "cover": list(cover), "rules": rules or {}} | period | more
+    )
+
+
+def small(nurses="a", hours=34.5, **more):
+    ward = OwnDriver()
+    ward.is_judged = False
+    ward.send("ward.configured", **settings_of(**more))
+    for nurse in nurses:
+        ward.send("nurse.updated", nurse=nurse, roles=["RN"], contract={"hours": hours})
+    return ward
+
+
+def pin_rows(ward, start=0, **rows):
+    cells = [(nurse, at, code) for nurse, row in rows.items() for at, code in enumerate(row.split(), start)]
+    ward.feed(
+        *(
+            event("shift.pinned", ward.now, nurse=nurse, date=on(at), shift=code.replace("-", "off"))
+            for nurse, at, code in cells
+        )
+    )
+    return cells
+
+
+def settle_on(ward, **rows):
+    cells = pin_rows(ward, **rows)
+    assert ward.accept() is None
+    ward.now += DAY
+    ward.feed(*(event("shift.pinned", ward.now, nurse=nurse, date=on(at), shift=None) for nurse, at, _ in cells))

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
+from itertools import groupby
 from typing import ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 
 import wardrota_contracts as events
@@ -65,6 +66,11 @@ class SingleFact(Fact, Generic[Value]):
         return replace(self, latest=later(kept.latest, self.latest))
 
 
+def _changes_among(meanings: Iterable[Said[events.OwnShift]]) -> tuple[Said[events.OwnShift], ...]:
+    in_order = sorted(meanings, key=lambda said: (said.value.code, said.stamp))
+    return tuple(next(same) for _, same in groupby(in_order, key=lambda said: said.value))
+
+
 @dataclass(frozen=True)
 class SettingsFact(SingleFact[events.WardConfigured]):
     kind = "ward"
@@ -72,15 +78,18 @@ class SettingsFact(SingleFact[events.WardConfigured]):
     """The latest that have `demand`. They still hold for the weeks before a ward took its own shifts."""
     shifts: Mapping[str, Said[events.OwnShift]] = field(default_factory=dict)
     """Every code's last meaning, since an accepted roster may hold one that has been dropped."""
+    meanings: tuple[Said[events.OwnShift], ...] = ()
+    """Each code's first meaning and every change of it, in order, since past shifts keep the hours that they had."""
 
     @classmethod
     def of(cls, said: Said[events.WardConfigured]) -> Self:
         shifts = {shift.code: Said(said.stamp, shift) for shift in said.value.shifts}
-        return cls(said, None if shifts else said, shifts)
+        return cls(said, None if shifts else said, shifts, _changes_among(shifts.values()))
 
     def _over(self, kept: Self) -> Self:
         thesis, shifts = later_if_any(kept.thesis, self.thesis), later_of_each(kept.shifts, self.shifts)
-        return replace(super()._over(kept), thesis=thesis, shifts=shifts)
+        meanings = _changes_among([*kept.meanings, *kept.shifts.values(), *self.meanings, *self.shifts.values()])
+        return replace(super()._over(kept), thesis=thesis, shifts=shifts, meanings=meanings)
 
     @property
     def key(self) -> str:

@@ -25,7 +25,8 @@ class Accountant:
         opened = self._cover.gaps(self._roster | {nurse.id: row}) - self._cover.booked - self._gaps
         short = [f"leaves {name_of(self._cover.open_lines[place])} short" for place in sorted(opened)]
         if rules:
-            return "; ".join([f"ruled out: {_named(rules)}", *short])
+            balance = [f"her balance would be {nurse.hours(row).balance:+g}"] * ("hours_tolerance" in rules)
+            return "; ".join([f"ruled out: {_named(rules)}", *balance, *short])
         old, new = nurse.verdict(self._row).costs, nurse.verdict(row).costs
         costs = [
             f"{name} {change:+}" for name in sorted({*old, *new}) if (change := new.get(name, 0) - old.get(name, 0))
@@ -37,8 +38,9 @@ class Accountant:
     def _summary(self) -> str:
         nurse, hours = self._nurse, self._nurse.hours(self._row)
         borne = nurse.sharing.borne(self._row)
+        named = {burden: burden.removesuffix("s") if count == 1 else burden for burden, count in borne.items()}
         shares = [
-            f"{borne[burden]:g} {burden} (share {share:.1f}, and {nurse.excess[burden]:+.1f} from before)"
+            f"{borne[burden]:g} {named[burden]} (share {share:.1f}, and {nurse.excess[burden]:+.1f} from before)"
             for burden, share in nurse.shares.items()
             if share
         ]
@@ -50,7 +52,8 @@ class Accountant:
         cells = [cell for cell in (None, *period.shifts) if cell != has]
         if shift and (asked := None if shift == "off" else self._code(shift, "--shift")) != has:
             cells = [asked]
-        heading = f"On {say(period.dates[at])} she {f'works {has}' if has else 'is off'}. In its place:"
+        state = f"works {has}" if has else "is away" if at in self._nurse.duty.away.absent else "is off"
+        heading = f"On {say(period.dates[at])} she {state}. In its place:"
         return [heading, *(f"  {cell or 'off'}: {self._instead(at, cell)}" for cell in cells)]
 
     def _code(self, word: str, flag: str) -> str:
@@ -76,7 +79,9 @@ class Accountant:
             return Account(self._summary(), [], self._on_row(question.row))
         if question.day in period.dates:
             return Account(self._summary(), [], self._on_date(period.dates.index(question.day), question.shift))
-        if question.day or question.shift:
+        if question.shift and not question.day:
+            raise ValueError("--shift: needs --date")
+        if question.day:
             raise ValueError(f"--date: must be from {period.start} to {period.last_day}")
         worked = [[say(period.dates[at]), code, self._instead(at, None)] for at, code in enumerate(self._row) if code]
         hint = "--date DATE says why she cannot have another shift on that date."

@@ -77,11 +77,12 @@ class Chooser:
 
     def _repair(self, start: Roster, forced: set[str], movable: Collection[str]) -> Roster:
         weights, rules = weights_of(self._policy, self._rows, is_repair=True), {}
+        has_bank = self._cover.expected != self._cover.booked
         for key in sorted(forced.union(movable)):
             row = self._rows[key]
             rules[key] = [
                 *self.settled[key].rules,
-                *repair_rules(row, weights, row.changes(start[key]), key in movable),
+                *repair_rules(row, weights, row.changes(start[key]), key in movable, has_bank),
             ]
         if not rules:
             return start

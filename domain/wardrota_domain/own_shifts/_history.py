@@ -18,6 +18,7 @@ from ._limits import Limits, limits_of
 from ._times import Times
 
 _DRIFT = "minutes"  # rostered less due, since her opening balance
+_LONGEST_REST_DAYS = 3
 
 
 class Known(NamedTuple):
@@ -133,11 +134,17 @@ class History:
                 break
         return tuple(cells[:days][::-1])
 
-    def after(self, nurse: Nurse, days: int) -> tuple[Cell, ...]:
-        """The next period's accepted shifts; or else its first dates, as far as absence and pins settle them."""
+    def after(self, nurse: Nurse, days: int, may_be_off: bool) -> tuple[Cell, ...]:
+        """The next period's accepted shifts; or else its first dates, as far as absence and pins settle them.
+
+        Where `may_be_off`, she is taken to be off before an early pinned day, so that the rest before it can be had.
+        """
         period = self._period.shifted(1)
         if self._ward.record(period).accepted:
             return self.known(nurse, period).row[:days]
         settled = {at: period.code_of(str(pin.value.shift)) for at, pin in nurse.pins_in(period).items()}
         settled |= dict.fromkeys(nurse.away_in(period).absent)
+        first = min((at for at, code in settled.items() if code), default=_LONGEST_REST_DAYS)
+        if may_be_off and first < _LONGEST_REST_DAYS and not period.shifts[str(settled[first])].is_night:
+            settled |= dict.fromkeys(range(first))
         return tuple(settled[at] for at in takewhile(settled.__contains__, range(days)))

@@ -10,6 +10,8 @@ from ..ward import ShiftType
 Key = tuple[str, frozenset[str]]
 """A rule's name, and the codes that it is about if it goes by code."""
 ALL: frozenset[str] = frozenset()
+SHAPES = "min_consecutive", "min_consecutive_days", "min_consecutive_off", "max_consecutive_off", "whole_weekends"
+"""The rules on the shape of her runs, which a day off can break too."""
 
 WORDS = {
     "absence": "she is away for all or part of the shift",
@@ -24,8 +26,8 @@ WORDS = {
     "min_consecutive_days": "too few days running",
     "min_consecutive_off": "too few days off together",
     "max_consecutive_off": "too many days off together",
-    "max_consecutive": "too many of one shift running",
-    "min_consecutive": "too few of one shift running",
+    "max_consecutive": "too many such shifts running",
+    "min_consecutive": "too few such shifts running",
     "forbidden": "a shift that may not follow the one before",
     "max_week_hours": "too many hours in a week",
     "max_shifts": "more of one shift than she may work",
@@ -82,8 +84,10 @@ def limits_of(ward: Rules, hers: Rules, shifts: list[OwnShift], types: Mapping[s
     limits = _preset(hers.preset or ward.preset or "eu", shifts, nights)
     for (name, codes), limit in (*_given(ward, types), *_given(hers, types)):
         for group in [group for rule, group in limits if rule == name and codes and codes < group]:
-            shared = limits.pop((name, group))  # a preset's limit for all nights gives way, for this code alone
-            limits.setdefault((name, group - codes), shared)
+            shared = limits[name, group]
+            if shared.weight or limit.weight == 0 or limit.value > shared.value:
+                del limits[name, group]  # a preset's limit for all nights gives way, for this code alone
+                limits.setdefault((name, group - codes), shared)
         limits[name, codes] = limit
     in_order = sorted(limits.items(), key=lambda item: (item[0][0], sorted(item[0][1])))
     return {key: limit for key, limit in in_order if limit.weight != 0 and limit.value is not False}

@@ -8,9 +8,10 @@ from wardrota_contracts import ChangeV2, ExplanationV2, OptionV2
 from ..planning import Occasion
 from ..ward import Roster, Row, Ward, lists_of, say
 from ._candidates import with_candidates
-from ._cover import PeriodCover, fits
+from ._cover import PeriodCover
 from ._limits import WORDS
 from ._row import NurseRow
+from ._unused import unused_settings
 
 
 def explanation(nurse: NurseRow, row: Row) -> ExplanationV2:
@@ -41,13 +42,7 @@ class Describer:
         return min((start for one in shifts if (start := self._period.begins(*one)) > self._occasion.now), default=None)
 
     def _ward_notes(self) -> Iterator[str]:
-        held = {roles for key in self._rows for roles in self._cover.roles[key]}
-        for at, line in enumerate(self._ward.setup.latest.cover or ()):
-            if line.min and line.roles and not any(fits(line, roles) for roles in held):
-                yield f"cover[{at}].roles: nobody has the role {' or '.join(line.roles)}; it needs bank staff."
-        for key, nurse in self._ward.nurses.items():
-            if not nurse.has_terms_for(self._period) and any(map(nurse.is_employed, self._period.dates)):
-                yield f"{key} is left out: her contract.hours are not known."
+        yield from unused_settings(self._ward, self._period, self._cover)
         if self._occasion.mode.from_scratch and self._occasion.is_repair:
             yield f"The {self._period.noun} has begun, so it was repaired and not planned from scratch."
 

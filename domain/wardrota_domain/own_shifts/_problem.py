@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -39,7 +40,7 @@ def weights_of(policy: Policy, rows: Mapping[str, NurseRow], is_repair: bool) ->
     return Weights(*(round(factor * weight) for weight in weights))
 
 
-def repair_rules(nurse: NurseRow, weights: Weights, forced: int, may_move: bool) -> list[AnyRule]:
+def repair_rules(nurse: NurseRow, weights: Weights, forced: int, may_move: bool, has_bank: bool) -> list[AnyRule]:
     """She counts as moved beyond the `forced` changes."""
     if not nurse.duty.has_roster:
         return []
@@ -47,7 +48,12 @@ def repair_rules(nurse: NurseRow, weights: Weights, forced: int, may_move: bool)
     changed = [{cell: 1 for cell in choices if cell != wanted} for wanted in nurse.locks.wanted]
     most = None if may_move else forced
     moved = ga.Total(name="moved", amounts=changed, at_most=most, cost=lambda count: weights.move * (count > forced))
-    return [change_costs(nurse, weights.change), moved]
+    changes = change_costs(nurse, weights.change)
+    if has_bank and nurse.tolerance.weight is None and nurse.balance(nurse.locks.wanted) < -60 * nurse.tolerance.value:
+        # She has to be given shifts anyway, so those that save agreed bank shifts come before the fewest and longest.
+        added = (place for place in changes.costs if nurse.locks.wanted[place[0]] is None)
+        changes = replace(changes, costs={**changes.costs, **dict.fromkeys(added, max(1, weights.agreed // 2))})
+    return [changes, moved]
 
 
 def _cover_lines(

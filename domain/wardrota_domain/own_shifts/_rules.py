@@ -26,7 +26,7 @@ def days_seen(limits: Limits) -> int:
 
 
 def _hours_beyond(lowest: float, highest: float, weight: int, minutes: int) -> int:
-    return weight * math.ceil(max(0, lowest - minutes, minutes - highest) / 60)
+    return weight * math.ceil(max(0, lowest - minutes, minutes - highest) / 60 - 1e-6)
 
 
 def hours_between(name: str, minutes: Minutes, lowest: float, highest: float, weight: int | None) -> Total:

@@ -10,13 +10,13 @@ from wardrota_ga import Cells, NoLegalRowError, PeriodSettings, Rule, Total
 from ..planning import Search
 from ..ward import Cell, Row
 from ._days import weekly_minutes
+from ._limits import SHAPES
 from ._machines import Excused
 from ._row import AnyRule, NurseRow
 from ._rules import hours_between, rule_of
 
 # Where rules collide, rest comes before notice, notice before the shape of her runs, and those before her hours.
 _REST_WEIGHT, _NOTICE_WEIGHT, _SHAPE_WEIGHT, _MINUTE_WEIGHT = 500_000, 100_000, 30_000, 20
-_SHAPES = "min_consecutive", "min_consecutive_days", "min_consecutive_off", "max_consecutive_off", "whole_weekends"
 _ALONE = PeriodSettings(work=0.2, threads=1, gap=0.5)
 _ALL_UNITS = 10**6
 
@@ -49,7 +49,7 @@ def _weight(rule: Rule | Total) -> int:
     weights = {"hours_tolerance": _MINUTE_WEIGHT, "hours_tolerance/later": 1}
     if rule_of(rule.name) == "max_week_hours":
         return _REST_WEIGHT // 60
-    return weights.get(rule.name, _SHAPE_WEIGHT if rule_of(rule.name) in _SHAPES else _REST_WEIGHT)
+    return weights.get(rule.name, _SHAPE_WEIGHT if rule_of(rule.name) in SHAPES else _REST_WEIGHT)
 
 
 def _eased(nurse: NurseRow, row: Row) -> Iterator[Rule | Total]:

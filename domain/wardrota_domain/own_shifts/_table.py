@@ -8,7 +8,7 @@ from ._cover import PeriodCover
 from ._duty import Deadlines, Duty, duty_of
 from ._fairness import BURDENS
 from ._history import History
-from ._limits import ALL, barred_codes
+from ._limits import ALL, SHAPES, Limits, barred_codes
 from ._locks import locks_of
 from ._row import NurseRow
 from ._rules import RuleWriter, days_seen
@@ -37,6 +37,12 @@ def _excused(nurse: Nurse, duty: Duty, occasion: Occasion) -> frozenset[int]:
     return frozenset(excused | {at for at, _ in duty.away.lost if at in duty.standing.taken})
 
 
+def _may_be_off(limits: Limits) -> bool:
+    """Whether a day off can never break one of her hard rules."""
+    shaping = (limit for (name, _), limit in limits.items() if name in SHAPES)
+    return all(limit.weight for limit in shaping)
+
+
 def rows_of(ward: Ward, occasion: Occasion, history: History, cover: PeriodCover) -> dict[str, NurseRow]:
     period, policy = occasion.period, ward.setup.latest.policy
     times, deadlines, previous = Times(period), _deadlines(occasion, policy.notice_hours), period.shifted(-1)
@@ -44,7 +50,9 @@ def rows_of(ward: Ward, occasion: Occasion, history: History, cover: PeriodCover
     duties = {key: duty_of(ward, nurse, times, deadlines, occasion.from_scratch) for key, nurse in staff.items()}
     limits = {key: history.limits_for(nurse.terms_in(period)) for key, nurse in staff.items()}
     before = {key: history.before(nurse, days_seen(limits[key])) for key, nurse in staff.items()}
-    after = {key: history.after(nurse, days_seen(limits[key])) for key, nurse in staff.items()}
+    after = {
+        key: history.after(nurse, days_seen(limits[key]), _may_be_off(limits[key])) for key, nurse in staff.items()
+    }
     in_use = set[Cell]().union(*before.values(), *after.values(), *(duty.usual for duty in duties.values()))
     codes = tuple(code for code in sorted(period.known_shifts) if code in period.shifts or code in in_use)
     minutes: list[dict[Cell, int]] = [

@@ -1,21 +1,29 @@
 """The settings and terms with which a thesis ward can start as one with its own shifts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any
 
-from wardrota_contracts import SHIFT_NAMES, NurseUpdated, OwnShift, StaffingData, WardConfigured
+from wardrota_contracts import (
+    SHIFT_NAMES,
+    Demand,
+    DemandChanged,
+    NurseUpdated,
+    OwnShift,
+    StaffingData,
+    WardConfigured,
+    Weekday,
+)
 
 from ..ward import WEEKDAYS, Ward
 from ._cover import by_shift
 from ._terms import contract_of, grade_of
 
 
-def _cover(settings: WardConfigured, levels: int) -> Iterator[dict[str, Any]]:
+def _cover(demands: Mapping[Weekday, Demand], levels: int) -> Iterator[dict[str, Any]]:
     weekdays: dict[tuple[str, int, int], list[str]] = {}
-    for weekday in WEEKDAYS:
-        demand = settings.demand_by_weekday.get(weekday, settings.demand)
-        for code, needed in zip(SHIFT_NAMES, by_shift(demand, levels) if demand else (), strict=True):
+    for weekday, demand in demands.items():
+        for code, needed in zip(SHIFT_NAMES, by_shift(demand, levels), strict=True):
             for grade, least in enumerate(needed, 1):
                 weekdays.setdefault((code, grade, least), []).append(weekday)
     for (code, grade, least), days in weekdays.items():
@@ -44,13 +52,18 @@ def equivalent(ward: Ward, first_day: date) -> Iterator[StaffingData]:
     shifts = [
         OwnShift(code=code, name=name.capitalize(), **dict(getattr(times, name))) for code, name in SHIFT_NAMES.items()
     ]
+    levels, usual = len(settings.demand.night), dict.fromkeys(WEEKDAYS, settings.demand) | settings.demand_by_weekday
     rules = {"max_consecutive_days": policy.max_consecutive_days, "min_rest_hours": policy.min_rest_hours}
     yield WardConfigured.model_validate(
         settings.model_dump(include={"ward", "name", "timezone", "week_starts_on"})
-        | {"shifts": shifts, "cover": list(_cover(settings, len(settings.demand.night)))}
+        | {"shifts": shifts, "cover": list(_cover(usual, levels))}
         | {"rules": {"preset": "none", "forbidden": [["N", "E"], ["N", "L"]], **rules}}
         | {"period": {"weeks": 4, "starts_on": first_day}, "policy": policy.model_dump(exclude=set(rules))}
     )
+    for day, changed in ward.demands.items():
+        if changed.demand and day >= first_day:
+            cover = list(_cover(dict.fromkeys(WEEKDAYS, changed.demand), levels))
+            yield DemandChanged.model_validate({"ward": ward.id, "date": day, "cover": cover})
     hours = {shift.code: len(shift.span) / 60 for shift in shifts}
     for nurse in ward.nurses.values():
         by_date = {max(first_day, one.valid_from or first_day): one for one in nurse.all_terms(in_hours=False)}

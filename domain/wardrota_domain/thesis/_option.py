@@ -92,6 +92,8 @@ def _why_pin_fails(row: NurseRow, day: int, letter: str) -> str:
     for rule, left in row.allowed.stages:
         if not (left & (1 << day | 1 << day + 7) == wanted).any():
             return WORDS[rule]
+        if rule == "run" and row.allowed.lines and day not in row.allowed.held_pins:
+            break  # the later rules only follow from the pin's failure
     return WORDS["min_rest" if row.allowed.lines and not wanted & row.duty.limits.begun else "past"]
 
 

@@ -81,6 +81,8 @@ class Calendar:
     own_from: date
     known_shifts: Mapping[str, ShiftType]
     """With those that the ward no longer has."""
+    former_shifts: Mapping[str, list[tuple[date, ShiftType]]]
+    """By code, what it meant before each date on which it was changed."""
 
     def local_date(self, moment: datetime) -> date:
         return moment.astimezone(self.zone).date()
@@ -101,6 +103,9 @@ class Calendar:
         return period.shifted(1) if period.has_ended(now) else period
 
     def type_on(self, day: date, code: str) -> ShiftType:
+        for changed_on, shift in self.former_shifts.get(code, ()):
+            if self.own_from <= day < changed_on:
+                return shift
         return self.scheme_on(day).shifts.get(code) or self.known_shifts[code]
 
     def moment(self, day: date, clock: time) -> datetime:
@@ -165,6 +170,10 @@ class Period:
         if self.has_own_shifts and word in self.shifts:
             return word
         return next((shift.code for shift in self.shifts.values() if shift.name.casefold() == word), None)
+
+    def is_same(self, other: "Period") -> bool:
+        """Under whichever calendar."""
+        return (self.start, self.end, self.has_own_shifts) == (other.start, other.end, other.has_own_shifts)
 
     def shifted(self, periods: int) -> "Period":
         period = self

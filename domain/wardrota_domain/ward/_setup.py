@@ -2,6 +2,7 @@
 
 from datetime import date
 from functools import cached_property
+from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 from wardrota_contracts import SHIFT_NAMES, Hours, OwnShift, WardConfigured
@@ -52,9 +53,11 @@ class Setup:
         own = _scheme(self.latest)
         thesis = _scheme(self.thesis) if self.thesis and self.latest.shifts else own
         dropped = {code: _own_type(said.value) for code, said in self._fact.shifts.items() if code not in own.shifts}
-        return Calendar(
-            ZoneInfo(self.latest.timezone), thesis, own, self._own_from(), thesis.shifts | dropped | own.shifts
-        )
+        zone, former = ZoneInfo(self.latest.timezone), dict[str, list[tuple[date, ShiftType]]]()
+        for (_, old), (stamp, new) in pairwise(self._fact.meanings):
+            if old.code == new.code:
+                former.setdefault(old.code, []).append((stamp.time.astimezone(zone).date(), _own_type(old)))
+        return Calendar(zone, thesis, own, self._own_from(), thesis.shifts | dropped | own.shifts, former)
 
     def of(self, period: Period) -> WardConfigured:
         """The settings that hold for it."""

@@ -14,7 +14,7 @@ from .._runtime.errors import UserError
 from .common import Db, Json, compiling, errors, open_database, out
 
 app = typer.Typer(name="audit", help="Read and check the record of everything published.")
-Proposal = Annotated[str, typer.Argument(help="WARD/WEEK/REVISION; WARD/DATE or WARD for the latest.")]
+Proposal = Annotated[str, typer.Argument(help="WARD/DATE/REVISION; WARD/DATE or WARD for the latest.")]
 Since = Annotated[str | None, typer.Option(help="A date or time; UTC unless it has an offset.")]
 Until = Annotated[str | None, typer.Option(help="A date or time, included.")]
 Csv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
@@ -60,7 +60,7 @@ def _event_of(body: str) -> object:
 @app.command("list")
 def list_records(
     ward: str | None = None,
-    week: Annotated[str | None, typer.Option(metavar="DATE", help="Any date in the week.")] = None,
+    week: Annotated[str | None, typer.Option(metavar="DATE", help="Any date in the week or period.")] = None,
     nurse: Annotated[str | None, typer.Option(help="Events that set or change her shifts.")] = None,
     since: Since = None,
     until: Until = None,

@@ -3,7 +3,7 @@
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -54,8 +54,24 @@ def working(message: str) -> Iterator[None]:
         status.stop()
 
 
-def compiling() -> AbstractContextManager[None]:
-    return working("Compiling the search. This happens once, and takes up to a minute…")
+@contextmanager
+def compiling() -> Iterator[None]:
+    """Says so if the search is compiled, but not if it is only loaded."""
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        has_spoken = False
+
+        def on_start(self, _: object) -> None:
+            if not self.has_spoken:
+                errors.print("Compiling the search. This happens once, and takes up to a minute…")
+            self.has_spoken = True
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield
 
 
 def open_database(url: str | None, must_exist: bool = True) -> "Database":

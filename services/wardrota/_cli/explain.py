@@ -14,7 +14,7 @@ from .plan import run_files
 
 
 def explain(
-    proposal: Annotated[str, typer.Argument(help="WARD/WEEK/REVISION; WARD/DATE or WARD for the latest.")],
+    proposal: Annotated[str, typer.Argument(help="WARD/DATE/REVISION; WARD/DATE or WARD for the latest.")],
     nurse: str,
     pattern: Annotated[
         str | None, typer.Option(help="Judge this pattern, such as DDD--DD; or a row of own shifts, with spaces.")

@@ -65,7 +65,7 @@ def send(
 
 def request(
     ward: str,
-    week: Annotated[str, typer.Argument(help="Any date in the week, such as 2027-01-13.")],
+    week: Annotated[str, typer.Argument(help="Any date in the week or period, such as 2027-01-13.")],
     from_scratch: Annotated[bool, typer.Option("--from-scratch", help="Ignore the accepted roster.")] = False,
     broker_url: Broker = None,
     http_port: Port = None,
@@ -77,7 +77,7 @@ def request(
 
 
 def accept(
-    proposal: Annotated[str, typer.Argument(help="WARD/WEEK/REVISION")],
+    proposal: Annotated[str, typer.Argument(help="WARD/DATE/REVISION, as the proposal names itself.")],
     option: int,
     by: Annotated[str | None, typer.Option(help="Who decided, for the audit trail.")] = None,
     broker_url: Broker = None,

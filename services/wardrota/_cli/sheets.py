@@ -104,11 +104,13 @@ def import_file(
 
 def export(
     ward: str,
-    week: Annotated[datetime, typer.Argument(formats=["%Y-%m-%d"], metavar="DATE", help="Any date in the week.")],
+    week: Annotated[
+        datetime, typer.Argument(formats=["%Y-%m-%d"], metavar="DATE", help="Any date in the week or period.")
+    ],
     file: Annotated[Path, typer.Argument(help="The xlsx or CSV file to write.")],
     db: Db = None,
 ) -> None:
-    """Write a week's accepted roster, one row a nurse."""
+    """Write an accepted roster, one row a nurse."""
     from wardrota_contracts import FIRST_YEAR, LAST_YEAR
 
     from .._sheets.exporting import roster

@@ -3,10 +3,10 @@
 from datetime import date, datetime
 
 from wardrota_contracts import EventRef, InvalidEvent, ProposalAccepted
-from wardrota_domain import Stale, accept, planning_for
+from wardrota_domain import Stale, accept, planning_for, proposal_id
 
 from .._store import outbox
-from .._store.agenda import Agenda, Cause
+from .._store.agenda import Agenda, Cause, earliest_open_week
 from .._store.wards import WardStore, find_proposal
 
 
@@ -18,10 +18,16 @@ class StaleAcceptance(InvalidEvent):
         self.week = week
 
 
+def _waiting(store: WardStore, now: datetime) -> str:
+    pending = (one for one in store.records(earliest_open_week(now)) if one.is_pending)
+    named = [proposal_id(store.ward, one.start, one.latest.revision) for one in pending if one.latest]
+    return f"; waiting: {', '.join(named[-3:])}" * bool(named)
+
+
 def decide(store: WardStore, agenda: Agenda, decision: ProposalAccepted, event: EventRef, now: datetime) -> None:
     settings, found = store.settings(), find_proposal(store.connection, decision.proposal)
     if not settings or not found or found.data.ward != store.ward:
-        raise InvalidEvent("data.proposal: this ward has no such proposal")
+        raise InvalidEvent(f"data.proposal: this ward has no such proposal{_waiting(store, now)}")
     if decision.option > len(found.data.options):
         raise InvalidEvent(f"data.option: the proposal's last option is {len(found.data.options)}")
     period = settings.calendar.holding(found.data.first_day)

@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import NamedTuple
 
-from wardrota_contracts import MAX_NURSES, Event, InvalidEvent, NurseUpdated, RosterRequested, StaffingData
+from wardrota_contracts import LAST_YEAR, MAX_NURSES, Event, InvalidEvent, NurseUpdated, RosterRequested, StaffingData
 from wardrota_domain import (
     WEEK,
     AbsenceFact,
@@ -37,11 +37,8 @@ class _Change(NamedTuple):
 
 
 def _check_accepted_periods(store: WardStore, new: Setup, old: Setup) -> None:
-    def shape(period: Period) -> tuple[date, date, bool]:
-        return period.start, period.end, period.has_own_shifts
-
     accepted = [old.calendar.holding(start) for start in store.accepted_starts()]
-    if all(shape(period) == shape(new.calendar.holding(period.start)) for period in accepted):
+    if all(period.is_same(new.calendar.holding(period.start)) for period in accepted):
         return
     if new.latest.shifts and not accepted[-1].has_own_shifts:
         raise InvalidEvent(f"data.period.starts_on: must be {accepted[-1].end} or later, after the accepted weeks")
@@ -86,8 +83,8 @@ def _waiting_for(ward: str, changes: list[Fact], known: Known) -> str | None:
 
 def _waiting_for_kind(setup: Setup | None, data: StaffingData) -> str | None:
     if setup and isinstance(data, NurseUpdated) and not (setup.thesis if data.grade else setup.latest.shifts):
-        needed = "demand by grade" if data.grade else "its own shifts"
-        return f"data.contract: is of the other kind of ward, and applies only once this one has {needed}"
+        needed = "roles and contract.hours" if data.grade else "a grade, and contract.days and nights"
+        return f"data.contract: is of the other kind of ward, and has no effect; this one needs {needed}"
     return None
 
 
@@ -99,6 +96,10 @@ def _released(store: WardStore, current: Period, change: _Change) -> list[_Chang
         return []
     kept = store.facts_from(current.start, fact.nurse)
     nurses = {one.key for one in kept if is_known(one)}
+    if isinstance(before, SettingsFact):  # what lies in a period that has not moved has had its effect
+        old, new = Setup(before).calendar, current.calendar
+        ends = ((one, max(one.span[0], min(one.span[1], date(LAST_YEAR, 1, 1)))) for one in kept)
+        kept = [one for one, last in ends if not old.holding(last).is_same(new.holding(last))]
     return [
         _Change(one, None, one.last_stamp.source, one.last_stamp.id)
         for one in kept
@@ -151,7 +152,7 @@ def merge(store: WardStore, agenda: Agenda, event: Event[StaffingData], told: li
     current = settings.calendar.current(now) if settings else None
     earliest = current.start if current else now.date() - WEEK
     if isinstance(event.data, RosterRequested) and event.data.week < earliest:
-        raise InvalidEvent("data.week: that week has ended")
+        raise InvalidEvent(f"data.week: that {current.noun if current else 'week'} has ended")
     if settings and (objection := objection_to(settings, event.data, now)):
         raise InvalidEvent(f"data.{objection}")
     store.save_facts([known[change.fact.kind, change.fact.key] for change in changes])

@@ -1,15 +1,12 @@
 """The manual's examples, run as they are written."""
 
 import json
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
+import shlex
 
 import pytest
 
-from tests.support.running import ROOT, environment
+from tests.support.running import ROOT, wardrota
 from wardrota_contracts import Policy, Rules, WardConfigured, parse_staffing_event
 from wardrota_contracts._incoming import INCOMING
 from wardrota_contracts._outgoing import OUTGOING
@@ -25,16 +22,16 @@ def examples(language):
 
 def test_shell_examples(serve, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
-    settings = environment(
-        tmp_path, **serve().ready().settings, PATH=f"{Path(sys.executable).parent}:{os.environ['PATH']}"
-    )
-    scripts = [script for script in examples("sh") if not script.startswith("make")]
-    assert scripts
-    for script in scripts:
-        done = subprocess.run(
-            ["sh", "-e", "-c", script], cwd=tmp_path, env=settings, capture_output=True, text=True, check=False
-        )
-        assert done.returncode == 0, script + done.stderr
+    settings = serve().ready().settings
+    lines = [line for script in examples("sh") for line in script.splitlines() if not line.startswith("make")]
+    assert lines
+    for line in lines:
+        command, _, target = line.partition("#")[0].partition(" > ")
+        program, *arguments = shlex.split(command)
+        done = wardrota(tmp_path, *arguments, **settings)
+        assert (program, done.returncode) == ("wardrota", 0), line + done.stderr
+        if target:
+            (tmp_path / target.strip()).write_text(done.stdout, encoding="utf-8")
 
 
 def test_json_and_python_examples():

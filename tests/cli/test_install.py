@@ -45,7 +45,7 @@ def plans_the_thesis_ward(home, source):
     lend_compiled_kernels(home)
     command, clean = (
         home / "venv/bin/wardrota",
-        {name: value for name, value in os.environ.items() if name != "PYTHONPATH"},
+        {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")},
     )
     planned = run(command, "plan", "-", "--json", input=run(command, "example", env=clean), cwd=home, env=clean)
     assert list((home / "venv").rglob("week.html"))

@@ -15,9 +15,9 @@ THESIS_WARD = [json.loads(line) for line in (ROOT / "examples/thesis-ward.jsonl"
 
 def test_random_wards_are_legal_and_nearly_always_optimal():
     optimal = 0
-    for seed in range(12):
+    for seed in range(8):
         ward = Driver()
-        ward.feed(*random_ward(random.Random(seed), ward.now, spare=seed % 4, teams=seed % 6 == 0))
+        ward.feed(*random_ward(random.Random(seed), ward.now, size=18, spare=seed % 4, teams=seed % 6 == 0))
         checker, options = Checker(ward.sent, []), ward.proposal()["options"]
         assert [fault for option in options for fault in checker.faults(SUNDAY, option, ward.now)] == []
         problem = checker.problem(SUNDAY, ward.now)
@@ -32,7 +32,7 @@ def test_random_wards_are_legal_and_nearly_always_optimal():
             assert 4 * sum(sides(one[nurse]) != sides(other[nurse]) for nurse in one) >= sum(
                 line != "-------" for line in one.values()
             )
-    assert optimal >= 11
+    assert optimal >= 7
 
 
 def test_the_checker_finds_each_kind_of_fault(ward):

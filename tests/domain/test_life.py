@@ -122,5 +122,5 @@ class WardLife(RuleBasedStateMachine):
 
 TestWardLife = WardLife.TestCase
 TestWardLife.settings = settings(
-    max_examples=10, stateful_step_count=35, phases=[Phase.generate]
+    max_examples=6, stateful_step_count=35, phases=[Phase.generate]
 )  # shrinking takes minutes

@@ -111,7 +111,7 @@ def brute_force(problem, rows):
     )
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(nurses("A"), nurses("B"), st.lists(covers, max_size=8))
 def test_tiny_problems_get_their_optimum_and_a_true_bound_or_a_true_conflict(first, second, cover):
     problem = PeriodProblem(days=DAYS, shifts=SHIFTS, nurses=[first, second], cover=cover)

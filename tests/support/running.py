@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from contextlib import suppress
@@ -12,6 +13,7 @@ from pathlib import Path
 import httpx
 import pika
 
+from .forked import Forked
 from .servers import free_port, wait_for
 
 ROOT = Path(__file__).parents[2]
@@ -24,11 +26,21 @@ def environment(folder, **more):
     )
 
 
+def _start(module, arguments, folder, settings, streams):
+    """Benchmarks measure time and memory, so only tests fork."""
+    if "PYTEST_CURRENT_TEST" in os.environ and "PYTHONIOENCODING" not in settings:
+        return Forked(module, arguments, folder, settings, streams)
+    with streams[0].open("rb") as stdin, streams[1].open("ab") as stdout, streams[2].open("ab") as stderr:
+        command = [sys.executable, "-m", module, *arguments]
+        return subprocess.Popen(command, cwd=folder, env=settings, stdin=stdin, stdout=stdout, stderr=stderr)
+
+
 def wardrota(folder, *arguments, stdin=None, **more):
-    command = [sys.executable, "-m", "wardrota", *map(str, arguments)]
-    done = subprocess.run(
-        command, cwd=folder, env=environment(folder, **more), input=stdin, capture_output=True, text=True, check=False
-    )
+    with tempfile.TemporaryDirectory() as scratch:
+        streams = [Path(scratch, name) for name in ("in", "out", "errors")]
+        streams[0].write_text(stdin or "", encoding="utf-8")
+        status = _start("wardrota", list(map(str, arguments)), folder, environment(folder, **more), streams).wait()
+        done = subprocess.CompletedProcess(arguments, status, *(one.read_text("utf-8") for one in streams[1:]))
     assert "Traceback" not in done.stderr
     assert "a bug in Wardrota" not in done.stderr, done.stderr
     return done
@@ -46,11 +58,9 @@ class Serving:
         self.start()
 
     def start(self, **more):
-        with self._log.open("ab") as log:
-            command = [sys.executable, "-m", self._module, "serve"]
-            self.process = subprocess.Popen(
-                command, cwd=self.folder, env=environment(self.folder, **self.settings, **more), stdout=log, stderr=log
-            )
+        self._log.touch()
+        settings, streams = environment(self.folder, **self.settings, **more), [Path(os.devnull), self._log, self._log]
+        self.process = _start(self._module, ["serve"], self.folder, settings, streams)
 
     @property
     def log(self):

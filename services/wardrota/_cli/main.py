@@ -1,5 +1,7 @@
 """The `wardrota` command."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -54,6 +56,8 @@ def _complaint(error: Exception) -> str:
 
 
 def run() -> None:
+    gc.set_threshold(50_000)  # the default collects again and again while the libraries load
+    atexit.register(gc.freeze)  # and would go through them all once more at the end
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal's encoding lacks
     try:

@@ -1,0 +1,39 @@
+"""Real processes that start at once: forks of one that has done the imports, which take seconds each time."""
+
+import multiprocessing
+import os
+import runpy
+import subprocess
+import sys
+
+_CONTEXT = multiprocessing.get_context("forkserver")
+_CONTEXT.set_forkserver_preload(["tests.support.preloaded"])
+
+
+def _run(module, arguments, folder, environment, streams):
+    os.chdir(folder)
+    os.environ.clear()
+    os.environ.update(environment)
+    for number, (name, path) in enumerate(zip(("stdin", "stdout", "stderr"), streams, strict=True)):
+        os.dup2(os.open(path, os.O_WRONLY | os.O_APPEND | os.O_CREAT if number else os.O_RDONLY), number)
+        setattr(sys, name, os.fdopen(number, "w" if number else "r", 1, "utf-8", closefd=False))
+    sys.argv = [module, *arguments]
+    runpy.run_module(module, run_name="__main__")
+
+
+class Forked:
+    """`python -m MODULE ARGUMENTS`, with as much of `subprocess.Popen` as the tests use. `streams` are three paths."""
+
+    def __init__(self, module, arguments, folder, environment, streams):
+        process = self._process = _CONTEXT.Process(target=_run, args=(module, arguments, folder, environment, streams))
+        process.start()
+        self.pid, self.kill, self.terminate = process.pid, process.kill, process.terminate
+
+    def poll(self):
+        return self._process.exitcode
+
+    def wait(self, timeout=None):
+        self._process.join(timeout)
+        if self.poll() is None:
+            raise subprocess.TimeoutExpired("wardrota", timeout)
+        return self.poll()

@@ -1,5 +1,6 @@
 """Real processes that start at once: forks of one that has done the imports, which take seconds each time."""
 
+import atexit
 import multiprocessing
 import os
 import runpy
@@ -18,7 +19,10 @@ def _run(module, arguments, folder, environment, streams):
         os.dup2(os.open(path, os.O_WRONLY | os.O_APPEND | os.O_CREAT if number else os.O_RDONLY), number)
         setattr(sys, name, os.fdopen(number, "w" if number else "r", 1, "utf-8", closefd=False))
     sys.argv = [module, *arguments]
-    runpy.run_module(module, run_name="__main__")
+    try:
+        runpy.run_module(module, run_name="__main__")
+    finally:
+        atexit._run_exitfuncs()  # a fork would skip them, and with them the last traces
 
 
 class Forked:

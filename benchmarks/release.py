@@ -10,6 +10,7 @@ import logging
 import os
 import pickle
 import random
+import re
 import runpy
 import sqlite3
 import statistics
@@ -21,6 +22,7 @@ import time
 import traceback
 from collections import Counter, namedtuple
 from contextlib import ExitStack, closing, redirect_stdout
+from functools import partialmethod
 from pathlib import Path
 from unittest import mock
 
@@ -44,6 +46,7 @@ SEARCHES = [("normal", 24), ("tight", 24), ("swing", 24), ("short", 24), ("tight
 def without_new_fields(options):
     for option in options:
         option.pop("short_rests", None)
+        option["notes"] = [re.sub(r" \d+ day shifts are needed too.*", "", note) for note in option["notes"]]
     return options
 
 
@@ -61,6 +64,10 @@ class Worker:
             mock.patch(
                 "wardrota_domain.thesis._row.borne_in", return_value=namedtuple("Borne", "nights weekend_days")(0, 0)
             ).start()
+            # The corrections to employment and to sickness on leave are switched off, with the notes that they brought.
+            released = partialmethod(sys.modules["wardrota_domain"].Ward.__init__, as_first_released=True)
+            mock.patch("wardrota_domain.Ward.__init__", released).start()
+            mock.patch("wardrota_domain.thesis._table.remarks_on", return_value=[]).start()
 
     def open(self, url="sqlite://"):
         self.driver = self.wards.Driver(url)

@@ -135,7 +135,7 @@ class NurseUpdated(StaffingData):
 
 
 class NurseJoined(StaffingData):
-    """A nurse's first day on the ward."""
+    """A nurse's first day on the ward, or her first after a break."""
 
     event_name = "nurse.joined"
     nurse: Id
@@ -155,6 +155,16 @@ class _Absence(StaffingData):
     nurse: Id
     first_day: Date
     last_day: Date | None
+    from_noon: bool = False
+    """She can still work the morning of `first_day`."""
+    until_noon: bool = False
+    """She can work again from noon on `last_day`."""
+
+    @model_validator(mode="after")
+    def _lasts(self) -> Self:
+        if self.until_noon and (self.last_day is None or (self.from_noon and self.last_day == self.first_day)):
+            raise _fault("until_noon", "would end it as it begins" if self.last_day else "needs a last_day")
+        return self
 
     @field_validator("last_day")
     @classmethod
@@ -272,11 +282,22 @@ _Week = Annotated[Line | _Cells, either(lambda week: isinstance(week, list), _Ce
 
 
 class WeekWorked(StaffingData):
-    """What nurses really worked in the seven dates from `week`."""
+    """What nurses really worked in the seven dates from `week`, or in the first `days` of them."""
 
     event_name = "week.worked"
     week: Date
     shifts: dict[Id, _Week] = Field(max_length=2 * MAX_NURSES)
+    days: int = Field(default=7, ge=1, le=7)
+
+
+class SheetMapped(StaffingData):
+    """What the ward's own headings, codes and names mean in one kind of sheet. Null forgets one."""
+
+    event_name = "sheet.mapped"
+    sheet: Literal["staff", "wishes", "absences", "worked"]
+    columns: dict[Text, Text | None] = Field(default={}, max_length=1_000)
+    codes: dict[Text, Text | None] = Field(default={}, max_length=1_000)
+    nurses: dict[Text, Text | None] = Field(default={}, max_length=1_000)
 
 
 class RosterRequested(StaffingData):
@@ -310,6 +331,7 @@ INCOMING: tuple[type[StaffingData], ...] = (
     BankBooked,
     PenaltyAdjusted,
     WeekWorked,
+    SheetMapped,
     RosterRequested,
     ProposalAccepted,
 )

@@ -61,7 +61,10 @@ class ShiftTimes(Incoming):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if not self.early.start <= self.late.start <= self.night.start:
-            raise ValueError("early, late and night must start in that order, on one date")
+            raise ValueError(
+                "early, late and night must start in that order, on one date; a ward with its own shifts "
+                "(shifts and cover) can have any times, such as a night of 00:00 to 08:00"
+            )
         return self
 
 

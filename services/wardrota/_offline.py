@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 from wardrota_contracts import InvalidEvent, parse_staffing_event
 
@@ -14,11 +14,14 @@ from ._relay.delivery import in_process
 from ._store import outbox
 from ._store.database import Database
 
+_LONGEST_LEAP, _LONGEST_LAG = timedelta(weeks=9), timedelta(days=2)
+
 
 class Offline:
     def __init__(self, database: Database, on_event: Callable[[bytes], None]) -> None:
         self._database, self._on_event = database, on_event
         self._time: datetime | None = None
+        self._is_warned = False
         self._intake, self._planner = Intake(database, self.now), Planner(database, self.now)
         recall_forgotten(database, 0)
 
@@ -31,6 +34,24 @@ class Offline:
             if self._time:
                 self.settle()
             self._time = moment.astimezone(UTC)
+
+    def warning(self, body: bytes) -> str | None:
+        """If this event's time, or an earlier event's, looks mistyped into the future. Ask before taking it."""
+        try:
+            moment = parse_staffing_event(body).time
+        except InvalidEvent:
+            return None
+        gap, self._is_warned = moment - (self._time or moment), self._is_warned and moment <= (self._time or moment)
+        if gap > _LONGEST_LEAP:
+            self._is_warned = True
+            return (
+                f"its time moves the clock on by {gap.days} days, to {moment.date()}, where it stays; is it mistyped?"
+            )
+        if -gap > _LONGEST_LAG and not self._is_warned:
+            self._is_warned = True
+            held = f"which an earlier event holds at {self.now().date()}"
+            return f"its time is {(-gap).days} days before the clock, {held}; is that one's time mistyped?"
+        return None
 
     def take(self, body: bytes) -> Receipt:
         with suppress(InvalidEvent):

@@ -1,5 +1,6 @@
 """The embedded service over HTTP."""
 
+import base64
 import json
 import re
 import subprocess
@@ -66,7 +67,7 @@ def test_only_health_is_open(service):
         "/templates/staff.csv",
         "/login?token=guess",
     ]
-    answers = {path: service.http.get(path).status_code for path in paths}
+    answers = {path: service.http.request("POST" if "imports" in path else "GET", path).status_code for path in paths}
     assert {path: status for path, status in answers.items() if status != 401} == {
         "/healthz": 200,
         "/readyz": 200,
@@ -148,3 +149,17 @@ def test_send_and_watch_find_the_local_token(service):
 
 def test_with_no_destination_a_notice_is_logged(service):
     assert "notice with no destination" in service.log
+
+
+def test_an_import_needs_a_manager_of_that_ward_and_waits_for_its_doubts(service, tmp_path):
+    sheet = "nurse,kind,first_day,last_day\nA,annual,2570-03-15,2570-03-16"
+    asked = {"kind": "absences", "content": base64.b64encode(sheet.encode()).decode(), "apply": True}
+    for scope, ward in (("read", "mine"), ("manage", "theirs")):
+        assert call(service, scope, f"/api/v1/wards/{ward}/imports", "POST", json=asked).status_code == 403
+    for more in ({}, {"instructions": {"confirmed": True}, "digest": "of another preview"}):
+        assert not call(service, "manage", "/api/v1/wards/mine/imports", "POST", json=asked | more).json()["is_applied"]
+    (tmp_path / "far.csv").write_text(sheet)
+    command = "import", "absences", tmp_path / "far.csv", "--ward", "theirs", "--send"
+    refused, taken, again = service.run(*command), service.run(*command, "--yes"), service.run(*command)
+    assert (refused.returncode, "Buddhist era" in refused.stderr, "Sent 1 event." in taken.stderr) == (1, True, True)
+    assert (again.stdout, "Sent 0 events." in again.stderr) == ("As on record: 1.\n", True)

@@ -60,6 +60,30 @@ def fits_a_phone(page):
     return page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
+def test_a_sheet_is_mapped_checked_and_compared_before_it_is_applied(service, page, tmp_path):
+    for kind, name in (("ward", "ward.toml"), ("staff", "staff.csv")):
+        assert service.run("import", kind, ROOT / "examples" / name, "--ward", "maple", "--send").returncode == 0
+    page.goto(f"{service.url}/wards/maple/{day(1, WEEK)}")
+
+    def upload(first, note=""):
+        sheet = f"{MARKUP},kind,from,to,note\nExample Oak,FER,{day(first, WEEK)},{day(first, WEEK)},{note}"
+        (tmp_path / "leave.csv").write_text(sheet.replace(MARKUP, '"' + MARKUP.replace('"', '""') + '"'))
+        submit(page, "Upload a sheet", kind="absences", sheet=tmp_path / "leave.csv")
+
+    upload(1)
+    for label, meaning in (("Column", "name"), ("Code “FER”", "annual")):
+        page.get_by_label(label).select_option(meaning)
+        page.get_by_role("button", name="Check again").click()
+    page.get_by_role("button", name="Apply the sheet").click()
+    expect(page.locator("#absences")).to_contain_text("Example Oak: annual leave, Mon")
+    upload(3, "pending?")
+    assert fits_a_phone(page)
+    page.get_by_label("Example Oak: annual leave, Mon").check()
+    page.get_by_label("I have checked these").check()
+    page.get_by_role("button", name="Apply the sheet").click()
+    expect(page.locator("#absences li")).to_have_text([re.compile("Example Oak: annual leave, Wed")])
+
+
 def test_from_an_empty_store_to_a_change_in_a_nurses_calendar(service, page, tmp_path):
     for label, value in {
         "Ward id": "maple",
@@ -77,7 +101,10 @@ def test_from_an_empty_store_to_a_change_in_a_nurses_calendar(service, page, tmp
     (tmp_path / "staff.csv").write_bytes(
         (ROOT / "examples/staff.csv").read_bytes().replace(b"Example Oak", MARKUP.encode())
     )
+    page.get_by_role("link", name="Back to the roster").click()
     submit(page, "Upload a sheet", sheet=tmp_path / "staff.csv")
+    expect(page.locator(".preview")).to_contain_text(f"{MARKUP} (008)")
+    page.get_by_role("button", name="Apply the sheet").click()
     submit(page, "Ask for a week", week=str(WEEK))
     page.get_by_role("button", name="Accept option 1").click()
     expect(page.locator("caption")).to_have_text("Accepted roster")

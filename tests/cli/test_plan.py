@@ -8,6 +8,7 @@ import pytest
 from benchmarks import problems
 from tests.support.checker import objective
 from tests.support.running import ROOT, wardrota
+from tests.support.wards import event
 from wardrota._files.event_files import read_events
 from wardrota._files.examples import thesis_ward
 from wardrota._offline import Offline
@@ -141,3 +142,28 @@ def test_the_demo_tells_its_story(tmp_path):
     told = wardrota(tmp_path, "demo", "--thesis", "--db", "sqlite:///demo.db").stdout
     steps = ["Option 1: penalty 5", "is accepted", "calls in sick", ">x", "serve --db sqlite:///demo.db"]
     assert sorted(steps, key=told.index) == steps
+
+
+@pytest.mark.parametrize(
+    ("times", "line"), [(("2027", "2072", "2027"), 2), (("2072", "2027", "2027"), 2), (("2027",) * 3, None)]
+)
+def test_a_time_mistyped_into_the_future_gets_one_warning_and_nothing_is_said_of_compiling(tmp_path, times, line):
+    events = [
+        event("ward.configured", timezone="UTC", demand={"day": [1], "night": [0]})
+        | {"time": f"{year}-01-04T09:00:00Z"}
+        for year in times
+    ]
+    said = wardrota(tmp_path, "plan", "-", stdin="\n".join(map(json.dumps, events))).stderr
+    warnings = [one.partition(":")[0] for one in said.splitlines() if "warning" in one and "2072-01-04" in one]
+    assert (warnings, "Compiling" in said) == ([f"-, line {line}"] if line else [], False)
+
+
+def test_namesakes_are_told_apart(tmp_path):
+    terms = {"name": "Ann Alder", "grade": 1, "contract": {"days": 5, "nights": 0}}
+    events = [event("ward.configured", timezone="UTC", demand={"day": [1], "night": [0]})]
+    events += [
+        *(event("nurse.updated", nurse=nurse, **terms) for nurse in "ab"),
+        event("roster.requested", week="2990-01-01"),
+    ]
+    shown = wardrota(tmp_path, "plan", "-", stdin=json.dumps(events)).stdout
+    assert ("Ann Alder (a)" in shown, "Ann Alder (b)" in shown) == (True, True)

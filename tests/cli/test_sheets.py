@@ -1,5 +1,4 @@
 import csv
-import io
 import json
 from datetime import date, datetime
 
@@ -10,32 +9,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.running import ROOT, wardrota
+from tests.support.sheets import imported, workbook
 from tests.support.wards import SUNDAY, Driver, day
 from wardrota._runtime.errors import UserError
 from wardrota._sheets import exporting
 from wardrota._sheets.calendar import feed
-from wardrota._sheets.cells import read_date
-from wardrota._sheets.importing import COLUMNS, SheetErrors, import_sheet
+from wardrota._sheets.dates import read_date
+from wardrota._sheets.exporting import COLUMNS
 from wardrota._store.wards import WardStore
 
 STAFF = (ROOT / "examples/staff.csv").read_text(encoding="utf-8")
-
-
-def imported(kind, content, **more):
-    events = import_sheet(kind, content.encode() if isinstance(content, str) else content, "w", **more).events
-    return [data.model_dump(mode="json", exclude_defaults=True, exclude={"ward"}) for data in events]
-
-
-def workbook(rows, formats):
-    book, content = openpyxl.Workbook(), io.BytesIO()
-    book.active.append(["A cover page"])
-    sheet = book.create_sheet()
-    for row in rows:
-        sheet.append(row)
-    for cell, form in formats.items():
-        sheet[cell].number_format = form
-    book.save(content)
-    return content.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -77,17 +60,17 @@ def test_excels_own_numbers_percentages_and_dates():
     assert imported("staff", staff) == [
         {"nurse": "007", "name": "Ann", "grade": 2, "contract": {"days": 4, "nights": 3}}
     ]
-    (leave,) = imported("absences", workbook([COLUMNS["absences"][0], ["a", "Annual", date(2027, 4, 3), 46481]], {}))
+    (leave,) = imported("absences", workbook([COLUMNS["absences"], ["a", "Annual", date(2027, 4, 3), 46481]], {}))
     assert (leave["first_day"], leave["last_day"]) == ("2027-04-03", "2027-04-04")
-    with pytest.raises(SheetErrors, match="turned into a date by Excel"):
-        imported("staff", workbook([COLUMNS["staff"][0], ["a", "Ann", 1, date(2027, 3, 4)]], {}))
+    with pytest.raises(UserError, match="turned into a date by Excel"):
+        imported("staff", workbook([COLUMNS["staff"], ["a", "Ann", 1, date(2027, 3, 4)]], {}))
 
 
 def test_an_unclear_date_is_not_guessed():
     sheet = "nurse,date,shift,strength\na,03/04/2027,any,2"
-    with pytest.raises(SheetErrors, match=r"row 2, column date \(B\).*--date-order"):
+    with pytest.raises(UserError, match=r"row 2, column date \(B\).*--date-order"):
         imported("wishes", sheet)
-    assert [imported("wishes", sheet, order=order)[0]["wishes"][0]["date"] for order in ("dmy", "mdy")] == [
+    assert [imported("wishes", sheet, date_order=order)[0]["wishes"][0]["date"] for order in ("dmy", "mdy")] == [
         "2027-04-03",
         "2027-03-04",
     ]
@@ -108,7 +91,7 @@ def test_dates_in_their_usual_forms(when, form):
 )
 def test_any_file_gives_events_or_words(kind, rest, with_header):
     try:
-        outcome = imported(kind, (",".join(COLUMNS[kind][0]) + "\n").encode() * with_header + rest)
+        outcome = imported(kind, (",".join(COLUMNS[kind]) + "\n").encode() * with_header + rest)
     except UserError as error:
         outcome = str(error)
     assert outcome
@@ -126,13 +109,13 @@ HEADER = "nurse,name,grade,contract,notes\n"
         ("wishes", "nurse,date,shift,strength\na,27-01-13,any,1", "could begin or end with its year"),
         (
             "absences",
-            workbook([COLUMNS["absences"][0], ["a", "sick", date(2027, 4, 3), "=C2+2"]], {}),
+            workbook([COLUMNS["absences"], ["a", "sick", date(2027, 4, 3), "=C2+2"]], {}),
             r"row 2, column last_day \(D\): .* is a formula with no value",
         ),
         (
             "worked",
-            "nurse," + ",".join(f"0{at}/01/2027" for at in range(3, 10)) + "\na,E,E,,,S,L,",
-            r'^row 2, column 2027-01-07 \(F\): "S" must be one of[^\n]*$',
+            "nurse," + ",".join(f"0{at}/01/2027" for at in range(3, 10)) + "\na,E,E,,,??,L,",
+            r'^row 2, column 2027-01-07 \(F\): "\?\?" must be one of[^\n]*$',
         ),
     ],
     ids=["open quote", "ditto marks", "error cell", "short year", "formula", "roster cell"],
@@ -144,7 +127,7 @@ def test_what_would_be_misread_is_refused(kind, content, words):
 
 def test_a_cell_may_have_several_lines_and_an_id_its_format():
     assert len(imported("staff", HEADER + 'a,Ann,1,80%,"new, keen\nfrom May"\nb,Bea,1,80%,"x"')) == 2
-    staff = workbook([COLUMNS["staff"][0], [9, "A", 1, "80%"], [7, "B", 1, "80%"]], {"A2": "0000;@", "A3": '"N"000'})
+    staff = workbook([COLUMNS["staff"], [9, "A", 1, "80%"], [7, "B", 1, "80%"]], {"A2": "0000;@", "A3": '"N"000'})
     assert [one["nurse"] for one in imported("staff", staff)] == ["0009", "N007"]
 
 
@@ -160,7 +143,7 @@ def test_a_terminal_without_accents_still_shows_the_sheet(tmp_path, monkeypatch)
 
 def test_all_errors_come_at_once_and_nothing_is_sent(tmp_path):
     (tmp_path / "staff.csv").write_text(
-        "Title\nnurse,name,grade,contract\na,Ann,9,75%\nb c,Bea,1,\nd,Di,1,80%\nd,Di,2,80%\n"
+        "Title\nnurse,name,grade,contract\na,Ann,9,most\nb c,Bea,1,\nd,Di,1,80%\nd,Di,2,80%\n"
     )
     done = wardrota(tmp_path, "import", "staff", "staff.csv", "--ward", "w", "--json")
     places = [line.split(": ")[1] for line in done.stderr.splitlines()[1:]]
@@ -180,7 +163,7 @@ def test_all_errors_come_at_once_and_nothing_is_sent(tmp_path):
 @pytest.mark.parametrize("form", ["csv", "xlsx"])
 @pytest.mark.parametrize("kind", COLUMNS)
 def test_a_template_has_the_columns_that_import_needs(kind, form):
-    with pytest.raises(SheetErrors, match="no rows below its header"):
+    with pytest.raises(UserError, match="no rows below its header"):
         imported(kind, exporting.template(kind, form))
 
 

@@ -30,6 +30,7 @@ GOOD = {
     "bank.booked": {"booking": "b", "date": "2027-01-13", "shift": "late", "grade": 2, "count": 1},
     "penalty.adjusted": {"nurse": "a", "week": "2027-01-10", "pattern": "11111000000000", "penalty": 0},
     "week.worked": {"week": "2027-01-03", "shifts": {"a": "EEL--LL"}},
+    "sheet.mapped": {"sheet": "absences", "columns": {"wer": "name"}, "codes": {"u": None}},
     "roster.requested": {"week": "2027-01-13"},
     "proposal.accepted": {"proposal": "w/2027-01-10/1", "option": 1, "by": "manager"},
 }

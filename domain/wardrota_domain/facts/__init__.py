@@ -9,6 +9,8 @@ from ._kinds import (
     BookingFact,
     DemandFact,
     Fact,
+    Half,
+    MappingFact,
     NurseFact,
     PinFact,
     RequestFact,
@@ -18,6 +20,7 @@ from ._kinds import (
     WorkedFact,
 )
 from ._said import Said, Stamp
+from ._spells import single_spell, spells_of
 from ._stored import from_stored, to_stored
 from ._told import facts_of
 
@@ -30,6 +33,8 @@ __all__ = [
     "BookingFact",
     "DemandFact",
     "Fact",
+    "Half",
+    "MappingFact",
     "NurseFact",
     "PinFact",
     "RequestFact",
@@ -41,5 +46,7 @@ __all__ = [
     "WorkedFact",
     "facts_of",
     "from_stored",
+    "single_spell",
+    "spells_of",
     "to_stored",
 ]

@@ -10,11 +10,12 @@ from typing import ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 import wardrota_contracts as events
 
 from ._said import Said, Stamp, later, later_if_any, later_of_each
+from ._spells import Span, spells_of
 
-Span = tuple[date, date]
 ALWAYS: Span = date.min, date.max
 NEVER: Span = date.min, date.min
 Value = TypeVar("Value")
+Half = Literal["am", "pm"]
 
 
 class Fact(ABC):
@@ -163,7 +164,8 @@ class WorkedFact(SingleFact[Worked]):
 
     @property
     def key(self) -> str:
-        return f"{self.nurse}/{self.value.first_day}"
+        days = len(self.value.cells)  # a record of a few dates leaves the rest of the week as it was recorded
+        return f"{self.nurse}/{self.value.first_day}" + f"/{days}" * (days < 7)
 
     @property
     def nurse(self) -> str:
@@ -172,6 +174,27 @@ class WorkedFact(SingleFact[Worked]):
     @property
     def span(self) -> Span:
         return self.value.first_day, self.value.first_day + timedelta(days=len(self.value.cells) - 1)
+
+
+class Mapped(NamedTuple):
+    sheet: str
+    part: str
+    text: str
+    meaning: str | None
+
+
+class MappingFact(SingleFact[Mapped]):
+    """What one heading, code or name means in a ward's sheets."""
+
+    kind = "mapping"
+
+    @property
+    def key(self) -> str:
+        return "/".join(self.value[:3])
+
+    @property
+    def span(self) -> Span:
+        return NEVER
 
 
 class TermsKey(NamedTuple):
@@ -190,8 +213,7 @@ class NurseFact(Fact):
     kind = "nurse"
     id: str
     terms: Mapping[TermsKey, Said[events.NurseUpdated]] = field(default_factory=dict)
-    joined: Said[events.NurseJoined] | None = None
-    left: Said[events.NurseLeft] | None = None
+    joinings: Mapping[date, Said[events.NurseJoined]] = field(default_factory=dict)
     leavings: Mapping[tuple[date, datetime], Said[events.NurseLeft]] = field(default_factory=dict)
     """Every last day ever given, since it matters when a date was first said to be without her."""
 
@@ -205,19 +227,25 @@ class NurseFact(Fact):
 
     @property
     def span(self) -> Span:
-        if self.left is None or (self.joined and self.joined.value.first_day > self.left.value.last_day):
-            return ALWAYS
-        return date.min, self.left.value.last_day
+        spells = spells_of(self.first_days, self.last_days)
+        return (date.min, spells[-1][1]) if spells else ALWAYS
+
+    @property
+    def first_days(self) -> list[Said[date]]:
+        return [Said(stamp, joined.first_day) for stamp, joined in self.joinings.values()]
+
+    @property
+    def last_days(self) -> list[Said[date]]:
+        return [Said(stamp, left.last_day) for stamp, left in self.leavings.values()]
 
     def all_said(self) -> Iterable[Said[object]]:
-        return [*self.terms.values(), *filter(None, (self.joined, self.left))]
+        return [*self.terms.values(), *self.joinings.values(), *self.leavings.values()]
 
     def _over(self, kept: Self) -> Self:
         return replace(
             self,
             terms=later_of_each(kept.terms, self.terms),
-            joined=later_if_any(kept.joined, self.joined),
-            left=later_if_any(kept.left, self.left),
+            joinings=later_of_each(kept.joinings, self.joinings),
             leavings=later_of_each(kept.leavings, self.leavings),
         )
 
@@ -228,6 +256,13 @@ class Absence(NamedTuple):
     first_day: date
     last_day: date | None
     """None until further notice."""
+    from_noon: bool = False
+    until_noon: bool = False
+
+    @classmethod
+    def of(cls, data: events.SicknessReported | events.LeaveBooked) -> Self:
+        kind = data.kind if isinstance(data, events.LeaveBooked) else "sickness"
+        return cls(data.nurse, kind, data.first_day, data.last_day, data.from_noon, data.until_noon)
 
     @property
     def span(self) -> Span:
@@ -235,6 +270,13 @@ class Absence(NamedTuple):
 
     def holds(self, day: date) -> bool:
         return self.first_day <= day <= (self.last_day or day)
+
+    def halves_of(self, day: date) -> set[Half]:
+        if not self.holds(day):
+            return set()
+        if self.from_noon and day == self.first_day:
+            return {"pm"}
+        return {"am"} if self.until_noon and day == self.last_day else {"am", "pm"}
 
 
 @dataclass(frozen=True)

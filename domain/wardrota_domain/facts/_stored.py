@@ -44,7 +44,7 @@ def _labelled(fact: kinds.Fact) -> Iterator[tuple[str, Said[object]]]:
         case kinds.NurseFact():
             for (first, is_in_hours), terms in fact.terms.items():
                 yield f"terms/{first or ''}" + "/hours" * is_in_hours, terms
-            yield from ((label, said) for label, said in (("joined", fact.joined), ("left", fact.left)) if said)
+            yield from ((f"joined/{first}", said) for first, said in fact.joinings.items())
             yield from ((f"named/{last}/{_time(time)}", said) for (last, time), said in fact.leavings.items())
         case kinds.AbsenceFact():
             yield "latest", fact.latest
@@ -62,9 +62,12 @@ def _fields(fact: kinds.Fact, value: object) -> Fields:
             return {"nurse": fact.nurse, **value.model_dump(mode="json")}
         case kinds.Worked(nurse, first_day, cells):
             return {"nurse": nurse, "week": str(first_day), "line": shortest_form(cells)}
-        case kinds.Absence(nurse, why, first_day, last_day):
+        case kinds.Mapped():
+            return value._asdict()
+        case kinds.Absence(nurse, why, first_day, last_day, from_noon, until_noon):
+            halves = dict.fromkeys(["from_noon"] * from_noon + ["until_noon"] * until_noon, True)
             dates = {"first_day": str(first_day), "last_day": last_day and str(last_day)}
-            return {"kind": why, "absence": fact.key, "nurse": nurse, **dates}
+            return {"kind": why, "absence": fact.key, "nurse": nurse, **dates, **halves}
         case BaseModel():
             return value.model_dump(mode="json", exclude={"ward"})
     return {"absence": fact.key}  # a cancellation
@@ -91,7 +94,8 @@ def _read_data(ward: str, stored: Stored, prefix: str, model: type[Data]) -> lis
 
 def _absence(fields: Fields) -> kinds.Absence:
     last_day = date.fromisoformat(fields["last_day"]) if fields["last_day"] else None
-    return kinds.Absence(fields["nurse"], fields["kind"], date.fromisoformat(fields["first_day"]), last_day)
+    halves = "from_noon" in fields, "until_noon" in fields
+    return kinds.Absence(fields["nurse"], fields["kind"], date.fromisoformat(fields["first_day"]), last_day, *halves)
 
 
 def _worked(fields: Fields) -> kinds.Worked:
@@ -115,8 +119,7 @@ def _nurse_fact(ward: str, nurse: str, stored: Stored) -> kinds.NurseFact:
     return kinds.NurseFact(
         nurse,
         terms={kinds.TermsKey.of(said.value): said for said in _read_data(ward, stored, "terms/", events.NurseUpdated)},
-        joined=next(iter(_read_data(ward, stored, "joined", events.NurseJoined)), None),
-        left=next(iter(_read_data(ward, stored, "left", events.NurseLeft)), None),
+        joinings={said.value.first_day: said for said in _read_data(ward, stored, "joined", events.NurseJoined)},
         leavings={(said.value.last_day, said.stamp.time): said for said in leavings},
     )
 
@@ -144,6 +147,8 @@ def from_stored(ward: str, kind: str, key: str, stored: Stored) -> kinds.Fact:
         case "adjustment":
             made = _read_data(ward, stored, "", events.PenaltyAdjusted)
             return kinds.AdjustmentFact(nurse, date.fromisoformat(day), {said.value.pattern: said for said in made})
+        case "mapping":
+            return kinds.MappingFact(*_read(stored, "latest", lambda fields: kinds.Mapped(**fields)))
         case "worked":
             return kinds.WorkedFact(*_read(stored, "latest", _worked))
     fact_of, model = _SINGLES[kind]

@@ -10,8 +10,7 @@ from ._said import Said, Stamp
 
 
 def _absence(data: events.SicknessReported | events.LeaveBooked, stamp: Stamp) -> kinds.AbsenceFact:
-    why = data.kind if isinstance(data, events.LeaveBooked) else "sickness"
-    said = Said(stamp, kinds.Absence(data.nurse, why, data.first_day, data.last_day))
+    said = Said(stamp, kinds.Absence.of(data))
     return kinds.AbsenceFact(data.absence, said, {(data.first_day, data.last_day, stamp.time): said})
 
 
@@ -30,10 +29,9 @@ def facts_of(event: Event[StaffingData]) -> list[kinds.Fact]:
         case events.NurseUpdated():
             return [kinds.NurseFact(data.nurse, terms={kinds.TermsKey.of(data): Said(stamp, data)})]
         case events.NurseJoined():
-            return [kinds.NurseFact(data.nurse, joined=Said(stamp, data))]
+            return [kinds.NurseFact(data.nurse, joinings={data.first_day: Said(stamp, data)})]
         case events.NurseLeft():
-            left = Said(stamp, data)
-            return [kinds.NurseFact(data.nurse, left=left, leavings={(data.last_day, stamp.time): left})]
+            return [kinds.NurseFact(data.nurse, leavings={(data.last_day, stamp.time): Said(stamp, data)})]
         case events.SicknessReported() | events.LeaveBooked():
             return [_absence(data, stamp)]
         case events.AbsenceCancelled():
@@ -49,8 +47,12 @@ def facts_of(event: Event[StaffingData]) -> list[kinds.Fact]:
         case events.PenaltyAdjusted():
             return [kinds.AdjustmentFact(data.nurse, data.week, {data.pattern: Said(stamp, data)})]
         case events.WeekWorked():
-            weeks = (kinds.Worked(nurse, data.week, cells_of(line)) for nurse, line in data.shifts.items())
+            weeks = (kinds.Worked(nurse, data.week, cells_of(line)[: data.days]) for nurse, line in data.shifts.items())
             return [kinds.WorkedFact(Said(stamp, worked)) for worked in weeks]
+        case events.SheetMapped():
+            parts = {"columns": data.columns, "codes": data.codes, "nurses": data.nurses}
+            mapped = (kinds.Mapped(data.sheet, part, *pair) for part in parts for pair in parts[part].items())
+            return [kinds.MappingFact(Said(stamp, one)) for one in mapped]
         case events.RosterRequested():
             return [kinds.RequestFact(Said(stamp, data))]
     return []

@@ -1,5 +1,6 @@
 """A nurse's terms and absence, date by date."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
@@ -20,6 +21,8 @@ class Days(NamedTuple):
     """Annual leave or training."""
     sick: set[int]
     long_away: set[int]
+    halves: set[int]
+    """Dates of leave or sickness of which only half is credited."""
 
 
 def weekly_minutes(terms: NurseUpdated) -> float:
@@ -43,11 +46,15 @@ def _terms_by_date(nurse: Nurse, period: Period) -> Iterator[NurseUpdated | None
 
 
 def days_of(nurse: Nurse, period: Period) -> Days:
-    days = Days(list(_terms_by_date(nurse, period)), set(), set(), set())
+    days = Days(list(_terms_by_date(nurse, period)), set(), set(), set(), set())
+    credited = defaultdict[int, set[str]](set)
     for absence in filter(None, (fact.latest.value for fact in nurse.absences)):
         first, last = absence.span
         places = range(max(-7, (first - period.start).days), min(len(period.dates) + 7, (last - period.start).days + 1))
         days.sick.update(places if absence.kind == "sickness" else ())
         days.leave.update(places if absence.kind in ("annual", "training") else ())
         days.long_away.update(places if last - first >= _LONG_ABSENCE else ())
+        for at in places if absence.kind != "unavailable" else ():
+            credited[at] |= absence.halves_of(period.start + DAY * at)
+    days.halves.update(at for at, halves in credited.items() if len(halves) == 1)
     return days

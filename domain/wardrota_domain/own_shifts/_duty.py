@@ -1,6 +1,6 @@
 """What one nurse owes a period, and the row that moves her not at all."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -57,14 +57,13 @@ class Duty:
         return sum(times.worked(at, cell) for at, cell in enumerate(row) if cell and self.overtime.get(at) != cell)
 
 
-def _fifths(times: Times, days: Days, sick: Collection[int]) -> set[int]:
-    """The dates that each credit a fifth of her week: at most five of a ward week, the earliest first."""
-    credited, in_week = set(), Counter[int]()
+def _fifths(times: Times, days: Days, sick: Collection[int]) -> dict[int, float]:
+    """The fifths of her week that each date credits: at most five in a ward week, the earliest first."""
+    credited, in_week = {}, defaultdict[int, float](float)
     for at in sorted(days.leave | {at for at in days.sick if at < 0 or at in sick}):
         week = at - times.place_in_week(at)
-        in_week[week] += 1
-        if in_week[week] <= 5:
-            credited.add(at)
+        credited[at] = min(0.5 if at in days.halves else 1, 5 - in_week[week])
+        in_week[week] += credited[at]
     return credited
 
 
@@ -72,7 +71,7 @@ def _due(times: Times, days: Days, counted: set[int], standing: Standing) -> flo
     fifths, due = _fifths(times, days, standing.planned_around), 0.0
     for at in sorted(counted):
         if terms := days.terms[at]:
-            due += weekly_minutes(terms) * (1 / 7 - (at in fifths) / 5)
+            due += weekly_minutes(terms) * (1 / 7 - fifths.get(at, 0) / 5)
     return due - sum(times.worked(at, one.code) for at, one in standing.taken.items() if one.is_credited)
 
 
@@ -85,7 +84,7 @@ def _after_absence(
     held = {at: one.code for at, one in stored.taken.items()} | {at: code for at, code in enumerate(cells) if code}
     for at, code in held.items():
         if (at, code) in away.lost:
-            is_sickness = (at if at in away.absent else at + 1) in days.sick - days.leave
+            is_sickness = (at if away.shows(at, code) else at + 1) in days.sick - days.leave
             is_credited = is_sickness and at not in stored.extras and days.terms[at] is not None
             cells[at], taken[at] = None, Taken(code, is_credited)
         elif cells[at] is None and times.span(at, code)[0] < notice:
@@ -105,7 +104,7 @@ def duty_of(ward: Ward, nurse: Nurse, times: Times, deadlines: Deadlines, from_s
     else:
         closed = deadlines.begun if from_scratch else deadlines.notice
         passed = sum(times.first_start(at) < closed for at in places)
-        standing = Standing(planned_around=sorted(away.absent), first_due=passed)
+        standing = Standing(planned_around=sorted({*away.absent, *away.halves}), first_due=passed)
     cells = list(accepted.shifts.get(nurse.id, period.off_row) if accepted else period.off_row)
     taken, returning = _after_absence(cells, standing, times, days, away, deadlines.notice)
 

@@ -6,7 +6,7 @@ from datetime import datetime
 from wardrota_contracts import ChangeV2, ExplanationV2, OptionV2
 
 from ..planning import Occasion
-from ..ward import Roster, Row, Ward, lists_of, say
+from ..ward import Roster, Row, Ward, lists_of, remarks_on, say
 from ._candidates import with_candidates
 from ._cover import PeriodCover
 from ._limits import WORDS
@@ -42,6 +42,7 @@ class Describer:
         return min((start for one in shifts if (start := self._period.begins(*one)) > self._occasion.now), default=None)
 
     def _ward_notes(self) -> Iterator[str]:
+        yield from remarks_on(self._ward, self._period)
         yield from unused_settings(self._ward, self._period, self._cover)
         if self._occasion.mode.from_scratch and self._occasion.is_repair:
             yield f"The {self._period.noun} has begun, so it was repaired and not planned from scratch."

@@ -24,7 +24,11 @@ class PlacedWish(NamedTuple):
 def codes_wished(period: Period, word: str) -> list[str]:
     if word in WISH_WORDS and word not in period.shifts:
         return [code for code, shift in period.shifts.items() if word == "any" or shift.is_night == (word == "night")]
-    return list(filter(None, [period.code_of(word)]))
+    if code := period.code_of(word):
+        return [code]
+    if word in ("early", "late") and (letter := word[0].upper()) in period.shifts:
+        return [letter]
+    return [code for code, shift in period.shifts.items() if shift.time_of_day == word]
 
 
 def wishes_of(nurse: Nurse, period: Period) -> Iterator[PlacedWish]:

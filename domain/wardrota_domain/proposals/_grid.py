@@ -49,6 +49,7 @@ class Grid(NamedTuple):
 
 def _rows(planning: Planning, option: AnyOption) -> Iterator[GridRow]:
     period, roster, planned = planning.occasion.period, roster_of(option.shifts), set(planning.nurses)
+    names = planning.ward.names(period)
     before = {(change.nurse, change.date): None if change.before == "-" else change.before for change in option.changes}
     if isinstance(option, OptionV2):
         hours, short_rests, breaches = option.hours, set(), {(one.nurse, one.date) for one in option.breaches}
@@ -56,7 +57,7 @@ def _rows(planning: Planning, option: AnyOption) -> Iterator[GridRow]:
         hours, short_rests, breaches = {}, {(one.nurse, one.date) for one in option.short_rests}, set()
     for key in {*roster, *(change.nurse for change in option.changes)}:
         nurse = planning.ward.nurses[key] if key in planned else None
-        absent = nurse.away_in(period).absent if nurse else range(len(period.dates))
+        away = nurse.away_in(period) if nurse else None
         pins, explanation = planning.held_pins(key) if nurse else {}, option.explanations.get(key)
         unwished = {wish.date for wish in explanation.unmet_wishes} if explanation else set()
         cells = [
@@ -64,7 +65,7 @@ def _rows(planning: Planning, option: AnyOption) -> Iterator[GridRow]:
                 day,
                 code,
                 was=before.get((key, day), code),
-                is_away=at in absent,
+                is_away=not away or away.shows(at, code),
                 is_pinned=at in pins and pins[at] == code,
                 is_unwished=day in unwished,
                 is_short_of_rest=(key, day) in short_rests,
@@ -74,7 +75,7 @@ def _rows(planning: Planning, option: AnyOption) -> Iterator[GridRow]:
         ]
         terms = nurse.terms_in(period) if nurse else None
         grade, roles = (terms.grade, ", ".join(terms.roles)) if terms else (None, "")
-        yield GridRow(key, (terms and terms.name) or key, grade, cells, explanation, roles, hours.get(key))
+        yield GridRow(key, names.get(key, key), grade, cells, explanation, roles, hours.get(key))
 
 
 def grid_of(planning: Planning, option: AnyOption) -> Grid:

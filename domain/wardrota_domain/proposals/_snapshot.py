@@ -25,7 +25,7 @@ class Snapshot(NamedTuple):
     def pack(self) -> bytes:
         ward, occasion = self.planning.ward, self.planning.occasion
         content = {
-            "format": 1,
+            "format": 2,
             "engine": self.engine,
             "search": {name: value for name, value in vars(self.search).items() if name != "abandon"},
             "ward": ward.id,
@@ -41,7 +41,8 @@ class Snapshot(NamedTuple):
     def unpack(cls, packed: bytes) -> "Snapshot":
         content = json.loads(zlib.decompress(packed))
         facts = (from_stored(content["ward"], *fact) for fact in content["facts"])
-        ward = Ward(content["ward"], facts, map(PeriodRecord.model_validate, content["records"]))
+        records = map(PeriodRecord.model_validate, content["records"])
+        ward = Ward(content["ward"], facts, records, as_first_released=content["format"] == 1)
         start, now = date.fromisoformat(content["week"]), datetime.fromisoformat(content["now"])
         planning = planning_for(ward, start, now, Mode(**content["mode"]))
         return cls(planning, Search(**{"evens_out": False} | content["search"]), content["engine"])

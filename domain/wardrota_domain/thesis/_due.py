@@ -13,7 +13,7 @@ def shifts_due(basis: Basis) -> dict[Side, int]:
     """For each side that her contract leaves open."""
     contract = basis.contract
     gone = (basis.gone | basis.begun).bit_count()
-    leave = (basis.leave & ~(basis.gone | basis.begun)).bit_count()
+    leave = (basis.leave & ~(basis.gone | basis.begun)).bit_count() + (basis.halves & ~basis.begun).bit_count() // 2
 
     def reduced(shifts: int) -> int:
         return max(0, round(shifts * (7 - gone) / 7) - min(leave, math.ceil(leave * shifts / 5)))
@@ -28,4 +28,6 @@ def shifts_due(basis: Basis) -> dict[Side, int]:
 def still_credited(basis: Basis, away: Away) -> dict[str, int]:
     """The credited dates on which she is still absent. Absence reported since takes accepted shifts instead."""
     absent = bits(away.gone | away.leave)
-    return {"gone": basis.gone & absent, "leave": basis.leave & absent}
+    shortened = (basis.gone | basis.leave) & bits(away.credited_halves)
+    halves = basis.halves & (absent | bits(away.credited_halves)) | shortened
+    return {"gone": basis.gone & absent, "leave": basis.leave & absent, "halves": halves}

@@ -64,12 +64,36 @@ def _pins(nurse: Nurse, week: Period) -> dict[int, Pin]:
     }
 
 
-def _first_duty(nurse: Nurse, away: Away, occasion: Occasion, slots: Slots, edges: Edges) -> Duty:
+def _only_shifts(away: Away, pins: dict[int, Pin], accepted: Standing | None) -> dict[int, str]:
+    """If the shift that is lost is the one that she has, her day is lost with it."""
+    left = {day: {"E", "L"} - lost for day, lost in away.halves.items()}
+
+    def held(day: int) -> set[str]:
+        return {pins[day].letter} if day in pins else {accepted.line[day], accepted.taken[day]} if accepted else set()
+
+    return {
+        day: min(letters)
+        for day, letters in left.items()
+        if len(letters) == 1 and (letters <= held(day) or held(day).isdisjoint("EL"))
+    }
+
+
+def _first_duty(
+    nurse: Nurse, away: Away, occasion: Occasion, slots: Slots, edges: Edges, accepted: Standing | None
+) -> Duty:
     week = occasion.period
     pins, contract = _pins(nurse, week), contract_of(nurse.terms_in(week))
-    basis = Basis(contract=contract, gone=bits(away.gone), leave=bits(away.leave), begun=slots.in_notice & DAYS)
+    basis = Basis(
+        contract=contract,
+        gone=bits(away.gone),
+        leave=bits(away.leave),
+        begun=slots.in_notice & DAYS,
+        halves=bits(away.credited_halves),
+    )
+    only_shifts = _only_shifts(away, pins, accepted)
     limits = Limits(
-        lost=bits(day + 7 * (letter == "N") for day, letter in away.lost),
+        lost=bits(day + 7 * (letter == "N") for day, letter in away.lost) & ~bits(only_shifts),
+        only_shifts=only_shifts,
         begun=slots.begun,
         edges=edges,
         pins=pins,
@@ -118,6 +142,7 @@ def _replan(first: Duty, accepted: Standing, nurse: Nurse, away: Away, occasion:
 
 def duty_of(nurse: Nurse, occasion: Occasion, slots: Slots, edges: Edges) -> Duty:
     away = nurse.away_in(occasion.period)
-    first = _first_duty(nurse, away, occasion, slots, edges)
     stored = occasion.accepted.standings.get(nurse.id) if occasion.accepted else None
-    return _replan(first, Standing.model_validate(stored), nurse, away, occasion) if stored else first
+    accepted = Standing.model_validate(stored) if stored else None
+    first = _first_duty(nurse, away, occasion, slots, edges, accepted)
+    return _replan(first, accepted, nurse, away, occasion) if accepted else first

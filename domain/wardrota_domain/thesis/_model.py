@@ -17,7 +17,9 @@ _WISHES = {"any": "At all", "day": "By day", "night": "The night", "early": "Ear
 def _objections(week: Period, data: StaffingData) -> Iterator[str]:
     match data:
         case events.WishesChanged():
-            yield from ("wishes.want: needs a ward with its own shifts" for wish in data.wishes if wish.want)
+            yield from (
+                "wishes.want: needs a shift, on this ward" for wish in data.wishes if wish.want and wish.shift == "any"
+            )
             yield from (
                 f"wishes.shift: must be {', '.join(_WISHES)}" for one in data.wishes if one.shift not in _WISHES
             )

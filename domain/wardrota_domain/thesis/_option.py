@@ -105,6 +105,8 @@ def _nurse_notes(row: NurseRow, line: str, week: Period, levels: int) -> Iterato
     if "contract" in row.allowed.broken:
         due = " or ".join(f"{shifts} {side}" for side, shifts in row.duty.limits.due.items()) or "none"
         yield f"{row.id} works {7 - line.count('-')} shifts where {due} are due: the other rules allow no nearer."
+    if row.duty.basis.halves.bit_count() % 2:
+        yield f"{row.id} is away for half a date. Shifts due are whole, so she is owed half a shift."
     if row.grade > levels > 1 and row.is_employed:
         yield f"{row.id} has grade {row.grade}, and counts as {levels}, the ward's lowest."
 
@@ -137,6 +139,7 @@ class Describer:
         shortfalls, bank = cover.shortfalls(roster_of(shifts)), cover.bank(roster_of(shifts))
         notes = self._shortage.reasons(shortfalls, bank, stands_still)
         notes += [note for row, line in everyone for note in _nurse_notes(row, line, week, cover.levels)]
+        notes += self._table.remarks
         if occasion.mode.from_scratch and occasion.is_repair:
             notes.append("The week has begun, so it was repaired and not planned from scratch.")
         return Option(

@@ -1,7 +1,7 @@
 """The hours of rest between shifts on consecutive dates. Early or late decides them, so this works on whole lines."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 from functools import cache
 
@@ -65,6 +65,10 @@ class RestedLines:
         left = self._among(patterns) & (self._letters[:, day] == _LETTERS.index(letter))
         self._is_left = left if left.any() else self._is_left
         return bool(left.any())
+
+    def allow_only(self, day_shifts: Mapping[int, str]) -> None:
+        for day, letter in day_shifts.items():
+            self._is_left &= self._letters[:, day] != _LETTERS.index("L" if letter == "E" else "E")
 
     def keep_best(self, patterns: Patterns) -> None:
         left = self._among(patterns)

@@ -19,6 +19,9 @@ from ._rules import Allowed, Edges, Pin, allowed_patterns
 from ._slots import Slots
 from ._terms import grade_of
 
+_OTHER_SHIFTS = {"early": ("late", "night"), "late": ("early", "night"), "day": ("night",), "night": ("day",)}
+"""A wish for a shift counts as one against these."""
+
 
 @dataclass(frozen=True)
 class NurseRow:
@@ -72,17 +75,17 @@ def _fixed_shifts(duty: Duty, allowed: Allowed) -> dict[int, str]:
     kept = {day: letter for day, letter in enumerate(duty.usual) if letter in "EL" and limits.in_notice >> day & 1}
     pinned = {day: pin.letter for day, pin in allowed.held_pins.items() if pin.letter in "EL"}
     if allowed.lines:  # the lines that are left have settled what can be kept
-        return pinned
-    return kept | pinned | {day: letter for day, letter in kept.items() if limits.begun >> day & 1}
+        return pinned | dict(limits.only_shifts)
+    begun = {day: letter for day, letter in kept.items() if limits.begun >> day & 1}
+    return kept | pinned | begun | dict(limits.only_shifts)
 
 
 def _tastes(nurse: Nurse, week: Period) -> Tastes:
-    wishes = {
-        (at, wish.shift): wish.strength
-        for at, day in enumerate(week.dates)
-        for wish in nurse.wishes_on(day)
-        if wish.shift in LETTERS_AGAINST and not wish.want
-    }
+    wishes: dict[tuple[int, str], int] = {}
+    for at, day in enumerate(week.dates):
+        for wish in nurse.wishes_on(day):
+            for shift in _OTHER_SHIFTS.get(wish.shift, ()) if wish.want else {wish.shift} & LETTERS_AGAINST.keys():
+                wishes[at, shift] = max(wish.strength, wishes.get((at, shift), 0))
     return Tastes(wishes, nurse.terms_in(week).prefers)
 
 

@@ -1,7 +1,7 @@
 """The rules that are never broken. They leave patterns out of a nurse's row; where two collide, the earlier wins."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
 
@@ -84,6 +84,8 @@ class Limits:
     may_mix: int = 0
     """Slots off her side that she may keep."""
     is_bound_to_side: bool = False
+    only_shifts: Mapping[int, str] = field(default_factory=dict)
+    """The days on which half a day's absence leaves her only the early shift, or only the late."""
 
 
 class Allowed(NamedTuple):
@@ -151,6 +153,7 @@ def allowed_patterns(limits: Limits, lines: RestedLines | None, usual: str) -> A
     sieve.apply("past", count((sieve.patterns ^ limits.usual) & limits.begun & ~limits.open_lates))
     sieve.apply("rest", limits.edges.short_rests(sieve.patterns))
     if lines:
+        lines.allow_only(limits.only_shifts)
         _keep_shifts(sieve, lines, usual, limits.begun)
         lines.keep_best(sieve.patterns)
         sieve.apply("min_rest", lines.lack(sieve.patterns))

@@ -39,7 +39,9 @@ class Shortage:
         still = " still" if len(ahead) < 14 else ""
         givers = "the nurses' remaining shifts" if self._occasion.is_repair else "the contracts"
         if most_nights < nights:
-            return f"{nights} night shifts{grade} are{still} needed, and {givers} give at most {most_nights}."
+            reason = f"{nights} night shifts{grade} are{still} needed, and {givers} give at most {most_nights}."
+            beside = f" {days} day shifts are needed too, and beside those nights they give {days_beside[most_nights]}."
+            return reason + beside * (days_beside[most_nights] < days)
         if days_beside[nights] < days:
             return (
                 f"{days} day and {nights} night shifts{grade} are{still} needed, "

@@ -13,6 +13,8 @@ class Basis(Record):
     gone: int
     leave: int
     begun: int
+    halves: int = 0
+    """Two of these count as a date of leave."""
 
 
 class Standing(Record):

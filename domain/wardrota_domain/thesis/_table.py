@@ -1,14 +1,14 @@
 """The week's penalty table: a row for each nurse, and the groups in which the rows count."""
 
 from ..planning import Occasion
-from ..ward import Nurse, Ward
+from ..ward import Nurse, Ward, remarks_on
 from ._row import NurseRow, RowMaker
 from ._slots import Slots
 
 
 class Table:
-    def __init__(self, rows: list[NurseRow], levels: int) -> None:
-        self.rows = rows
+    def __init__(self, rows: list[NurseRow], levels: int, remarks: list[str]) -> None:
+        self.rows, self.remarks = rows, remarks
         self.by_level = [
             [at for at, row in enumerate(rows) if min(row.grade, levels) <= level + 1] for level in range(levels)
         ]
@@ -28,6 +28,5 @@ def _takes_part(nurse: Nurse, occasion: Occasion) -> bool:
 
 def table_of(ward: Ward, occasion: Occasion, slots: Slots, levels: int) -> Table:
     maker = RowMaker(ward, occasion, slots)
-    return Table(
-        [maker.row_of(nurse) for nurse in ward.staff(occasion.period).values() if _takes_part(nurse, occasion)], levels
-    )
+    rows = [maker.row_of(nurse) for nurse in ward.staff(occasion.period).values() if _takes_part(nurse, occasion)]
+    return Table(rows, levels, list(remarks_on(ward, occasion.period)))

@@ -4,9 +4,10 @@ from ._calendar import DAY, LONGEST_PERIOD, WEEK, WEEKDAYS, Calendar, Period, Sh
 from ._nurse import Away, Nurse, is_known, most_at_once
 from ._reach import reach_of
 from ._records import Accepted, Carried, Mode, PeriodRecord, Proposed, Record, proposal_id
+from ._remarks import plain_id, remarks_on, say_overridden
 from ._roster import Cell, Roster, Row, lines_of, lists_of, roster_of
 from ._setup import Setup
-from ._ward import LATER_PERIODS, LOOK_BACK, NEIGHBOUR_WEEKS, Ward, first_counted, weeks_seen, window
+from ._ward import LATER_PERIODS, LOOK_BACK, NEIGHBOUR_WEEKS, Ward, first_counted, told_apart, weeks_seen, window
 
 __all__ = [
     "DAY",
@@ -37,10 +38,14 @@ __all__ = [
     "lines_of",
     "lists_of",
     "most_at_once",
+    "plain_id",
     "proposal_id",
     "reach_of",
+    "remarks_on",
     "roster_of",
     "say",
+    "say_overridden",
+    "told_apart",
     "week_start",
     "weeks_seen",
     "window",

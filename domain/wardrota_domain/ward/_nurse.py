@@ -1,14 +1,27 @@
 """One nurse, as her facts describe her."""
 
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import date, datetime, time
 from functools import cached_property
 from typing import NamedTuple
 
 from wardrota_contracts import NurseUpdated, ShiftPinned, Wish
 
-from ..facts import AbsenceFact, AdjustmentFact, Fact, NurseFact, PinFact, Said, WishesFact, WorkedFact
-from ._calendar import WEEKDAYS, Period
+from ..facts import (
+    Absence,
+    AbsenceFact,
+    AdjustmentFact,
+    Fact,
+    Half,
+    NurseFact,
+    PinFact,
+    Said,
+    WishesFact,
+    WorkedFact,
+    single_spell,
+    spells_of,
+)
+from ._calendar import WEEKDAYS, Period, ShiftType
 from ._roster import Cell, Row
 
 
@@ -22,14 +35,27 @@ class Away(NamedTuple):
     """Others, of annual leave or training."""
     lost: set[tuple[int, str]]
     """The dates and codes of the shifts that she cannot work."""
+    halves: dict[int, set[str]]
+    """The dates of which she is absent for half, with the codes that this rules out."""
+    credited_halves: set[int]
+
+    def shows(self, at: int, cell: Cell) -> bool:
+        """Whether a grid says "away" in place of this cell."""
+        return at in self.absent or (at in self.halves and (cell is None or cell in self.halves[at]))
 
     def taken_from(self, row: Row) -> Row:
         return tuple(None if (at, cell) in self.lost else cell for at, cell in enumerate(row)) if self.lost else row
 
 
+def _overlaps(shift: ShiftType, half: Half) -> bool:
+    """On its own date."""
+    return shift.start < time(12) if half == "am" else not shift.start < shift.end <= time(12)
+
+
 class Nurse:
-    def __init__(self, own: NurseFact, others: Iterable[Fact] = ()) -> None:
-        self.id, self._own = own.id, own
+    def __init__(self, own: NurseFact, others: Iterable[Fact] = (), as_first_released: bool = False) -> None:
+        """`as_first_released` reads the facts without later corrections, to replay a proposal of that time."""
+        self.id, self._own, self._as_first_released = own.id, own, as_first_released
         self.absences: list[AbsenceFact] = []
         self._worked: list[WorkedFact] = []
         self._wishes: dict[date | str, WishesFact] = {}
@@ -59,8 +85,17 @@ class Nurse:
         return bool(self._terms[period.has_own_shifts])
 
     def all_terms(self, in_hours: bool) -> list[NurseUpdated]:
-        """The earliest first. It also holds before its date."""
+        """The earliest first. It also holds before its date, if she joined before that."""
         return self._terms[in_hours]
+
+    def overriding(self, in_hours: bool) -> NurseUpdated | None:
+        """Dated terms that were in force already when she was given other, undated ones, which thus have no effect."""
+        said = {key.valid_from: one for key, one in self._own.terms.items() if key.is_in_hours == in_hours}
+        if (undated := said.get(None)) is None:
+            return None
+        dated = said[max((day for day in said if day and day <= undated.stamp.time.date()), default=None)]
+        is_other = dated.value.model_copy(update={"valid_from": None}) != undated.value
+        return dated.value if is_other and dated.stamp.time < undated.stamp.time else None
 
     def terms_in(self, period: Period) -> NurseUpdated:
         """Those of her first date in it. With none of its kind, the other kind at least gives her name."""
@@ -70,11 +105,15 @@ class Nurse:
 
     @cached_property
     def employment(self) -> list[tuple[date, date]]:
-        joined, left = self._own.joined, self._own.left
-        first, last = joined.value.first_day if joined else date.min, left.value.last_day if left else date.max
-        if joined and left and first > last:
-            return [(date.min, last), (first, date.max)] if joined.stamp.time > left.stamp.time else []
-        return [(first, last)]
+        own = self._own
+        if self._as_first_released:
+            return single_spell(own.first_days, own.last_days)
+        # With no first day given, her first terms' date is that.
+        since = min((key.valid_from or date.min for key in own.terms), default=date.min)
+        spells = (
+            (since if first == date.min else first, last) for first, last in spells_of(own.first_days, own.last_days)
+        )
+        return [(first, last) for first, last in spells if first <= last]
 
     def is_employed(self, day: date) -> bool:
         return any(first <= day <= last for first, last in self.employment)
@@ -83,7 +122,8 @@ class Nurse:
         """When it was first said that she would be away on this date."""
         stamps = [said.stamp for one in absences for said in one.reports.values() if said.value.holds(day)]
         if not self.is_employed(day):
-            stamps += [said.stamp for said in self._own.leavings.values() if said.value.last_day < day]
+            since = max((first for first, _ in self.employment if first < day), default=date.min)
+            stamps += [said.stamp for said in self._own.last_days if since <= said.value < day]
         return min(stamps).time if stamps else None
 
     def _lost_the_night_before(self, period: Period, at: int, named: datetime | None) -> list[tuple[int, str]]:
@@ -91,25 +131,41 @@ class Nurse:
         overnight = (shift.code for shift in period.known_shifts.values() if shift.needs_next_date)
         return [(at - 1, code) for code in overnight if at > 0 and (not named or named < period.begins(at - 1, code))]
 
+    def _add_date(self, away: Away, period: Period, at: int, absences: list[Absence], halves: set[Half]) -> None:
+        day = period.dates[at]
+        lost = {code for code, shift in period.known_shifts.items() if any(_overlaps(shift, half) for half in halves)}
+        away.lost.update((at, code) for code in lost)
+        if len(halves) == 2:
+            away.absent.add(at)
+        else:
+            away.halves[at] = lost
+
+        def halves_in(*kinds: str) -> int:
+            return len(set[Half]().union(*(one.halves_of(day) for one in absences if one.kind in kinds)))
+
+        credited = halves_in("sickness", "annual", "training")
+        if not self.is_employed(day) or (self._as_first_released and halves_in("sickness")):
+            away.gone.add(at)
+        elif credited == 2:  # falling sick on leave does not cost her the leave's credit
+            (away.leave if halves_in("annual", "training") else away.gone).add(at)
+        elif credited:
+            away.credited_halves.add(at)
+
     def away_in(self, period: Period) -> Away:
         near = (fact for fact in self.absences if fact.span[0] <= period.end and fact.span[1] >= period.start)
         standing = [(fact, absence) for fact in near if (absence := fact.latest.value)]
-        away = Away(set(), set(), set(), set())
+        away = Away(set(), set(), set(), set(), {}, set())
         for at, day in enumerate((*period.dates, period.end)):
             holding = [(fact, absence) for fact, absence in standing if absence.holds(day)]
             if not holding and self.is_employed(day):
                 continue
-            named = self._first_named(day, [fact for fact, _ in holding])
-            away.lost.update(self._lost_the_night_before(period, at, named))
-            if day == period.end:
-                break
-            away.absent.add(at)
-            away.lost.update((at, code) for code in period.known_shifts)
-            kinds = {absence.kind for _, absence in holding}
-            if "sickness" in kinds or not self.is_employed(day):
-                away.gone.add(at)
-            elif kinds - {"unavailable"}:
-                away.leave.add(at)
+            halves: set[Half] = set() if self.is_employed(day) else {"am", "pm"}
+            halves.update(*(absence.halves_of(day) for _, absence in holding))
+            if "am" in halves:
+                named = self._first_named(day, [fact for fact, _ in holding])
+                away.lost.update(self._lost_the_night_before(period, at, named))
+            if day < period.end:
+                self._add_date(away, period, at, [absence for _, absence in holding], halves)
         return away
 
     def wishes_on(self, day: date) -> list[Wish]:

@@ -1,6 +1,6 @@
 """A ward around one period: its facts, and the records of the periods near it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from datetime import date
 
@@ -42,8 +42,16 @@ def window(setup: Setup, period: Period, last_accepted: PeriodRecord | None) -> 
     return max(first, date.min + WEEK) - WEEK, period.shifted(LATER_PERIODS).end  # a week may straddle two periods
 
 
+def told_apart(names: dict[str, str]) -> dict[str, str]:
+    """By id. Namesakes get their ids beside their names."""
+    bearers = Counter(name.casefold() for name in names.values())
+    return {key: f"{name} ({key})" if bearers[name.casefold()] > 1 else name for key, name in names.items()}
+
+
 class Ward:
-    def __init__(self, ward: str, facts: Iterable[Fact], records: Iterable[PeriodRecord]) -> None:
+    def __init__(
+        self, ward: str, facts: Iterable[Fact], records: Iterable[PeriodRecord], as_first_released: bool = False
+    ) -> None:
         self.id, self.facts = ward, list(facts)
         self.records = {record.start: record for record in records}
         by_nurse: dict[str | None, list[Fact]] = defaultdict(list)
@@ -56,11 +64,14 @@ class Ward:
         }
         self._bookings = [fact.value for fact in common if isinstance(fact, BookingFact)]
         known = {fact.id: fact for fact in self.facts if type(fact) is NurseFact and fact.terms}
-        self.nurses = {key: Nurse(known[key], by_nurse[key]) for key in sorted(known)}
+        self.nurses = {key: Nurse(known[key], by_nurse[key], as_first_released) for key in sorted(known)}
 
     def staff(self, period: Period) -> dict[str, Nurse]:
         """Those whose terms are of the period's kind."""
         return {key: nurse for key, nurse in self.nurses.items() if nurse.has_terms_for(period)}
+
+    def names(self, period: Period) -> dict[str, str]:
+        return told_apart({key: nurse.terms_in(period).name or key for key, nurse in self.nurses.items()})
 
     def carried(self, period: Period) -> Carried | None:
         last = max(

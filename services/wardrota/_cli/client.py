@@ -18,20 +18,25 @@ def key_matches(binding: str, key: str) -> bool:
     return re.fullmatch("".join(words), f".{key}") is not None
 
 
+class NoService(UserError):
+    pass
+
+
 class Client:
     def __init__(self, settings: Settings) -> None:
         self._url = settings.service_url
         token = settings.token or (None if settings.url else read_local_token(settings.http_port))
+        self.has_token = bool(token)
         headers = {"Authorization": f"Bearer {token}"} if token else {}
         self._http = httpx.Client(headers=headers, timeout=60, trust_env=bool(settings.url))
 
-    def _call(self, method: str, **arguments: Any) -> Any:
+    def _call(self, method: str, path: str = "events", **arguments: Any) -> Any:
         try:
-            response = self._http.request(method, f"{self._url}/api/v1/events", **arguments)
+            response = self._http.request(method, f"{self._url}/api/v1/{path}", **arguments)
             answer = response.json()
         except (httpx.HTTPError, httpx.InvalidURL, ValueError):
             advice = "start one with `wardrota serve`, or give --http-port, --url or --broker-url"
-            raise UserError(f"no Wardrota service answers at {without_secrets(self._url)}; {advice}") from None
+            raise NoService(f"no Wardrota service answers at {without_secrets(self._url)}; {advice}") from None
         if response.status_code == 413:
             return {"status": "rejected", "reason": answer["detail"]}
         if response.is_error and "status" not in answer:
@@ -42,6 +47,13 @@ class Client:
     def send(self, body: bytes) -> tuple[str, str | None]:
         answer = self._call("POST", content=body, headers={"Content-Type": "application/cloudevents+json"})
         return answer["status"], answer["reason"]
+
+    def take_import(self, ward: str, asked: bytes) -> dict[str, Any]:
+        headers = {"Content-Type": "application/json"}
+        answer: dict[str, Any] = self._call(
+            "POST", f"wards/{ward}/imports", content=asked, headers=headers, timeout=300
+        )
+        return {"faults": [answer["reason"]]} if "status" in answer else answer
 
     def place(self) -> int:
         return int(self._call("GET")["next"])

@@ -36,6 +36,8 @@ def run_files(database: "Database", files: list[Path], on_event: Callable[[bytes
     offline, is_clean = Offline(database, on_event), True
     is_long = errors.is_terminal and len(entries) > 200
     for entry in track(entries, "Planning", console=errors, transient=True, disable=not is_long):
+        if warning := offline.warning(entry.body):
+            errors.print(f"{entry.place}: warning: {warning}")
         receipt = offline.take(entry.body)
         is_clean &= receipt.status != "rejected"
         if receipt.reason:

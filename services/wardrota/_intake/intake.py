@@ -23,19 +23,30 @@ from .._store.database import Database
 from .._store.messages import earlier_rejection, keep_rejected, log_once
 from .._store.read_ahead import stores_for
 from .._store.wards import WardStore
+from .._store.whole_ward import whole_ward
 from .._telemetry import metrics
 from .._telemetry.logs import log
 from .._telemetry.traces import span
 from .decisions import StaleAcceptance, decide
-from .merging import keys_for, merge
+from .merging import keys_for, merge, overridden
+from .sheet_ids import with_moved_sickness
 
 Status = Literal["stored", "waiting", "duplicate", "rejected"]
+_MOST_CAUSES = 1_000  # as many as a proposal names
 
 
 class Receipt(NamedTuple):
     status: Status
     event: EventRef | None
     reason: str | None = None
+
+
+class Refused(Exception):
+    """Of several events that were to be taken whole, the one at this place could not be."""
+
+    def __init__(self, at: int, reason: str) -> None:
+        super().__init__(reason)
+        self.at, self.reason = at, reason
 
 
 class _Message(NamedTuple):
@@ -61,6 +72,31 @@ class Intake:
                 refused[at] = self._reject(body, error, error.ward, error.event)
         receipts = iter(self._take_valid(messages) if messages else [])
         return [refused.get(at) or next(receipts) for at in range(len(deliveries))]
+
+    def take_whole(self, bodies: Sequence[bytes]) -> list[Receipt]:
+        """New events of one ward: all of them, or, with `Refused`, none. Nothing is kept of a refusal."""
+        messages: list[_Message] = []
+        receipts: list[Receipt] = []
+        try:
+            messages.extend(_Message(parse_staffing_event(body), body, None) for body in bodies)
+        except InvalidEvent as error:
+            raise Refused(len(messages), error.reason) from None
+        if not messages:
+            return []
+        ward = messages[0].event.data.ward
+        with self._database.writing() as connection:
+            agenda = lock_ward(connection, ward, earliest_open_week(self._clock()))
+            agenda.most_causes = _MOST_CAUSES
+            log_once(connection, [message[:2] for message in messages])
+            with whole_ward(connection, ward) as store:
+                try:
+                    receipts.extend(self._apply(store, agenda, one.event, facts_of(one.event)) for one in messages)
+                except InvalidEvent as error:
+                    raise Refused(len(receipts), error.reason) from None
+        for message, receipt in zip(messages, receipts, strict=True):
+            metrics.EVENTS.labels(metrics.discreet_name(message.event.type), receipt.status).inc()
+        log.info("events stored together", ward=ward, source=messages[0].event.source, count=len(messages))
+        return receipts
 
     def _take_valid(self, messages: list[_Message]) -> list[Receipt]:
         try:
@@ -109,10 +145,10 @@ class Intake:
             raise InvalidEvent("time: is more than a day ahead")
         if isinstance(event.data, ProposalAccepted):
             decide(store, agenda, event.data, event.ref, now)
-        elif waiting := merge(store, agenda, event, facts, now):
+        elif waiting := merge(store, agenda, event, with_moved_sickness(store, facts), now):
             outbox.publish(store.connection, [EventWaiting(ward=store.ward, event=event.ref, reason=waiting)], now)
             return Receipt("waiting", event.ref, waiting)
-        return Receipt("stored", event.ref)
+        return Receipt("stored", event.ref, overridden(store, event.data))
 
     def _reject(self, body: bytes, error: InvalidEvent, ward: str | None, event: EventRef | None) -> Receipt:
         with self._database.writing() as connection:

@@ -9,6 +9,7 @@ from wardrota_domain import (
     AbsenceFact,
     BookingFact,
     Fact,
+    Nurse,
     NurseFact,
     Period,
     RequestFact,
@@ -18,7 +19,9 @@ from wardrota_domain import (
     is_known,
     most_at_once,
     objection_to,
+    plain_id,
     reach_of,
+    say_overridden,
 )
 
 from .._store import outbox
@@ -47,6 +50,13 @@ def _check_accepted_periods(store: WardStore, new: Setup, old: Setup) -> None:
     raise InvalidEvent(f"data.{field}: cannot change once a roster has been accepted")
 
 
+def _may_add_staff(merged: NurseFact, before: Fact | None, now: datetime) -> bool:
+    is_as_before = (
+        is_known(before) and isinstance(before, NurseFact) and Nurse(before).employment == Nurse(merged).employment
+    )
+    return is_known(merged) and merged.span[1] >= now.date() and not is_as_before
+
+
 def _check_conflicts(store: WardStore, new: Fact, before: Fact | None, now: datetime) -> None:
     if isinstance(new, AbsenceFact) and before and len({new.nurse, before.nurse} - {None}) > 1:
         raise InvalidEvent("data.absence: this id already belongs to another nurse's absence")
@@ -56,7 +66,11 @@ def _check_conflicts(store: WardStore, new: Fact, before: Fact | None, now: date
         and _moves_periods(new.merged(before), before)
     ):
         _check_accepted_periods(store, Setup(new.merged(before)), Setup(before))
-    if isinstance(new, NurseFact) and store.may_have_staff(MAX_NURSES):
+    if (
+        isinstance(new, NurseFact)
+        and _may_add_staff(new.merged(before), before, now)
+        and store.may_have_staff(MAX_NURSES)
+    ):
         others = [fact for fact in store.staff_from(now.date()) if fact.key != new.key]
         crowd = most_at_once([*others, new.merged(before)], now.date())
         if crowd > max(MAX_NURSES, most_at_once([*others, before] if before else others, now.date())):
@@ -69,13 +83,15 @@ def _moves_periods(fact: Fact, before: Fact | None) -> bool:
     return not isinstance(before, SettingsFact) or Setup(fact).moves_periods(Setup(before))
 
 
-def _waiting_for(ward: str, changes: list[Fact], known: Known) -> str | None:
+def _waiting_for(store: WardStore, changes: list[Fact], known: Known) -> str | None:
     if WARD not in known:
-        return f"ward {ward} is not known yet; the event applies once it is configured"
+        return f"ward {store.ward} is not known yet; the event applies once it is configured"
     nurses = sorted({fact.nurse for fact in changes if fact.nurse and not is_known(known.get(("nurse", fact.nurse)))})
     if nurses:
         named = ", ".join(nurses[:10]) + " and others" * (len(nurses) > 10)
-        return f"nurse {named} is not known yet; the event applies once she is"
+        alike = [key for key in store.staff_ids() if key != nurses[0] and plain_id(key) == plain_id(nurses[0])]
+        hint = f". Is {nurses[0]} meant to be {alike[0]}?" if alike else ""
+        return f"nurse {named} is not known yet; the event applies once she is{hint}"
     if any(isinstance(fact, AbsenceFact) and known[fact.kind, fact.key].nurse is None for fact in changes):
         return "the absence is not known yet; the event applies once it is"
     return None
@@ -86,6 +102,15 @@ def _waiting_for_kind(setup: Setup | None, data: StaffingData) -> str | None:
         needed = "roles and contract.hours" if data.grade else "a grade, and contract.days and nights"
         return f"data.contract: is of the other kind of ward, and has no effect; this one needs {needed}"
     return None
+
+
+def overridden(store: WardStore, data: StaffingData) -> str | None:
+    """Why terms that were just stored have no effect."""
+    if not isinstance(data, NurseUpdated) or data.valid_from:
+        return None
+    fact = store.find({("nurse", data.nurse)}).get(("nurse", data.nurse))
+    dated = Nurse(fact).overriding(in_hours=not data.grade) if isinstance(fact, NurseFact) else None
+    return say_overridden(dated) if dated else None
 
 
 def _released(store: WardStore, current: Period, change: _Change) -> list[_Change]:
@@ -148,7 +173,7 @@ def merge(store: WardStore, agenda: Agenda, event: Event[StaffingData], told: li
         known[fact.kind, fact.key] = merged = fact.merged(before)
         if merged != before or isinstance(fact, RequestFact):
             changes.append(_Change(fact if isinstance(fact, RequestFact) else merged, before, event.source, event.id))
-    settings = Setup(ward) if isinstance(ward := known.get(WARD), SettingsFact) else None
+    settings = store.setup_of(known.get(WARD))
     current = settings.calendar.current(now) if settings else None
     earliest = current.start if current else now.date() - WEEK
     if isinstance(event.data, RosterRequested) and event.data.week < earliest:
@@ -163,4 +188,4 @@ def merge(store: WardStore, agenda: Agenda, event: Event[StaffingData], told: li
         _mark(agenda, current, settings.latest.policy.horizon_weeks, due + _released(store, current, changes[0]), now)
         if isinstance(changes[0].fact, BookingFact):
             _report_cover(store, settings, changes[0], now)
-    return _waiting_for(store.ward, told, known) or _waiting_for_kind(settings, event.data)
+    return _waiting_for(store, told, known) or _waiting_for_kind(settings, event.data)

@@ -24,7 +24,7 @@ class PlannerRole:
         """The wards that wait for a long plan, in order. If this process dies, the sweeper finds them again."""
 
     async def warm_up(self) -> None:
-        log.info("loading the search; the first time it is compiled, which takes a minute or two")
+        log.info("loading the search; the first start after an installation takes a minute longer")
         await self._worker.do(wardrota_ga.warm_up)
         await self._worker.do(wardrota_ga.warm_up, wardrota_ga.PeriodSettings())
 

@@ -1,57 +1,28 @@
 """What a cell may mean. Each reader raises `ValueError` with words for the person who made the sheet."""
 
 import re
-from contextlib import suppress
-from datetime import date, datetime, timedelta
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from .reading import UNCOMPUTED
+from .tables import UNCOMPUTED
+from .words import Vocabulary
 
-DateOrder = Literal["dmy", "mdy"]
 CONTRACT_LEVELS = {100: (5, 4), 80: (4, 3), 60: (3, 3), 50: (3, 2), 40: (2, 2), 20: (1, 1)}
+_LONGEST_WEEK = 48  # a greater bare number is a percentage
+_NAMED_SHARES = Vocabulary({"100": "full time, FT, vollzeit, VZ", "50": "half time, halbtags"})
+Unit = Literal["percent", "hours"]
 
-_TIME_OF_DAY = re.compile(r"[T ]\s*\d\d?:\d\d(:\d\d(\.\d+)?)?\s*([AP]M)?$", re.IGNORECASE)
-_IN_FIGURES = re.compile(r"(\d{1,4}) ?([-/.]) ?(\d\d?) ?\2 ?(\d{1,4})\.?")
-_IN_WORDS = [f"{start} %{year}" for start in ("%d %b", "%d %B", "%b %d", "%B %d") for year in "Yy"]
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+", re.IGNORECASE)
+
+class Amount(NamedTuple):
+    number: float
+    unit: Unit
+    is_guessed: bool = False
 
 
 def check_computed(text: str) -> None:
     if text == UNCOMPUTED:
         raise ValueError("is a formula with no value yet; open the file in a spreadsheet program, and save it")
-    if re.fullmatch(r"#(N/A|NAME\?|[A-Z/0]+!|#+)", text):
+    if text[0] == "#" and re.fullmatch(r"#(N/A|NV|NAME\?|[A-Z/0]+!|#+)", text):
         raise ValueError("is a spreadsheet's error, not a value")
-
-
-def _in_figures(first: str, separator: str, second: str, third: str, order: DateOrder | None) -> date:
-    if len(first) == 4:
-        return date(int(first), int(second), int(third))
-    if order is None and separator == "-" and len(first) == len(third) == 2:
-        raise ValueError("could begin or end with its year; write the year in full, or give the date order")
-    year, day, month = int(third) + 2000 * (len(third) == 2), int(first), int(second)
-    if order is None and separator != "." and day != month and max(day, month) <= 12:
-        raise ValueError(
-            "could be day/month or month/day; choose the date order (in a command, --date-order dmy or mdy)"
-        )
-    if order == "mdy" or (order is None and separator != "." and month > 12):
-        day, month = month, day
-    return date(year, month, day)
-
-
-def read_date(text: str, order: DateOrder | None) -> date:
-    text = _WEEKDAY.sub("", _TIME_OF_DAY.sub("", text).strip())
-    if re.fullmatch(r"[3-7]\d{4}(\.0+)?", text):  # Excel's own count of days, in a cell not formatted as a date
-        return date(1899, 12, 30) + timedelta(days=int(float(text)))
-    if re.fullmatch(r"20\d{6}", text):
-        return date.fromisoformat(text)
-    if figures := _IN_FIGURES.fullmatch(text):
-        first, separator, second, third = figures.groups()
-        return _in_figures(first, separator, second, third, order)
-    words = " ".join(re.sub(r"[-,./]|(?<=\d)(st|nd|rd|th)", " ", text).split())
-    for form in _IN_WORDS:
-        with suppress(ValueError):
-            return datetime.strptime(words, form).date()  # noqa: DTZ007 - only the date is kept
-    raise ValueError("is not a date such as 2027-01-13")
 
 
 def read_whole(text: str) -> int:
@@ -60,33 +31,51 @@ def read_whole(text: str) -> int:
     return int(number[1])
 
 
-def read_contract(text: str) -> dict[str, int]:
+def read_id(text: str) -> str:
+    if len(text) > 256 or not text.isprintable():
+        raise ValueError("must be at most 256 characters of text")
+    return text
+
+
+def read_grade(text: str) -> int:
+    return read_whole(re.sub(r"(?i)^(grade|band|level|stufe) ?", "", text))
+
+
+def read_number(text: str) -> float:
+    """Also as hours and minutes."""
+    if clock := re.fullmatch(r"([-+]?)(\d{1,4}):([0-5]\d)(:00)?", text):
+        return round(int(clock[2]) + int(clock[3]) / 60, 2) * (-1 if clock[1] == "-" else 1)
+    if not re.fullmatch(r"[-+]?\d{0,4}[.,]?\d{1,16}", text, re.ASCII):
+        raise ValueError("is not a number")
+    return float(text.replace(",", "."))
+
+
+def read_contract(text: str, usual: Unit | None = None) -> Amount | tuple[int, int]:
+    """An amount, or days and nights. `usual` is the unit that the heading names."""
     if pair := re.fullmatch(r"(\d) ?/ ?(\d)", text):
-        return {"days": int(pair[1]), "nights": int(pair[2])}
-    if share := re.fullmatch(r"(\d{0,3}[.,]?\d+) ?(%?)", text):
-        number = float(share[1].replace(",", "."))
-        level = round(number * 100 if number <= 1 and not share[2] else number, 6)
-        if level in CONTRACT_LEVELS:
-            return dict(zip(("days", "nights"), CONTRACT_LEVELS[int(level)], strict=True))
-    if re.fullmatch(r"\d{4}-\d\d-\d\d|\d\d?[- .]+[A-Za-z]{3}|[A-Za-z]{3}[- ]\d\d?", text):
-        raise ValueError("was turned into a date by Excel; format the column as text, and type days/nights again")
-    raise ValueError("must be 100%, 80%, 60%, 50%, 40% or 20%, or days/nights such as 4/3")
+        return int(pair[1]), int(pair[2])
+    if share := _NAMED_SHARES.get(text):
+        return Amount(int(share), "percent")
+    if re.fullmatch(r"\d{4}-\d\d-\d\d|\d\d?[- .]+[A-Za-z]{3}|[A-Za-z]{3}[- ]\d\d?", text) and not re.search(
+        "(?i)hrs|std|[fw]te", text
+    ):
+        raise ValueError("was turned into a date by Excel; format the column as text, and type it again")
+    found = re.fullmatch(r"(?i)([\d.,:]+) ?(?:(%)|(fte|wte|vk)|(h|hrs?|hours|std|stunden)\.?)?", text)
+    if not found:
+        raise ValueError("must be a share such as 80%, hours a week such as 30h, or days/nights such as 4/3")
+    number = read_number(found[1])
+    if found[2]:
+        return Amount(number, "percent")
+    if not found[3] and (found[4] or ":" in text or usual == "hours"):
+        return Amount(number, "hours")
+    if found[3] or number <= (1.5 if usual else 1):
+        return Amount(round(100 * number, 6), "percent")
+    if usual or number > _LONGEST_WEEK:
+        return Amount(number, "percent")
+    return Amount(number, "percent" if number in CONTRACT_LEVELS else "hours", is_guessed=True)
 
 
-def read_word(text: str, meanings: dict[str, str]) -> str:
-    """`meanings` gives each word's other spellings."""
-    for word, others in meanings.items():
-        if text.casefold() in (word, *others.split(",")):
-            return word
-    raise ValueError(f"must be one of {', '.join(meanings)}")
-
-
-def read_yes(text: str) -> bool:
-    return read_word(text, {"yes": "y,true,1,x,1.0", "no": "n,false,0,-,0.0"}) == "yes"
-
-
-def read_line(text: str) -> str:
-    line = re.sub("[O0.–—]", "-", text.upper().replace(" ", ""))
-    if not re.fullmatch("[ELN-]{7}", line):
-        raise ValueError("must be seven of E, L, N and - (or O for off), such as EEL--LL")
-    return line
+def nearest_pair(percent: float) -> tuple[int, int]:
+    """Of two as near, the smaller, so that nobody is rostered beyond her contract."""
+    levels = CONTRACT_LEVELS | {0: (0, 0), 120: (6, 5)}
+    return levels[min(sorted(levels), key=lambda level: abs(level - percent))]

@@ -13,11 +13,17 @@ from openpyxl.utils import get_column_letter
 from wardrota_domain import Period, Row, Ward
 
 from .._runtime.errors import UserError
-from .importing import COLUMNS, Kind
+from .preview import Kind
 
 Form = Literal["xlsx", "csv"]
 MEDIA_TYPES = {"xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", "csv": "text/csv"}
 Rows = Sequence[Sequence[str | int]]
+COLUMNS: dict[Kind, list[str]] = {
+    "staff": ["nurse", "name", "grade", "contract", "prefers", "head", "teams", "valid_from", "roles", "hours"],
+    "wishes": ["nurse", "date", "shift", "strength", "want"],
+    "absences": ["nurse", "kind", "first_day", "last_day", "absence", "half_day"],
+    "worked": ["nurse", "week", "shifts"],
+}
 
 
 def _inert(cell: str | int) -> str:
@@ -55,15 +61,14 @@ def _write(rows: Rows, title: str, form: Form) -> bytes:
 
 
 def template(kind: Kind, form: Form) -> bytes:
-    required, optional = COLUMNS[kind]
-    return _write([required + optional], kind, form)
+    return _write([COLUMNS[kind]], kind, form)
 
 
 def _cells(ward: Ward, period: Period, nurse: str, row: Row) -> list[str | int]:
     if (known := ward.nurses.get(nurse)) is None:
         return [nurse, "", "", *(code or "" for code in row)]
     terms, away = known.terms_in(period), known.away_in(period)
-    shifts = ("away" if at in away.absent or (at, code) in away.lost else code or "" for at, code in enumerate(row))
+    shifts = ("away" if away.shows(at, code) or (at, code) in away.lost else code or "" for at, code in enumerate(row))
     return [nurse, terms.name or "", terms.grade or ", ".join(terms.roles), *shifts]
 
 

@@ -1,234 +1,150 @@
-"""Turns a sheet into events, or into a list of all that is wrong with it."""
+"""Compares a file with what its ward has on record, and says what would change or what is wrong with it."""
 
 import hashlib
-import re
-from collections.abc import Callable
-from contextlib import suppress
-from datetime import date, timedelta
+from datetime import datetime
 from functools import partial
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import NamedTuple
 
-from openpyxl.utils import get_column_letter
-from pydantic import ValidationError
-
-import wardrota_contracts as events
-from wardrota_contracts import ID_PATTERN, StaffingData, explain_error
+from wardrota_domain import objection_to
 
 from .._runtime.errors import UserError
-from . import cells
+from .absences import read_absences
+from .contracts import UNITS
+from .findings import quoted
+from .grid_dates import dated_columns
+from .grids import book_absences, read_grid
+from .headings import HEADINGS, columns_of, field_of
+from .job import Change, Job
+from .lines import WHO, Lines
+from .on_record import OnRecord
+from .preview import Import, Kind, Lacking, Preview, RowEvent
 from .reading import Sheet, read_sheet
+from .staff import read_staff
+from .tables import Row, printable
+from .ward_file import read_ward
+from .wishes import read_wishes, wishes_from_grid
+from .worked import read_worked_list, record_work
 
-Kind = Literal["staff", "wishes", "absences", "worked"]
-Value = TypeVar("Value")
-
-COLUMNS: dict[Kind, tuple[list[str], list[str]]] = {
-    "staff": (["nurse", "name", "grade", "contract"], ["prefers", "head", "teams", "valid_from"]),
-    "wishes": (["nurse", "date", "shift", "strength"], []),
-    "absences": (["nurse", "kind", "first_day", "last_day"], ["absence"]),
-    "worked": (["nurse", "week", "shifts"], []),
+_NEEDED: dict[Kind, list[tuple[str, ...]]] = {
+    "staff": [WHO, tuple(UNITS)],
+    "wishes": [WHO, ("date",)],
+    "absences": [WHO, ("first_day", "date"), ("last_day", "back_on")],
+    "worked": [WHO, ("week", "date"), ("shifts", "shift")],
 }
-"""The required columns, and the optional ones."""
-
-_OTHER_NAMES = {"nurse_id": "nurse", "team": "teams", "from": "first_day", "to": "last_day", "until": "last_day"}
-_SHIFTS = {"day": "days,d", "night": "nights,n", "early": "e", "late": "l", "any": "all"}
-_ABSENCES = {"sickness": "sick", "annual": "leave,annual leave,holiday", "training": "study", "unavailable": "unpaid"}
-_LETTERS = {"e": "early", "l": "late", "n": "night", "-": "off,o,0,away"}
+"""A list needs one column of each group."""
 
 
-class SheetErrors(UserError):
-    def __init__(self, faults: list[str]) -> None:
-        super().__init__("\n".join(faults))
-        self.faults = faults
+class Review(NamedTuple):
+    preview: Preview
+    changes: list[Change]
+    """Those that can be printed or sent: none if there is a fault or an unconfirmed alarm."""
 
 
-class Imported(NamedTuple):
-    events: list[StaffingData]
-    notes: list[str]
-    rows: list[int]
-    """The row that each event came from."""
+def _is_grid(job: Job, kind: Kind, row: Row) -> bool:
+    has_names = any(field_of(kind, title, job.mapped["columns"]) in WHO for title in row.cells[:4])
+    return kind != "staff" and len(dated_columns(row)) >= (2 if has_names else 5 if kind == "absences" else 3)
 
 
-def _column_name(title: str) -> str:
-    name = re.sub(r"[\W_]+", "_", title.casefold()).strip("_")
-    return _OTHER_NAMES.get(name, name)
-
-
-class _Row:
-    def __init__(self, number: int, values: list[str], names: list[str], order: cells.DateOrder | None) -> None:
-        self.number, self._names, self._order = number, names, order
-        self._values = dict(zip(names, values, strict=False))
-        self.faults: list[str] = []
-        if any(values[len(names) :]):
-            self.faults.append(
-                f"row {number}: has more cells than the header; a cell with a comma needs quotation marks"
-            )
-
-    def fault(self, column: str, cause: str) -> None:
-        letter = f" ({get_column_letter(self._names.index(column) + 1)})" if column in self._names else ""
-        self.faults.append(f"row {self.number}, column {column}{letter}: {cause}")
-
-    def read(self, column: str, reader: Callable[[str], Value], required: bool = True) -> Value | None:
-        text = self._values.get(column, "")
-        try:
-            if text:
-                cells.check_computed(text)
-                return reader(text)
-            if required:
-                self.fault(column, "is empty")
-        except ValueError as error:
-            shown = "".join(letter if letter.isprintable() else "?" for letter in text)
-            cause = str(error) if re.match("is |must |could |was ", str(error)) else f"is not a date ({error})"
-            self.fault(column, f'"{shown:.60}" {cause}')
-        return None
-
-    def word(self, column: str, meanings: dict[str, str], required: bool = True) -> str | None:
-        return self.read(column, lambda text: cells.read_word(text, meanings), required)
-
-    def date(self, column: str, required: bool = True) -> date | None:
-        return self.read(column, lambda text: cells.read_date(text, self._order), required)
-
-    def event(self, model: type[StaffingData], **data: Any) -> list[StaffingData]:
-        try:
-            return [model.model_validate(data)]
-        except ValidationError as error:
-            for fault in error.errors():
-                column = next(
-                    (str(part) for part in reversed(fault["loc"]) if part in self._names), str(fault["loc"][0])
-                )
-                if fault["input"] is not None:  # None stands for a cell that has its fault already
-                    self.fault(column, explain_error(fault).partition(": ")[2])
-            return []
-
-
-def _nurse_id(text: str) -> str:
-    if not re.fullmatch(ID_PATTERN, text):
-        raise ValueError("must be an id of letters, digits and . _ @ - with no spaces")
-    return text
-
-
-def _staff(row: _Row, spellings: dict[str, str], **who: Any) -> list[StaffingData]:
-    """`spellings` keeps each team's first, so that Red and red are one team."""
-    teams = filter(None, map(str.strip, re.split("[,;|]", row.read("teams", str, required=False) or "")))
-    prefers = row.word("prefers", {"days": "day,d", "nights": "night,n", "none": "-,no,either,any"}, required=False)
-    return row.event(
-        events.NurseUpdated,
-        **who,
-        name=row.read("name", str, required=False),
-        grade=row.read("grade", cells.read_whole),
-        contract=row.read("contract", cells.read_contract),
-        prefers=None if prefers == "none" else prefers,
-        head=bool(row.read("head", cells.read_yes, required=False)),
-        teams=[spellings.setdefault(team.casefold(), team) for team in teams],
-        valid_from=row.date("valid_from", required=False),
-    )
-
-
-def _wish(row: _Row, **who: Any) -> list[StaffingData]:
-    wish = {
-        "date": row.date("date"),
-        "shift": row.word("shift", _SHIFTS),
-        "strength": row.read("strength", cells.read_whole),
-    }
-    return row.event(events.WishesChanged, **who, wishes=[wish])
-
-
-def _absence(row: _Row, **who: Any) -> list[StaffingData]:
-    kind, first = row.word("kind", _ABSENCES), row.date("first_day")
-    last = row.date("last_day", required=kind not in ("sickness", None))
-    # The same nurse and first day give the same id, so that a corrected sheet replaces the absence.
-    made_up = "sheet-" + hashlib.sha256(f"{who['nurse']}/{first}".encode()).hexdigest()[:16]
-    data = who | {"absence": row.read("absence", str, required=False) or made_up, "first_day": first, "last_day": last}
+def _likeness(job: Job, kind: Kind, row: Row) -> int:
+    """To a header. Names alone count for little, since they may head the weekdays under a grid's dates."""
+    fields = {field_of(kind, title, job.mapped["columns"]) for title in row.cells} - {None}
     return (
-        row.event(events.SicknessReported, **data)
-        if kind == "sickness"
-        else row.event(events.LeaveBooked, **data, kind=kind)
+        len(fields) * (100 if fields.difference(WHO) else 20)
+        + 150 * _is_grid(job, kind, row)
+        + min(19, len({*row.cells} - {""}))
     )
 
 
-def _worked(row: _Row, ward: str, nurse: str | None) -> list[StaffingData]:
-    return row.event(
-        events.WeekWorked, ward=ward, week=row.date("week"), shifts={nurse: row.read("shifts", cells.read_line)}
+def _check_header(job: Job, kind: Kind, sheet: Sheet, columns: dict[str, int]) -> None:
+    needed = _NEEDED[kind]
+    if (kind == "staff" and job.record.staff) or (
+        kind == "absences" and "date" in columns and "first_day" not in columns
+    ):
+        needed = needed[:-1]
+    for group in (one for one in needed if columns.keys().isdisjoint(one)):
+        unknown = [one.text for one in job.findings.questions.values() if one.part == "columns" and not one.answer]
+        near = next((title for title in unknown if HEADINGS[kind].near(title) in group), None)
+        advice = f'; if it has another heading, say so: --column "{near or "HEADING":.60}={group[0]}"' * bool(unknown)
+        guess = f" (is it {quoted(near)}?)" if near else ""
+        job.findings.fault(f"the header has no column {group[0]}{guess}{advice}", sheet.header.number)
+        for question in job.findings.questions.values():
+            question.is_urgent = True
+
+
+def _read(job: Job, kind: Kind, content: bytes) -> None:
+    job.learn_meanings(kind)
+    sheet = read_sheet(content, partial(_likeness, job, kind), job.instructions, job.findings)
+    if _is_grid(job, kind, sheet.header):
+        grid = read_grid(job, kind, sheet)
+    else:
+        columns = columns_of(kind, sheet, job.mapped["columns"], job.findings)
+        _check_header(job, kind, sheet, columns)
+        if job.findings.lines("fault"):
+            return
+        if not sheet.rows:
+            raise UserError("the sheet has no rows below its header")
+        lines = Lines(job, sheet, columns)
+        if job.findings.lines("fault"):
+            return
+        if kind != "worked":
+            {"staff": read_staff, "wishes": read_wishes, "absences": read_absences}[kind](job, lines)
+            return
+        grid = read_worked_list(job, lines)
+    if not grid and not job.findings.lines("fault"):
+        raise UserError("the sheet has no nurses below its header")
+    book_absences(job, grid)
+    if kind == "absences":
+        job.findings.note("Only the grid's absences are read.")
+    else:
+        (wishes_from_grid if kind == "wishes" else record_work)(job, grid)
+
+
+def _preview(job: Job) -> Preview:
+    findings, changes = job.findings, job.changes
+
+    def said(verb: str) -> list[str]:
+        return [printable(change.words) for change in changes if change.verb == verb]
+
+    preview = Preview(
+        is_compared=job.record.setup is not None,
+        faults=findings.lines("fault"),
+        doubts=findings.lines("alarm") + findings.lines("doubt"),
+        notes=findings.lines("note"),
+        questions=list(findings.questions.values()),
     )
+    if not preview.faults:
+        preview.new_nurses = [printable(f"{job.name_of(nurse)} ({nurse})") for nurse in job.newcomers]
+        preview.added, preview.changed, preview.withdrawn = map(said, ("add", "change", "withdraw"))
+        preview.unchanged = sum(change.verb == "keep" for change in changes)
+        preview.lacking = [Lacking(key=key, words=printable(one.words)) for key, one in job.lacking.items()]
+        decided = preview.model_dump_json(include={"added", "changed", "withdrawn", "lacking", "doubts"})
+        preview.digest = hashlib.sha256(decided.encode()).hexdigest()
+    return preview
 
 
-def _identity(data: StaffingData) -> object:
-    """Two rows with the same identity contradict each other."""
-    match data:
-        case events.NurseUpdated():
-            return data.nurse, data.valid_from
-        case events.WishesChanged():
-            return data.nurse, data.wishes[0].date, data.wishes[0].shift
-        case events.WeekWorked():
-            return *data.shifts, data.week
-    return getattr(data, "absence", None)
+def _row_event(change: Change) -> RowEvent:
+    data = change.event.model_dump(mode="json", exclude_defaults=True)
+    return RowEvent(name=change.event.event_name, data=data, row=change.row, is_new=change.verb != "keep")
 
 
-def _week_of_columns(header: list[str], order: cells.DateOrder | None) -> dict[date, int]:
-    """Seven dates in a row can be read in only one order, so there is no need to ask."""
-    for tried in (order, "dmy", "mdy"):
-        days = {}
-        for at, title in enumerate(header):
-            with suppress(ValueError):
-                days[cells.read_date(title, tried)] = at
-        if len(days) == 7 and max(days) - min(days) == timedelta(days=6):
-            return dict(sorted(days.items()))
-    return {}
-
-
-def _from_grid(sheet: Sheet, order: cells.DateOrder | None) -> tuple[Sheet, list[str]]:
-    """A roster as it is exported, with a column for each date, in the form of the `worked` template; and its faults."""
-    days, names = _week_of_columns(sheet.header, order), list(map(_column_name, sheet.header))
-    if "nurse" not in names or not days:
-        return sheet, []
-    for day, at in days.items():
-        names[at] = str(day)
-    lines, faults = [], []
-    for number, values in sheet.rows:
-        row = _Row(number, values, names, order)
-        nurse = row.read("nurse", _nurse_id)
-        line = "".join(row.word(str(day), _LETTERS, required=False) or "-" for day in days)
-        faults += row.faults
-        lines += [(number, [nurse, str(min(days)), line])] if nurse else []
-    return sheet._replace(header=COLUMNS["worked"][0], rows=lines), faults
-
-
-def import_sheet(
-    kind: Kind, content: bytes, ward: str, order: cells.DateOrder | None = None, encoding: str | None = None
-) -> Imported:
-    required, optional = COLUMNS[kind]
-    sheet = read_sheet(content, lambda row: len(set(required) & set(map(_column_name, row))), encoding)
-    sheet, grid_faults = _from_grid(sheet, order) if kind == "worked" else (sheet, [])
-    names = [_column_name(title) for title in sheet.header]
-    faults = [f"row {sheet.header_row}: the header has no column {name}" for name in required if name not in names]
-    faults += [
-        f"row {sheet.header_row}: the header has the column {name} twice"
-        for name in required + optional
-        if names.count(name) > 1
-    ]
-    if faults or not sheet.rows:
-        raise SheetErrors(faults or grid_faults or ["the sheet has no rows below its header"])
-
-    readers: dict[Kind, Callable[..., list[StaffingData]]] = {
-        "staff": partial(_staff, spellings={}),
-        "wishes": _wish,
-        "absences": _absence,
-        "worked": _worked,
-    }
-    first_of: dict[object, tuple[int, StaffingData]] = {}
-    for number, values in sheet.rows:
-        row = _Row(number, values, names, order)
-        for data in readers[kind](row, ward=ward, nurse=row.read("nurse", _nurse_id)):
-            earlier, same = first_of.setdefault(_identity(data), (number, data))
-            if same != data:
-                row.fault("nurse", f"contradicts row {earlier}")
-        faults += row.faults
-    if grid_faults or faults:
-        raise SheetErrors(grid_faults + faults)
-    ignored = [
-        title for title, name in zip(sheet.header, names, strict=True) if title and name not in required + optional
-    ]
-    return Imported(
-        [data for _, data in first_of.values()],
-        sheet.notes + [f"Columns not used: {', '.join(ignored)}."] * bool(ignored),
-        [number for number, _ in first_of.values()],
-    )
+def review(ward: str, record: OnRecord, asked: Import, now: datetime) -> Review:
+    kind, content, instructions = asked.kind, asked.content, asked.instructions
+    job = Job(ward, record, instructions, record.setup.calendar.local_date(now) if record.setup else now.date())
+    try:
+        read_ward(job, content) if kind == "ward" else _read(job, kind, content)
+    except UserError as error:
+        for line in str(error).splitlines():
+            job.findings.fault(line)
+    for verb, _, event, row in job.changes if record.setup and kind != "ward" else ():
+        if record.setup and verb != "keep" and (objection := objection_to(record.setup, event, now)):
+            job.findings.fault(objection, row)
+    if not job.findings.lines("fault"):
+        for key in set(instructions.withdraw) - {"all", *job.lacking}:
+            job.findings.fault(f"--withdraw {key:.60}: is not the key of anything that the sheet lacks")
+    preview = _preview(job)
+    chosen = job.lacking.keys() if "all" in instructions.withdraw else job.lacking.keys() & set(instructions.withdraw)
+    preview.withdrawn += [one.words for one in preview.lacking if one.key in chosen]
+    is_held = preview.faults or (job.findings.lines("alarm") and not instructions.confirmed)
+    changes = [] if is_held else job.changes + [one for key, one in job.lacking.items() if key in chosen]
+    preview.is_readable, preview.events = not is_held, list(map(_row_event, changes if asked.with_events else ()))
+    return Review(preview, changes)

@@ -4,7 +4,9 @@ A period is due while it has *causes*. A ward has at most one "due" message unde
 into few plans. Every change to a ward takes the lock on its row and raises its version.
 """
 
+import math
 import time
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime
 from functools import cache
@@ -109,10 +111,20 @@ class Agenda:
         self._connection, self._ward, self.version, self._is_queued = connection, ward, version, is_queued
         self.weeks: dict[date, int] = {}
         """Those that are due or have a proposal, with how often their planning has failed."""
+        self.most_causes: float = math.inf
+        """For each week, of those that ask for nothing. More would only be bulk."""
+        self._added = Counter[date]()
+
+    def is_full(self, week: date) -> bool:
+        return self._added[week] >= self.most_causes
 
     def starts_from(self, first: Period) -> list[date]:
         """Less those left over from another first day of the week."""
-        return sorted(start for start in self.weeks if start >= first.start and first.calendar.starts_period(start))
+        return sorted(
+            start
+            for start in self.weeks
+            if start >= first.start and not self.is_full(start) and first.calendar.starts_period(start)
+        )
 
     def stir_others(self, period: Period, causes: Sequence[Cause], now: datetime, is_accepted: bool) -> None:
         """A roster is the past of later periods; once accepted it also limits how those before it may end."""
@@ -123,6 +135,9 @@ class Agenda:
     def mark(self, marks: Iterable[tuple[date, Cause]]) -> None:
         common = {"ward": self._ward, "version": self.version, "traceparent": current_traceparent()}
         for week, cause in dict.fromkeys(marks):
+            if self.is_full(week) and cause.asks == "nothing":
+                continue
+            self._added[week] += 1
             if week not in self.weeks:
                 blank = {"is_accepted": False, "uncovered": 0, "planned_version": 0, "failures": 0}
                 defer(self._connection, _ADD_WEEK, [{"ward": self._ward, "week": week, **blank}])

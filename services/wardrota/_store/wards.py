@@ -70,6 +70,15 @@ def find_proposal(connection: Connection, proposal: str) -> StoredProposal | Non
 class WardStore:
     def __init__(self, connection: Connection, ward: str) -> None:
         self.connection, self.ward = connection, ward
+        self._setup: tuple[Fact, Setup] | None = None
+
+    def setup_of(self, fact: Fact | None) -> Setup | None:
+        """The same one for a batch's events, so that its calendar is worked out once."""
+        if not isinstance(fact, SettingsFact):
+            return None
+        if self._setup is None or self._setup[0] is not fact:
+            self._setup = fact, Setup(fact)
+        return self._setup[1]
 
     def find(self, wanted: set[tuple[str, str]]) -> dict[tuple[str, str], Fact]:
         kinds, keys = map(sorted, map(set, zip(*wanted, strict=True)))
@@ -83,6 +92,14 @@ class WardStore:
 
     def facts_from(self, first: date, nurse: str | None = None) -> list[Fact]:
         return self._where(facts.c.last_day >= first, *([facts.c.nurse == nurse] if nurse else []))
+
+    def facts_of(self, kinds: list[str]) -> list[Fact]:
+        return self._where(facts.c.kind.in_(kinds))
+
+    def staff_ids(self) -> list[str]:
+        return list(
+            self.connection.scalars(select(facts.c.key).where(facts.c.ward == self.ward, facts.c.kind == "nurse"))
+        )
 
     def staff_from(self, first: date) -> list[Fact]:
         return self._where(facts.c.kind == "nurse", facts.c.last_day >= first)
@@ -108,8 +125,7 @@ class WardStore:
         defer(self.connection, _save_facts(self.connection.dialect.name), rows)
 
     def settings(self) -> Setup | None:
-        fact = self.find({("ward", "")}).get(("ward", ""))
-        return Setup(fact) if isinstance(fact, SettingsFact) else None
+        return self.setup_of(self.find({("ward", "")}).get(("ward", "")))
 
     def records(self, first: date, last: date = date.max) -> list[PeriodRecord]:
         stored = select(weeks.c.record).where(weeks.c.ward == self.ward, weeks.c.week.between(first, last))
@@ -132,7 +148,9 @@ class WardStore:
     def load(self, settings: Setup, period: Period) -> Ward:
         """What bears on one period; the rest of the ward's history is not read."""
         first, last = window(settings, period, self._last_accepted(period))
-        near = self._where(facts.c.last_day >= first, facts.c.first_day <= last, facts.c.kind != "request")
+        near = self._where(
+            facts.c.last_day >= first, facts.c.first_day <= last, facts.c.kind.not_in(["request", "mapping"])
+        )
         return Ward(self.ward, near, self.records(first, last))
 
     def accepted_starts(self) -> list[date]:

@@ -12,12 +12,13 @@ from wardrota_contracts import is_text
 from wardrota_domain import Setup
 
 from .._intake.intake import Intake
-from .._sheets.reading import MOST_BYTES
+from .._sheets.tables import MOST_BYTES
 from .._store.database import Database
 from .._store.tokens import Grant, find_grant
 from .._store.wards import WardStore
 
 COOKIE = "wardrota"
+MOST_UPLOAD_BYTES = MOST_BYTES * 4 // 3 + 2**18  # in base64, with its instructions
 
 
 class Backend(NamedTuple):
@@ -67,13 +68,22 @@ Caller = Annotated[Grant, Depends(_caller)]
 Visiting = Annotated[Visitor, Depends(_visitor)]
 
 
+async def body_of(request: Request, most_bytes: int, refusal: str) -> bytes:
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > most_bytes:
+            raise HTTPException(413, refusal)
+    return bytes(body)
+
+
 async def same_site_form(request: Request) -> FormData:
     length = request.headers.get("content-length", "")
-    if not length.isdecimal() or int(length) > MOST_BYTES + 2**16:
+    if not length.isdecimal() or int(length) > MOST_UPLOAD_BYTES:
         raise HTTPException(413, "The file is larger than 10 MB.")
     if request.headers.get("sec-fetch-site", "same-origin") not in ("same-origin", "none"):
         raise HTTPException(403, "This form was sent from another site.")
-    return await request.form(max_files=1, max_fields=50)
+    return await request.form(max_files=1, max_fields=1_000, max_part_size=MOST_UPLOAD_BYTES)
 
 
 async def _signed_form(request: Request, visitor: Visiting) -> FormData:

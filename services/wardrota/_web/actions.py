@@ -18,6 +18,7 @@ DONE = {
     "unpin": "The pin is removed.",
     "leaver": "Her last day is recorded. To correct it, record another.",
     "bank": "The bank booking is recorded.",
+    "upload": "The sheet is applied.",
     "ward": "The ward is set up. Next, upload its staff sheet.",
 }
 _LABELS = {
@@ -26,6 +27,7 @@ _LABELS = {
     "demand.": "",
     "first_day": "first day",
     "last_day": "last day",
+    "until_noon": "ending at noon",
     "option: ": "this option ",
 }
 
@@ -41,7 +43,8 @@ def _id(form: Fields, field: str) -> str:
 
 def _absence(form: Fields) -> dict[str, Any]:
     dates = {"first_day": form["first_day"], "last_day": form["last_day"] or None}
-    return {"absence": _id(form, "absence"), "nurse": form["nurse"], **dates}
+    halves = {name: bool(form[name]) for name in ("from_noon", "until_noon")}
+    return {"absence": _id(form, "absence"), "nurse": form["nurse"], **dates, **halves}
 
 
 def _levels(text: str) -> list[int | str]:

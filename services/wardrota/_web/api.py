@@ -26,7 +26,7 @@ from .._intake.intake import Status
 from .._runtime.clock import live_clock
 from .._store.tables import audit
 from .._store.wards import WardStore, configured_wards, find_proposal
-from .access import Caller, Served, require_manager, ward_settings
+from .access import Caller, Served, body_of, require_manager, ward_settings
 
 router = APIRouter(prefix="/api/v1")
 
@@ -71,12 +71,7 @@ class WeekState(BaseModel):
 
 async def _message(request: Request, grant: Caller) -> bytes:
     require_manager(grant)
-    body = bytearray()
-    async for chunk in request.stream():
-        body += chunk
-        if len(body) > MAX_BYTES:
-            raise HTTPException(413, "message: is larger than the limit of 1 MiB")
-    return bytes(body)
+    return await body_of(request, MAX_BYTES, "message: is larger than the limit of 1 MiB")
 
 
 @router.post(

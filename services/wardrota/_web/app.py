@@ -14,7 +14,7 @@ from wardrota_contracts import staffing_components
 
 from .._store.database import is_outage
 from .._telemetry.logs import log
-from . import api, board, entrance, operations
+from . import api, board, entrance, imports, operations
 from .access import Backend, Visiting
 from .pages import page
 
@@ -39,13 +39,15 @@ def create_app(backend: Backend, with_board: bool = True) -> FastAPI:
     app = FastAPI(title="Wardrota", version=version("wardrota"), openapi_url=None)
     app.state.backend = backend
     app.include_router(operations.router)
-    for router in (api.router, entrance.router, board.router, board.downloads) if with_board else ():
+    for router in (api.router, imports.router, entrance.router, board.router, board.downloads) if with_board else ():
         app.include_router(router)
 
     @app.get("/openapi.json", include_in_schema=False)
     def description(_: Visiting) -> dict[str, Any]:
         described = app.openapi()
-        described["components"]["schemas"] |= staffing_components()  # their route reads its body itself
+        described["components"]["schemas"] |= (
+            staffing_components() | imports.import_components()
+        )  # read by their routes
         return described
 
     @app.get("/static/{name}", include_in_schema=False)

@@ -1,28 +1,27 @@
 """The ward board: one week's page, its forms, and its downloads."""
 
 from datetime import date, timedelta
-from typing import Any, cast
+from typing import Any
 
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import RedirectResponse
-from starlette.datastructures import FormData, UploadFile
+from starlette.datastructures import FormData
 
 from wardrota_contracts import Date, is_text
 from wardrota_domain import AbsenceFact
 
-from .._intake.new_events import event_body
 from .._runtime.clock import live_clock
 from .._runtime.errors import UserError
 from .._sheets import exporting
 from .._sheets.calendar import feed
-from .._sheets.cells import DateOrder
-from .._sheets.importing import COLUMNS, Kind, SheetErrors, import_sheet
+from .._sheets.preview import Kind
 from .._store.agenda import version_of
 from .._store.tokens import calendar_grant, find_grant, issue
 from .._store.wards import WardStore
 from .access import Backend, Served, SignedForm, Visiting, Visitor, require_manager, ward_settings
-from .actions import ACTIONS, DONE, in_plain_words
+from .actions import ACTIONS, DONE
 from .entrance import act, text_fields
+from .imports import upload
 from .pages import page
 from .week_view import week_view
 
@@ -53,7 +52,7 @@ def _week_page(
         422 if context.get("faults") else 200,
         visitor=visitor,
         version=version,
-        sheets=COLUMNS,
+        sheets=exporting.COLUMNS,
         **view,
         **context,
     )
@@ -74,33 +73,21 @@ def week_page(
     return _week_page(backend, visitor, ward, day, show, done=DONE.get(done))
 
 
-def _upload(backend: Backend, visitor: Visitor, ward: str, form: FormData) -> dict[str, Any]:
-    upload, kind, order = form.get("sheet"), form.get("kind"), form.get("date_order")
-    if not isinstance(upload, UploadFile) or kind not in COLUMNS:
-        return {"faults": ["choose a file, and say what it holds."]}
-    try:
-        imported = import_sheet(
-            kind, upload.file.read(), ward, cast(DateOrder, order) if order in ("dmy", "mdy") else None
-        )
-    except UserError as error:
-        return {"faults": error.faults if isinstance(error, SheetErrors) else [f"{error}."]}
-    source = f"board/{visitor.grant.name}"
-    receipts = [
-        backend.intake.take(event_body(data.event_name, data.model_dump(mode="json"), source))
-        for data in imported.events
-    ]
-    answers = zip(imported.rows, receipts, strict=True)
-    remarks = [f"Row {row}, {one.status}: {in_plain_words(one.reason)}" for row, one in answers if one.reason]
-    taken = len(receipts) - len(remarks)
-    return {"done": f"{taken} of {len(receipts)} rows have taken effect.", "notes": [*imported.notes, *remarks]}
+def _preview_page(backend: Backend, visitor: Visitor, here: str, ward: str, form: FormData) -> Response:
+    shown = upload(backend, visitor, ward, form)
+    if shown["preview"].is_applied:
+        return RedirectResponse(f"{here}?done=upload", 303)
+    faults = shown["preview"].faults
+    return page("preview", 422 if faults else 200, visitor=visitor, here=here, faults=faults, **shown)
 
 
 def _same_absence(store: WardStore, fields: dict[str, str]) -> str:
     """The id of an absence that says just what the form does, so that reporting it again adds none."""
     told = fields["kind"] or "sickness", fields["first_day"], fields["last_day"]
+    halves = bool(fields["from_noon"]), bool(fields["until_noon"])
     for fact in store.facts_from(live_clock().date() - RECENT, fields["nurse"]) if is_text(fields["nurse"]) else []:
         known = fact.latest.value if isinstance(fact, AbsenceFact) else None
-        if known and told == (known.kind, str(known.first_day), str(known.last_day or "")):
+        if known and told == (known.kind, str(known.first_day), str(known.last_day or "")) and halves == known[-2:]:
             return fact.key
     return ""
 
@@ -126,8 +113,8 @@ def week_action(
         if fields["action"] in ("sickness", "leave") and not fields["absence"]:
             fields["absence"] = _same_absence(store, fields)
     if fields["action"] == "upload":
-        outcome = _upload(backend, visitor, ward, form)
-    elif fields["action"] == "calendar":
+        return _preview_page(backend, visitor, f"/wards/{ward}/{day}", ward, form)
+    if fields["action"] == "calendar":
         outcome = _calendar_link(backend, request, ward, fields["nurse"])
     elif fields["action"] not in ACTIONS.keys() - {"ward"}:
         raise HTTPException(422, "This form is not known.")

@@ -1,6 +1,5 @@
 """All that the board shows of one period."""
 
-from collections import Counter
 from dataclasses import replace
 from datetime import date, datetime
 from typing import Any, NamedTuple
@@ -30,6 +29,8 @@ class Absence(NamedTuple):
     kind: str
     first_day: date
     last_day: date | None
+    from_noon: bool
+    until_noon: bool
 
 
 class Entry(NamedTuple):
@@ -56,13 +57,6 @@ def _absences(ward: Ward, period: Period) -> list[Absence]:
         if (absence := fact.latest.value) and any(map(absence.holds, period.dates))
     ]
     return sorted(found, key=lambda absence: (absence.first_day, absence.nurse))
-
-
-def _names(ward: Ward, period: Period) -> dict[str, str]:
-    """Namesakes are told apart by their ids."""
-    names = {key: nurse.terms_in(period).name or key for key, nurse in ward.nurses.items()}
-    bearers = Counter(name.casefold() for name in names.values())
-    return {key: f"{name} ({key})" if bearers[name.casefold()] > 1 else name for key, name in names.items()}
 
 
 def _pins(planning: Planning) -> list[Entry]:
@@ -106,7 +100,7 @@ def week_view(
     model = model_of(period)
     ward = store.load(settings, period)
     planning = planning_for(ward, period.start, now, Mode())
-    record, has_ended, names = ward.record(period), period.has_ended(now), _names(ward, period)
+    record, has_ended, names = ward.record(period), period.has_ended(now), ward.names(period)
     waiting = record.latest if record.is_pending and not (has_ended and record.accepted) else None
     waiting = waiting if waiting and waiting.is_for(period) else None
     found = (

@@ -1,0 +1,56 @@
+"""All that an import has to say. The same words for many rows are said once."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+from .preview import Part, Question
+from .tables import printable
+
+Level = Literal["fault", "alarm", "doubt", "note"]
+"""A doubt holds back sending until it is confirmed. An alarm also holds back printing the events."""
+_MOST_NAMED, _MOST_LINES = 30, 200
+
+
+def quoted(text: str) -> str:
+    return f'"{text:.60}"'
+
+
+def _line(words: str, rows: list[str]) -> str:
+    named = ", ".join(rows[:_MOST_NAMED]) + f" and {len(rows) - _MOST_NAMED:,} more" * (len(rows) > _MOST_NAMED)
+    return printable(
+        f"row{'s' * (len(rows) > 1)} {named}{words if words[0] == ',' else f': {words}'}" if rows else words
+    )
+
+
+class Findings:
+    def __init__(self) -> None:
+        self._said: dict[Level, dict[str, dict[str, None]]] = {"fault": {}, "alarm": {}, "doubt": {}, "note": {}}
+        self.questions: dict[tuple[Part, str], Question] = {}
+
+    def add(self, level: Level, words: str, row: int | None = None, about: str = "") -> None:
+        rows = self._said[level].setdefault(words, {})
+        if row:
+            rows[f"{row} ({about:.60})" if about else str(row)] = None
+
+    def fault(self, words: str, row: int | None = None, about: str = "") -> None:
+        self.add("fault", words, row, about)
+
+    def doubt(self, words: str, row: int | None = None, about: str = "") -> None:
+        self.add("doubt", words, row, about)
+
+    def note(self, words: str, row: int | None = None, about: str = "") -> None:
+        self.add("note", words, row, about)
+
+    def ask(
+        self, part: Part, text: str, choices: Mapping[str, str], answer: str | None = None, is_urgent: bool = True
+    ) -> None:
+        if (part, text) not in self.questions and len(self.questions) < _MOST_LINES and len(text) <= 256:
+            question = Question(
+                part=part, text=printable(text), choices=dict(choices), answer=answer, is_urgent=is_urgent
+            )
+            self.questions[part, text] = question
+
+    def lines(self, level: Level) -> list[str]:
+        said = list(self._said[level].items())
+        lines = [_line(words, list(rows)) for words, rows in said[:_MOST_LINES]]
+        return lines + [f"and {len(said) - _MOST_LINES:,} more"] * (len(said) > _MOST_LINES)

@@ -37,6 +37,8 @@ from ._values import (
 )
 from ._ward import Contract, Demand, Policy, ShiftTimes
 
+_NO_RULES = Rules()
+
 
 def _fault(field: str, cause: str) -> ValidationError:
     """For a check across fields, whose error should still name one."""
@@ -44,9 +46,13 @@ def _fault(field: str, cause: str) -> ValidationError:
     return ValidationError.from_exception_data("", [{"type": error, "loc": tuple(field.split(".")), "input": None}])
 
 
+def _default(data: Incoming, field: str) -> object:
+    return type(data).model_fields[field].get_default(call_default_factory=True)
+
+
 def _refuse_given(data: Incoming, fields: tuple[str, ...], cause: str) -> None:
     for field in fields:
-        if getattr(data, field) != type(data).model_fields[field].default:
+        if field in data.model_fields_set and getattr(data, field) != _default(data, field):
             raise _fault(field, cause)
 
 
@@ -118,7 +124,7 @@ class NurseUpdated(StaffingData):
     teams: list[Text] = Field(default=[], max_length=16)
     valid_from: Date | None = None
     roles: list[Text] = Field(default=[], max_length=16)
-    rules: Rules = Rules()
+    rules: Rules = Field(default_factory=lambda: _NO_RULES)  # a plain default would be copied for every nurse
     opening_balance_hours: float | None = Field(default=None, ge=-1_000, le=1_000)
     supernumerary_until: Date | None = None
 

@@ -5,6 +5,8 @@ import uuid
 from datetime import UTC, datetime
 from typing import Any
 
+SICKNESS_SUFFIX = "-2"  # tells a sheet's sickness from leave that starts on the same day
+
 
 def event_body(name: str, data: dict[str, Any], source: str, time: datetime | None = None) -> bytes:
     envelope = {"specversion": "1.0", "id": str(uuid.uuid4()), "source": source, "type": f"wardrota.{name}.v1"}

@@ -6,8 +6,8 @@ from dataclasses import replace
 from wardrota_domain import AbsenceFact, Fact
 
 from .._store.wards import WardStore
+from .new_events import SICKNESS_SUFFIX
 
-SICKNESS_SUFFIX = "-2"
 _SHEET_ID = re.compile(f"(sheet-[0-9a-f]{{16}})({SICKNESS_SUFFIX})?")
 
 

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, cast
 from wardrota_contracts import AbsenceCancelled, LeaveBooked, SicknessReported
 from wardrota_domain import DAY, Absence
 
-from .._intake.sheet_ids import SICKNESS_SUFFIX
+from .._intake.new_events import SICKNESS_SUFFIX
 from .dates import say_date
 from .job import Change, Job
 from .lines import Line

@@ -115,7 +115,7 @@ class Line:
         self.is_faulty = True
 
     def read(self, field: str, reader: Callable[[str], Value], required: bool = False) -> Value | None:
-        text = self.meant(field)
+        text = self.meant(field) if field in self.lines.columns else ""
         try:
             if text and text != IGNORE:
                 cells.check_computed(text)
@@ -133,6 +133,9 @@ class Line:
         return ValueError(f"must be one of {', '.join(choices)}; {advice}")
 
     def word(self, field: str, vocabulary: Vocabulary, required: bool = False) -> str | None:
+        if not required and not self.has(field):
+            return None
+
         def read_word(text: str) -> str:
             if meaning := vocabulary.get(text):
                 return meaning

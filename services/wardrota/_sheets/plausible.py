@@ -15,7 +15,7 @@ class Plausible:
 
     def check(self, row: int, first: date, last: date | None = None, is_sickness: bool = False) -> None:
         findings, today = self._job.findings, self._job.today
-        for day in dict.fromkeys(filter(None, (first, last))):
+        for day in {one.year: one for one in (last, first) if one}.values():
             if abs(day.year - 543 - today.year) <= 5:
                 findings.add("alarm", f"{day} is probably in the Buddhist era, and means {day.year - 543}", row)
             elif day.year - today.year > 30 or today.year - day.year > 70:

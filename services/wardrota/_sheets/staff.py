@@ -28,7 +28,7 @@ def _describe(terms: NurseUpdated, but: NurseUpdated | None = None) -> str:
             f"grade {one.grade}" if one.grade else " and ".join(one.roles) or "no role",
             f"{contract.hours:g} hours"
             if isinstance(contract, HoursContract)
-            else f"{contract.days} days or {contract.nights} nights",
+            else f"{contract.days} day{'s' * (contract.days != 1)} or {contract.nights} night{'s' * (contract.nights != 1)}",
             f"prefers {one.prefers or 'neither'}",
             "head nurse" if one.head else "no head nurse",
             f"team {' and '.join(one.teams) or 'none'}",

@@ -8,7 +8,7 @@ from wardrota_domain import DAY, Absence
 
 from . import cells
 from .booking import Booker, Told, kind_of
-from .dates import taken_apart
+from .dates import is_endless, taken_apart
 from .findings import quoted
 from .job import Job
 from .lines import Line, Lines
@@ -16,10 +16,6 @@ from .people import People
 from .plausible import Plausible
 from .words import ABSENCES, HALVES, NOTHING, YES_OR_NO, fold
 
-_TELLING_NOTE = re.compile(
-    r"(?i)\b(cancel|reject|declin|withdrawn|not approved|pending|half|[ap]m\b|morning|afternoon"
-    r"|storn|abgelehnt|halbe|halbtag|vormittag|nachmittag)"
-)
 _OPEN_ENDS = (
     "open",
     "ongoing",
@@ -38,7 +34,7 @@ def _last_day(line: Line, first: date | None, is_sickness: bool) -> date | None:
         return first
     if not line.written("last_day") and (back := line.date("back_on")):
         return back - DAY
-    if is_sickness and (fold(text := line.written("last_day")) in _OPEN_ENDS or NOTHING.get(text)):
+    if is_sickness and (fold(text := line.written("last_day")) in _OPEN_ENDS or NOTHING.get(text) or is_endless(text)):
         return None
     if not line.written("last_day") and HALVES.get(line.meant("half_day")) in ("am", "pm"):
         return first
@@ -67,8 +63,12 @@ def _check_unread(line: Line, absence: Absence) -> None:
         findings.doubt("has a time of day, but whole dates are booked; a column half_day takes am or pm", line.number)
     if is_whole and re.fullmatch(r"\d*[.,]0*[1-9]\d*( ?\w+)?|.*(½|1/2).*", line.written("days")):
         line.fault("days", f"{quoted(line.written('days'))} is not whole; say which half in a column half_day")
-    if found := _TELLING_NOTE.search(line.written("note")):
-        findings.doubt(f'its note says "{found[0].lower()}…", and notes are not read', line.number)
+    line.check_note("absences")
+    if counted := re.fullmatch(r"(-?\d{1,4})([.,]0*)?( ?(days?|tage?))?", line.written("days").lower()):
+        days, dates = int(counted[1]), absence.last_day and (absence.last_day - absence.first_day).days + 1
+        if not dates or not 0 <= days <= dates <= 4 * days + 4:  # only her working days may have been counted
+            given = f"it is booked for {dates} date{'s' * (dates != 1)}" if dates else "it has no last day"
+            findings.add("alarm", f"its column of days says {days}, but {given}", line.number)
 
 
 def _absence_in(line: Line, nurse: str | None) -> Absence | None:

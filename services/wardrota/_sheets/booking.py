@@ -52,6 +52,10 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
+def grid_id(absence: Absence) -> str:
+    return f"grid-{_digest(f'{absence.nurse}/{absence.first_day}/{absence.kind}')}"
+
+
 class Booker:
     def __init__(self, job: Job) -> None:
         self._job, self._kept = job, job.record.absences
@@ -109,11 +113,9 @@ class Booker:
     def book_from_grid(self, told: Told, shown: Collection[date]) -> None:
         """A grid shows only part of an absence that goes beyond it, so dates that are on record stay as they are."""
 
-        def key_of(absence: Absence) -> str:
-            return f"grid-{_digest(f'{absence.nurse}/{absence.first_day}/{absence.kind}')}"
-
-        absence, hers = told.absence, self._job.record.absences_of.get(told.absence.nurse, {})
-        if (old := hers.get(key := key_of(absence))) and old.last_day in shown:
+        absence, kept = told.absence, self._job.record.absences_of.get(told.absence.nurse, {})
+        hers = {key: one for key, one in kept.items() if key not in self._named}
+        if (old := hers.get(key := grid_id(absence))) and old.last_day in shown:
             self.book(told, key)
             return
         first, last = absence.span
@@ -126,7 +128,12 @@ class Booker:
             part = absence._replace(
                 first_day=start, last_day=next(day for day in new if day >= start and day + DAY not in new)
             )
-            self.book(Told(told.line, part), key_of(part))
+            self.book(Told(told.line, part), grid_id(part))
+
+    def drop(self, key: str, row: int) -> None:
+        self._named.add(key)
+        withdrawal = AbsenceCancelled(ward=self._job.ward, absence=key)
+        self._job.changes.append(Change("withdraw", self._words(self._kept[key]), withdrawal, row))
 
     def leave_pending(self, told: Told) -> None:
         self._are_sickness.add(False)

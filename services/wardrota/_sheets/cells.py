@@ -42,7 +42,8 @@ def read_grade(text: str) -> int:
 
 
 def read_number(text: str) -> float:
-    """Also as hours and minutes."""
+    """Also as hours and minutes, and with the minus behind it, as payroll systems write."""
+    text = re.sub(r"^(\d.*)-$", r"-\1", re.sub("[−–]", "-", text))
     if clock := re.fullmatch(r"([-+]?)(\d{1,4}):([0-5]\d)(:00)?", text):
         return round(int(clock[2]) + int(clock[3]) / 60, 2) * (-1 if clock[1] == "-" else 1)
     if not re.fullmatch(r"[-+]?\d{0,4}[.,]?\d{1,16}", text, re.ASCII):

@@ -36,6 +36,14 @@ def _in_shifts(line: Line, field: str, amount: Amount) -> dict[str, float]:
     return {"days": days, "nights": nights}
 
 
+def _check_share(line: Line, field: str, amount: Amount) -> None:
+    """Hours and a share, side by side, must fit some full-time week."""
+    share = line.read("fte", partial(cells.read_contract, usual="percent")) if field != "fte" else None
+    if amount.unit == "hours" and isinstance(share, Amount) and not 0.33 <= amount.number / (share.number or 1) <= 0.49:
+        words = f"{amount.number:g} hours do not fit a share of {share.number:g}%; the hours are taken"
+        line.job.findings.add("doubt" if amount.number else "note", words, line.number)
+
+
 def contract_in(line: Line, is_in_hours: bool) -> dict[str, float] | None:
     fields = [field for field in (("hours", "contract", "fte") if is_in_hours else UNITS) if line.has(field)]
     field = next((one for one in fields if line.written(one)), next(iter(fields), "contract"))
@@ -43,6 +51,7 @@ def contract_in(line: Line, is_in_hours: bool) -> dict[str, float] | None:
         case Amount() as amount:
             if amount.unit == "hours" and not (amount.number == 0 or 2 <= amount.number <= 60):
                 line.job.findings.doubt(f"{amount.number:g} is unlikely as hours a week", line.number)
+            _check_share(line, field, amount)
             return (_in_hours if is_in_hours else _in_shifts)(line, field, amount)
         case (days, nights) if not is_in_hours:
             return {"days": int(days), "nights": int(nights)}

@@ -99,12 +99,17 @@ def may_be_turned(texts: set[str]) -> bool:
     return could_swap and bool(others) and all(map(_evident_order, others))
 
 
+def is_endless(text: str) -> bool:
+    """As HR systems write "no end"."""
+    return "9999" in text and bool(_IN_FIGURES.fullmatch(taken_apart(text).bare))
+
+
 def _in_figures(first: str, separator: str, second: str, third: str, order: DateOrder | None) -> date:
     if len(first) == 4:
         return date(int(first), int(second), int(third))
     if order is None and separator == "-" and len(first) == len(third) == 2:
         raise ValueError("could begin or end with its year; write the year in full, or give the date order")
-    year, day, month = int(third) + 2000 * (len(third) == 2), int(first), int(second)
+    year, day, month = int(third) + (2000 if int(third) < 75 else 1900) * (len(third) == 2), int(first), int(second)
     if order is None and separator != "." and day != month and max(day, month) <= 12:
         raise ValueError(
             "could be day/month or month/day; choose the date order (in a command, --date-order dmy or mdy)"

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -149,3 +149,24 @@ def dates_of(
     if len(set(readings[0])) < len(columns):
         raise UserError(f"row {header.number}: has the same date twice")
     return dict(zip(columns, readings[0], strict=True))
+
+
+def _date_in(row: Row, order: DateOrder | None) -> date | None:
+    for text in re.findall(r"\d\d?\w{0,2}\.? [^\W\d]+ \d{4}|\d{1,4}[-/.]\d\d?[-/.]\d{2,4}", " ".join(row.cells)):
+        with suppress(ValueError):
+            return read_date(text, order)
+    return None
+
+
+def with_dated_weekdays(rows: list[Row], order: DateOrder | None) -> Iterator[Row]:
+    """A week's roster may have weekdays alone across its top, under a title that gives the first one's date."""
+    first: date | None = None
+    for row in rows:
+        columns = [at for at, text in enumerate(row.cells) if WEEKDAYS.get(text)]
+        dates = {at: first + timedelta(days=place) for place, at in enumerate(columns)} if first else {}
+        if len(dates) >= 5 and all(_agrees(row.cell(at), day) for at, day in dates.items()):
+            yield row._replace(cells=[str(dates.get(at, text)) for at, text in enumerate(row.cells)])
+            first = None
+        else:
+            first = _date_in(row, order) or first
+            yield row

@@ -9,7 +9,7 @@ from openpyxl.utils import get_column_letter
 from .findings import Findings, quoted
 from .preview import IGNORE, Kind
 from .reading import Sheet
-from .words import HALVES, STATUSES, Vocabulary, fold, words_in
+from .words import HALVES, STATUSES, WANTS, Vocabulary, fold, words_in
 
 _WHO = {
     "nurse": "nurse id, employee id, employee no, employee number, emp id, emp no, staff id, staff no, staff number, "
@@ -42,7 +42,8 @@ HEADINGS: dict[Kind, Vocabulary] = {
             "contract": "vertrag",
             "hours": "contract hours, contracted hours, weekly hours, hours per week, hours/week, hours a week, hrs, "
             "h/week, hrs/week, hrs/wk, stunden, wochenstunden, stunden pro woche, std/woche, std, wochenarbeitszeit",
-            "fte": "WTE, %, percentage, FTE %, VK, VZÄ, stellenanteil, stellenumfang, beschäftigungsumfang, pensum",
+            "fte": "WTE, %, percentage, FTE %, VK, VZÄ, stellenanteil, stellenumfang, beschäftigungsumfang, pensum, "
+            "beschäftigungsgrad, teilzeitgrad",
             "prefers": "preference, preferred, bevorzugt, präferenz",
             "head": "head nurse, leitung, stationsleitung",
             "teams": "team, care team, gruppe",
@@ -79,7 +80,8 @@ HEADINGS: dict[Kind, Vocabulary] = {
         | _STATUS
         | _NOTE
         | {
-            "date": "datum, from, first day, start date, von, when, weekday, wochentag, day, tag",
+            "date": "datum, from, first day, start date, von, when, day, tag",
+            "weekday": "wochentag, day of week, day of the week",
             "last_day": _LAST_DAY,
             "shift": "duty, dienst, schicht",
             "request": "wish, requested shift, preferred shift, wanted shift, wunsch, wunschdienst, dienstwunsch",
@@ -100,9 +102,10 @@ HEADINGS: dict[Kind, Vocabulary] = {
 }
 _FORMAT_HINT = re.compile(r"\s*\((?:[dmytj./ -]+|optional|yes/no|y/n|am/pm)\)\s*$", re.IGNORECASE)
 _TELLING_HEADING = re.compile(
-    "status|approv|cancel|reject|declin|withdr|delet|half|partial|genehm|storn|abgelehnt|halb|leaver|leaving"
-    "|^(start|end|from|to)time$|uhrzeit"
+    "status|approv|half|partial|genehm|halb|leaver|leaving|uhrzeit|^(start|end|from|to|von|bis)(time|date)?\\d*$"
 )
+_WITHDRAWING_HEADING = re.compile("cancel|reject|declin|withdr|delet|storn|abgelehnt|loesch")
+_TERMS_HEADING = re.compile(r"(?!.*(leave|holiday|urlaub)).*\b(to|until|bis|hours|hrs|stunden|fte|wte|percent)\b")
 
 
 @lru_cache(2**12)
@@ -118,37 +121,29 @@ def choices_for(kind: Kind) -> dict[str, str]:
     return {field: field.replace("_", " ") for field in (*HEADINGS[kind].meanings, IGNORE)}
 
 
-def _may_change_meaning(kind: Kind, title: str, values: set[str]) -> bool:
-    if words_in(title)[-1:] in (("by",), ("von",), ("durch",), ("on",), ("am",)):  # who approved it, and when
-        return False
+def _may_change_meaning(kind: Kind, title: str, values: set[str], has_status: bool) -> bool:
+    is_telling = bool(_TELLING_HEADING.search(fold(title)))
+    withdraws = bool(_WITHDRAWING_HEADING.search(fold(title)))
+    if words_in(title)[1:][-1:] in (("by",), ("von",), ("durch",), ("on",), ("am",)):  # who decided, or when
+        return not has_status and (withdraws or (is_telling and "" in values))
+    if is_telling or withdraws:
+        return True
     if kind == "staff":
-        return bool(_TELLING_HEADING.search(fold(title))) or fold(title) in (
-            "to",
-            "until",
-            "bis",
-            "validto",
-            "gueltigbis",
-        )
-    is_part_day = kind == "absences" and fold(title) in ("hours", "stunden")
-    return (
-        bool(_TELLING_HEADING.search(fold(title)))
-        or is_part_day
-        or any(
-            STATUSES.get(value) in ("pending", "cancelled")
-            or (kind == "absences" and HALVES.get(value) in ("am", "pm"))
-            for value in values
-        )
-    )
+        return bool(_TERMS_HEADING.match(" ".join(words_in(title)))) and any(map(str.isdigit, "".join(values)))
+    if kind == "absences" and (fold(title) in ("hours", "stunden") or {"am", "pm"} & set(map(HALVES.get, values))):
+        return True
+    takes_sides = kind == "wishes" and any(WANTS.get(value) and len(value) > 3 for value in values)
+    return takes_sides or not {"pending", "cancelled"}.isdisjoint(map(STATUSES.get, values))
 
 
-def _report_unused(kind: Kind, sheet: Sheet, unused: list[int], findings: Findings) -> None:
+def _report_unused(kind: Kind, sheet: Sheet, unused: list[int], has_status: bool, findings: Findings) -> None:
     names = []
     for at in unused:
-        title, values = sheet.header.cell(at), {row.cell(at) for row in sheet.rows} - {""}
-        if not title and not values:
+        title, values = sheet.header.cell(at), {row.cell(at) for row in sheet.rows}
+        if not title and not any(values):
             continue
         name = title or f"column {get_column_letter(at + 1)}"
-        is_telling = bool(values) and _may_change_meaning(kind, title, values)
+        is_telling = any(values) and _may_change_meaning(kind, title, values, has_status)
         findings.ask("columns", name, choices_for(kind), is_urgent=is_telling)
         if is_telling:
             advice = f'say what it is, or that it can be left: --column "{name:.60}={IGNORE}"'
@@ -190,9 +185,11 @@ def columns_of(
     if dated and not columns and unused:
         columns["name"] = min(unused, key=lambda at: (not any(row.cell(at) for row in sheet.rows), at))
         unused.remove(columns["name"])
+    if "weekday" in columns and "date" not in columns:
+        columns["date"] = columns.pop("weekday")
     if "absence" in columns and "kind" not in columns:
         columns["kind"] = columns.pop("absence")
-    _report_unused(kind, sheet, sorted(unused), findings)
+    _report_unused(kind, sheet, sorted(unused), "status" in columns, findings)
     for field, at in columns.items():
         if at in sheet.table.hidden_columns:
             findings.note(f"The column {quoted(name_at(at))} is hidden, and was read as {field}.")

@@ -11,7 +11,7 @@ from .._runtime.errors import UserError
 from .absences import read_absences
 from .contracts import UNITS
 from .findings import quoted
-from .grid_dates import dated_columns
+from .grid_dates import dated_columns, with_dated_weekdays
 from .grids import book_absences, read_grid
 from .headings import HEADINGS, columns_of, field_of
 from .job import Change, Job
@@ -23,6 +23,7 @@ from .staff import read_staff
 from .tables import Row, printable
 from .ward_file import read_ward
 from .wishes import read_wishes, wishes_from_grid
+from .words import WEEKDAYS, telling_word
 from .worked import read_worked_list, record_work
 
 _NEEDED: dict[Kind, list[tuple[str, ...]]] = {
@@ -71,9 +72,20 @@ def _check_header(job: Job, kind: Kind, sheet: Sheet, columns: dict[str, int]) -
             question.is_urgent = True
 
 
+def _check_titles(job: Job, kind: Kind, sheet: Sheet) -> None:
+    has_status = any(field_of(kind, title, job.mapped["columns"]) == "status" for title in sheet.header.cells)
+    for title in (sheet.name, *(text for row in sheet.above for text in row.cells)):
+        if kind != "staff" and not has_status and telling_word(title, "wishes" if kind == "wishes" else "status"):
+            job.findings.add("alarm", f"the title {quoted(title)} may change what its rows mean, and is not read")
+
+
 def _read(job: Job, kind: Kind, content: bytes) -> None:
     job.learn_meanings(kind)
     sheet = read_sheet(content, partial(_likeness, job, kind), job.instructions, job.findings)
+    _check_titles(job, kind, sheet)
+    if not _is_grid(job, kind, sheet.header) and sum(bool(WEEKDAYS.get(text)) for text in sheet.header.cells) >= 5:
+        rows, at = list(with_dated_weekdays(sheet.table.rows, job.instructions.date_order)), len(sheet.above)
+        sheet = sheet._replace(header=rows[at], rows=rows[at + 1 :])
     if _is_grid(job, kind, sheet.header):
         grid = read_grid(job, kind, sheet)
     else:

@@ -3,21 +3,21 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from datetime import date
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from openpyxl.utils import get_column_letter
 from pydantic import ValidationError
 
-from wardrota_contracts import StaffingData, explain_error
+from wardrota_contracts import FIRST_YEAR, LAST_YEAR, StaffingData, explain_error
 
 from . import cells
-from .dates import may_be_turned, order_of, read_date, say_date, taken_apart
+from .dates import is_endless, may_be_turned, order_of, read_date, say_date, taken_apart
 from .findings import quoted
 from .job import Job, code_key
 from .preview import IGNORE
 from .reading import Sheet
 from .tables import Row
-from .words import STATUSES, YES_OR_NO, Vocabulary, is_total
+from .words import STATUSES, YES_OR_NO, Vocabulary, fold, is_total, telling_word
 
 Value = TypeVar("Value")
 Data = TypeVar("Data", bound=StaffingData)
@@ -58,13 +58,16 @@ class Lines:
         self.marked += [line] * row.is_hidden
         return True
 
+    def _repeats_header(self, row: Row) -> bool:
+        return all(fold(row.cell(at)) == fold(self.sheet.header.cell(at)) for at in self.columns.values())
+
     def __iter__(self) -> Iterator["Line"]:
         header, findings = self.sheet.header, self.job.findings
         used = {at for field, at in self.columns.items() if field != "note"}
         self.note_formats()
         for row in self.sheet.rows:
             line, filled = Line(self, row), [cell for cell in row.cells if cell]
-            if row.cells == header.cells or self.is_left_out(line, used):
+            if self._repeats_header(row) or self.is_left_out(line, used):
                 continue
             if (len(filled) > 2 and len(set(filled)) == 1 and not filled[0].isdigit()) or line.is_total:
                 findings.note("taken as a heading or a total, and not read", row.number, filled[0])
@@ -129,7 +132,8 @@ class Line:
 
     def unknown(self, field: str, text: str, choices: Mapping[str, str], near: str | None = None) -> ValueError:
         self.job.findings.ask("codes", f"{field}:{text}", {**choices, IGNORE: IGNORE})
-        advice = f'say what it means with --code "{text:.60}={near or next(iter(choices), IGNORE)}"'
+        meaning = near if near and text.isalpha() else "MEANING"  # a word more, such as "not", may reverse it
+        advice = f'say what it means with --code "{text:.60}={meaning}"'
         return ValueError(f"must be one of {', '.join(choices)}; {advice}")
 
     def word(self, field: str, vocabulary: Vocabulary, required: bool = False) -> str | None:
@@ -154,8 +158,20 @@ class Line:
             return STATUSES.get(approved) or ("approved" if self.word("approved", YES_OR_NO) == "yes" else "pending")
         return status or ("pending" if self.has("status") else "approved")
 
+    def check_note(self, about: Literal["absences", "wishes"]) -> None:
+        if self.has("note") and (word := telling_word(self.written("note"), about)):
+            self.job.findings.doubt(f'its note says "{word}…", and notes are not read', self.number)
+
+    def _read_date(self, text: str) -> date:
+        day = read_date(text, self.lines.order, self.lines.sheet.table.epoch)
+        if not FIRST_YEAR <= day.year <= LAST_YEAR:
+            raise ValueError(f"must lie in the years {FIRST_YEAR} to {LAST_YEAR}")
+        return day
+
     def date(self, field: str, required: bool = False) -> date | None:
-        day = self.read(field, lambda text: read_date(text, self.lines.order, self.lines.sheet.table.epoch), required)
+        if not required and (not self.has(field) or (field == "last_day" and is_endless(self.written(field)))):
+            return None
+        day = self.read(field, self._read_date, required)
         if day and taken_apart(text := self.written(field)).weekday not in (None, day.weekday()):
             self.job.findings.doubt(f"{quoted(text)} is {say_date(day)}, which is another weekday", self.number)
         return day

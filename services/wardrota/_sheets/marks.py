@@ -11,6 +11,7 @@ from .words import ABSENCES, HALVES, OFF, SHIFTS
 
 _AGAINST = re.compile(r"(?i)(?:no|not|kein|keine|keinen|nicht) (.+)")
 _HALF = re.compile(r"(?i)(.+?)[ (/-]+(am|pm|vm|nm|vorm\w*|nachm\w*|morning|afternoon)[.)]*")
+_HEDGED = re.compile(r"^\W|[?*!]|[^\w.)]$")  # "-N" may mean no night, and "(AL)" perhaps leave
 _LETTERS = {"early": "E", "late": "L", "night": "N"}
 _GERMAN = {"F": "early", "S": "late"}
 
@@ -34,6 +35,8 @@ class Marks:
         self._is_own_export = is_own_export and not setup
         self._own = setup.calendar.known_shifts if setup and job.record.has_own_shifts else {}
         self._codes = {text.casefold(): one.code for one in self._own.values() for text in (one.name, one.code)}
+        timed = [(f"{one.start:%H:%M}-{one.end:%H:%M}", one.code) for one in self._own.values()]
+        self._codes |= {times: code for times, code in timed if sum(times == other for other, _ in timed) == 1}
         upper = {text.upper() for text in used}
         self._is_german = bool(setup and not self._own) and upper >= _GERMAN.keys() and upper.isdisjoint("EL")
         if self._is_german:
@@ -55,10 +58,14 @@ class Marks:
         return word if not self._own else fitting[0] if len(fitting) == 1 else None
 
     def _understood(self, text: str) -> Mark | None:
-        if shift := self._shift(text):
-            return Mark("shift", shift)
+        if code := self._own_code(text):
+            return Mark("shift", code)
         if text in ("", IGNORE, "-", "--", "–", "—", ".", "/", "away"):
             return Mark("nothing")
+        if _HEDGED.search(text):
+            return None
+        if shift := self._shift(text):
+            return Mark("shift", shift)
         if OFF.get(text) or (self._are_requests and text in ("x", "X")):
             return Mark("off")
         if kind := ABSENCES.get(text):

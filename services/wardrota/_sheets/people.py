@@ -70,9 +70,13 @@ class People:
         """By her whole name, or else by a part of it or initials."""
         if (given := re.search(r"\(([^()]+)\)$", name)) and given[1] in self._record.staff:
             return {given[1]}
-        if (key := _name_key(name)) in self._by_name or self._may_be_new:
-            return self._present(self._by_name.get(key, set()))
+        if (key := _name_key(name)) in self._by_name:
+            return self._present(self._by_name[key])
+        if name in self._record.staff:
+            return {name}
+        return set() if self._may_be_new else self._by_part(key)
 
+    def _by_part(self, key: str) -> set[str]:
         def fits(known: list[str]) -> bool:
             for word in sorted(key.split(), key=len, reverse=True):
                 if not (same := next((one for one in known if word in (one, one[0])), None)):
@@ -116,7 +120,8 @@ class People:
                 ),
             )
             return None
-        if near:
+        longer = {one for word in _name_key(name).split() for one in self._by_name.get(word, ())}
+        if near := near or min(self._by_part(_name_key(name)) | longer, default=None):
             self._ask(name)
             findings.doubt(f"{quoted(name)} would be new, but may be {self._full(near)}", line.number)
         findings.note("Nurses with no id get one made from the name. It fits only a staff list that had no ids either.")

@@ -28,7 +28,7 @@ def _describe(terms: NurseUpdated, but: NurseUpdated | None = None) -> str:
             f"grade {one.grade}" if one.grade else " and ".join(one.roles) or "no role",
             f"{contract.hours:g} hours"
             if isinstance(contract, HoursContract)
-            else f"{contract.days} day{'s' * (contract.days != 1)} or {contract.nights} night{'s' * (contract.nights != 1)}",
+            else " or ".join(f"{due} {side if due != 1 else side[:-1]}" for side, due in contract),
             f"prefers {one.prefers or 'neither'}",
             "head nurse" if one.head else "no head nurse",
             f"team {' and '.join(one.teams) or 'none'}",
@@ -70,9 +70,40 @@ class _Staff:
         self._terms: dict[tuple[str, date | None], tuple[Line, NurseUpdated]] = {}
         self._days: dict[tuple[date, bool, str], int] = {}
         self._seen: set[str] = set()
+        self._leavers: set[str] = set()
+
+    def _known_parts(self, role: str) -> list[str]:
+        parts = [self._roles.get(part.strip().casefold(), "") for part in re.split("[/+&]", role)]
+        return parts if all(parts) and role.casefold() not in self._roles else [role]
+
+    def _check_against_record(self, line: Line, terms: NurseUpdated, old: NurseUpdated, first: date | None) -> None:
+        job, covered = self._job, set(self._roles.values())
+        if covered.intersection(old.roles) and covered.isdisjoint(terms.roles):
+            job.findings.doubt("she would no longer count on any line of cover that names a role", line.number)
+        spells = job.record.nurses[terms.nurse].employment
+        is_serving = any(start <= job.today and end == date.max for start, end in spells)
+        if first and first > job.today and is_serving and terms.nurse not in self._leavers:
+            words = "she works here now, and would be off the roster until this first day"
+            job.findings.doubt(f"{words}; new terms take a column valid_from", line.number)
+
+    def _keep(self, line: Line, terms: NurseUpdated, first: date | None) -> None:
+        """Rows of one nurse that differ, each with its first day, are a history of her contracts."""
+        earlier, same = self._terms.setdefault((terms.nurse, terms.valid_from), (line, terms))
+        other_first = earlier.date("first_day") if same != terms and not terms.valid_from else None
+        if first and other_first and first != other_first:
+            rows = {first: (line, terms), other_first: (earlier, same)}
+            self._terms[terms.nurse, None], (later_line, later) = rows[min(rows)], rows[since := max(rows)]
+            self._keep(later_line, later.model_copy(update={"valid_from": since}), None)
+        elif same != terms:
+            line.fault("nurse", f"contradicts row {earlier.number}; terms that change need a column valid_from")
+        elif earlier is not line and not line.written("nurse") and not first:
+            self._job.findings.add(
+                "alarm", f"has the name of row {earlier.number}; if they are two nurses, give them ids", line.number
+            )
 
     def _read_roles(self, line: Line, rank: str) -> list[str]:
         roles = _listed(line, rank, self._spellings)
+        roles = [part for role in roles for part in self._known_parts(role)]
         if rank != "roles":
             roles = [
                 self._roles.get(f"{rank} {one}", f"{rank} {one}") if one.isdigit() and one not in self._roles else one
@@ -146,13 +177,10 @@ class _Staff:
         )
         if not terms or line.is_faulty:
             return
-        earlier, same = self._terms.setdefault((terms.nurse, valid_from), (line, terms))
-        if same != terms:
-            line.fault("nurse", f"contradicts row {earlier.number}")
-        elif earlier is not line and not line.written("nurse") and not first:
-            job.findings.add(
-                "alarm", f"has the name of row {earlier.number}; if they are two nurses, give them ids", line.number
-            )
+        self._keep(line, terms, first)
+        self._leavers.update([terms.nurse] * bool(last))
+        if old:
+            self._check_against_record(line, terms, old, first)
         for day in filter(None, (valid_from, first)):
             self._plausible.check(line.number, day)
         self._days |= {
@@ -206,8 +234,7 @@ class _Staff:
         if others:
             names = ", ".join(map(job.name_of, others[:30])) + " and more" * (len(others) > 30)
             job.findings.note(f"Not in the sheet, and kept as they are: {names}. A column last_day records a leaver.")
-        leavers = {nurse for _, is_last, nurse in self._days if is_last}
-        if len({*present, *job.newcomers} - leavers) > MAX_NURSES:
+        if len({*present, *job.newcomers} - self._leavers) > MAX_NURSES:
             job.findings.note(f"A ward takes at most {MAX_NURSES} nurses at one time, so this sheet cannot be applied.")
         kept = filter(None, (job.record.terms(key, job.today, in_hours=False) for key in others))
         grades = {terms.nurse: terms.grade for terms in (*kept, *given) if terms.grade}

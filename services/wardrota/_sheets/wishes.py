@@ -70,14 +70,20 @@ class _Wishes:
 
 
 def _times(line: Line) -> list[date | str]:
-    if weekday := WEEKDAYS.get(line.written("date").lower().removeprefix("every ").removeprefix("jeden ")):
+    when = line.written("date") or line.written("weekday")
+    if weekday := WEEKDAYS.get(when.lower().removeprefix("every ").removeprefix("jeden ")):
         return [weekday]
     first, last = line.date("date", required=True), line.date("last_day")
     if first and last and not 0 <= (last - first).days < _LONGEST_RANGE:
         line.fault("last_day", f"must be within {_LONGEST_RANGE} days after the first")
-    return (
+    days = (
         [first + DAY * at for at in range(((last or first) - first).days + 1)] if first and not line.is_faulty else []
     )
+    weekday = line.word("weekday", WEEKDAYS)
+    chosen: list[date | str] = [day for day in days if weekday in (None, WEEKDAYS.meanings[day.weekday()])]
+    if days and not chosen:
+        line.fault("weekday", "is the weekday of none of its dates")
+    return chosen
 
 
 def _wished(line: Line, marks: Marks) -> tuple[Mark | None, bool]:
@@ -116,6 +122,7 @@ def read_wishes(job: Job, lines: Lines) -> None:
         )
         strength = 0 if line.status() == "cancelled" else strength
         if nurse and mark and not line.is_faulty:
+            line.check_note("wishes")
             for when in times:
                 wishes.add(line, nurse, when, mark, want, strength)
             if isinstance(times[0], date):

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
+from typing import Literal
 
 from rapidfuzz import fuzz, process
 
@@ -128,3 +129,20 @@ _TOTALS_IF_FIRST = _TOTALS | {"sum", "count", "required", "needed", "soll", "ist
 
 def is_total(text: str) -> bool:
     return bool(words := words_in(text)) and (words[0] in _TOTALS_IF_FIRST or words[-1] in _TOTALS)
+
+
+_UNDECIDED = (
+    "cancel|reject|declin|withdrawn|not (yet )?approved|unapproved|pending|awaiting|provisional|tentative|tbc|postponed"
+    "|storn|abgelehnt|nicht genehmigt|vorläufig|beantragt|verschoben"
+)
+_TELLING = {
+    "status": _UNDECIDED,
+    "absences": _UNDECIDED + r"|half|[ap]m\b|morning|afternoon|halbe|halbtag|vormittag|nachmittag",
+    "wishes": _UNDECIDED + "|cannot|can.?t |not work|avoid|(un|not )?availab|kann nicht|(nicht )?verfügbar",
+}
+
+
+def telling_word(text: str, about: Literal["status", "absences", "wishes"]) -> str | None:
+    """In a note or a title: one that may withdraw, shorten or reverse what it is about."""
+    found = re.search(rf"(?i)\b({_TELLING[about]})", text)
+    return found[0].lower() if found else None

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from datetime import date
+from itertools import filterfalse
 from typing import Any
 
 from wardrota_contracts import MAX_NURSES, HoursContract, NurseJoined, NurseLeft, NurseUpdated
@@ -38,7 +39,7 @@ def _describe(terms: NurseUpdated, but: NurseUpdated | None = None) -> str:
         ]
 
     if but:
-        return ", ".join(part for part in parts(terms) if part not in parts(but))
+        return ", ".join(filterfalse(parts(but).__contains__, parts(terms)))
     return ", ".join(part for part in parts(terms)[:-1] if not re.search("^no head|( none|neither)$", part))
 
 
@@ -167,7 +168,7 @@ class _Staff:
         if first and last and last < first:
             line.fault("last_day", "is before first_day")
         old = job.record.terms(nurse or "", valid_from or job.today, self._in_hours)
-        data = (old.model_dump() if old else {}) | self._fields(line, is_known=old is not None)
+        data = (dict(old) if old else {}) | self._fields(line, is_known=old is not None)
         if old and old.valid_from != valid_from and valid_from and not line.has("opening_balance_hours"):
             data["opening_balance_hours"] = None
         terms = (

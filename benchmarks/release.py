@@ -43,9 +43,15 @@ STORE_EVERY = 4
 SEARCHES = [("normal", 24), ("tight", 24), ("swing", 24), ("short", 24), ("tight", 60)]
 
 
+def without_candidates(data):
+    for bank in (*data.get("bank", ()), *data.get("surplus", ())):
+        bank.pop("candidates", None)
+
+
 def without_new_fields(options):
     for option in options:
         option.pop("short_rests", None)
+        without_candidates(option)
         option["notes"] = [re.sub(r" \d+ day shifts are needed too.*", "", note) for note in option["notes"]]
     return options
 
@@ -78,6 +84,9 @@ class Worker:
         news = self.driver.feed(*events)
         for one in news:
             without_new_fields(one["data"].get("options", []))
+            without_candidates(one["data"])
+            for field in ("changes_nothing", "swap"):
+                one["data"].pop(field, None)
         return [one | {"id": "random"} for one in news]
 
     def command(self, *arguments):

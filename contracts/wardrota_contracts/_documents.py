@@ -4,8 +4,9 @@ import json
 from functools import cache
 from typing import Any
 
+from ._decisions import INCOMING
 from ._envelope import CONTENT_TYPE, ROSTERS_EXCHANGE, STAFFING_EXCHANGE, envelope_of, type_of
-from ._incoming import INCOMING, StaffingData
+from ._incoming import StaffingData
 from ._outgoing import RosterData
 from ._outgoing_v2 import ALL_OUTGOING
 

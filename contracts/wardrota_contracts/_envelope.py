@@ -9,7 +9,8 @@ from typing import Any, Generic, Literal, TypeVar
 from pydantic import BaseModel, ConfigDict, SerializeAsAny, ValidationError
 from pydantic_core import ErrorDetails
 
-from ._incoming import INCOMING, StaffingData
+from ._decisions import INCOMING
+from ._incoming import StaffingData
 from ._outgoing import EventRef, RosterData
 from ._outgoing_v2 import ALL_OUTGOING
 from ._values import ID_PATTERN, MAX_BYTES, MAX_DEPTH, Moment, Text, is_text

@@ -40,7 +40,7 @@ from ._ward import Contract, Demand, Policy, ShiftTimes
 _NO_RULES = Rules()
 
 
-def _fault(field: str, cause: str) -> ValidationError:
+def fault_in(field: str, cause: str) -> ValidationError:
     """For a check across fields, whose error should still name one."""
     error = PydanticCustomError("value_error", "{cause}", {"cause": cause})
     return ValidationError.from_exception_data("", [{"type": error, "loc": tuple(field.split(".")), "input": None}])
@@ -53,7 +53,7 @@ def _default(data: Incoming, field: str) -> object:
 def _refuse_given(data: Incoming, fields: tuple[str, ...], cause: str) -> None:
     for field in fields:
         if field in data.model_fields_set and getattr(data, field) != _default(data, field):
-            raise _fault(field, cause)
+            raise fault_in(field, cause)
 
 
 class StaffingData(Incoming):
@@ -84,7 +84,7 @@ class WardConfigured(StaffingData):
         if self.shifts:
             return self._own_shifts()
         if self.demand is None:
-            raise _fault("demand" if self.cover is None else "shifts", "is required")
+            raise fault_in("demand" if self.cover is None else "shifts", "is required")
         _refuse_given(self, ("cover", "rules", "period", "holidays"), "needs shifts, in place of demand")
         if any(len(demand.night) != len(self.demand.night) for demand in self.demand_by_weekday.values()):
             raise ValueError("demand_by_weekday must have as many grades as demand")
@@ -94,16 +94,16 @@ class WardConfigured(StaffingData):
         _refuse_given(self, ("demand", "demand_by_weekday", "shift_times"), "cannot be given together with shifts")
         for field in ("min_rest_hours", "max_consecutive_days"):
             if getattr(self.policy, field) != getattr(Policy(), field):
-                raise _fault(f"policy.{field}", "belongs in rules, for a ward with its own shifts")
+                raise fault_in(f"policy.{field}", "belongs in rules, for a ward with its own shifts")
         if self.cover is None:
-            raise _fault("cover", "is required")
+            raise fault_in("cover", "is required")
         codes = [shift.code for shift in self.shifts]
         for at, code in enumerate(codes):
             if code in codes[:at]:
-                raise _fault(f"shifts[{at}].code", f"{code} is there twice")
+                raise fault_in(f"shifts[{at}].code", f"{code} is there twice")
         for field, code in (*codes_in_cover(self.cover), *codes_in_rules(self.rules)):
             if code not in codes:
-                raise _fault(field, unknown_code(code, codes))
+                raise fault_in(field, unknown_code(code, codes))
         return self
 
 
@@ -133,7 +133,7 @@ class NurseUpdated(StaffingData):
         if isinstance(self.contract, HoursContract):
             _refuse_given(self, ("grade", "head", "teams"), "cannot be given with a contract in hours; use roles")
         elif self.grade is None:
-            raise _fault("grade", "is required")
+            raise fault_in("grade", "is required")
         else:
             fields = "roles", "rules", "opening_balance_hours", "supernumerary_until"
             _refuse_given(self, fields, "needs a contract in hours")
@@ -169,7 +169,7 @@ class _Absence(StaffingData):
     @model_validator(mode="after")
     def _lasts(self) -> Self:
         if self.until_noon and (self.last_day is None or (self.from_noon and self.last_day == self.first_day)):
-            raise _fault("until_noon", "would end it as it begins" if self.last_day else "needs a last_day")
+            raise fault_in("until_noon", "would end it as it begins" if self.last_day else "needs a last_day")
         return self
 
     @field_validator("last_day")
@@ -189,12 +189,15 @@ class SicknessReported(_Absence):
     event_name = "sickness.reported"
 
 
-class LeaveBooked(_Absence):
+class LeaveDates(_Absence):
+    last_day: Date
+    kind: Literal["annual", "training", "unavailable"] = "annual"
+
+
+class LeaveBooked(LeaveDates):
     """Leave, or its new dates."""
 
     event_name = "leave.booked"
-    last_day: Date
-    kind: Literal["annual", "training", "unavailable"] = "annual"
 
 
 class AbsenceCancelled(StaffingData):
@@ -216,7 +219,7 @@ class Wish(Incoming):
     @model_validator(mode="after")
     def _one_time(self) -> Self:
         if (self.date is None) == (self.weekday is None):
-            raise _fault("date", "cannot be given together with weekday" if self.date else "is required")
+            raise fault_in("date", "cannot be given together with weekday" if self.date else "is required")
         return self
 
 
@@ -239,9 +242,9 @@ class DemandChanged(StaffingData):
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         if not self.model_fields_set & {"demand", "cover"}:
-            raise _fault("demand", "is required")
+            raise fault_in("demand", "is required")
         if self.demand and self.cover is not None:
-            raise _fault("demand", "cannot be given together with cover")
+            raise fault_in("demand", "cannot be given together with cover")
         return self
 
 
@@ -269,7 +272,7 @@ class BankBooked(StaffingData):
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         if self.grade and self.role:
-            raise _fault("grade", "cannot be given together with role")
+            raise fault_in("grade", "cannot be given together with role")
         return self
 
 
@@ -314,16 +317,7 @@ class RosterRequested(StaffingData):
     from_scratch: bool = False
 
 
-class ProposalAccepted(StaffingData):
-    """Makes an option the roster."""
-
-    event_name = "proposal.accepted"
-    proposal: Text
-    option: int = Field(ge=1, le=1_000)
-    by: Text | None = None
-
-
-INCOMING: tuple[type[StaffingData], ...] = (
+FACTS: tuple[type[StaffingData], ...] = (
     WardConfigured,
     NurseUpdated,
     NurseJoined,
@@ -339,5 +333,4 @@ INCOMING: tuple[type[StaffingData], ...] = (
     WeekWorked,
     SheetMapped,
     RosterRequested,
-    ProposalAccepted,
 )

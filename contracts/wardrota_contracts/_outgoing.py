@@ -20,11 +20,17 @@ class Shortfall(Outgoing):
     missing: int
 
 
+class Candidate(Outgoing):
+    nurse: str
+
+
 class BankShift(Outgoing):
     date: date
     shift: Shift
     grade: int
     count: int
+    candidates: list[Candidate] = []
+    """The ward's nurses who could work it on top of their shifts, the first to ask first."""
 
 
 class SurplusBooking(BankShift):
@@ -126,6 +132,10 @@ class RosterProposed(_OfWeek):
     caused_by: list[EventRef]
     options: list[Option]
     auto_accepted: bool = False
+    changes_nothing: bool = False
+    """It repeats the accepted roster and its bank shifts, so it needs no decision."""
+    swap: str | None = None
+    """The swap that its one option carries out. It waits beside any other proposal."""
 
 
 class RosterPublished(_OfWeek):
@@ -171,6 +181,68 @@ class PlanningFailed(_OfWeek):
     reason: str
 
 
+class RosterDeclined(RosterData):
+    """The manager wants no option of this proposal."""
+
+    event_name = "roster.declined"
+    ward: str
+    first_day: date
+    proposal: str
+    by: str | None = None
+
+
+class SwapRefused(RosterData):
+    """`rules` names the hard rules that the swap would break, or `cover` for a new missing place."""
+
+    event_name = "swap.refused"
+    ward: str
+    swap: str
+    reason: str
+    rules: list[str]
+    nurses: list[str] = []
+    """The two, unless it was refused as soon as it was offered."""
+
+
+class RequestWaiting(RosterData):
+    """A nurse's request waits for an answer: a swap for her `colleague`'s, anything else for the manager's."""
+
+    event_name = "request.waiting"
+    ward: str
+    request: str
+    asker: str | None = None
+    """Of a swap only: knowing who asked for leave would tell leave from sickness."""
+    colleague: str | None = None
+    dates: list[date] = []
+
+
+class _OfOpening(RosterData):
+    ward: str
+    opening: str
+    date: date
+    shift: str
+    count: int
+    """The places still open."""
+    revision: int
+    """Rises with each event about this opening."""
+
+
+class ShiftOffered(_OfOpening):
+    """A gap is open to its candidates."""
+
+    event_name = "shift.offered"
+    grade: int | None = None
+    role: str | None = None
+    candidates: list[Candidate]
+
+
+class ShiftTaken(_OfOpening):
+    """An open shift was claimed, or, with no `taken_by`, withdrawn. `others` were offered it too."""
+
+    event_name = "shift.taken"
+    taken_by: str | None
+    others: list[Candidate]
+
+
 class _Answer(RosterData):
     ward: str | None = None
     event: EventRef | None = None
@@ -197,4 +269,9 @@ OUTGOING: tuple[type[RosterData], ...] = (
     PlanningFailed,
     EventRejected,
     EventWaiting,
+    RosterDeclined,
+    SwapRefused,
+    RequestWaiting,
+    ShiftOffered,
+    ShiftTaken,
 )

@@ -5,6 +5,7 @@ from datetime import date, datetime
 from ._outgoing import (
     OUTGOING,
     BankShift,
+    Candidate,
     CoverNeeded,
     EventRef,
     Option,
@@ -25,10 +26,6 @@ class ShortfallV2(Outgoing):
     shifts: list[str]
     roles: list[str]
     missing: int
-
-
-class Candidate(Outgoing):
-    nurse: str
 
 
 class BankShiftV2(Outgoing):
@@ -126,6 +123,8 @@ class RosterProposedV2(_OfPeriod):
     caused_by: list[EventRef]
     options: list[OptionV2]
     auto_accepted: bool = False
+    changes_nothing: bool = False
+    swap: str | None = None
 
 
 class RosterPublishedV2(_OfPeriod):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
-from wardrota_contracts import InvalidEvent, parse_staffing_event
+from wardrota_contracts import Decision, InvalidEvent, parse_staffing_event
 
 from ._audit.trail import record
 from ._intake.intake import Intake, Receipt
@@ -57,7 +57,7 @@ class Offline:
         with suppress(InvalidEvent):
             event = parse_staffing_event(body)
             self.advance(event.time)
-            if event.type == "wardrota.proposal.accepted.v1":
+            if isinstance(event.data, Decision):
                 self.settle()  # it may name a proposal that is due at this same time
         return self._intake.take(body)
 

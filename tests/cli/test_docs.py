@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.running import ROOT, wardrota
 from wardrota_contracts import Policy, Rules, WardConfigured, parse_staffing_event
-from wardrota_contracts._incoming import INCOMING
+from wardrota_contracts._decisions import INCOMING
 from wardrota_contracts._outgoing import OUTGOING
 from wardrota_ga import PeriodSettings, Problem, ThesisSettings, solve
 

@@ -33,6 +33,8 @@ GOOD = {
     "sheet.mapped": {"sheet": "absences", "columns": {"wer": "name"}, "codes": {"u": None}},
     "roster.requested": {"week": "2027-01-13"},
     "proposal.accepted": {"proposal": "w/2027-01-10/1", "option": 1, "by": "manager"},
+    "leave.requested": {"absence": "r", "nurse": "a", "first_day": "2027-02-13", "last_day": "2027-02-14"},
+    "request.closed": {"request": "r"},
 }
 
 
@@ -56,7 +58,7 @@ def test_the_generated_documents_have_not_drifted():
 def test_every_event_in_and_out_fits_its_json_schema(ward):
     ward.feed(*map(message, GOOD))
     assert len(ward.sent) == len(GOOD)
-    assert {one["type"].split(".")[2] for one in ward.out} == {"proposed", "published", "changed", "needed"}
+    assert {one["type"].split(".")[2] for one in ward.out} == {"proposed", "published", "changed", "needed", "waiting"}
     for one in ward.sent + ward.out:
         jsonschema.validate(one, json.loads(documents()[f"schemas/{one['type'].removeprefix('wardrota.')}.json"]))
 

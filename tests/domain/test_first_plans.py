@@ -111,8 +111,9 @@ def test_a_first_plan_of_a_begun_week_leaves_the_past_empty():
     best = ward.request()
     assert best["shifts"]["a"].startswith("---")
     assert shifts_in(best["shifts"]["a"]) == 3
-    assert min(one["date"] for one in best["shortfalls"]) == day(2)
-    assert all(one["date"] >= day(2) for one in best["bank"])
+    assert [one["date"] > day(2) for one in best["bank"]] == [True]
+    ward.accept()
+    assert ward.request()["bank"] == best["bank"]
 
 
 def test_head_nurses_share_no_weekend_date_and_a_breach_is_reported(ward):
@@ -178,6 +179,6 @@ def test_a_day_that_began_unplanned_is_not_blamed_on_the_contracts(ward):
     ward.configure([2])
     for nurse in "abc":
         ward.nurse(nurse, nights=0)
-    ward.now = moment(1, 16)
+    ward.now = moment(1, 10)
     assert ward.request()["notes"][-1].endswith("began before the week had a roster, so nobody is planned for it.")
     assert not any("contracts" in note for note in ward.best()["notes"])

@@ -30,7 +30,7 @@ from tests.support.own_wards import (
 from tests.support.wards import event
 from wardrota._audit.replay import replay, snapshot_of
 from wardrota._audit.story import story
-from wardrota._notifier.wording import notice_for
+from wardrota._notifier.wording import Naming, notices_for
 from wardrota._planner.planner import Planner
 from wardrota_contracts import parse_roster_event, routing_key
 from wardrota_contracts._documents import documents
@@ -90,7 +90,7 @@ def test_the_rules_agree_with_the_separate_checker(rules):
     for _ in range(25):
         row[rng.randrange(28)] = rng.choice([None, "E", "L", "LD", "N"])
         expected = {rule for rule, _ in ward.checker.row_faults("a", days, row)}
-        assert {breach.rule for breach in nurse.verdict(tuple(row)).breaches} == expected, row
+        assert {breach.rule for breach in nurse.breaches(tuple(row))} == expected, row
 
 
 @given(st.lists(st.integers(0, 2), min_size=3, max_size=3), st.lists(st.sets(st.integers(0, 2)), max_size=3))
@@ -122,8 +122,8 @@ def test_a_sick_call_moves_few_and_is_credited_until_it_is_cancelled():
     assert "sick" not in json.dumps(ward.out)
     news = [parse_roster_event(json.dumps(one).encode()).data for one in ward.news]
     assert list(map(routing_key, news)) == ["w.v2.roster.published", "w.v2.shifts.changed.a", "w.v2.cover.needed"]
-    assert "you are off, instead of the LD shift" in notice_for(news[1]).text
-    assert "Monday 1 March, LD: 1 RN" in notice_for(news[2]).text
+    assert "you are off, instead of the LD shift" in next(notices_for(news[1], Naming("w"))).text
+    assert "Monday 1 March, LD: 1 RN" in next(notices_for(news[2], Naming("w"))).text
     ward.send("bank.booked", booking="k", date=on(0), shift="LD", role="RN", count=1)
     assert [one["bank"] for one in ward.new("cover.needed")] == [[]]
     assert not ward.new("roster.proposed")

@@ -56,7 +56,10 @@ def test_nobody_is_turned_where_the_same_bank_nurse_is_needed_anyway(ward):
     ward.settle_on(sick="-----E-", senior="-----L-", middle="-----L-")
     ward.sick("sick", 5, 5)
     (only,) = ward.proposal()["options"]
-    assert (only["moved"], only["bank"]) == ([], [{"date": day(5), "shift": "early", "grade": 1, "count": 1}])
+    assert (only["moved"], only["bank"]) == (
+        [],
+        [{"date": day(5), "shift": "early", "grade": 1, "count": 1, "candidates": []}],
+    )
 
 
 def test_bank_staff_booked_for_the_late_shift_do_not_cover_the_early(trio):
@@ -72,7 +75,8 @@ def test_options_move_different_nurses_and_the_last_moves_nobody(trio):
     assert sorted(first["moved"] + second["moved"]) == ["b", "c"]
     assert (len(first["changes"]), first["bank"], first["valid_until"]) == (3, [], "2027-01-13T07:00:00Z")
     assert last["changes"] == [{"nurse": "a", "date": day(3), "before": "E", "after": "-"}]
-    assert (last["bank"], last["valid_until"]) == ([{"date": day(3), "shift": "early", "grade": 1, "count": 1}], None)
+    gap = {"date": day(3), "shift": "early", "grade": 1, "count": 1, "candidates": [{"nurse": "b"}, {"nurse": "c"}]}
+    assert (last["bank"], last["valid_until"]) == ([gap], None)
     assert first["shifts"]["a"] == "EEE----"
 
 

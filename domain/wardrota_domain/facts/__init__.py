@@ -1,5 +1,6 @@
 """What events have told of a ward. Facts merge in any order, any number of times, to the same result."""
 
+from ._dealings import Asked, AskedFact, Opening, OpeningFact
 from ._kinds import (
     ALWAYS,
     NEVER,
@@ -30,12 +31,16 @@ __all__ = [
     "Absence",
     "AbsenceFact",
     "AdjustmentFact",
+    "Asked",
+    "AskedFact",
     "BookingFact",
     "DemandFact",
     "Fact",
     "Half",
     "MappingFact",
     "NurseFact",
+    "Opening",
+    "OpeningFact",
     "PinFact",
     "RequestFact",
     "Said",

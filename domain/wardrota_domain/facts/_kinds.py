@@ -231,6 +231,11 @@ class NurseFact(Fact):
         return (date.min, spells[-1][1]) if spells else ALWAYS
 
     @property
+    def latest_name(self) -> str | None:
+        named = [said for said in self.terms.values() if said.value.name]
+        return max(named, key=lambda said: said.stamp).value.name if named else None
+
+    @property
     def first_days(self) -> list[Said[date]]:
         return [Said(stamp, joined.first_day) for stamp, joined in self.joinings.values()]
 

@@ -13,6 +13,7 @@ import wardrota_contracts as events
 from wardrota_contracts import cells_of, shortest_form
 
 from . import _kinds as kinds
+from ._dealings import Asked, AskedFact, Opening, OpeningFact
 from ._said import Said, Stamp
 
 Fields = dict[str, Any]
@@ -149,6 +150,10 @@ def from_stored(ward: str, kind: str, key: str, stored: Stored) -> kinds.Fact:
             return kinds.AdjustmentFact(nurse, date.fromisoformat(day), {said.value.pattern: said for said in made})
         case "mapping":
             return kinds.MappingFact(*_read(stored, "latest", lambda fields: kinds.Mapped(**fields)))
+        case "asked":
+            return AskedFact(*_read(stored, "latest", Asked.model_validate))
+        case "opening":
+            return OpeningFact(*_read(stored, "latest", Opening.model_validate))
         case "worked":
             return kinds.WorkedFact(*_read(stored, "latest", _worked))
     fact_of, model = _SINGLES[kind]

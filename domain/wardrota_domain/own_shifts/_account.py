@@ -27,7 +27,7 @@ class Accountant:
         if rules:
             balance = [f"her balance would be {nurse.hours(row).balance:+g}"] * ("hours_tolerance" in rules)
             return "; ".join([f"ruled out: {_named(rules)}", *balance, *short])
-        old, new = nurse.verdict(self._row).costs, nurse.verdict(row).costs
+        old, new = nurse.costs(self._row), nurse.costs(row)
         costs = [
             f"{name} {change:+}" for name in sorted({*old, *new}) if (change := new.get(name, 0) - old.get(name, 0))
         ]
@@ -69,8 +69,8 @@ class Accountant:
         faults = [
             (dates[at], nurse.locks.closed[at, cell]) for at, cell in enumerate(row) if (at, cell) in nurse.locks.closed
         ]
-        faults += [(one.date, one.rule) for one in nurse.verdict(row).breaches]
-        allowed = f"That row is allowed, with penalty {sum(nurse.verdict(row).costs.values())}."
+        faults += [(one.date, one.rule) for one in nurse.breaches(row)]
+        allowed = f"That row is allowed, with penalty {sum(nurse.costs(row).values())}."
         return [f"Ruled out on {say(day)}: {_named([rule])}." for day, rule in sorted(faults)] or [allowed]
 
     def account(self, question: Question) -> Account:

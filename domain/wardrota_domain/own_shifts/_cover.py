@@ -11,7 +11,7 @@ from ..planning import Agreement, Bank, Cover, CoverCell
 from ..ward import WEEKDAYS, Accepted, Period, Roster, Ward
 from ._days import counting_roles, days_of
 from ._fewest import fewest
-from ._times import Times
+from ._times import Times, minute_of
 
 Place = tuple[int, int]
 """A date's place in the period, and a line's among those of that date."""
@@ -50,6 +50,7 @@ class PeriodCover(Cover):
         """A plan counts on the bank shifts that were agreed for `relied_on`."""
         self._period, self._now, self._times = period, now, Times(period)
         self.by_date = [list(_lines_on(ward, period, day)) for day in period.dates]
+        self._since = minute_of(ward.covered_since(period, now))
         self.places_of = cache(self._places_of)
         self.roles = {
             key: list(map(counting_roles, days_of(nurse, period).terms, period.dates))
@@ -59,7 +60,7 @@ class PeriodCover(Cover):
             (at, number): line
             for at, lines in enumerate(self.by_date)
             for number, line in enumerate(lines)
-            if any(self._is_open(at, code) for code in line.shifts)
+            if any(self._is_open(at, code) for code in self._ours(at, line))
         }
         self.needed: Counts = Counter({place: line.min for place, line in self.open_lines.items()})
         self.bookings = list(_bookings(ward, period))
@@ -67,6 +68,9 @@ class PeriodCover(Cover):
         if relied_on:  # a booking that no option called for leaves a gap when it is cancelled
             cancelled = self.counts_of(relied_on.uncalled_bank) - self.booked
             self.expected = self.booked | (self.counts_of(relied_on.agreed_bank) - cancelled)
+
+    def _ours(self, at: int, line: CoverLine) -> list[str]:
+        return [code for code in line.shifts if self._times.span(at, code)[0] > self._since]
 
     def _is_open(self, at: int, code: str) -> bool:
         return 60 * self._times.span(at, code)[1] > self._now.timestamp()
@@ -117,6 +121,16 @@ class PeriodCover(Cover):
             by_date.setdefault(place[0], Counter())[place] = count
         return [one for at, counts in by_date.items() for one in self._listed_on(at, counts)]
 
+    def bank(self, roster: Roster) -> list[BankShiftV2]:
+        return self.listed(self.gaps(roster) - self.booked)
+
+    def opened(self, before: Roster, after: Roster) -> list[BankShiftV2]:
+        return self.listed((self.gaps(after) - self.booked) - (self.gaps(before) - self.booked))
+
+    def counts(self, nurse: str, bank: AnyBank) -> bool:
+        roles = self.roles[nurse][(bank.date - self._period.start).days]
+        return roles is not None and getattr(bank, "role", None) in (None, *roles)
+
     def shortfalls(self, missing: Counts) -> list[ShortfallV2]:
         lines = ((self._period.dates[place[0]], self.open_lines[place], missing[place]) for place in sorted(missing))
         return [
@@ -132,7 +146,7 @@ class PeriodCover(Cover):
                 namesakes[name := name_of(line)] += 1
                 name += f" ({namesakes[name]})" * (namesakes[name] > 1)
                 row = rows.setdefault(name, [CoverCell([0], [0])] * len(self.by_date))
-                row[at] = CoverCell([present[at, number]], [line.min])
+                row[at] = CoverCell([present[at, number]], [line.min if self._ours(at, line) else 0])
         return rows
 
     def agreement(self, roster: Roster, called: Sequence[AnyBank], before: Accepted | None) -> Agreement:

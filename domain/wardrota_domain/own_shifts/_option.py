@@ -7,7 +7,6 @@ from wardrota_contracts import ChangeV2, ExplanationV2, OptionV2
 
 from ..planning import Occasion
 from ..ward import Roster, Row, Ward, lists_of, remarks_on, say
-from ._candidates import with_candidates
 from ._cover import PeriodCover
 from ._limits import WORDS
 from ._row import NurseRow
@@ -15,7 +14,7 @@ from ._unused import unused_settings
 
 
 def explanation(nurse: NurseRow, row: Row) -> ExplanationV2:
-    costs = nurse.verdict(row).costs
+    costs = nurse.costs(row)
     unmet = [one.wish for one in nurse.wishes if one.is_unmet(row)]
     return ExplanationV2(penalty=sum(costs.values()), costs=costs, unmet_wishes=unmet)
 
@@ -23,6 +22,7 @@ def explanation(nurse: NurseRow, row: Row) -> ExplanationV2:
 class Describer:
     def __init__(self, ward: Ward, occasion: Occasion, rows: Mapping[str, NurseRow], cover: PeriodCover) -> None:
         self._ward, self._occasion, self._rows, self._cover = ward, occasion, rows, cover
+        self._names = ward.names(occasion.period)
         self._period, self._accepted = occasion.period, occasion.accepted.shifts if occasion.accepted else {}
 
     def _changes(self, roster: Roster) -> Iterator[ChangeV2]:
@@ -48,13 +48,14 @@ class Describer:
             yield f"The {self._period.noun} has begun, so it was repaired and not planned from scratch."
 
     def _nurse_notes(self, nurse: NurseRow, row: Row, conflict: tuple[str, ...]) -> Iterator[str]:
+        name = self._names[nurse.id]
         for at, pin in nurse.locks.failed_pins.items():
             day = say(self._period.dates[at])
-            yield f"The pin of {nurse.id} ({pin.shift} on {day}) cannot hold: {WORDS[pin.cause]}."
-        if nurse.verdict(row).breaches and conflict:
-            yield f"No row of {nurse.id} keeps all of these: {'; '.join(conflict)}."
+            yield f"The pin of {name} ({pin.shift} on {day}) cannot hold: {WORDS[pin.cause]}."
+        if nurse.breaches(row) and conflict:
+            yield f"No row of {name} keeps all of these: {'; '.join(conflict)}."
         if any(nurse.locks.closed.get(cell) == "notice" for cell in enumerate(row)):
-            yield f"{nurse.id} has a change within the notice time, because of the rules on rest."
+            yield f"{name} has a change within the notice time, because of the rules on rest."
 
     def option(
         self, number: int, roster: Roster, moved: list[str], conflicts: Mapping[str, tuple[str, ...]]
@@ -72,11 +73,11 @@ class Describer:
             shifts=lists_of(shifts),
             hours={key: rows[key].hours(row) for key, row in shifts.items()},
             shortfalls=cover.shortfalls(missing),
-            bank=[with_candidates(one, shifts, rows, cover) for one in cover.listed(missing)],
+            bank=cover.listed(missing),
             changes=changes if self._occasion.accepted else [],
             valid_until=self._valid_until(changes),
             notes=[*self._ward_notes(), *notes],
             moved=moved,
             explanations=explanations,
-            breaches=[breach for key, row in shifts.items() for breach in rows[key].verdict(row).breaches],
+            breaches=[breach for key, row in shifts.items() for breach in rows[key].breaches(row)],
         )

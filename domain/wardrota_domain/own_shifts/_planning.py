@@ -1,18 +1,18 @@
 """One planning of a period."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Collection
 from datetime import date
 from functools import cached_property
 from typing import Any
 
-from wardrota_contracts import AnyBank, AnyOption, BankShiftV2, OptionV2
+from wardrota_contracts import AnyOption, BreachV2, OptionV2
 from wardrota_ga import ProblemError
 
-from ..planning import Account, Occasion, Planning, Question, Search, Unplannable
-from ..ward import Carried, Cell, Roster, Ward, roster_of, say
+from ..planning import Account, Capacity, Fault, NotAllowed, Occasion, Planning, Question, Search, Unplannable
+from ..ward import Carried, Cell, Roster, Row, Ward, roster_of, say
 from ._account import Accountant
-from ._candidates import with_candidates
+from ._capacity import capacity_of
 from ._choosing import Chooser
 from ._cover import PeriodCover
 from ._duty import standing_after
@@ -50,6 +50,12 @@ def _fault_in(nurse: NurseRow, option: OptionV2) -> str | None:
     return None
 
 
+def _as_fault(breach: BreachV2, balance: float) -> Fault:
+    if breach.rule == "hours_tolerance":
+        return Fault(breach.nurse, breach.rule, None, f"{WORDS[breach.rule]} ({balance:+.1f})")
+    return Fault(breach.nurse, breach.rule, breach.date, WORDS[breach.rule])
+
+
 class PeriodPlanning(Planning):
     cover: PeriodCover
 
@@ -69,7 +75,7 @@ class PeriodPlanning(Planning):
             raise Unplannable(f"rules: {error}") from None
         describe = Describer(self.ward, self.occasion, self._rows, self.cover).option
         conflicts = {key: one.conflict for key, one in chooser.settled.items()}
-        return [describe(number, one, chooser.moved(one), conflicts) for number, one in enumerate(rosters, 1)]
+        return [self.completed(describe(at, one, chooser.moved(one), conflicts)) for at, one in enumerate(rosters, 1)]
 
     def fingerprint(self) -> str:
         return self._fingerprint
@@ -94,7 +100,7 @@ class PeriodPlanning(Planning):
         return None
 
     def penalty_of(self, roster: Roster) -> int:
-        return sum(sum(self._rows[key].verdict(row).costs.values()) for key, row in roster.items())
+        return sum(sum(self._rows[key].costs(row).values()) for key, row in roster.items())
 
     def standings(self, roster: Roster) -> dict[str, dict[str, Any]]:
         rows = ((key, nurse.duty, roster.get(key, nurse.period.off_row)) for key, nurse in self._rows.items())
@@ -103,8 +109,39 @@ class PeriodPlanning(Planning):
     def carried(self) -> Carried:
         return self._history.carried(self.occasion.now)
 
-    def with_candidates(self, bank: Sequence[AnyBank], roster: Roster) -> list[BankShiftV2]:
-        return [with_candidates(one, roster, self._rows, self.cover) for one in bank if isinstance(one, BankShiftV2)]
+    def usual_row(self, nurse: str) -> Row:
+        return self._rows[nurse].locks.wanted
+
+    def faults(self, nurse: str, before: Row, after: Row, extra: Collection[int] = ()) -> list[Fault]:
+        row = self._rows[nurse]
+        changed = (cell for cell in enumerate(after) if cell[1] != before[cell[0]])
+        causes = ((at, row.locks.closed.get((at, cell), "pin")) for at, cell in changed)
+        if closed := [(at, cause) for at, cause in causes if cause not in ("pin", "notice")]:
+            return [Fault(nurse, cause, row.period.dates[at], WORDS[cause]) for at, cause in closed]
+        regular = tuple(None if at in extra else cell for at, cell in enumerate(after))
+        known = row.breaches(before)
+        breaches = [one for one in row.new_breaches(after, known) if one.rule != "hours_tolerance"]
+        breaches += [one for one in row.new_breaches(regular, known) if one.rule == "hours_tolerance"]
+        return [_as_fault(one, self.balance(nurse, regular)) for one in breaches]
+
+    def balance(self, nurse: str, row: Row) -> float:
+        return self._rows[nurse].balance(row) / 60
+
+    def is_free(self, nurse: str, at: int, code: str) -> bool:
+        row = self._rows[nurse]
+        wanting = (one for one in row.wishes if one.wish.want and one.wish.date == row.period.dates[at])
+        return any((at, code) not in one.against for one in wanting)
+
+    def option_of(self, roster: Roster, edited: AnyOption | None) -> OptionV2:
+        for key, row in self._rows.items():
+            known = edited.breaches if isinstance(edited, OptionV2) else row.breaches(row.duty.usual)
+            for breach in row.new_breaches(roster[key], known):
+                raise NotAllowed(_as_fault(breach, self.balance(key, roster[key])))
+        moved = [key for key, row in self._rows.items() if row.duty.has_roster and row.changes(roster[key])]
+        return self.completed(Describer(self.ward, self.occasion, self._rows, self.cover).option(1, roster, moved, {}))
+
+    def capacity(self) -> list[Capacity]:
+        return list(capacity_of(self._rows, self.cover, self.occasion.period))
 
     def held_pins(self, nurse: str) -> dict[int, Cell]:
         return self._rows[nurse].locks.pins

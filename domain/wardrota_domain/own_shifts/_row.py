@@ -3,9 +3,8 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
 
 import wardrota_ga as ga
 from wardrota_contracts import BreachV2, NurseHours, NurseUpdated, Policy
@@ -22,11 +21,6 @@ from ._wishes import PlacedWish, wish_costs
 AnyRule = Rule | Total | Cells
 _PREFERENCE_POINTS = 2
 _FURTHEST_FROM_SHARE = 12  # beyond it the cost rises no faster, so that it never outweighs a missing place
-
-
-class Verdict(NamedTuple):
-    costs: dict[str, int]
-    breaches: list[BreachV2]
 
 
 def _convex(distance: float, furthest: float) -> float:
@@ -67,10 +61,10 @@ class NurseRow:
     debt: int
     sharing: Sharing
     policy: Policy
-    _verdicts: dict[Row, Verdict] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.times, self.period = self.writer.times, self.writer.times.period
+        self.breaches, self.costs = cache(self._breaches), cache(self._costs)
         self.tolerance = self.limits.get(("hours_tolerance", ALL), Limit(0, 0))
         self.is_employed = any(self.duty.days.terms)
         rules = [*self._hours_rules(), *self.writer.rules(self.limits)]
@@ -142,20 +136,23 @@ class NurseRow:
         date = self.period.last_day if day is None else self.period.start + DAY * day
         return BreachV2(rule=rule, nurse=self.id, date=date, count=units)
 
-    def _judge(self, row: Row) -> Verdict:
-        scored, costs = ga.score(self.alone([*self.hard, *self.soft]), {self.id: row}), Counter[str]()
-        for name, cost in scored.costs.items():
-            costs[rule_of(name)] += cost
+    def _breaches(self, row: Row) -> list[BreachV2]:
+        scored = ga.score(self._by_hard_rules, {self.id: row})
         breaches = [self._breach(one) for one in scored.breaches if rule_of(one.rule) != "hours_tolerance"]
         beyond = abs(self.balance(row)) - 60 * self.tolerance.value - 1e-6
         if beyond > 0 and self.tolerance.weight is None and self.is_employed:
             breaches.append(self._breach(ga.Breach("hours_tolerance", self.id, None, math.ceil(beyond / 60))))
-        return Verdict(dict(costs), breaches)
+        return breaches
 
-    def verdict(self, row: Row) -> Verdict:
-        if row not in self._verdicts:
-            self._verdicts[row] = self._judge(row)
-        return self._verdicts[row]
+    @cached_property
+    def _by_hard_rules(self) -> ga.PeriodProblem:
+        return self.alone(self.hard)
+
+    def _costs(self, row: Row) -> dict[str, int]:
+        costs = Counter[str]()
+        for name, cost in ga.score(self.alone(self.soft), {self.id: row}).costs.items():
+            costs[rule_of(name)] += cost
+        return dict(costs)
 
     def new_breaches(self, row: Row, known: Sequence[BreachV2]) -> list[BreachV2]:
         def is_known(new: BreachV2) -> bool:
@@ -164,14 +161,14 @@ class NurseRow:
                 for one in known
             )
 
-        return [breach for breach in self.verdict(row).breaches if not is_known(breach)]
+        return [breach for breach in self.breaches(row) if not is_known(breach)]
 
     def against(self, row: Row, at: int, cell: Cell) -> list[str]:
         """The hard rules that keep this one cell from changing. A volunteer needs no notice."""
         if (cause := self.locks.closed.get((at, cell), "notice")) != "notice":
             return [cause]
         changed = (*row[:at], cell, *row[at + 1 :])
-        return list(dict.fromkeys(one.rule for one in self.new_breaches(changed, self.verdict(row).breaches)))
+        return list(dict.fromkeys(one.rule for one in self.new_breaches(changed, self.breaches(row))))
 
     def changes(self, row: Row) -> int:
         return sum(cell != wanted for cell, wanted in zip(row, self.locks.wanted, strict=True))

@@ -89,7 +89,7 @@ def _tightened(nurse: NurseRow, row: Row, others: Sequence[AnyRule], search: Sea
 def settle(nurse: NurseRow, search: Search) -> Settled:
     strict: list[AnyRule] = [*nurse.hard, closed_cells(nurse)]
     wanted = nurse.locks.wanted
-    if nurse.duty.has_roster and not nurse.verdict(wanted).breaches:
+    if nurse.duty.has_roster and not nurse.breaches(wanted):
         return Settled(wanted, strict)
     aims = [change_costs(nurse, 1)] * nurse.duty.has_roster
     try:

@@ -9,11 +9,11 @@ from ._cover import PeriodCover, fits
 from ._wishes import codes_wished
 
 
-def _unknown_codes(nurse: Nurse, period: Period) -> Iterator[str]:
+def _unknown_codes(nurse: Nurse, period: Period, name: str) -> Iterator[str]:
     named = [(field, code) for field, code in codes_in_rules(nurse.terms_in(period).rules) if code not in period.shifts]
     wished = {wish.shift for day in period.dates for wish in nurse.wishes_on(day)}
     named += [("wishes.shift", word) for word in sorted(wished) if not codes_wished(period, word)]
-    yield from (f"{nurse.id}, {field}: {unknown_code(code, list(period.shifts))}." for field, code in named)
+    yield from (f"{name}, {field}: {unknown_code(code, list(period.shifts))}." for field, code in named)
 
 
 def unused_settings(ward: Ward, period: Period, cover: PeriodCover) -> Iterator[str]:
@@ -25,16 +25,17 @@ def unused_settings(ward: Ward, period: Period, cover: PeriodCover) -> Iterator[
             yield f"cover[{at}].roles: nobody has the role {' or '.join(line.roles)}; it needs bank staff."
     asked = {role for line in lines for role in line.roles}
     spellings, counts_everyone = {role.casefold(): role for role in asked}, not all(line.roles for line in lines)
+    names = ward.names(period)
     for key, nurse in employed.items():
         if not nurse.has_terms_for(period):
-            yield f"{key} is left out: her roles and contract.hours are not known."
+            yield f"{names[key]} is left out: her roles and contract.hours are not known."
             continue
-        yield from _unknown_codes(nurse, period)
+        yield from _unknown_codes(nurse, period, names[key])
         roles = nurse.terms_in(period).roles
         if slips := [role for role in roles if role not in asked and role.casefold() in spellings]:
-            yield f"{key}, roles: the cover asks for {spellings[slips[0].casefold()]}, not {slips[0]}."
+            yield f"{names[key]}, roles: the cover asks for {spellings[slips[0].casefold()]}, not {slips[0]}."
         elif asked and asked.isdisjoint(roles) and not counts_everyone:
-            yield f"{key}, roles: no line of cover counts her; they ask for {', '.join(sorted(asked))}."
+            yield f"{names[key]}, roles: no line of cover counts her; they ask for {', '.join(sorted(asked))}."
     for booking in cover.still_open(cover.bookings):
         if not cover.counts_of([booking]):
             yield f"The bank booking for {booking.shift} on {say(booking.date)} counts on no line of cover."

@@ -41,6 +41,18 @@ class Cover(ABC):
         """Each line of cover by its name, with booked bank staff counted as present."""
 
     @abstractmethod
+    def bank(self, roster: Roster) -> Sequence[AnyBank]:
+        """The bank shifts that would fill what it and the bookings leave."""
+
+    @abstractmethod
+    def opened(self, before: Roster, after: Roster) -> Sequence[AnyBank]:
+        """Those for the places that are missing only after the change."""
+
+    @abstractmethod
+    def counts(self, nurse: str, bank: AnyBank) -> bool:
+        """Whether she has its grade or role."""
+
+    @abstractmethod
     def agreement(self, roster: Roster, called: Sequence[AnyBank], before: Accepted | None) -> Agreement:
         """The bank shifts on which a roster relies, once it is accepted with `called` still to book."""
 

@@ -1,20 +1,48 @@
 """A model is the step from a ward's facts to its options."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date, datetime
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
-from wardrota_contracts import AnyBank, AnyOption, StaffingData
+from wardrota_contracts import AnyBank, AnyOption, Candidate, StaffingData
 
-from ..ward import Carried, Cell, Period, Roster, Ward
-from ._cover import Cover
+from ..ward import LOOK_BACK, Carried, Cell, Period, Roster, Row, Ward, roster_of
+from ._cover import Bank, Cover
 from ._occasion import Occasion
 from ._search import Search
+
+Option = TypeVar("Option", bound=AnyOption)
 
 
 class Unplannable(Exception):
     """The settings leave no roster at all. The message names them."""
+
+
+class Fault(NamedTuple):
+    """A hard rule that a change would break."""
+
+    nurse: str
+    rule: str
+    day: date | None
+    words: str
+
+    @property
+    def is_about_hours(self) -> bool:
+        return self.rule in ("hours_tolerance", "contract")
+
+
+class NotAllowed(Exception):
+    def __init__(self, fault: Fault) -> None:
+        super().__init__(fault.words)
+        self.fault = fault
+
+
+class Capacity(NamedTuple):
+    """What the cover needs, against what the contracts give."""
+
+    words: str
+    is_short: bool
 
 
 class Question(NamedTuple):
@@ -67,8 +95,52 @@ class Planning(ABC):
         """What later periods must know of the earlier ones."""
         return None
 
-    def with_candidates(self, bank: Sequence[AnyBank], roster: Roster) -> Sequence[AnyBank]:
-        return bank
+    @abstractmethod
+    def usual_row(self, nurse: str) -> Row:
+        """Her accepted row as absence and pins leave it."""
+
+    @abstractmethod
+    def faults(self, nurse: str, before: Row, after: Row, extra: Collection[int] = ()) -> list[Fault]:
+        """What a change breaks anew, other than pins and notice. The cells at `extra` come on top of what is due."""
+
+    @abstractmethod
+    def balance(self, nurse: str, row: Row) -> float:
+        """What she works beyond what is due, in the unit of her contract."""
+
+    @abstractmethod
+    def is_free(self, nurse: str, at: int, code: str) -> bool:
+        """Whether she has said that she wants such a shift."""
+
+    @abstractmethod
+    def option_of(self, roster: Roster, edited: AnyOption | None) -> AnyOption:
+        """A roster made by hand, from the option `edited` or else the accepted one. Raises `NotAllowed`."""
+
+    @abstractmethod
+    def capacity(self) -> list[Capacity]: ...
+
+    def _rank(self, nurse: str, row: Row, at: int, code: str) -> tuple[bool, int, int, str]:
+        period = self.occasion.period
+        extras = self.ward.nurses[nurse].extra_shifts(period.start - LOOK_BACK, period.end)
+        return not self.is_free(nurse, at, code), min(0, round(self.balance(nurse, row))), extras, nurse
+
+    def candidates(self, gap: AnyBank, roster: Roster) -> list[Candidate]:
+        """First those who said that they are free, then those who owe hours, then by their extra shifts."""
+        period, ranks = self.occasion.period, []
+        at, code = (gap.date - period.start).days, str(period.code_of(gap.shift))
+        for nurse in self.nurses:
+            row = roster.get(nurse, period.off_row)
+            if row[at] or not self.cover.counts(nurse, gap) or at in self.held_pins(nurse):
+                continue
+            if all(fault.is_about_hours for fault in self.faults(nurse, row, (*row[:at], code, *row[at + 1 :]))):
+                ranks.append(self._rank(nurse, row, at, code))
+        return [Candidate(nurse=rank[-1]) for rank in sorted(ranks)]
+
+    def with_candidates(self, bank: Sequence[Bank], roster: Roster) -> list[Bank]:
+        return [cast(Bank, one.model_copy(update={"candidates": self.candidates(one, roster)})) for one in bank]
+
+    def completed(self, option: Option) -> Option:
+        bank: Sequence[AnyBank] = option.bank
+        return cast(Option, option.model_copy(update={"bank": self.with_candidates(bank, roster_of(option.shifts))}))
 
     @abstractmethod
     def held_pins(self, nurse: str) -> dict[int, Cell]:

@@ -1,9 +1,10 @@
 """Accepting an option, and what an acceptance or a booking makes known."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from wardrota_contracts import AnyOption, EventRef, RosterData
+from wardrota_contracts import AnyBank, AnyOption, EventRef, RosterData
 
 from ..planning import Planning
 from ..ward import Accepted, Mode, Period, PeriodRecord, Proposed, Roster, Ward, proposal_id, roster_of
@@ -23,6 +24,8 @@ class Outcome(NamedTuple):
 def _check(planning: Planning, proposal: Proposed, option: AnyOption, now: datetime) -> None:
     if planning.occasion.period.has_ended(now):
         raise Stale(f"the {planning.occasion.period.noun} has ended")
+    if proposal.revision in planning.occasion.record.declined:
+        raise Stale("it was declined")
     if proposal.against != planning.occasion.record.accepted_option:
         raise Stale("it was planned against a roster that has since been replaced")
     if option.valid_until and option.valid_until <= now:
@@ -38,8 +41,9 @@ def accept(
     now: datetime,
     by: str | None,
     acceptance: EventRef | None,
+    called: Sequence[AnyBank] | None = None,
 ) -> Outcome:
-    """`planning` holds today's facts, with the proposal's clock and mode."""
+    """`planning` holds today's facts, with the proposal's clock and mode. `called` replaces the option's `bank`."""
     _check(planning, proposal, option, now)
     ward, period, record = planning.ward, planning.occasion.period, planning.occasion.record
     roster, before = roster_of(option.shifts), record.accepted
@@ -50,27 +54,32 @@ def accept(
         shifts=roster,
         standings=planning.standings(roster),
         carried=planning.carried(),
-        **planning.cover.agreement(roster, option.bank, before)._asdict(),
+        since=before.since if before else proposal.now,
+        **planning.cover.agreement(roster, option.bank if called is None else called, before)._asdict(),
     )
     record = record.model_copy(update={"accepted": accepted, "publication": record.publication + 1})
     news = News(ward.id, period, accepted.proposal, record.publication)
     events = [news.published(option, by, acceptance), *news.shifts_changed(before.shifts if before else {}, roster)]
-    record, of_cover = _with_cover(ward, period, now, record, accepted, roster)
+    record, of_cover = _with_cover(ward, period, now, record, accepted, roster, planning)
     return Outcome(record, [*events, *of_cover])
 
 
 def _with_cover(
-    ward: Ward, period: Period, now: datetime, record: PeriodRecord, accepted: Accepted, roster: Roster
+    ward: Ward,
+    period: Period,
+    now: datetime,
+    record: PeriodRecord,
+    accepted: Accepted,
+    roster: Roster,
+    planning: Planning | None = None,
 ) -> Outcome:
     cover = model_of(period).cover(ward, period, now)
     bank, surplus = list(cover.to_book(roster, accepted.agreed_bank)), list(cover.surplus(roster))
     if (bank, surplus) == (cover.still_open(record.bank), cover.still_open(record.surplus)):
         return Outcome(record, [])
-    offered = (
-        planning_for(ward, period.start, now, Mode()).with_candidates(bank, roster)
-        if bank and period.has_own_shifts
-        else bank
-    )
+    if bank and (not planning or planning.occasion.now != now):
+        planning = planning_for(ward, period.start, now, Mode())
+    offered = planning.with_candidates(bank, roster) if planning else bank
     needed = News(ward.id, period, accepted.proposal, record.publication).cover_needed(offered, surplus)
     return Outcome(record.model_copy(update={"bank": bank, "surplus": surplus}), [needed])
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from wardrota_contracts import AnyOption, Explanation, ExplanationV2, NurseHours, OptionV2
 
 from ..planning import CoverCell, Planning
-from ..ward import Cell, roster_of
+from ..ward import Cell, Row, roster_of
 
 
 class GridCell(NamedTuple):
@@ -34,6 +34,10 @@ class GridRow(NamedTuple):
     explanation: Explanation | ExplanationV2 | None
     roles: str
     hours: NurseHours | None
+
+    @property
+    def at_work(self) -> Row:
+        return tuple(None if cell.is_away else cell.code for cell in self.cells)
 
 
 class Grid(NamedTuple):
@@ -65,7 +69,7 @@ def _rows(planning: Planning, option: AnyOption) -> Iterator[GridRow]:
                 day,
                 code,
                 was=before.get((key, day), code),
-                is_away=not away or away.shows(at, code),
+                is_away=not away or away.shows(at, code) or (at, code) in away.lost,
                 is_pinned=at in pins and pins[at] == code,
                 is_unwished=day in unwished,
                 is_short_of_rest=(key, day) in short_rests,
@@ -80,5 +84,5 @@ def _rows(planning: Planning, option: AnyOption) -> Iterator[GridRow]:
 
 def grid_of(planning: Planning, option: AnyOption) -> Grid:
     rows = sorted(_rows(planning, option), key=lambda row: (row.grade or 99, row.roles, row.nurse))
-    at_work = {row.nurse: tuple(None if cell.is_away else cell.code for cell in row.cells) for row in rows}
+    at_work = {row.nurse: row.at_work for row in rows}
     return Grid(planning.occasion.period.dates, rows, planning.cover.lines(at_work))

@@ -6,7 +6,7 @@ from typing import Any
 import wardrota_contracts as events
 from wardrota_contracts import AnyBank, AnyOption, AnyProposed, AnySurplus, EventRef, RosterData, line_of
 
-from ..ward import Period, Roster, Row
+from ..ward import Period, Proposed, Roster, Row
 
 _KINDS: dict[bool, dict[str, Any]] = {
     is_v2: {kind.event_name: kind for kind in kinds}
@@ -30,11 +30,10 @@ class News:
         return data
 
     def proposed(
-        self, revision: int, causes: list[EventRef], options: Sequence[AnyOption], is_accepted: bool
+        self, proposal: Proposed, causes: list[EventRef], options: Sequence[AnyOption], is_accepted: bool
     ) -> AnyProposed:
-        data = self._event(
-            "roster.proposed", revision=revision, caused_by=causes, options=options, auto_accepted=is_accepted
-        )
+        about = proposal.model_dump(include={"revision", "changes_nothing", "swap"})
+        data = self._event("roster.proposed", caused_by=causes, options=options, auto_accepted=is_accepted, **about)
         assert isinstance(data, AnyProposed)
         return data
 

@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Sequence
 
-from wardrota_contracts import AnyBank, AnyOption, BankShiftV2
+from wardrota_contracts import AnyOption
 
 from ..planning import Planning, Search
 from ..ward import Period, Proposed, roster_of
@@ -29,33 +29,35 @@ def is_unchanged(planning: Planning) -> bool:
     return planning.fingerprint() == latest.fingerprint
 
 
-def _less_candidates(bank: AnyBank) -> AnyBank:
-    return bank.model_copy(update={"candidates": []}) if isinstance(bank, BankShiftV2) else bank
-
-
-def is_news(planning: Planning, best: AnyOption) -> bool:
+def _changes_nothing(planning: Planning, option: AnyOption) -> bool:
     record, cover = planning.occasion.record, planning.cover
-    if planning.occasion.mode.requested or record.is_pending or not record.accepted or not record.latest:
-        return True
     return bool(
-        best.changes
-        or list(map(_less_candidates, best.bank)) != cover.still_open(record.bank)
-        or cover.surplus(roster_of(best.shifts)) != cover.still_open(record.surplus)
-        or set(planning.failed_pins()) - set(record.latest.failed_pins)
+        record.accepted
+        and not option.changes
+        and [one.model_copy(update={"candidates": []}) for one in option.bank] == cover.still_open(record.bank)
+        and cover.surplus(roster_of(option.shifts)) == cover.still_open(record.surplus)
     )
 
 
-def proposed(planning: Planning, best: AnyOption) -> Proposed:
+def is_news(planning: Planning, best: AnyOption) -> bool:
+    record = planning.occasion.record
+    if planning.occasion.mode.requested or record.is_pending or not record.latest:
+        return True
+    return not _changes_nothing(planning, best) or not set(planning.failed_pins()) <= set(record.latest.failed_pins)
+
+
+def proposed(planning: Planning, options: Sequence[AnyOption], is_searched: bool = True) -> Proposed:
     occasion, record = planning.occasion, planning.occasion.record
     return Proposed(
-        revision=record.latest.revision + 1 if record.latest else 1,
+        revision=record.last_revision + 1,
         now=occasion.now,
         mode=occasion.mode,
         against=record.accepted_option,
-        fingerprint=planning.fingerprint(),
-        first_option=roster_of(best.shifts),
+        fingerprint=planning.fingerprint() if is_searched else "",
+        first_option=roster_of(options[0].shifts),
         failed_pins=planning.failed_pins(),
         last_day=occasion.period.last_day if occasion.period.has_own_shifts else None,
+        changes_nothing=all(_changes_nothing(planning, option) for option in options),
     )
 
 

@@ -19,7 +19,8 @@ ENGINE = f"model {MODEL_VERSION}, search {ENGINE_VERSION}"
 
 class Snapshot(NamedTuple):
     planning: Planning
-    search: Search
+    search: Search | None
+    """None for a roster that people made."""
     engine: str
 
     def pack(self) -> bytes:
@@ -27,7 +28,7 @@ class Snapshot(NamedTuple):
         content = {
             "format": 2,
             "engine": self.engine,
-            "search": {name: value for name, value in vars(self.search).items() if name != "abandon"},
+            "search": self.search and {name: value for name, value in vars(self.search).items() if name != "abandon"},
             "ward": ward.id,
             "week": str(occasion.period.start),
             "now": occasion.now.isoformat(),
@@ -45,4 +46,5 @@ class Snapshot(NamedTuple):
         ward = Ward(content["ward"], facts, records, as_first_released=content["format"] == 1)
         start, now = date.fromisoformat(content["week"]), datetime.fromisoformat(content["now"])
         planning = planning_for(ward, start, now, Mode(**content["mode"]))
-        return cls(planning, Search(**{"evens_out": False} | content["search"]), content["engine"])
+        search = Search(**{"evens_out": False} | content["search"]) if content["search"] else None
+        return cls(planning, search, content["engine"])

@@ -1,7 +1,10 @@
 """Parts of an option, in words."""
 
+from collections.abc import Mapping
+
 from wardrota_contracts import AnyBank, BankShift, Breach, BreachV2, UnmetWish, UnmetWishV2
 
+from ..planning import Fault
 from ..ward import say
 
 
@@ -24,9 +27,13 @@ def say_wish(wish: UnmetWish | UnmetWishV2) -> str:
     return f"{say(wish.date)} ({about}, strength {wish.strength})"
 
 
-def say_breach(breach: Breach | BreachV2) -> str:
+def say_fault(fault: Fault, names: Mapping[str, str]) -> str:
+    return f"{names.get(fault.nurse, fault.nurse)}{f', {say(fault.day)}' if fault.day else ''}: {fault.words}"
+
+
+def say_breach(breach: Breach | BreachV2, names: Mapping[str, str]) -> str:
     if isinstance(breach, BreachV2):
-        return f"{say(breach.date)}: {breach.nurse} misses {breach.rule} by {breach.count}"
+        return f"{say(breach.date)}: {names.get(breach.nurse, breach.nurse)} misses {breach.rule} by {breach.count}"
     if breach.rule == "head_weekend":
         return f"{say(breach.date)}: {breach.count + 1} head nurses work"
     return f"{say(breach.date)}, {breach.shift}: team {breach.team} is {breach.count} short"

@@ -55,6 +55,8 @@ class WeekCover(Cover):
         demands = [_demand_on(ward, day) for day in week.dates]
         self.levels = max(len(demand.night) for demand in (*demands, ward.setup.of(week).demand) if demand)
         self.demand: Counts = np.array([by_shift(demand, self.levels) for demand in demands])
+        if week.has_begun(since := ward.covered_since(week, now)):
+            self.demand[np.array([[week.begins(day, letter) <= since for letter in "ELN"] for day in range(7)])] = 0
         bookings = (one for one in ward.bookings_in(week) if one.grade and one.shift in SHIFTS)
         self.bookings = [SurplusBooking.model_validate(one, from_attributes=True) for one in bookings]
         self.booked = self.counts_of(self.bookings)
@@ -113,6 +115,13 @@ class WeekCover(Cover):
 
     def bank(self, roster: Roster) -> list[BankShift]:
         return self.listed(self.gaps(roster) - self.booked)
+
+    def opened(self, before: Roster, after: Roster) -> list[BankShift]:
+        was, now = (np.maximum(self.demand - self.booked - self.present(roster), 0) for roster in (before, after))
+        return self.listed(now - was)
+
+    def counts(self, nurse: str, bank: AnyBank) -> bool:
+        return isinstance(bank, BankShift) and self.level_of[nurse] <= self.level(bank.grade)
 
     def shortfalls(self, roster: Roster) -> list[Shortfall]:
         missing = (self.needed_beside(self.booked) - _by_slot(self.present(roster))).tolist()

@@ -18,9 +18,6 @@ def _objections(week: Period, data: StaffingData) -> Iterator[str]:
     match data:
         case events.WishesChanged():
             yield from (
-                "wishes.want: needs a shift, on this ward" for wish in data.wishes if wish.want and wish.shift == "any"
-            )
-            yield from (
                 f"wishes.shift: must be {', '.join(_WISHES)}" for one in data.wishes if one.shift not in _WISHES
             )
         case events.ShiftPinned() if data.shift not in (None, "off") and not week.code_of(str(data.shift)):

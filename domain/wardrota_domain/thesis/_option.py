@@ -97,18 +97,18 @@ def _why_pin_fails(row: NurseRow, day: int, letter: str) -> str:
     return WORDS["min_rest" if row.allowed.lines and not wanted & row.duty.limits.begun else "past"]
 
 
-def _nurse_notes(row: NurseRow, line: str, week: Period, levels: int) -> Iterator[str]:
+def _nurse_notes(row: NurseRow, name: str, line: str, week: Period, levels: int) -> Iterator[str]:
     for day, pin in row.failed_pins.items():
         shift, reason = SHIFT_NAMES.get(pin.letter, "off"), _why_pin_fails(row, day, pin.letter)
-        yield f"The pin of {row.id} ({shift} on {say(week.dates[day])}) cannot hold: {reason}."
-    yield from (f"{row.id} {_COLLISIONS[rule]}." for rule in row.allowed.broken if rule in _COLLISIONS)
+        yield f"The pin of {name} ({shift} on {say(week.dates[day])}) cannot hold: {reason}."
+    yield from (f"{name} {_COLLISIONS[rule]}." for rule in row.allowed.broken if rule in _COLLISIONS)
     if "contract" in row.allowed.broken:
         due = " or ".join(f"{shifts} {side}" for side, shifts in row.duty.limits.due.items()) or "none"
-        yield f"{row.id} works {7 - line.count('-')} shifts where {due} are due: the other rules allow no nearer."
+        yield f"{name} works {7 - line.count('-')} shifts where {due} are due: the other rules allow no nearer."
     if row.duty.basis.halves.bit_count() % 2:
-        yield f"{row.id} is away for half a date. Shifts due are whole, so she is owed half a shift."
+        yield f"{name} is away for half a date. Shifts due are whole, so she is owed half a shift."
     if row.grade > levels > 1 and row.is_employed:
-        yield f"{row.id} has grade {row.grade}, and counts as {levels}, the ward's lowest."
+        yield f"{name} has grade {row.grade}, and counts as {levels}, the ward's lowest."
 
 
 def _valid_until(
@@ -138,7 +138,8 @@ class Describer:
         explanations = {row.id: explanation(week, row, line) for row, line in employed}
         shortfalls, bank = cover.shortfalls(roster_of(shifts)), cover.bank(roster_of(shifts))
         notes = self._shortage.reasons(shortfalls, bank, stands_still)
-        notes += [note for row, line in everyone for note in _nurse_notes(row, line, week, cover.levels)]
+        for row, line in everyone:
+            notes += _nurse_notes(row, self._table.names[row.id], line, week, cover.levels)
         notes += self._table.remarks
         if occasion.mode.from_scratch and occasion.is_repair:
             notes.append("The week has begun, so it was repaired and not planned from scratch.")

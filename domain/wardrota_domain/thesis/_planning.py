@@ -1,21 +1,25 @@
 """One planning of a thesis ward's week: it builds the penalty table, and answers from it."""
 
 import hashlib
+from collections.abc import Collection
 from datetime import date
 from functools import cached_property
 from typing import Any
 
 from wardrota_contracts import AnyOption, Option, cells_of, line_of
 
-from ..planning import Account, Occasion, Planning, Question, Search
-from ..ward import Cell, Roster, Ward, roster_of
+from ..planning import Account, Capacity, Fault, NotAllowed, Occasion, Planning, Question, Search
+from ..ward import Cell, Roster, Row, Ward, roster_of
 from ._account import account_of
+from ._by_hand import Judge, shifts_over
 from ._choosing import Chooser
 from ._cover import WeekCover
-from ._option import explanation, with_todays_wishes
+from ._option import Describer, explanation, with_todays_wishes
 from ._patterns import OFF_WEEK, pattern_of
+from ._penalties import LETTERS_AGAINST
 from ._row import NurseRow
 from ._rules import WORDS
+from ._shortage import Shortage
 from ._slots import Slots
 from ._table import table_of
 
@@ -63,10 +67,11 @@ class WeekPlanning(Planning):
         self._slots = Slots.on(occasion, self._policy.notice_hours)
         self._table = table_of(ward, occasion, self._slots, self.cover.levels)
         self._rows = {row.id: row for row in self._table.rows}
-        self.nurses = list(self._rows)
+        self.nurses, self._judge = list(self._rows), Judge(occasion, self._policy.min_rest_hours)
 
     def options(self, search: Search) -> list[Option]:
-        return Chooser(self._table, self.cover, self._policy, self.occasion, self._slots).options(search)
+        options = Chooser(self._table, self.cover, self._policy, self.occasion, self._slots).options(search)
+        return list(map(self.completed, options))
 
     def fingerprint(self) -> str:
         return self._fingerprint
@@ -100,6 +105,30 @@ class WeekPlanning(Planning):
             row.id: row.duty.standing(_line(roster, row.id), row.held_pins).model_dump(mode="json")
             for row in self._table.rows
         }
+
+    def usual_row(self, nurse: str) -> Row:
+        pins = self.held_pins(nurse)
+        return tuple(pins.get(day, cell) for day, cell in enumerate(cells_of(self._rows[nurse].duty.usual)))
+
+    def faults(self, nurse: str, before: Row, after: Row, extra: Collection[int] = ()) -> list[Fault]:
+        return self._judge.faults(self._rows[nurse], line_of(before), line_of(after), extra)
+
+    def balance(self, nurse: str, row: Row) -> float:
+        return shifts_over(self._rows[nurse], line_of(row))
+
+    def is_free(self, nurse: str, at: int, code: str) -> bool:
+        wishes = self.ward.nurses[nurse].wishes_on(self.occasion.period.dates[at])
+        return any(wish.want and code in LETTERS_AGAINST.get(wish.shift, "") for wish in wishes)
+
+    def option_of(self, roster: Roster, edited: AnyOption | None) -> Option:
+        lines = [_line(roster, key) for key in self._rows]
+        for row, line in zip(self._table.rows, lines, strict=True):
+            if rule := _rule_against(row, line):
+                raise NotAllowed(Fault(row.id, rule, None, WORDS[rule]))
+        return self.completed(Describer(self._table, self.cover, self.occasion, self._slots).option(1, lines))
+
+    def capacity(self) -> list[Capacity]:
+        return Shortage(self._table, self.cover, self.occasion, self._slots).capacity()
 
     def held_pins(self, nurse: str) -> dict[int, Cell]:
         return {day: cells_of(pin.letter)[0] for day, pin in self._rows[nurse].held_pins.items()}

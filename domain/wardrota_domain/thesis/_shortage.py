@@ -2,7 +2,7 @@
 
 from wardrota_contracts import BankShift, Shortfall
 
-from ..planning import Occasion
+from ..planning import Capacity, Occasion
 from ..ward import say
 from ._cover import WeekCover
 from ._patterns import DAYS, NIGHTS, bits, count
@@ -48,6 +48,14 @@ class Shortage:
                 f"and {givers} give at most {days_beside[nights]} days beside those nights."
             )
         return None
+
+    def capacity(self) -> list[Capacity]:
+        short = filter(None, map(self._week_is_short, reversed(range(self._cover.levels))))
+        needed = self._cover.needed_beside(self._cover.booked)[:, -1]
+        enough = (
+            f"The contracts can give the {needed[:7].sum()} day and {needed[7:].sum()} night shifts that are needed."
+        )
+        return [Capacity(words, True) for words in short] or [Capacity(enough, False)]
 
     def _slot(self, shortfall: Shortfall) -> int:
         return self._occasion.period.dates.index(shortfall.date) + 7 * (shortfall.shift == "night")

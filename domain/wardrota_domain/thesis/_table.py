@@ -7,8 +7,8 @@ from ._slots import Slots
 
 
 class Table:
-    def __init__(self, rows: list[NurseRow], levels: int, remarks: list[str]) -> None:
-        self.rows, self.remarks = rows, remarks
+    def __init__(self, rows: list[NurseRow], levels: int, remarks: list[str], names: dict[str, str]) -> None:
+        self.rows, self.remarks, self.names = rows, remarks, names
         self.by_level = [
             [at for at, row in enumerate(rows) if min(row.grade, levels) <= level + 1] for level in range(levels)
         ]
@@ -29,4 +29,4 @@ def _takes_part(nurse: Nurse, occasion: Occasion) -> bool:
 def table_of(ward: Ward, occasion: Occasion, slots: Slots, levels: int) -> Table:
     maker = RowMaker(ward, occasion, slots)
     rows = [maker.row_of(nurse) for nurse in ward.staff(occasion.period).values() if _takes_part(nurse, occasion)]
-    return Table(rows, levels, list(remarks_on(ward, occasion.period)))
+    return Table(rows, levels, list(remarks_on(ward, occasion.period)), ward.names(occasion.period))

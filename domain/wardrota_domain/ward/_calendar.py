@@ -165,6 +165,10 @@ class Period:
     def name_of(self, cell: Cell) -> str:
         return self.known_shifts[cell].name if cell else "off"
 
+    def word_for(self, cell: Cell) -> str:
+        """As events name it."""
+        return cell if cell and self.has_own_shifts else self.name_of(cell)
+
     def code_of(self, word: str) -> str | None:
         """Events name the thesis's shifts by name, and a ward's own by code or name."""
         if self.has_own_shifts and word in self.shifts:
@@ -192,6 +196,13 @@ class Period:
 
     def has_ended(self, now: datetime) -> bool:
         return self.calendar.ends(self.last_day, self.scheme.last_to_end) <= now
+
+    def hours_of(self, row: Row) -> float:
+        def minutes(at: int, code: str) -> float:
+            pause = self.calendar.type_on(self.dates[at], code).break_minutes
+            return (self.ends(at, code) - self.begins(at, code)).total_seconds() / 60 - pause
+
+        return sum(minutes(at, code) for at, code in enumerate(row) if code) / 60
 
     def shifts_of(self, row: Row) -> Iterator[DatedShift]:
         zone = self.calendar.zone

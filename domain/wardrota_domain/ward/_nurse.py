@@ -180,6 +180,13 @@ class Nurse:
         pins = ((at, self._pins[day]) for at, day in enumerate(period.dates) if day in self._pins)
         return {at: pin.latest for at, pin in pins if pin.value.shift}
 
+    def pinned_at(self, day: date) -> datetime | None:
+        """The time of the last word on that date's pin, even if it removed it."""
+        return self._pins[day].latest.stamp.time if day in self._pins else None
+
+    def extra_shifts(self, first: date, end: date) -> int:
+        return sum(first <= day < end and pin.value.extra and bool(pin.value.shift) for day, pin in self._pins.items())
+
     def adjustments_in(self, period: Period) -> dict[str, int]:
         facts = (self._adjustments[day] for day in period.dates if day in self._adjustments)
         made = sorted((said for fact in facts for said in fact.by_pattern.values()), key=lambda said: said.stamp)

@@ -4,7 +4,19 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from typing import NamedTuple
 
-from ..facts import ALWAYS, NEVER, AbsenceFact, Fact, NurseFact, PinFact, RequestFact, WishesFact, WorkedFact
+from ..facts import (
+    ALWAYS,
+    NEVER,
+    AbsenceFact,
+    AskedFact,
+    Fact,
+    NurseFact,
+    OpeningFact,
+    PinFact,
+    RequestFact,
+    WishesFact,
+    WorkedFact,
+)
 from ._calendar import DAY, WEEK, Calendar, Period
 
 
@@ -27,6 +39,8 @@ def reach_of(calendar: Calendar, horizon_weeks: int, now: datetime, fact: Fact, 
     def period_of(day: date) -> Period:
         return calendar.holding(max(day, current))
 
+    if isinstance(fact, AskedFact | OpeningFact):
+        return Reach(set(), date.max)
     if isinstance(fact, RequestFact):
         return Reach({period_of(first).start} if first >= current else set(), date.max)
     if isinstance(fact, NurseFact) or fact.span == ALWAYS:

@@ -37,6 +37,8 @@ class Accepted(Record):
     uncalled_bank: list[AnyBank] = []
     """Those of them that were booked without any accepted option calling for them."""
     carried: Carried | None = None
+    since: datetime | None = None
+    """When the period's first accepted roster was planned. Shifts that had begun by then need no cover."""
 
 
 class Mode(Record):
@@ -57,6 +59,8 @@ class Proposed(Record):
     failed_pins: list[str]
     last_day: date | None = None
     """None for a week of the thesis."""
+    changes_nothing: bool = False
+    swap: str | None = None
 
     def is_for(self, period: Period) -> bool:
         """New settings may have given the period another length or kind."""
@@ -73,6 +77,14 @@ class PeriodRecord(Record):
     """With `bank`, the last `cover.needed`, less its candidates."""
     refusal: str | None = None
     """Why it cannot be planned."""
+    swaps: list[Proposed] = []
+    """The proposals of swaps, which wait beside `latest`."""
+    declined: list[int] = []
+    revisions: int = 0
+
+    @property
+    def last_revision(self) -> int:
+        return max(self.revisions, self.latest.revision if self.latest else 0)
 
     @property
     def accepted_option(self) -> tuple[str, int] | None:
@@ -82,11 +94,18 @@ class PeriodRecord(Record):
         """The accepted one, or else the first option."""
         if self.accepted:
             return self.accepted.shifts
-        return self.latest.first_option if self.latest and self.latest.is_for(period) else {}
+        return self.latest.first_option if self.latest and self.is_pending and self.latest.is_for(period) else {}
 
     @property
     def is_pending(self) -> bool:
-        return self.latest is not None and self.latest.against == self.accepted_option
+        latest = self.latest
+        return latest is not None and latest.against == self.accepted_option and latest.revision not in self.declined
+
+    @property
+    def waiting(self) -> list[Proposed]:
+        """The proposals that need a decision."""
+        planned = [self.latest] if self.latest and self.is_pending and not self.latest.changes_nothing else []
+        return planned + [one for one in self.swaps if one.against == self.accepted_option]
 
 
 def proposal_id(ward: str, start: date, revision: int) -> str:

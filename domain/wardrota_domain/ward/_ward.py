@@ -1,8 +1,8 @@
 """A ward around one period: its facts, and the records of the periods near it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from datetime import date
+from collections.abc import Collection, Iterable
+from datetime import UTC, date, datetime
 
 from wardrota_contracts import BankBooked, DemandChanged, Policy
 
@@ -17,6 +17,7 @@ NEIGHBOUR_WEEKS = 2  # the longest allowed run of shifts reaches this far
 LOOK_BACK = 8 * WEEK  # as far as the rules of a ward with its own shifts reach, and its balances stay open
 LATER_PERIODS = 2
 _QUARTER_WEEKS = 13
+_LONG_AGO = datetime(1, 1, 2, tzinfo=UTC)
 
 
 def first_counted(setup: Setup, carried: Carried | None) -> date:
@@ -52,7 +53,7 @@ class Ward:
     def __init__(
         self, ward: str, facts: Iterable[Fact], records: Iterable[PeriodRecord], as_first_released: bool = False
     ) -> None:
-        self.id, self.facts = ward, list(facts)
+        self.id, self.facts, self._as_first_released = ward, list(facts), as_first_released
         self.records = {record.start: record for record in records}
         by_nurse: dict[str | None, list[Fact]] = defaultdict(list)
         for fact in self.facts:
@@ -65,6 +66,22 @@ class Ward:
         self._bookings = [fact.value for fact in common if isinstance(fact, BookingFact)]
         known = {fact.id: fact for fact in self.facts if type(fact) is NurseFact and fact.terms}
         self.nurses = {key: Nurse(known[key], by_nurse[key], as_first_released) for key in sorted(known)}
+
+    def only(self, nurses: Collection[str]) -> "Ward":
+        """Enough to judge these nurses' rows by the hard rules, and much quicker to plan."""
+        return Ward(self.id, (fact for fact in self.facts if fact.nurse in (None, *nurses)), self.records.values())
+
+    def with_facts(self, facts: Iterable[Fact]) -> "Ward":
+        """Each in place of the one with its key."""
+        return Ward(
+            self.id, {(fact.kind, fact.key): fact for fact in (*self.facts, *facts)}.values(), self.records.values()
+        )
+
+    def covered_since(self, period: Period, now: datetime) -> datetime:
+        """A ward that starts within a period needs no cover for the shifts that have begun."""
+        accepted = self.record(period).accepted
+        since = accepted.since if accepted else now
+        return since if since and not self._as_first_released else _LONG_AGO
 
     def staff(self, period: Period) -> dict[str, Nurse]:
         """Those whose terms are of the period's kind."""

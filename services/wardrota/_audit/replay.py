@@ -3,11 +3,11 @@
 import zlib
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import select
 
-from wardrota_contracts import AnyOption, Option
+from wardrota_contracts import AnyOption
 from wardrota_domain import ENGINE, Planning, Snapshot, plan, roster_of
 
 from .._runtime.errors import UserError
@@ -40,12 +40,10 @@ def _fault(planning: Planning, option: AnyOption) -> str | None:
     return None if penalty == option.penalty else f"its penalty is {penalty}, not {option.penalty}"
 
 
-def _substance(options: Sequence[AnyOption]) -> list[AnyOption]:
+def _substance(options: Sequence[AnyOption]) -> list[dict[str, Any]]:
     """A later release may word its notes better, and mark more."""
-    return [
-        option.model_copy(update={"notes": []} | ({"short_rests": []} if isinstance(option, Option) else {}))
-        for option in options
-    ]
+    later: Any = {"notes": True, "short_rests": True, "bank": {"__all__": {"candidates"}}}
+    return [option.model_dump(exclude=later) for option in options]
 
 
 def replay(database: Database, proposal: str) -> Replay:
@@ -53,6 +51,8 @@ def replay(database: Database, proposal: str) -> Replay:
     options = recorded_proposal(database, proposal)[1].options
     faults = [f"Option {option.option}: {fault}." for option in options if (fault := _fault(planning, option))]
     findings = faults or ["Every option was legal under the facts of the time, and its penalty is right."]
+    if search is None:
+        return Replay(not faults, ["People chose these shifts, so there is no search to repeat.", *findings])
     if engine != ENGINE:
         return Replay(
             not faults, [f"It was planned by {engine}, and this is {ENGINE}: the search is not repeated.", *findings]

@@ -41,6 +41,8 @@ def concerns(record: Record, nurse: str) -> bool:
             return changed.nurse == nurse
         case contracts.RosterPublished() | contracts.RosterPublishedV2() as published:
             return _involves(published, nurse)
+        case contracts.ShiftTaken() as taken:
+            return taken.taken_by == nurse
         case contracts.RosterProposed() | contracts.RosterProposedV2() as proposal:
             return any(_involves(option, nurse) for option in proposal.options)
     return False
@@ -67,6 +69,14 @@ def summary(record: Record) -> str:
             return f"{data.nurse}: {sum(map(operator.ne, data.before, data.after))} date(s) changed"
         case contracts.CoverNeeded() | contracts.CoverNeededV2() as data:
             return f"{sum(one.count for one in data.bank)} to book, {sum(one.count for one in data.surplus)} to cancel"
+        case contracts.RosterDeclined() as data:
+            return "declined" + f" by {data.by}" * bool(data.by)
+        case contracts.ShiftOffered() as data:
+            return f"{data.shift} on {say(data.date)}, to {len(data.candidates)} candidate(s)"
+        case contracts.ShiftTaken() as data:
+            return f"{data.shift} on {say(data.date)}: {data.taken_by or 'withdrawn'}"
+        case contracts.RequestWaiting() as data:
+            return f"{data.asker} asks {data.colleague}" if data.asker else "for the manager"
         case data:
             return str(getattr(data, "reason", "not readable by this version"))
 
@@ -138,12 +148,14 @@ def story(database: Database, proposal: str) -> Iterator[str]:
     about = (
         audit.c.ward == data.ward,
         audit.c.week == str(data.first_day),
-        audit.c.name.in_(["roster.proposed", "roster.published"]),
+        audit.c.name.in_(["roster.proposed", "roster.published", "roster.declined"]),
     )
     week = [(one, _data(one)) for one in read(database, *about)]
     for one, later in week:
         if isinstance(later, AnyProposed) and later.revision == data.revision + 1:
             yield f"The next proposal, {later.proposal}, followed at {_when(one.time)}."
+        if isinstance(later, contracts.RosterDeclined) and later.proposal == proposal:
+            yield f"It was declined at {_when(one.time)} by {later.by or 'someone unnamed'}."
     yield from _refusals(database, data)
     acceptances = sorted(
         ((one, roster) for one, roster in week if isinstance(roster, AnyPublished)),

@@ -5,13 +5,18 @@ import json
 import re
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from .._runtime.errors import UserError
 from .common import Broker, Db, Json, errors, open_database, out
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
 
 token = typer.Typer(name="token", help="Make and revoke access tokens.")
 rejected = typer.Typer(name="rejected", help="Messages that were rejected.")
@@ -37,8 +42,8 @@ def create_token(
         raise UserError("give either --ward or --all-wards")
     if not all(re.fullmatch(ID_PATTERN, one) for one in ward or ()):
         raise UserError("--ward: give one ward's id, of letters, digits and . _ @ -; repeat --ward for more")
-    if not (name.isprintable() and 0 < len(name) <= 100) or name == "local" or name.startswith("calendar/"):
-        raise UserError("the name must have 1 to 100 printable characters, and not be local or calendar/…")
+    if not (name.isprintable() and 0 < len(name) <= 100) or re.fullmatch("local|calendar/.*|nurse/.+/.+", name):
+        raise UserError("the name must have 1 to 100 printable characters, and not be local, calendar/… or nurse/…/…")
     with open_database(db, must_exist=False).writing() as connection:
         if any(grant.name == name for grant in grants(connection)):
             raise UserError(f"there is a token named {name}; revoke it first")
@@ -48,10 +53,8 @@ def create_token(
     print(secret)
 
 
-@token.command("calendar")
-def calendar_token(ward: str, nurse: str, db: Db = None) -> None:
-    """Print the path of a nurse's private calendar feed. It replaces her earlier one."""
-    from .._store.tokens import calendar_grant, issue
+@contextmanager
+def _for_nurse(db: str | None, ward: str, nurse: str) -> Iterator["Connection"]:
     from .._store.wards import WardStore
 
     with open_database(db).writing() as connection:
@@ -60,9 +63,28 @@ def calendar_token(ward: str, nurse: str, db: Db = None) -> None:
             raise UserError(f"there is no ward {ward}")
         if not store.find({("nurse", nurse)}):
             raise UserError(f"ward {ward} has no nurse {nurse}")
+        yield connection
+    errors.print("Put the address at which she reaches Wardrota in front of this path.")
+
+
+@token.command("calendar")
+def calendar_token(ward: str, nurse: str, db: Db = None) -> None:
+    """Print the path of a nurse's private calendar feed. It replaces her earlier one."""
+    from .._store.tokens import calendar_grant, issue
+
+    with _for_nurse(db, ward, nurse) as connection:
         secret = issue(connection, calendar_grant(ward, nurse))
     print(f"/calendar/{secret}.ics")
-    errors.print("Put the address at which she reaches Wardrota in front of this path.")
+
+
+@token.command("nurse")
+def page_token(ward: str, nurse: str, db: Db = None) -> None:
+    """Print the path of a nurse's own page. It replaces her earlier one; its token is named nurse/WARD/NURSE."""
+    from .._store.tokens import issue_page
+
+    with _for_nurse(db, ward, nurse) as connection:
+        secret = issue_page(connection, ward, nurse)
+    print(f"/me/{secret}")
 
 
 @token.command("list")

@@ -40,20 +40,21 @@ def _changes(planning: Planning, option: OptionV2) -> Iterator[str]:
             yield f"  {row.name}: {', '.join(changes)}"
 
 
-def _remarks(option: OptionV2, is_repair: bool) -> Iterator[str]:
+def _remarks(option: OptionV2, is_repair: bool, names: dict[str, str]) -> Iterator[str]:
     for nurse, one in option.explanations.items():
         if one.unmet_wishes and (not is_repair or nurse in option.moved):
-            yield f"  Wish of {nurse} not met: {', '.join(map(say_wish, one.unmet_wishes))}"
+            yield f"  Wish of {names[nurse]} not met: {', '.join(map(say_wish, one.unmet_wishes))}"
     for bank in option.bank:
-        could = ", ".join(one.nurse for one in bank.candidates[:5])
+        could = ", ".join(names[one.nurse] for one in bank.candidates[:5])
         yield f"  To book: {say_bank(bank)}" + f"; could be {could}" * bool(could)
-    yield from (f"  Cannot be kept: {say_breach(breach)}" for breach in option.breaches)
+    yield from (f"  Cannot be kept: {say_breach(breach, names)}" for breach in option.breaches)
     yield from (f"  Note: {note}" for note in option.notes)
 
 
 def show_proposal(planning: Planning, data: RosterProposedV2, is_brief: bool) -> None:
     """If brief, only the first option gets a grid."""
     period, is_repair = planning.occasion.period, planning.occasion.is_repair
+    names = planning.ward.names(period)
     dates = f"{say(data.first_day)} to {say(data.last_day)} {data.last_day.year}"
     out.print(f"\nProposal {data.proposal}: ward {data.ward}, {dates}", style="bold underline")
     if not is_repair:
@@ -67,10 +68,12 @@ def show_proposal(planning: Planning, data: RosterProposedV2, is_brief: bool) ->
             sum(len(one.unmet_wishes) for one in option.explanations.values()),
         )
         about = (
-            f"moves {', '.join(option.moved) or 'nobody'}"
+            f"moves {', '.join(map(names.__getitem__, option.moved)) or 'nobody'}"
             if is_repair
             else f"penalty {option.penalty}, {unmet} wish{'es' * (unmet != 1)} not met"
         )
         out.print(f"\nOption {option.option}: {about}, {bank or 'no'} bank shift{'s' * (bank != 1)}", style="bold")
         if is_repair or option.option == 1 or not is_brief:
-            out.print("\n".join([*(_changes if is_repair else _grid)(planning, option), *_remarks(option, is_repair)]))
+            out.print(
+                "\n".join([*(_changes if is_repair else _grid)(planning, option), *_remarks(option, is_repair, names)])
+            )

@@ -38,7 +38,10 @@ def _cover(cell: CoverCell) -> Text:
 
 def _show_option(planning: Planning, option: Option) -> None:
     grid, bank = grid_of(planning, option), sum(one.count for one in option.bank)
-    moves = f", moves {', '.join(option.moved) or 'nobody'}" if planning.occasion.is_repair else ""
+    names = planning.ward.names(planning.occasion.period)
+    moves = (
+        f", moves {', '.join(map(names.__getitem__, option.moved)) or 'nobody'}" if planning.occasion.is_repair else ""
+    )
     out.print(
         f"\nOption {option.option}: penalty {option.penalty}, {bank or 'no'} bank shift{'s' * (bank != 1)}{moves}",
         style="bold",
@@ -58,14 +61,14 @@ def _show_option(planning: Planning, option: Option) -> None:
         drawn.add_row(shift.capitalize(), "", *map(_cover, cells))
     out.print(drawn, soft_wrap=False)
     unmet = [
-        f"{nurse}: {', '.join(map(say_wish, one.unmet_wishes))}"
+        f"{names[nurse]}: {', '.join(map(say_wish, one.unmet_wishes))}"
         for nurse, one in option.explanations.items()
         if one.unmet_wishes
     ]
     lists = {
         "Wishes not met": unmet or ["none"],
         "Bank shifts to book": list(map(say_bank, option.bank)),
-        "Head nurses and teams": list(map(say_breach, option.breaches)),
+        "Head nurses and teams": [say_breach(breach, names) for breach in option.breaches],
         "Note": option.notes,
     }
     for title, lines in lists.items():
@@ -92,5 +95,10 @@ def show(database: Database, data: RosterData, is_brief: bool = False) -> None:
             out.print(f"Bank shifts to book: {'; '.join(map(say_bank, data.bank)) or 'none'}")
             if data.surplus:
                 out.print(f"No longer needed: {'; '.join(map(say_bank, data.surplus))}")
+        case events.SwapRefused():
+            out.print(f"Swap {data.swap} is refused: {data.reason}.")
+        case events.ShiftOffered():
+            offered = ", ".join(one.nurse for one in data.candidates) or "nobody"
+            out.print(f"{say(data.date)}, {data.shift}, is open to {offered}.")
         case events.PlanningFailed():
             out.print(f"Ward {data.ward}, from {data.week}, was not planned: {data.reason}")

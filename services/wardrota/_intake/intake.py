@@ -5,17 +5,19 @@ from datetime import timedelta
 from typing import Literal, NamedTuple
 
 from wardrota_contracts import (
+    Decision,
     Event,
     EventRef,
     EventRejected,
     EventWaiting,
     InvalidEvent,
-    ProposalAccepted,
     StaffingData,
     parse_staffing_event,
 )
 from wardrota_domain import Fact, NurseFact, facts_of
 
+from .._decisions.deciding import decide
+from .._decisions.proposals import StaleAcceptance
 from .._runtime.clock import Clock, live_clock
 from .._store import outbox
 from .._store.agenda import Agenda, Cause, earliest_open_week, lock_ward, lock_wards
@@ -27,7 +29,6 @@ from .._store.whole_ward import whole_ward
 from .._telemetry import metrics
 from .._telemetry.logs import log
 from .._telemetry.traces import span
-from .decisions import StaleAcceptance, decide
 from .merging import keys_for, merge, overridden
 from .sheet_ids import with_moved_sickness
 
@@ -125,11 +126,7 @@ class Intake:
             stores, receipts = stores_for(connection, wanted, nurses, first_week), []
             for (event, body, traceparent), facts, is_new in zip(messages, told, are_new, strict=True):
                 ward = event.data.ward
-                if (
-                    is_new
-                    and isinstance(event.data, ProposalAccepted)
-                    and (reason := earlier_rejection(connection, body))
-                ):
+                if is_new and isinstance(event.data, Decision) and (reason := earlier_rejection(connection, body)):
                     raise InvalidEvent(reason)  # the manager was told no; a duplicate must not turn that into yes
                 with span("take event", traceparent, ward=ward, type=metrics.discreet_name(event.type)):
                     receipts.append(
@@ -143,7 +140,7 @@ class Intake:
         now = self._clock()
         if event.time > now + timedelta(days=1):
             raise InvalidEvent("time: is more than a day ahead")
-        if isinstance(event.data, ProposalAccepted):
+        if isinstance(event.data, Decision):
             decide(store, agenda, event.data, event.ref, now)
         elif waiting := merge(store, agenda, event, with_moved_sickness(store, facts), now):
             outbox.publish(store.connection, [EventWaiting(ward=store.ward, event=event.ref, reason=waiting)], now)

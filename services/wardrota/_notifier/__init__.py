@@ -1,1 +1,1 @@
-"""Tells people what was published. It reads only the published events and its own settings."""
+"""Tells people what was published. Of the store, it reads only the names."""

@@ -8,14 +8,15 @@ from typing import NamedTuple
 import apprise
 from sqlalchemy import Connection, delete, func, select, update
 
-from wardrota_contracts import InvalidEvent, parse_roster_event
+from wardrota_contracts import InvalidEvent, RosterData, parse_roster_event
 
 from .._store.database import Database, take_turn, upsert
 from .._store.tables import notice_marks, notices
 from .._telemetry import metrics
 from .._telemetry.logs import log
 from .addresses import AddressBook
-from .wording import Notice, notice_for
+from .naming import nameless, naming_of
+from .wording import Naming, Notice, notices_for
 
 HOLD_SECONDS = 120  # after which a notice that a dead process was sending is sent again
 LONGEST_WAIT = 900
@@ -36,16 +37,32 @@ class Notifier:
 
     def take(self, bodies: Sequence[bytes]) -> bool:
         """Return whether there may be something new to send."""
-        due: list[Notice] = []
+        due: list[tuple[RosterData, list[Notice]]] = []
         for body in bodies:
             with suppress(InvalidEvent):  # an event type that this subscriber does not know
-                due += filter(None, [notice_for(parse_roster_event(body).data)])
+                data = parse_roster_event(body).data
+                if without_names := list(notices_for(data, nameless(getattr(data, "ward", "")))):
+                    due.append((data, without_names))
         if due:
             with self._database.writing() as connection:
                 take_turn(connection, "notices")
-                for notice in due:
-                    self._queue(connection, notice)
+                namings: dict[str, Naming] = {}
+                for data, without_names in due:
+                    for notice in self._worded(connection, data, without_names, namings):
+                        self._queue(connection, notice)
         return bool(due and self._book.url_of)
+
+    def _worded(
+        self, connection: Connection, data: RosterData, without_names: list[Notice], namings: dict[str, Naming]
+    ) -> list[Notice]:
+        """A notice with no destination is logged, so only the others get names."""
+        ward = without_names[0].ward
+        are_sent = [bool(self._book.destinations(ward, one.audience)) for one in without_names]
+        if not any(are_sent):
+            return without_names
+        naming = namings.get(ward) or namings.setdefault(ward, naming_of(connection, ward))
+        both = zip(are_sent, notices_for(data, naming), without_names, strict=True)
+        return [named if is_sent else plain for is_sent, named, plain in both]
 
     def _queue(self, connection: Connection, notice: Notice) -> None:
         about = {"ward": notice.ward, "week": notice.week, "audience": notice.audience}

@@ -13,7 +13,6 @@ from wardrota_contracts import AnyOption, EventRef, PlanningFailed
 from wardrota_domain import (
     ENGINE,
     Mode,
-    News,
     Occasion,
     Outcome,
     Period,
@@ -30,11 +29,13 @@ from wardrota_domain import (
     model_of,
     plan,
     planning_for,
-    proposal_id,
     proposed,
     seed_for,
 )
 
+from .._decisions.case import Case
+from .._decisions.publishing import Proposal, publish_proposal
+from .._decisions.swaps import review_swaps
 from .._runtime.clock import Clock, live_clock
 from .._store import outbox
 from .._store.agenda import (
@@ -49,7 +50,6 @@ from .._store.agenda import (
     version_of,
 )
 from .._store.database import Database, is_outage
-from .._store.tables import proposals
 from .._store.wards import WardStore
 from .._telemetry import metrics
 from .._telemetry.logs import log
@@ -148,7 +148,9 @@ class Planner:
                 read = facts.records.get(start) if facts else record
                 if agenda.planned_version(start) > version:
                     return True
-                if (record.latest, record.accepted) != ((read.latest, read.accepted) if read else (None, None)):
+                if (record.last_revision, record.accepted) != (
+                    (read.last_revision, read.accepted) if read else (0, None)
+                ):
                     return True  # another planner or an acceptance came first; the causes stay, for the next pass
                 agenda.settle(start, version)
                 if refusal and (mode.requested or refusal != record.refusal):
@@ -157,6 +159,12 @@ class Planner:
                         WardStore(connection, ward).save_record(record.model_copy(update={"refusal": refusal}))
                 if draft:
                     self._propose(connection, agenda, draft, causes, is_current=agenda.version == version + 1)
+                if facts and record.swaps:
+                    cause = EventRef(source=causes[-1].source, id=causes[-1].id)
+                    store = WardStore(connection, ward)
+                    review_swaps(
+                        Case(store, agenda, store.settings() or facts.setup, cause, self._clock()), record.swaps
+                    )
         if draft:
             metrics.PROPOSALS.inc()
             metrics.EVENT_TO_PROPOSAL.observe(time.time() - min(cause.stored_at or 0 for cause in causes))
@@ -184,7 +192,7 @@ class Planner:
     ) -> None:
         planning, options, snapshot = draft
         occasion, period = planning.occasion, planning.occasion.period
-        store, now, latest = WardStore(connection, planning.ward.id), self._clock(), proposed(planning, options[0])
+        store, now, latest = WardStore(connection, planning.ward.id), self._clock(), proposed(planning, options)
         outcome = Outcome(store.record(period.start), [])
         if is_accepted_at_once(planning):
             today = planning
@@ -202,21 +210,12 @@ class Planner:
             except Stale:  # overtaken during the search: what was asked for is asked again
                 agenda.mark((period.start, cause) for cause in causes)
         named = list(dict.fromkeys(EventRef(source=cause.source, id=cause.id) for cause in causes))
-        news = News(store.ward, period, proposal_id(store.ward, period.start, latest.revision))
-        data = news.proposed(latest.revision, named[-MOST_CAUSES_NAMED:], options, is_accepted=bool(outcome.events))
-        letter = outbox.publish(connection, [data, *outcome.events], now)[0]
-        stored = {
-            "proposed": latest.model_dump_json(),
-            "event_id": letter.event_id,
-            "body": letter.body,
-            "snapshot": snapshot,
-        }
-        connection.execute(
-            proposals.insert(), {"proposal": data.proposal, "ward": data.ward, "week": period.start, **stored}
+        publish_proposal(
+            store, Proposal(period, latest, options, snapshot), named[-MOST_CAUSES_NAMED:], outcome.events, now
         )
         store.save_record(
             outcome.record.model_copy(update={"latest": latest, "refusal": None}),
             sum(one.count for one in options[0].bank),
         )
-        if data.auto_accepted or not (occasion.accepted or period.has_own_shifts):  # those read accepted rosters only
-            agenda.stir_others(period, causes[-20:], now, data.auto_accepted)
+        if outcome.events or not (occasion.accepted or period.has_own_shifts):  # those read accepted rosters only
+            agenda.stir_others(period, causes[-20:], now, bool(outcome.events))

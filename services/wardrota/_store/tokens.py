@@ -1,6 +1,7 @@
 """Access tokens. Only their hashes are stored; they are random, so a fast hash is enough."""
 
 import hashlib
+import hmac
 import json
 import secrets
 import time
@@ -10,7 +11,7 @@ from sqlalchemy import ColumnElement, Connection, delete, select
 
 from .tables import tokens
 
-Scope = Literal["read", "manage", "calendar"]
+Scope = Literal["read", "manage", "calendar", "nurse"]
 
 
 class Grant(NamedTuple):
@@ -28,6 +29,15 @@ def calendar_grant(ward: str, nurse: str) -> Grant:
     return Grant(f"calendar/{ward}/{nurse}", "calendar", [ward], nurse)
 
 
+def page_name(ward: str, nurse: str) -> str:
+    return f"nurse/{ward}/{nurse}"
+
+
+def calendar_token_of(page_token: str) -> str:
+    """Her page shows this address, so it follows from the page's token; the reverse cannot be worked out."""
+    return f"wr_{hmac.new(page_token.encode(), b'calendar', 'sha256').hexdigest()}"
+
+
 def _hash(token: str) -> str:
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
@@ -42,15 +52,23 @@ def find_grant(connection: Connection, token: str) -> Grant | None:
 
 
 def revoke(connection: Connection, name: str) -> bool:
-    return bool(connection.execute(delete(tokens).where(tokens.c.name == name)).rowcount)
+    """A nurse's page takes its calendar with it."""
+    its_calendar = (tokens.c.name == f"{name}/calendar") & (tokens.c.scope == "calendar") & name.startswith("nurse/")
+    return bool(connection.execute(delete(tokens).where((tokens.c.name == name) | its_calendar)).rowcount)
 
 
-def issue(connection: Connection, grant: Grant) -> str:
+def issue(connection: Connection, grant: Grant, token: str | None = None) -> str:
     """It replaces a token of the same name."""
-    token = f"wr_{secrets.token_urlsafe(32)}"
+    token = token or f"wr_{secrets.token_urlsafe(32)}"
     revoke(connection, grant.name)
     wards = None if grant.wards is None else json.dumps(grant.wards)
     connection.execute(
         tokens.insert(), grant._asdict() | {"hash": _hash(token), "wards": wards, "created_at": time.time()}
     )
+    return token
+
+
+def issue_page(connection: Connection, ward: str, nurse: str) -> str:
+    token = issue(connection, Grant(page_name(ward, nurse), "nurse", [ward], nurse))
+    issue(connection, Grant(f"{page_name(ward, nurse)}/calendar", "calendar", [ward], nurse), calendar_token_of(token))
     return token

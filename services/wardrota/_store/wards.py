@@ -4,13 +4,14 @@ import json
 from collections.abc import Sequence
 from datetime import date
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from sqlalchemy import ColumnElement, Connection, Executable, Row, bindparam, func, select, update
 
-from wardrota_contracts import AnyProposed, parse_roster_event
+from wardrota_contracts import AnyProposed, is_text, parse_roster_event
 from wardrota_domain import (
     Fact,
+    NurseFact,
     Period,
     PeriodRecord,
     Proposed,
@@ -19,12 +20,15 @@ from wardrota_domain import (
     Ward,
     from_stored,
     to_stored,
+    told_apart,
     window,
 )
 
 from .database import defer, upsert
 from .tables import facts, proposals, weeks
 
+Kept = TypeVar("Kept", bound=Fact)
+_NOT_PLANNED_WITH = "request", "mapping", "asked", "opening"
 _FACTS = select(facts.c.kind, facts.c.key, facts.c.statements).where(facts.c.ward == bindparam("ward"))
 _BY_KEY = _FACTS.where(
     facts.c.kind.in_(bindparam("kinds", expanding=True)), facts.c.key.in_(bindparam("keys", expanding=True))
@@ -93,8 +97,17 @@ class WardStore:
     def facts_from(self, first: date, nurse: str | None = None) -> list[Fact]:
         return self._where(facts.c.last_day >= first, *([facts.c.nurse == nurse] if nurse else []))
 
-    def facts_of(self, kinds: list[str]) -> list[Fact]:
-        return self._where(facts.c.kind.in_(kinds))
+    def facts_of(self, kinds: list[str], first: date = date.min) -> list[Fact]:
+        return self._where(facts.c.kind.in_(kinds), facts.c.last_day >= first)
+
+    def fact(self, kind: type[Kept], key: str) -> Kept | None:
+        found = self.find({(kind.kind, key)}).get((kind.kind, key)) if is_text(key) else None
+        return found if isinstance(found, kind) else None
+
+    def names(self) -> dict[str, str]:
+        """Of the nurses who have one."""
+        staff = (fact for fact in self.staff_from(date.min) if isinstance(fact, NurseFact))
+        return told_apart({fact.id: name for fact in staff if (name := fact.latest_name)})
 
     def staff_ids(self) -> list[str]:
         return list(
@@ -145,12 +158,11 @@ class WardStore:
         stored = self.connection.scalar(earlier.order_by(weeks.c.week.desc()).limit(1))
         return PeriodRecord.model_validate_json(stored) if stored else None
 
-    def load(self, settings: Setup, period: Period) -> Ward:
-        """What bears on one period; the rest of the ward's history is not read."""
-        first, last = window(settings, period, self._last_accepted(period))
-        near = self._where(
-            facts.c.last_day >= first, facts.c.first_day <= last, facts.c.kind.not_in(["request", "mapping"])
-        )
+    def load(self, settings: Setup, *periods: Period) -> Ward:
+        """What bears on these periods; the rest of the ward's history is not read."""
+        windows = [window(settings, period, self._last_accepted(period)) for period in periods]
+        first, last = min(one[0] for one in windows), max(one[1] for one in windows)
+        near = self._where(facts.c.last_day >= first, facts.c.first_day <= last, facts.c.kind.not_in(_NOT_PLANNED_WITH))
         return Ward(self.ward, near, self.records(first, last))
 
     def accepted_starts(self) -> list[date]:

@@ -21,4 +21,4 @@ SET_ASIDE = Gauge("wardrota_weeks_set_aside", "Weeks whose planning keeps failin
 def discreet_name(event_type: str) -> str:
     """An event's name, unless that would tell why a nurse is absent."""
     name = event_type.removeprefix("wardrota.").removesuffix(".v1")
-    return "absence" if name in ("sickness.reported", "leave.booked") else name
+    return "absence" if name in ("sickness.reported", "leave.booked", "leave.requested") else name

@@ -1,20 +1,23 @@
 """Who is asking. Programs send a bearer token; the board keeps it in a cookie and signs its forms with it."""
 
 import hmac
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Annotated, NamedTuple
 
 from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from sqlalchemy import Connection
 from starlette.datastructures import FormData
 
 from wardrota_contracts import is_text
-from wardrota_domain import Setup
+from wardrota_domain import DAY, NurseFact, Setup
 
 from .._intake.intake import Intake
+from .._runtime.clock import live_clock
 from .._sheets.tables import MOST_BYTES
 from .._store.database import Database
-from .._store.tokens import Grant, find_grant
+from .._store.tokens import Grant, Scope, find_grant
 from .._store.wards import WardStore
 
 COOKIE = "wardrota"
@@ -35,6 +38,10 @@ class Visitor(NamedTuple):
     def manages(self) -> bool:
         return self.grant.scope == "manage"
 
+    @property
+    def source(self) -> str:
+        return f"board/{self.grant.name}"
+
 
 def _backend(request: Request) -> Backend:
     backend: Backend = request.app.state.backend
@@ -48,7 +55,7 @@ def grant_for(backend: Backend, token: str | None) -> Grant:
     if token:
         with backend.database.reading() as connection:
             grant = find_grant(connection, token)
-        if grant and grant.scope != "calendar":
+        if grant and grant.scope in ("read", "manage"):
             return grant
     raise HTTPException(401, "This needs a valid token.", {"WWW-Authenticate": "Bearer"})
 
@@ -94,6 +101,21 @@ async def _signed_form(request: Request, visitor: Visiting) -> FormData:
 
 
 SignedForm = Annotated[FormData, Depends(_signed_form)]
+
+
+def text_fields(form: FormData) -> dict[str, str]:
+    return defaultdict(str, {name: value.strip() for name, value in form.items() if isinstance(value, str)})
+
+
+def her_grant(connection: Connection, token: str, scope: Scope) -> tuple[WardStore, Setup, str]:
+    """For a nurse's own address. It ends when she has left."""
+    grant = find_grant(connection, token)
+    if grant and grant.scope == scope and grant.wards and grant.nurse:
+        store = WardStore(connection, grant.wards[0])
+        setup, fact = ward_settings(store, grant), store.fact(NurseFact, grant.nurse)
+        if fact and fact.span[1] >= setup.calendar.local_date(live_clock()) - DAY:  # her last night ends a date later
+            return store, setup, grant.nurse
+    raise HTTPException(404, "This link does not work any more. Please ask your ward manager for a new one.")
 
 
 def require_manager(grant: Grant) -> None:

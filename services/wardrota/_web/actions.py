@@ -1,111 +1,139 @@
-"""The board's forms, turned into ordinary events. The contracts judge the values."""
+"""The events behind each of the month's forms."""
 
-import re
-import uuid
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
+from datetime import timedelta
+from typing import Any, NamedTuple
 
-Fields = Mapping[str, str]
+from wardrota_contracts import is_text
+from wardrota_domain import AbsenceFact, AskedFact, Setup
 
+from .._runtime.clock import live_clock
+from .._store.wards import WardStore
+from .drafts import draft_of
+from .sending import Fields, NotTaken, Told, id_of, listed, number
+from .wishing import when_of, wish_event
+
+RECENT = timedelta(weeks=13)
 DONE = {
     "accept": "The option is now the roster.",
+    "decline": "The proposal is declined.",
     "request": "It is being planned.",
     "sickness": "The sickness is recorded.",
     "leave": "The leave is booked.",
+    "grant": "The leave is booked.",
+    "close": "The request is declined.",
     "cancel": "The absence is removed.",
     "wish": "The wish is recorded.",
     "pin": "The pin is recorded.",
     "unpin": "The pin is removed.",
-    "leaver": "Her last day is recorded. To correct it, record another.",
+    "edit": "The roster is published with your changes.",
+    "pin_cells": "The cells are pinned, and the rest is being planned around them.",
+    "give": "The shift is hers, as overtime.",
+    "swap": "The swap keeps the rules and the cover.",
+    "open": "The shift is on the pages of those who can work it.",
+    "unopen": "The open shift is withdrawn.",
     "bank": "The bank booking is recorded.",
     "upload": "The sheet is applied.",
-    "ward": "The ward is set up. Next, upload its staff sheet.",
-}
-_LABELS = {
-    "data.": "",
-    "wishes[0].": "",
-    "demand.": "",
-    "first_day": "first day",
-    "last_day": "last day",
-    "until_noon": "ending at noon",
-    "option: ": "this option ",
 }
 
 
-def _number(text: str) -> int | str:
-    return int(text) if re.fullmatch(r"\d{1,9}", text, re.ASCII) else text
+class Posted(NamedTuple):
+    store: WardStore
+    setup: Setup
+    form: Fields
+    by: str
+
+    def picked(self, *names: str) -> dict[str, Any]:
+        return {name: self.form[name] or None for name in names}
 
 
-def _id(form: Fields, field: str) -> str:
-    """The same form of the same page gives the same id, so that a double click records one absence or booking."""
-    return form[field] or uuid.uuid5(uuid.NAMESPACE_OID, repr(sorted(form.items()))).hex
+def same_absence(store: WardStore, data: dict[str, Any]) -> str | None:
+    """The id of an absence that says just what `data` does, so that reporting it again adds none."""
+    told = data.get("kind", "sickness"), str(data["first_day"]), str(data["last_day"])
+    halves = bool(data.get("from_noon")), bool(data.get("until_noon"))
+    for fact in store.facts_from(live_clock().date() - RECENT, data["nurse"]) if is_text(data["nurse"]) else []:
+        known = fact.latest.value if isinstance(fact, AbsenceFact) else None
+        if known and told == (known.kind, str(known.first_day), str(known.last_day)) and halves == known[-2:]:
+            return fact.key
+    return None
 
 
-def _absence(form: Fields) -> dict[str, Any]:
-    dates = {"first_day": form["first_day"], "last_day": form["last_day"] or None}
-    halves = {name: bool(form[name]) for name in ("from_noon", "until_noon")}
-    return {"absence": _id(form, "absence"), "nurse": form["nurse"], **dates, **halves}
+def _absence(posted: Posted, name: str, *more: str) -> list[Told]:
+    form, data = posted.form, posted.picked("nurse", "first_day", "last_day", *more)
+    data |= {half: bool(form[half]) for half in ("from_noon", "until_noon")}
+    return [Told(name, data | {"absence": form["absence"] or same_absence(posted.store, data) or id_of(form)})]
 
 
-def _levels(text: str) -> list[int | str]:
-    return [_number(part) for part in re.split(r"[\s,;]+", text) if part]
+def _grant(posted: Posted) -> list[Told]:
+    fact = posted.store.fact(AskedFact, posted.form["request"])
+    if not fact or not fact.value.is_open or fact.value.kind == "swap":
+        raise NotTaken("that request no longer waits.")
+    asked = fact.value
+    dates = {"absence": asked.id, "first_day": asked.dates[0], "last_day": asked.dates[-1]}
+    return [
+        Told(
+            "leave.booked",
+            dates | asked.model_dump(include={"nurse", "kind", "from_noon", "until_noon"}),
+            is_private=True,
+        )
+    ]
 
 
-ACTIONS: dict[str, tuple[str, Callable[[Fields], dict[str, Any]]]] = {
-    "accept": (
-        "proposal.accepted",
-        lambda form: {"proposal": form["proposal"], "option": _number(form["option"]), "by": form["by"]},
-    ),
-    "request": ("roster.requested", lambda form: {"week": form["week"], "from_scratch": bool(form["from_scratch"])}),
-    "sickness": ("sickness.reported", _absence),
-    "leave": ("leave.booked", lambda form: _absence(form) | {"kind": form["kind"]}),
-    "cancel": ("absence.cancelled", lambda form: {"absence": form["absence"]}),
-    "leaver": ("nurse.left", lambda form: {"nurse": form["nurse"], "last_day": form["last_day"]}),
-    "wish": (
-        "wishes.changed",
-        lambda form: {
-            "nurse": form["nurse"],
-            "wishes": [
-                {
-                    "date": form["date"],
-                    "shift": form["shift"],
-                    "strength": _number(form["strength"]),
-                    "want": bool(form["want"]),
-                }
-            ],
-        },
-    ),
-    "pin": (
-        "shift.pinned",
-        lambda form: {
-            "nurse": form["nurse"],
-            "date": form["date"],
-            "shift": form["shift"] or None,
-            "extra": bool(form["extra"]),
-        },
-    ),
-    "bank": (
-        "bank.booked",
-        lambda form: (
-            {"booking": _id(form, "booking"), "date": form["date"], "shift": form["shift"]}
-            | {
-                "count": _number(form["count"]),
-                "grade": _number(form["grade"]) if form["grade"] else None,
-                "role": form["role"] or None,
-            }
-        ),
-    ),
-    "ward": (
-        "ward.configured",
-        lambda form: (
-            {"name": form["name"] or None, "timezone": form["timezone"], "week_starts_on": form["week_starts_on"]}
-            | {"demand": {shift: _levels(form[shift]) for shift in ("day", "night")}}
-        ),
-    ),
+def _wish(posted: Posted) -> list[Told]:
+    form = posted.form
+    when, strength = when_of(form["date"], bool(form["standing"])), number(form["strength"])
+    return [wish_event(posted.store, posted.setup, form["nurse"], when, form["shift"], bool(form["want"]), strength)]
+
+
+def _gap(posted: Posted, count: str) -> dict[str, Any]:
+    grade = posted.form["grade"]
+    return posted.picked("date", "shift", "role") | {"count": number(count), "grade": number(grade) if grade else None}
+
+
+def _accept(posted: Posted) -> list[Told]:
+    option = {"option": number(posted.form["option"]), "by": posted.by}
+    return [Told("proposal.accepted", {"proposal": one, **option}) for one in posted.form["proposal"].split(" ")]
+
+
+def _request(posted: Posted) -> list[Told]:
+    from_scratch = bool(posted.form["from_scratch"])
+    return [
+        Told("roster.requested", {"week": day, "from_scratch": from_scratch}) for day in posted.form["week"].split(" ")
+    ]
+
+
+def _swap(posted: Posted) -> list[Told]:
+    dates = listed(f"{posted.form['date']},{posted.form['other_date']}")
+    return [Told("swap.requested", posted.picked("nurse", "colleague") | {"swap": id_of(posted.form), "dates": dates})]
+
+
+def _give(posted: Posted) -> list[Told]:
+    cell = posted.picked("nurse", "date", "shift") | {"extra": True}
+    return [Told("roster.edited", {"cells": [cell], "by": posted.by})]
+
+
+def _pin(posted: Posted) -> list[Told]:
+    return [Told("shift.pinned", posted.picked("nurse", "date", "shift") | {"extra": bool(posted.form["extra"])})]
+
+
+ACTIONS: dict[str, Callable[[Posted], list[Told]]] = {
+    "accept": _accept,
+    "decline": lambda it: [Told("proposal.declined", it.picked("proposal") | {"by": it.by})],
+    "request": _request,
+    "sickness": lambda it: _absence(it, "sickness.reported"),
+    "leave": lambda it: _absence(it, "leave.booked", "kind"),
+    "grant": _grant,
+    "close": lambda it: [Told("request.closed", it.picked("request"))],
+    "cancel": lambda it: [Told("absence.cancelled", it.picked("absence"))],
+    "wish": _wish,
+    "pin": _pin,
+    "edit": lambda it: draft_of(it.form["draft"]).as_edits(it.setup, it.by),
+    "pin_cells": lambda it: draft_of(it.form["draft"]).as_pins(it.setup),
+    "give": _give,
+    "swap": _swap,
+    "open": lambda it: [Told("shift.opened", _gap(it, it.form["count"]) | {"opening": id_of(it.form)})],
+    "unopen": lambda it: [Told("shift.opened", _gap(it, "0") | it.picked("opening"))],
+    "bank": lambda it: [
+        Told("bank.booked", _gap(it, it.form["count"]) | {"booking": it.form["booking"] or id_of(it.form)})
+    ],
 }
-
-
-def in_plain_words(reason: str) -> str:
-    for field, label in _LABELS.items():
-        reason = reason.replace(field, label)
-    return re.sub(r"(\[\d+\])?: (?=is |must |cannot |needs )", " ", reason) + "."

@@ -3,7 +3,7 @@
 import json
 from contextlib import suppress
 from datetime import date, datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from pydantic import BaseModel
@@ -19,7 +19,7 @@ from wardrota_contracts import (
     InvalidEvent,
     parse_staffing_event,
 )
-from wardrota_domain import Calendar, PeriodRecord, lines_of, lists_of, proposal_id
+from wardrota_domain import Calendar, Mode, PeriodRecord, lines_of, lists_of, planning_for, proposal_id
 
 from .._audit import trail
 from .._intake.intake import Status
@@ -27,6 +27,7 @@ from .._runtime.clock import live_clock
 from .._store.tables import audit
 from .._store.wards import WardStore, configured_wards, find_proposal
 from .access import Caller, Served, body_of, require_manager, ward_settings
+from .gaps import gaps_of, openings_of, requests_of
 
 router = APIRouter(prefix="/api/v1")
 
@@ -63,10 +64,31 @@ class WeekState(BaseModel):
     """The latest."""
     is_pending: bool
     """Whether the latest proposal waits for a decision."""
+    waiting: list[AnyProposed]
+    """All that wait for one: a planned proposal, and any swaps."""
     roster: Roster | None
     publication: int
     bank: list[AnyBank]
     surplus: list[AnySurplus]
+
+
+class OpenShift(BaseModel):
+    opening: str
+    date: date
+    shift: str
+    grade: int | None
+    role: str | None
+    count: int
+    offered_to: list[str]
+
+
+class SwapState(BaseModel):
+    swap: str
+    nurse: str
+    colleague: str
+    dates: list[date]
+    state: Literal["offered", "waiting", "accepted", "refused", "declined", "withdrawn"]
+    """An offered swap waits for the colleague, and a waiting one for the manager."""
 
 
 async def _message(request: Request, grant: Caller) -> bytes:
@@ -129,15 +151,16 @@ def wards(backend: Served, grant: Caller) -> list[WardName]:
 
 
 def _state(store: WardStore, calendar: Calendar, record: PeriodRecord) -> WeekState:
-    latest = record.latest and find_proposal(
-        store.connection, proposal_id(store.ward, record.start, record.latest.revision)
-    )
+    revisions = {record.last_revision, *(one.revision for one in record.waiting)} - {0}
+    found = {one: find_proposal(store.connection, proposal_id(store.ward, record.start, one)) for one in revisions}
+    latest = found.get(record.last_revision)
     accepted, period = record.accepted, calendar.holding(record.start)
     return WeekState(
         week=record.start,
         last_day=period.last_day,
         proposal=latest.data if latest else None,
-        is_pending=record.is_pending,
+        is_pending=any(one.revision == record.last_revision for one in record.waiting),
+        waiting=[stored.data for one in record.waiting if (stored := found[one.revision])],
         roster=Roster(
             proposal=accepted.proposal,
             option=accepted.option,
@@ -169,3 +192,31 @@ def week(backend: Served, grant: Caller, ward: str, day: Date) -> WeekState:
         store = WardStore(connection, ward)
         calendar = ward_settings(store, grant).calendar
         return _state(store, calendar, store.record(calendar.holding(day).start))
+
+
+@router.get("/wards/{ward}/weeks/{day}/gaps")
+def gaps(backend: Served, grant: Caller, ward: str, day: Date) -> list[AnyBank]:
+    """What the accepted roster lacks at this moment, each gap with its ranked candidates."""
+    with backend.database.reading() as connection:
+        store = WardStore(connection, ward)
+        setup = ward_settings(store, grant)
+        facts = store.load(setup, setup.calendar.holding(day))
+    return list(gaps_of(planning_for(facts, day, live_clock(), Mode())))
+
+
+@router.get("/wards/{ward}/open-shifts")
+def open_shifts(backend: Served, grant: Caller, ward: str) -> list[OpenShift]:
+    """The open shifts that have places left, and have not begun."""
+    with backend.database.reading() as connection:
+        store = WardStore(connection, ward)
+        found = openings_of(store, ward_settings(store, grant), live_clock())
+    return [OpenShift(opening=one.id, **dict(one)) for one in found]
+
+
+@router.get("/wards/{ward}/swaps")
+def swaps(backend: Served, grant: Caller, ward: str) -> list[SwapState]:
+    """Each swap whose last date has not passed."""
+    with backend.database.reading() as connection:
+        store = WardStore(connection, ward)
+        found = requests_of(store, ward_settings(store, grant).calendar.local_date(live_clock()))
+    return [SwapState(swap=one.id, **dict(one)) for one in found if one.kind == "swap"]

@@ -14,7 +14,7 @@ from wardrota_contracts import staffing_components
 
 from .._store.database import is_outage
 from .._telemetry.logs import log
-from . import api, board, entrance, imports, operations
+from . import api, board, downloads, entrance, imports, nurse_page, operations, setup
 from .access import Backend, Visiting
 from .pages import page
 
@@ -26,12 +26,22 @@ _HEADERS = {
     "Referrer-Policy": "no-referrer",
     "Cache-Control": "no-store",
 }
-_STATIC = {"board.css": "text/css", "board.js": "text/javascript"}
+_STATIC = {
+    **dict.fromkeys(("board.css", "grid.css", "nurse.css"), "text/css"),
+    **dict.fromkeys(("board.js", "cells.js"), "text/javascript"),
+}
 
 
 def _refusal(request: Request, status: int, message: str, headers: Mapping[str, str] | None = None) -> Response:
     if "text/html" in request.headers.get("accept", ""):
-        return page("refusal", status, headers, message=message, asks_token=status == 401)
+        return page(
+            "refusal",
+            status,
+            headers,
+            message=message,
+            asks_token=status == 401,
+            is_hers=request.url.path.startswith("/me/"),
+        )
     return JSONResponse({"detail": message}, status, headers)
 
 
@@ -39,8 +49,8 @@ def create_app(backend: Backend, with_board: bool = True) -> FastAPI:
     app = FastAPI(title="Wardrota", version=version("wardrota"), openapi_url=None)
     app.state.backend = backend
     app.include_router(operations.router)
-    for router in (api.router, imports.router, entrance.router, board.router, board.downloads) if with_board else ():
-        app.include_router(router)
+    for part in (api, imports, entrance, setup, board, downloads, nurse_page) if with_board else ():
+        app.include_router(part.router)
 
     @app.get("/openapi.json", include_in_schema=False)
     def description(_: Visiting) -> dict[str, Any]:

@@ -1,61 +1,55 @@
-"""The ward board: one week's page, its forms, and its downloads."""
+"""The manager's month: its page, its forms, and the check of her changes."""
 
-from datetime import date, timedelta
+from datetime import date
 from typing import Any
+from urllib.parse import urlencode
 
-from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import RedirectResponse
-from starlette.datastructures import FormData
 
-from wardrota_contracts import Date, is_text
-from wardrota_domain import AbsenceFact
+from wardrota_contracts import Date
+from wardrota_domain import AbsenceFact, AskedFact, Setup
 
 from .._runtime.clock import live_clock
-from .._runtime.errors import UserError
 from .._sheets import exporting
-from .._sheets.calendar import feed
-from .._sheets.preview import Kind
 from .._store.agenda import version_of
-from .._store.tokens import calendar_grant, find_grant, issue
 from .._store.wards import WardStore
-from .access import Backend, Served, SignedForm, Visiting, Visitor, require_manager, ward_settings
-from .actions import ACTIONS, DONE
-from .entrance import act, text_fields
-from .imports import upload
-from .pages import page
-from .week_view import week_view
+from .access import Backend, Served, SignedForm, Visiting, Visitor, require_manager, text_fields, ward_settings
+from .actions import ACTIONS, DONE, Posted
+from .drafts import check, draft_of
+from .imports import preview_page
+from .month_view import month_from, month_view
+from .pages import fragment, page
+from .sending import Fields, NotTaken, Told, send
 
 router = APIRouter(include_in_schema=False)
-downloads = APIRouter()
-RECENT = timedelta(weeks=13)
+
+
+def first_shown(store: WardStore, setup: Setup) -> date:
+    """The first unfinished period that has anything to show; or else the ward's first, or the next."""
+    current, starts_on = setup.calendar.current(live_clock()), setup.latest.period.starts_on
+    unplanned = starts_on if starts_on and starts_on >= current.start else current.end
+    return next((record.start for record in store.records(current.start)), setup.calendar.holding(unplanned).start)
 
 
 @router.get("/wards/{ward}")
 def ward_home(backend: Served, visitor: Visiting, ward: str, done: str = "") -> Response:
-    """Opens the first unfinished week that has anything to show, or else next week."""
     with backend.database.reading() as connection:
         store = WardStore(connection, ward)
-        current = ward_settings(store, visitor.grant).calendar.current(live_clock())
-        start = next((record.start for record in store.records(current.start)), current.shifted(1).start)
+        start = first_shown(store, ward_settings(store, visitor.grant))
     return RedirectResponse(f"/wards/{ward}/{start}" + f"?done={done}" * (done in DONE), 303)
 
 
-def _week_page(
-    backend: Backend, visitor: Visitor, ward: str, day: date, shown: int | None = None, **context: Any
+def _month_page(
+    backend: Backend, visitor: Visitor, ward: str, day: date, shown: dict[date, int], **context: Any
 ) -> Response:
     with backend.database.reading() as connection:
         store = WardStore(connection, ward)
-        view = week_view(store, ward_settings(store, visitor.grant), day, live_clock(), shown, visitor.manages)
-        version = version_of(connection, ward)
-    return page(
-        "week",
-        422 if context.get("faults") else 200,
-        visitor=visitor,
-        version=version,
-        sheets=exporting.COLUMNS,
-        **view,
-        **context,
-    )
+        setup = ward_settings(store, visitor.grant)
+        shown = {setup.calendar.holding(day).start: option for day, option in shown.items()}
+        context |= month_view(store, setup, day, live_clock(), shown, visitor.manages)
+        status, version = 422 if context.get("faults") else 200, version_of(connection, ward)
+        return page("month", status, visitor=visitor, version=version, sheets=exporting.COLUMNS, **context)
 
 
 @router.get("/wards/{ward}/version")
@@ -67,97 +61,76 @@ def ward_version(backend: Served, visitor: Visiting, ward: str) -> int:
 
 
 @router.get("/wards/{ward}/{day}")
-def week_page(
-    backend: Served, visitor: Visiting, ward: str, day: Date, show: int | None = None, done: str = ""
+def month_page(
+    backend: Served,
+    visitor: Visiting,
+    ward: str,
+    day: Date,
+    show: int | None = None,
+    of: Date | None = None,
+    done: str = "",
+    undo: str = "",
 ) -> Response:
-    return _week_page(backend, visitor, ward, day, show, done=DONE.get(done))
+    shown = {} if show is None else {of or day: show}
+    return _month_page(backend, visitor, ward, day, shown, done=DONE.get(done), did=done, undo=undo)
 
 
-def _preview_page(backend: Backend, visitor: Visitor, here: str, ward: str, form: FormData) -> Response:
-    shown = upload(backend, visitor, ward, form)
-    if shown["preview"].is_applied:
-        return RedirectResponse(f"{here}?done=upload", 303)
-    faults = shown["preview"].faults
-    return page("preview", 422 if faults else 200, visitor=visitor, here=here, faults=faults, **shown)
+@router.post("/wards/{ward}/{day}/check")
+def check_draft(backend: Served, visitor: Visiting, ward: str, day: Date, form: SignedForm) -> dict[str, Any]:
+    require_manager(visitor.grant)
+    with backend.database.reading() as connection:
+        store, now = WardStore(connection, ward), live_clock()
+        setup = ward_settings(store, visitor.grant)
+        periods = month_from(setup, day)
+        try:
+            answer = check(store, setup, periods, draft_of(text_fields(form)["draft"]), now)
+        except NotTaken as error:
+            raise HTTPException(422, str(error)) from None
+    dates = [day for period in periods for day in period.dates]
+    return answer | {
+        "cover": fragment("cover", cover=answer["cover"], dates=dates, today=setup.calendar.local_date(now))
+    }
 
 
-def _same_absence(store: WardStore, fields: dict[str, str]) -> str:
-    """The id of an absence that says just what the form does, so that reporting it again adds none."""
-    told = fields["kind"] or "sickness", fields["first_day"], fields["last_day"]
-    halves = bool(fields["from_noon"]), bool(fields["until_noon"])
-    for fact in store.facts_from(live_clock().date() - RECENT, fields["nurse"]) if is_text(fields["nurse"]) else []:
-        known = fact.latest.value if isinstance(fact, AbsenceFact) else None
-        if known and told == (known.kind, str(known.first_day), str(known.last_day or "")) and halves == known[-2:]:
-            return fact.key
-    return ""
+def _refusal_of_swap(backend: Backend, ward: str, swap: str) -> str | None:
+    with backend.database.reading() as connection:
+        fact = WardStore(connection, ward).fact(AskedFact, swap)
+    return "; ".join(words for _, words in fact.value.causes) if fact and fact.value.state == "refused" else None
 
 
-def _calendar_link(backend: Backend, request: Request, ward: str, nurse: str) -> dict[str, Any]:
-    with backend.database.writing() as connection:
-        if not nurse.isprintable() or not WardStore(connection, ward).find({("nurse", nurse)}):
-            return {"faults": ["choose a nurse."]}
-        token = issue(connection, calendar_grant(ward, nurse))
-    done = f"This is the private calendar link of nurse {nurse}. It is shown only now, and replaces any earlier one."
-    return {"done": done, "notes": [f"{request.base_url}calendar/{token}.ics"]}
+def _act(backend: Backend, visitor: Visitor, ward: str, day: date, fields: Fields) -> str:
+    """Returns where to go on. Raises `NotTaken`."""
+    action, query = (
+        fields["action"],
+        {"done": "unpin" if fields["action"] == "pin" and not fields["shift"] else fields["action"]},
+    )
+    with backend.database.reading() as connection:
+        store = WardStore(connection, ward)
+        setup = ward_settings(store, visitor.grant)
+        events: list[Told] = ACTIONS[action](Posted(store, setup, fields, visitor.grant.name))
+        names, month = store.names(), month_from(setup, day)
+        if action in ("sickness", "leave") and not store.fact(AbsenceFact, events[0].data["absence"]):
+            query["undo"] = events[0].data["absence"]
+    send(backend, ward, visitor.source, events, names)
+    if action == "swap" and (refusal := _refusal_of_swap(backend, ward, events[0].data["swap"])):
+        raise NotTaken(f"that swap cannot be made. {refusal[0].upper()}{refusal[1:]}.")
+    if (
+        action == "request"
+        and not month[0].start <= (asked := date.fromisoformat(events[0].data["week"])) < month[-1].end
+    ):
+        day = asked
+    return f"/wards/{ward}/{day}?{urlencode(query)}"
 
 
 @router.post("/wards/{ward}/{day}")
-def week_action(
-    backend: Served, visitor: Visiting, request: Request, ward: str, day: Date, form: SignedForm
-) -> Response:
+def month_action(backend: Served, visitor: Visiting, ward: str, day: Date, form: SignedForm) -> Response:
     require_manager(visitor.grant)
     fields = text_fields(form)
-    with backend.database.reading() as connection:
-        store = WardStore(connection, ward)
-        ward_settings(store, visitor.grant)
-        if fields["action"] in ("sickness", "leave") and not fields["absence"]:
-            fields["absence"] = _same_absence(store, fields)
     if fields["action"] == "upload":
-        return _preview_page(backend, visitor, f"/wards/{ward}/{day}", ward, form)
-    if fields["action"] == "calendar":
-        outcome = _calendar_link(backend, request, ward, fields["nurse"])
-    elif fields["action"] not in ACTIONS.keys() - {"ward"}:
+        return preview_page(backend, visitor, ward, form, f"/wards/{ward}/{day}")
+    if fields["action"] not in ACTIONS:
         raise HTTPException(422, "This form is not known.")
-    elif fault := act(backend, visitor, ward, fields):
-        outcome = {"faults": [fault]}
-    else:
-        target = date.fromisoformat(fields["week"]) if fields["action"] == "request" else day
-        done = "unpin" if fields["action"] == "pin" and not fields["shift"] else fields["action"]
-        return RedirectResponse(f"/wards/{ward}/{target}?done={done}", 303)
-    return _week_page(backend, visitor, ward, day, sent=fields if "faults" in outcome else {}, **outcome)
-
-
-def _download(content: bytes, name: str, form: exporting.Form) -> Response:
-    headers = {"Content-Disposition": f'attachment; filename="{name}.{form}"'}
-    return Response(content, headers=headers, media_type=exporting.MEDIA_TYPES[form])
-
-
-@router.get("/templates/{kind}.{form}")
-def sheet_template(_: Visiting, kind: Kind, form: exporting.Form) -> Response:
-    return _download(exporting.template(kind, form), kind, form)
-
-
-@downloads.get("/wards/{ward}/{day}/roster.{form}", response_class=Response)
-def roster_file(backend: Served, visitor: Visiting, ward: str, day: Date, form: exporting.Form) -> Response:
-    """The accepted roster, one row a nurse. It takes the same bearer token as the API."""
-    with backend.database.reading() as connection:
-        store = WardStore(connection, ward)
-        settings = ward_settings(store, visitor.grant)
-        period = settings.calendar.holding(day)
-        facts = store.load(settings, period)
     try:
-        return _download(exporting.roster(facts, period, form), f"roster-{ward}-{period.start}", form)
-    except UserError:
-        raise HTTPException(404, f"This {period.noun} has no accepted roster.") from None
-
-
-@downloads.get("/calendar/{token}.ics", response_class=Response)
-def calendar_feed(backend: Served, token: str) -> Response:
-    """One nurse's shifts. Calendars send no headers, so her token, which opens nothing else, is in the address."""
-    with backend.database.reading() as connection:
-        grant = find_grant(connection, token)
-        if not grant or not grant.nurse or not grant.wards:
-            raise HTTPException(404, "There is no such calendar.")
-        store = WardStore(connection, grant.wards[0])
-        content = feed(ward_settings(store, grant), grant.nurse, store.records(live_clock().date() - RECENT))
-    return Response(content, media_type="text/calendar")
+        return RedirectResponse(_act(backend, visitor, ward, day, fields), 303)
+    except NotTaken as error:
+        return _month_page(backend, visitor, ward, day, {}, faults=[str(error)], sent=fields, did="", undo="")

@@ -1,6 +1,7 @@
 """Signing in and out, the list of wards, and setting up a new one."""
 
-from collections import defaultdict
+import re
+from itertools import count
 from typing import Annotated, Any
 from zoneinfo import available_timezones
 
@@ -8,28 +9,30 @@ from fastapi import APIRouter, Depends, HTTPException, Request, Response
 from fastapi.responses import RedirectResponse
 from starlette.datastructures import FormData
 
-from wardrota_contracts import is_text
-from wardrota_domain import WEEKDAYS
+from wardrota_domain import DAY
 
-from .._intake.new_events import event_body
-from .._store.wards import WardStore, configured_wards
-from .access import COOKIE, Backend, Served, SignedForm, Visiting, Visitor, grant_for, require_manager, same_site_form
-from .actions import ACTIONS, in_plain_words
+from .._runtime.clock import live_clock
+from .._sheets.words import words_in
+from .._store.wards import configured_wards
+from .access import (
+    COOKIE,
+    Backend,
+    Served,
+    SignedForm,
+    Visiting,
+    Visitor,
+    grant_for,
+    require_manager,
+    same_site_form,
+    text_fields,
+)
 from .pages import page
+from .sending import Fields, NotTaken, Told, date_of, send
+from .settings_form import PRESETS
+from .starters import STARTERS, starter
 
 router = APIRouter(include_in_schema=False)
-
-
-def text_fields(form: FormData) -> dict[str, str]:
-    return defaultdict(str, {name: value.strip() for name, value in form.items() if isinstance(value, str)})
-
-
-def act(backend: Backend, visitor: Visitor, ward: str, fields: dict[str, str]) -> str | None:
-    """Send a form's event. Return why it was rejected, if it was."""
-    name, data_of = ACTIONS[fields["action"]]
-    fields["by"] = visitor.grant.name
-    receipt = backend.intake.take(event_body(name, {"ward": ward, **data_of(fields)}, f"board/{visitor.grant.name}"))
-    return in_plain_words(receipt.reason or "") if receipt.status == "rejected" else None
+ZONES = sorted(available_timezones() - {"localtime"})
 
 
 @router.get("/login")
@@ -56,10 +59,9 @@ def _wards_page(backend: Backend, visitor: Visitor, status: int = 200, **context
     with backend.database.reading() as connection:
         wards = [one for one in configured_wards(connection) if visitor.grant.covers(one.ward)]
     may_add = visitor.manages and (visitor.grant.wards is None or len(wards) < len(set(visitor.grant.wards)))
-    zones = sorted(available_timezones() - {"localtime"})
-    return page(
-        "wards", status, visitor=visitor, wards=wards, may_add=may_add, zones=zones, weekdays=WEEKDAYS, **context
-    )
+    today = live_clock().date()
+    choices = {"zones": ZONES, "starters": STARTERS, "presets": PRESETS, "monday": today + DAY * (7 - today.weekday())}
+    return page("wards", status, visitor=visitor, wards=wards, may_add=may_add, **choices, **context)
 
 
 @router.get("/")
@@ -67,18 +69,35 @@ def wards(backend: Served, visitor: Visiting) -> Response:
     return _wards_page(backend, visitor)
 
 
+def _new_id(visitor: Visitor, fields: Fields, taken: set[str]) -> str:
+    if fields["ward"] in taken:
+        raise NotTaken("there is already a ward with this id.")
+    if fields["ward"] in (".", ".."):  # a browser would take it as a step in the address
+        raise NotTaken("the ward's id needs a letter or a digit.")
+    stem = re.sub("[^a-z0-9-]", "", "-".join(words_in(fields["name"]))).strip("-")[:50] or "ward"
+    made = (stem + f"-{number}" * (number > 1) for number in count(1))
+    return fields["ward"] or next((one for one in visitor.grant.wards or made if one not in taken), stem)
+
+
 @router.post("/")
 def set_up_ward(backend: Served, visitor: Visiting, form: SignedForm) -> Response:
     require_manager(visitor.grant)
     fields = text_fields(form)
-    fields["action"], ward = "ward", fields["ward"]
-    if not visitor.grant.covers(ward):
+    if fields["ward"] and not visitor.grant.covers(fields["ward"]):
         raise HTTPException(403, "Your token is not for that ward.")
     with backend.database.reading() as connection:
-        exists = is_text(ward) and WardStore(connection, ward).settings() is not None
-    fault = "there is already a ward with this id." if exists else None
-    if ward in (".", ".."):  # a browser would take it as a step in the address
-        fault = "the ward's id needs a letter or a digit."
-    if fault := fault or act(backend, visitor, ward, fields):
-        return _wards_page(backend, visitor, 422, faults=[fault], sent=fields)
-    return RedirectResponse(f"/wards/{ward}?done=ward", 303)
+        taken = {one.ward for one in configured_wards(connection)}
+    try:
+        ward, first_day = _new_id(visitor, fields, taken), date_of(fields["first_day"])
+        if ward in taken or not visitor.grant.covers(ward):
+            raise NotTaken("your token allows no further ward.")
+        named = {"name": fields["name"] or None, "timezone": fields["timezone"]}
+        send(
+            backend,
+            ward,
+            visitor.source,
+            [Told("ward.configured", named | starter(fields["starter"], first_day, fields["preset"]))],
+        )
+    except NotTaken as error:
+        return _wards_page(backend, visitor, 422, faults=[str(error)], sent=fields)
+    return RedirectResponse(f"/wards/{ward}/staff?done=ward", 303)

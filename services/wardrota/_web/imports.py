@@ -4,16 +4,29 @@ import base64
 import binascii
 from typing import Annotated, Any, get_args
 
-from fastapi import APIRouter, Depends, HTTPException, Path, Request
+from fastapi import APIRouter, Depends, HTTPException, Path, Request, Response
+from fastapi.responses import RedirectResponse
 from pydantic import ValidationError
 from starlette.datastructures import FormData, UploadFile
 
 from wardrota_contracts import ID_PATTERN, explain
 
 from .._sheets.applying import take_import
+from .._sheets.headings import field_of
 from .._sheets.preview import Import, Part, Preview
-from .access import MOST_UPLOAD_BYTES, Backend, Caller, Served, Visitor, body_of, require_manager
-from .entrance import text_fields
+from .._store.wards import WardStore
+from .access import (
+    MOST_UPLOAD_BYTES,
+    Backend,
+    Caller,
+    Served,
+    Visitor,
+    body_of,
+    require_manager,
+    text_fields,
+    ward_settings,
+)
+from .pages import page
 
 router = APIRouter(prefix="/api/v1")
 _OPTIONS = "date_order", "month", "worksheet", "encoding", "full_time_hours"
@@ -54,10 +67,22 @@ def import_components() -> dict[str, Any]:
     return {**schema.pop("$defs"), "Import": schema}
 
 
+def _pasted_staff(text: str) -> bytes:
+    """Rows with no headings are taken to be name, role and hours, as the form says."""
+    first = text.strip().splitlines()[0]
+    separator = next((one for one in "\t;" if one in first), ",")
+    has_headings = any(
+        field_of("staff", cell.strip(), {}) for line in text.splitlines()[:5] for cell in line.split(separator)
+    )
+    ranked = "grade" if first.split(separator)[1:2] and first.split(separator)[1].strip().isdigit() else "roles"
+    return (f"name{separator}{ranked}{separator}hours\n" * (not has_headings) + text).encode()
+
+
 def _asked(form: FormData) -> Import:
     """The preview's form carries the file, so that nothing of it is stored until it is applied."""
     fields, upload = text_fields(form), form.get("sheet")
     content = upload.file.read() if isinstance(upload, UploadFile) else base64.b64decode(fields["content"])
+    content = _pasted_staff(str(form["pasted"])) if fields["pasted"] else content
     instructions: dict[str, Any] = {name: fields[name] for name in _OPTIONS if fields[name]}
     instructions |= {name: bool(fields[name]) for name in ("include_marked", "confirmed")}
     for part in get_args(Part):
@@ -73,11 +98,16 @@ def _asked(form: FormData) -> Import:
     )
 
 
-def upload(backend: Backend, visitor: Visitor, ward: str, form: FormData) -> dict[str, Any]:
-    """What the preview's page shows."""
+def preview_page(backend: Backend, visitor: Visitor, ward: str, form: FormData, here: str) -> Response:
+    """Once the sheet is applied, it leads back to `here`."""
+    with backend.database.reading() as connection:
+        ward_settings(WardStore(connection, ward), visitor.grant)
     try:
         asked = _asked(form)
     except (ValidationError, binascii.Error) as error:
         raise HTTPException(422, explain(error) if isinstance(error, ValidationError) else "Choose a file.") from None
-    preview = take_import(backend.database, backend.intake, ward, asked, f"board/{visitor.grant.name}")
-    return {"preview": preview, "asked": asked, "content": base64.b64encode(asked.content).decode()}
+    preview = take_import(backend.database, backend.intake, ward, asked, visitor.source)
+    if preview.is_applied:
+        return RedirectResponse(f"{here}?done=upload", 303)
+    shown = {"preview": preview, "asked": asked, "content": base64.b64encode(asked.content).decode()}
+    return page("preview", 422 if preview.faults else 200, visitor=visitor, here=here, faults=preview.faults, **shown)

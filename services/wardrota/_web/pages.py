@@ -7,7 +7,10 @@ from typing import Any
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from wardrota_domain import say, say_bank, say_breach, say_wish
+from wardrota_domain import WEEKDAYS, say, say_bank, say_breach, say_who
+
+from .cards import plural
+from .wishing import say_when, say_wished
 
 _templates = Environment(
     loader=PackageLoader("wardrota._web"),
@@ -16,16 +19,15 @@ _templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_templates.filters |= {
-    "day": say,
-    "bank": say_bank,
-    "wish": say_wish,
-    "breach": say_breach,
-    "plural": lambda count, word: f"{count or 'no'} {word}{'' if count == 1 else 's'}",
-}
+_templates.filters |= {"day": say, "bank": say_bank, "who": say_who, "breach": say_breach, "plural": plural}
+_templates.filters |= {"when": say_when, "clock": lambda moment: f"{moment:%H:%M}"}
+_templates.globals |= {"weekdays": WEEKDAYS, "wished": say_wished}
 
 
-def page(name: str, status: int = 200, headers: Mapping[str, str] | None = None, **context: Any) -> HTMLResponse:
-    defaults: dict[str, Any] = {"visitor": None, "done": None, "faults": [], "notes": [], "sent": {}}
-    defaults["page_id"] = uuid.uuid4().hex
-    return HTMLResponse(_templates.get_template(f"{name}.html").render(defaults | context), status, headers)
+def fragment(name: str, **context: Any) -> str:
+    return _templates.get_template(f"{name}.html").render(context)
+
+
+def page(name: str, status: int = 200, headers: Mapping[str, str] | None = None, /, **context: Any) -> HTMLResponse:
+    defaults: dict[str, Any] = {"visitor": None, "done": None, "faults": [], "sent": {}, "page_id": uuid.uuid4().hex}
+    return HTMLResponse(fragment(name, **defaults | context), status, headers)

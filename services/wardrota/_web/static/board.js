@@ -1,9 +1,7 @@
-// Keeps the week up to date without reloading, and fits it on one printed page. The forms work without this.
+// Keeps the month up to date without reloading. The forms work without this.
 "use strict";
 
 const POLL_MILLISECONDS = 1000;
-const PRINTED_PAGE_PIXELS = 930;
-const LANDSCAPE_PAGE_PIXELS = 560;
 
 const zone = document.querySelector("input[name=timezone]");
 if (zone && !zone.value) zone.value = Intl.DateTimeFormat().resolvedOptions().timeZone;
@@ -11,6 +9,11 @@ if (zone && !zone.value) zone.value = Intl.DateTimeFormat().resolvedOptions().ti
 addEventListener("submit", (event) => {
   const question = event.submitter?.dataset.ask;
   if (question && !confirm(question)) event.preventDefault();
+});
+
+addEventListener("click", (event) => {
+  if (event.target.closest("[data-print]")) print();
+  if (!event.target.closest("#actions")) document.querySelector("#actions [open]")?.removeAttribute("open");
 });
 
 async function get(address) {
@@ -30,15 +33,19 @@ function replace(live, fresh) {
   }
   const focused = live.contains(document.activeElement) && document.activeElement;
   // A key meant for the old proposal's button must not accept the new one.
-  const isOutdated = focused && focused.closest(".choices") && fresh.dataset.proposal !== live.dataset.proposal;
+  const isOutdated = focused && focused.closest(".choices, #requests") && fresh.dataset.proposal !== live.dataset.proposal;
+  const { scrollLeft = 0, scrollTop = 0 } = live.querySelector(".scroll") ?? {};
   live.replaceWith(fresh);
-  if (focused) {
+  fresh.querySelector(".scroll")?.scrollTo(scrollLeft, scrollTop);
+  dispatchEvent(new CustomEvent("refreshed", { detail: { hadFocus: focused && focused.matches("td") } }));
+  if (focused && !focused.matches("td")) {
     const controls = [...fresh.querySelectorAll("a, button, summary, input:not([type=hidden]), [tabindex]")];
     const same = !isOutdated && controls.find((control) => nameOf(control) === nameOf(focused));
     (same || controls[0])?.focus({ preventScroll: true });
   }
-  if (fresh.dataset.proposal && fresh.dataset.proposal !== live.dataset.proposal) {
-    document.getElementById("announcer").textContent = `A new proposal has arrived: ${fresh.dataset.proposal}.`;
+  if (fresh.querySelector(".decision") && fresh.dataset.proposal !== live.dataset.proposal) {
+    const time = new Date().toLocaleTimeString();
+    document.getElementById("announcer").textContent = `A new proposal has arrived, at ${time}.`;
   }
 }
 
@@ -58,15 +65,4 @@ async function poll() {
   setTimeout(poll, POLL_MILLISECONDS);
 }
 
-function fitOnePage() {
-  const roster = document.querySelector(".roster");
-  if (!roster) return;
-  const lines = roster.querySelectorAll("tr, li, h3, caption, p").length + 4;
-  const height = document.querySelector(".columns.wide") ? LANDSCAPE_PAGE_PIXELS : PRINTED_PAGE_PIXELS;
-  roster.style.setProperty("--print-line", `${Math.min(26, height / lines)}px`);
-}
-
-if (document.getElementById("live")) {
-  setTimeout(poll, POLL_MILLISECONDS / 4);
-  addEventListener("beforeprint", fitOnePage);
-}
+if (document.getElementById("live")) setTimeout(poll, POLL_MILLISECONDS / 4);

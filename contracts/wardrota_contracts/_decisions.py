@@ -1,0 +1,121 @@
+"""Incoming events that are judged against the roster of their moment, so that their order matters."""
+
+from typing import Annotated, Literal, Self, get_args
+
+from pydantic import Field, model_validator
+
+from ._incoming import FACTS, LeaveDates, StaffingData, fault_in
+from ._values import MAX_NURSES, Date, Grade, Id, Incoming, Shift, Text, word_or_code
+
+_Option = Annotated[int, Field(ge=1, le=1_000)]
+
+
+class Decision(StaffingData):
+    pass
+
+
+class ProposalAccepted(Decision):
+    """Makes an option the roster."""
+
+    event_name = "proposal.accepted"
+    proposal: Text
+    option: _Option
+    by: Text | None = None
+
+
+class ProposalDeclined(Decision):
+    """None of its options is wanted."""
+
+    event_name = "proposal.declined"
+    proposal: Text
+    by: Text | None = None
+
+
+class EditedCell(Incoming):
+    nurse: Id
+    date: Date
+    shift: Annotated[str, word_or_code(*get_args(Shift), "off")]
+    extra: bool = False
+
+
+class RosterEdited(Decision):
+    """Publishes the accepted roster, or else `option` of `proposal`, with these cells changed and pinned."""
+
+    event_name = "roster.edited"
+    cells: list[EditedCell] = Field(min_length=1, max_length=2_000)
+    proposal: Text | None = None
+    option: _Option = 1
+    by: Text | None = None
+
+
+class _Swap(Decision):
+    swap: Text
+    nurse: Id
+    colleague: Id
+    dates: list[Date] = Field(min_length=1, max_length=56)
+
+    @model_validator(mode="after")
+    def _two_nurses(self) -> Self:
+        if self.nurse == self.colleague:
+            raise fault_in("colleague", "must be another nurse")
+        return self
+
+
+class SwapOffered(_Swap):
+    """A swap to which the colleague has yet to agree."""
+
+    event_name = "swap.offered"
+
+
+class SwapRequested(_Swap):
+    """Two nurses have agreed to exchange their cells on these dates of an accepted roster."""
+
+    event_name = "swap.requested"
+
+
+class LeaveRequested(Decision, LeaveDates):
+    """Asks the manager for leave. A `leave.booked` with the same `absence` grants it."""
+
+    event_name = "leave.requested"
+
+
+class RequestClosed(Decision):
+    """Ends a waiting swap or request for leave."""
+
+    event_name = "request.closed"
+    request: Text
+    outcome: Literal["declined", "withdrawn"] = "declined"
+
+
+class ShiftOpened(Decision):
+    """Offers a gap to its candidates. A count of 0 withdraws the offer."""
+
+    event_name = "shift.opened"
+    opening: Text
+    date: Date
+    shift: Annotated[str, word_or_code(*get_args(Shift))]
+    grade: Grade | None = None
+    role: Text | None = None
+    count: int = Field(default=1, ge=0, le=MAX_NURSES)
+
+
+class ShiftClaimed(Decision):
+    """A nurse wants an open shift."""
+
+    event_name = "shift.claimed"
+    opening: Text
+    nurse: Id
+
+
+INCOMING: tuple[type[StaffingData], ...] = (
+    *FACTS,
+    ProposalAccepted,
+    ProposalDeclined,
+    RosterEdited,
+    SwapOffered,
+    SwapRequested,
+    LeaveRequested,
+    RequestClosed,
+    ShiftOpened,
+    ShiftClaimed,
+)

@@ -1,0 +1,48 @@
+"""Whether the contracts can meet the cover, by adding up. The rules may still leave gaps."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+from ..planning import Capacity
+from ..ward import Period, say
+from ._cover import Counts, PeriodCover, fits
+from ._row import NurseRow
+
+
+def _hours_to_fill(places: Counts, cover: PeriodCover, period: Period) -> float:
+    return sum(
+        one.count * period.hours_of((*[None] * (one.date - period.start).days, one.shift))
+        for one in cover.listed(places)
+    )
+
+
+def _of_group(
+    who: str, places: Counts, group: list[NurseRow], cover: PeriodCover, period: Period
+) -> Iterator[Capacity]:
+    needed, given = _hours_to_fill(places, cover, period), sum(max(0, row.duty.due) for row in group) / 60
+    words = f"{who}: the cover needs about {needed:,.0f} hours, and the contracts give {given:,.0f}, after leave."
+    yield Capacity(words + f" That is {needed - given:,.0f} short." * (needed - given >= 1), needed - given >= 1)
+    nights = {code for code, shift in period.shifts.items() if shift.is_night}
+    by_night = Counter({place: count for place, count in places.items() if nights >= {*cover.open_lines[place].shifts}})
+    needed_nights = _hours_to_fill(by_night, cover, period)
+    able = sum(max(0, row.duty.due) for row in group if any(nights - barred for barred in row.barred)) / 60
+    if able < min(needed_nights, given):
+        words = f"{who}: the nights need about {needed_nights:,.0f} hours, and those who work nights give {able:,.0f}."
+        yield Capacity(words, True)
+    heads = Counter[int]()
+    for one in cover.listed(places):
+        heads[(one.date - period.start).days] += one.count
+    thin = [at for at, count in heads.items() if count > sum(at not in row.duty.away.absent for row in group)]
+    if thin and group:
+        dates = ", ".join(say(period.dates[at]) for at in thin[:5]) + " and more dates" * (len(thin) > 5)
+        yield Capacity(f"{who}: too few are there on {dates}.", True)
+
+
+def capacity_of(rows: Mapping[str, NurseRow], cover: PeriodCover, period: Period) -> Iterator[Capacity]:
+    by_roles: dict[tuple[str, ...], Counts] = {}
+    for place, count in (cover.needed - cover.booked).items():
+        by_roles.setdefault(tuple(cover.open_lines[place].roles), Counter())[place] = count
+    for roles, places in by_roles.items():
+        line = cover.open_lines[next(iter(places))]
+        group = [row for key, row in rows.items() if any(fits(line, hers) for hers in cover.roles[key])]
+        yield from _of_group(" or ".join(roles) or "All staff", places, group, cover, period)

@@ -1,0 +1,124 @@
+"""Cells that people change: a manager's edits, a swap, a claimed shift. No search is involved."""
+
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
+
+from wardrota_contracts import AnyBank, AnyOption, BankShift, BankShiftV2, ShiftPinned
+
+from ..facts import Opening, PinFact, Said, Stamp
+from ..planning import Fault, Planning
+from ..ward import Cell, Mode, Period, Proposed, Roster, Ward, roster_of
+from ._models import model_of, planning_for
+
+_ANY_GRADE = 99
+PIN_SOURCE = "wardrota"
+"""Of the pins that edits and swaps leave. A later swap may go over these, but over no others."""
+
+
+class Edit(NamedTuple):
+    nurse: str
+    date: date
+    cell: Cell
+    extra: bool = False
+
+
+class Shown(NamedTuple):
+    """An option that is edited in place of the accepted roster."""
+
+    proposal: Proposed
+    option: AnyOption
+
+
+class Dictated(NamedTuple):
+    planning: Planning
+    """With the new pins among its facts."""
+    option: AnyOption
+    pins: list[PinFact]
+    called: Sequence[AnyBank]
+    """The bank shifts that whoever accepts it agrees to. Other gaps still wait for their repair."""
+
+
+def gap_of(period: Period, opening: Opening) -> AnyBank:
+    fields = opening.model_dump() | {"grade": opening.grade or _ANY_GRADE}
+    return (BankShiftV2 if period.has_own_shifts else BankShift).model_validate(fields)
+
+
+def pin_of(ward: Ward, period: Period, edit: Edit, stamp: Stamp) -> PinFact:
+    """Later than any pin that it replaces, whatever the clock of that one's sender."""
+    pin = ShiftPinned(
+        ward=ward.id, nurse=edit.nurse, date=edit.date, shift=period.word_for(edit.cell), extra=edit.extra
+    )
+    earlier = ward.nurses[edit.nurse].pinned_at(edit.date)
+    time = max(stamp.time, earlier + timedelta(microseconds=1)) if earlier else stamp.time
+    return PinFact(Said(stamp._replace(time=time), pin))
+
+
+class Editor:
+    """Plans only the rows of `nurses`, so that it answers at once on a ward of any size."""
+
+    def __init__(self, ward: Ward, period: Period, now: datetime, nurses: set[str], shown: Shown | None = None) -> None:
+        self._ward, self._period, self._now, self._shown = ward, period, now, shown
+        self._planned = (shown.proposal.now, shown.proposal.mode) if shown else (now, Mode())
+        self.planning = planning_for(ward.only(nurses), period.start, *self._planned)
+        self.cover = model_of(period).cover(ward, period, now)
+        if shown:
+            self.base = roster_of(shown.option.shifts)
+        else:
+            self.base = {key: ward.accepted_row(nurse, period) for key, nurse in ward.staff(period).items()}
+            self.base |= {key: self.planning.usual_row(key) for key in self.planning.nurses}
+
+    def _place(self, edit: Edit) -> int:
+        return (edit.date - self._period.start).days
+
+    def cell(self, nurse: str, day: date) -> Cell:
+        return self.base.get(nurse, self._period.off_row)[(day - self._period.start).days]
+
+    def applied(self, edits: Sequence[Edit], base: Roster | None = None) -> Roster:
+        roster = dict(base or self.base)
+        for edit in edits:
+            row, at = roster.get(edit.nurse, self._period.off_row), self._place(edit)
+            roster[edit.nurse] = (*row[:at], edit.cell, *row[at + 1 :])
+        return roster
+
+    def _has_begun(self, edit: Edit) -> bool:
+        cells = {edit.cell, self.cell(edit.nurse, edit.date)}
+        return len(cells) > 1 and any(self._period.begins(self._place(edit), one) <= self._now for one in cells if one)
+
+    def _faults_of(self, nurse: str, edits: list[Edit]) -> list[Fault]:
+        if nurse not in self.planning.nurses:
+            return [Fault(nurse, "absence", edits[0].date, "she is not on the ward then")]
+        if begun := list(filter(self._has_begun, edits)):
+            return [Fault(nurse, "past", edit.date, "a shift has begun") for edit in begun]
+        before, extra = self.base.get(nurse, self._period.off_row), {self._place(one) for one in edits if one.extra}
+        return self.planning.faults(nurse, before, self.applied(edits)[nurse], extra)
+
+    def faults(self, edits: Sequence[Edit]) -> list[Fault]:
+        nurses = dict.fromkeys(edit.nurse for edit in edits)
+        return [fault for key in nurses for fault in self._faults_of(key, [one for one in edits if one.nurse == key])]
+
+    def gaps_opened(self, edits: Sequence[Edit]) -> Sequence[AnyBank]:
+        return self.cover.opened(self.base, self.applied(edits))
+
+    def bar_to_claim(self, nurse: str, opening: Opening) -> Fault | None:
+        edit = Edit(nurse, opening.date, self._period.code_of(opening.shift), extra=True)
+        if nurse not in self.planning.nurses or not self.cover.counts(nurse, gap_of(self._period, opening)):
+            return Fault(nurse, "role", None, "it needs another role or grade")
+        if self.cell(nurse, edit.date) or self._place(edit) in self.planning.held_pins(nurse):
+            return Fault(nurse, "pin", edit.date, "she has a shift, or a pinned day off")
+        if not edit.cell or not self.cover.opened(self.applied([edit]), self.base):
+            return Fault(nurse, "cover", edit.date, "the gap has been filled")
+        return next((fault for fault in self.faults([edit]) if not fault.is_about_hours), None)
+
+    def dictate(self, edits: Sequence[Edit], stamp: Stamp) -> Dictated:
+        """For edits with no faults. Raises `NotAllowed` if somebody else's row has to be repaired first."""
+        pins = [pin_of(self._ward, self._period, edit, stamp) for edit in edits]
+        planning, shown = planning_for(self._ward.with_facts(pins), self._period.start, *self._planned), self._shown
+        touched, off = {edit.nurse for edit in edits}, self._period.off_row
+        base = {
+            key: self.base.get(key, off) if shown or key in touched else planning.usual_row(key)
+            for key in planning.nurses
+        }
+        option = planning.option_of(self.applied(edits, base), shown.option if shown else None)
+        called = option.bank if shown else [*self._ward.record(self._period).bank, *self.gaps_opened(edits)]
+        return Dictated(planning, option, pins, called)

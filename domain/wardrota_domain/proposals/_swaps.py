@@ -1,0 +1,66 @@
+"""Whether two nurses may exchange their cells."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from ..facts import Asked, Stamp
+from ..planning import Fault, NotAllowed
+from ..ward import Period, Ward, say
+from ._editing import PIN_SOURCE, Dictated, Edit, Editor
+from ._words import say_fault
+
+
+class Refusal(Exception):
+    def __init__(self, causes: Iterable[tuple[str | None, str]], rules: Iterable[str] = ()) -> None:
+        self.causes, self.rules = list(dict.fromkeys(causes)), list(dict.fromkeys(rules))
+        super().__init__("; ".join(words for _, words in self.causes))
+
+
+class Swap:
+    def __init__(self, ward: Ward, period: Period, now: datetime, asked: Asked) -> None:
+        """Raises `Refusal`."""
+        self._ward, self._period, self._now, self._id = ward, period, now, asked.id
+        one, other = asked.nurse, str(asked.colleague)
+        if not ward.record(period).accepted:
+            raise Refusal([(None, f"that {period.noun} has no accepted roster")])
+        if not set(asked.dates) <= set(period.dates):
+            raise Refusal([(None, f"its dates must lie in one {period.noun}, which ends on {say(period.last_day)}")])
+        self._editor = editor = Editor(ward, period, now, {one, other})
+        self._edits = [
+            Edit(taker, day, editor.cell(giver, day))
+            for day in sorted(set(asked.dates))
+            for taker, giver in ((one, other), (other, one))
+            if editor.cell(one, day) != editor.cell(other, day)
+        ]
+        if not self._edits:
+            raise Refusal([(None, "both have the same on those dates")])
+        self._check()
+
+    def _pinned(self, edit: Edit) -> bool:
+        nurse, at = self._ward.nurses.get(edit.nurse), (edit.date - self._period.start).days
+        pin = nurse.pins_in(self._period).get(at) if nurse else None
+        return pin is not None and (pin.stamp.source != PIN_SOURCE or pin.value.extra)
+
+    def _refusal(self, faults: list[Fault], more: Iterable[tuple[str, str]] = ()) -> Refusal:
+        names, general = self._ward.names(self._period), list(more)
+        causes = [(fault.nurse, say_fault(fault, names)) for fault in faults]
+        return Refusal(
+            [*causes, *((None, words) for _, words in general)],
+            [*(fault.rule for fault in faults), *(rule for rule, _ in general)],
+        )
+
+    def _check(self) -> None:
+        pinned = [Fault(one.nurse, "pin", one.date, "that date is pinned") for one in filter(self._pinned, self._edits)]
+        faults = self._editor.faults(self._edits) + pinned
+        gaps = [
+            ("cover", f"it would leave a place missing on {say(gap.date)} ({gap.shift})")
+            for gap in self._editor.gaps_opened(self._edits)
+        ]
+        if faults or gaps:
+            raise self._refusal(faults, gaps)
+
+    def dictate(self) -> Dictated:
+        try:
+            return self._editor.dictate(self._edits, Stamp(self._now, PIN_SOURCE, f"swap {self._id}"))
+        except NotAllowed as error:
+            raise Refusal([(None, "the accepted roster has to be repaired first")], [error.fault.rule]) from None

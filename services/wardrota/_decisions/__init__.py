@@ -1,0 +1,1 @@
+"""Acceptances, edits, swaps and open shifts. Each holds the ward's lock, so of two at once exactly one wins."""

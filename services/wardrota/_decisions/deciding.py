@@ -1,0 +1,35 @@
+"""Hands each decision to its handler."""
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import Any
+
+import wardrota_contracts as events
+from wardrota_contracts import Decision, EventRef, InvalidEvent
+
+from .._store.agenda import Agenda
+from .._store.wards import WardStore
+from . import edits, openings, proposals, requests, swaps
+from .case import Case
+
+_HANDLERS: dict[type[Decision], Callable[[Case, Any], None]] = {
+    events.ProposalAccepted: proposals.accept_proposal,
+    events.ProposalDeclined: proposals.decline_proposal,
+    events.RosterEdited: edits.edit_roster,
+    events.SwapOffered: swaps.offer_swap,
+    events.SwapRequested: swaps.request_swap,
+    events.LeaveRequested: requests.request_leave,
+    events.RequestClosed: requests.close_request,
+    events.ShiftOpened: openings.open_shift,
+    events.ShiftClaimed: openings.claim_shift,
+}
+
+
+def decide(store: WardStore, agenda: Agenda, decision: Decision, event: EventRef, now: datetime) -> None:
+    """Raises `InvalidEvent`."""
+    if not (setup := store.settings()):
+        is_about_proposal = isinstance(decision, events.ProposalAccepted | events.ProposalDeclined)
+        raise InvalidEvent(
+            "data.proposal: this ward has no such proposal" if is_about_proposal else "data.ward: is not known"
+        )
+    _HANDLERS[type(decision)](Case(store, agenda, setup, event, now), decision)

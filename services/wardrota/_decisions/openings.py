@@ -1,0 +1,72 @@
+"""Open shifts: a gap is offered, and the first claim that is still legal gets it."""
+
+from wardrota_contracts import Candidate, InvalidEvent, ShiftClaimed, ShiftOffered, ShiftOpened, ShiftTaken
+from wardrota_domain import Edit, Editor, NotAllowed, Opening, OpeningFact, Stale, gap_of, pin_of
+
+from .case import Case
+from .edits import in_ids
+from .publishing import carry_out
+
+
+def _about(case: Case, opening: Opening) -> dict[str, object]:
+    told = opening.model_dump(include={"date", "shift", "count", "revision"})
+    return {"ward": case.store.ward, "opening": opening.id, **told}
+
+
+def _tell_taken(case: Case, opening: Opening, nurse: str | None) -> None:
+    others = [Candidate(nurse=other) for other in opening.offered_to if other != nurse]
+    count = opening.count - 1 if nurse else 0
+    left = opening.model_copy(
+        update={"count": count, "revision": opening.revision + 1, "offered_to": [one.nurse for one in others]}
+    )
+    case.keep(left)
+    case.publish(ShiftTaken.model_validate(_about(case, left) | {"taken_by": nurse, "others": others}))
+
+
+def open_shift(case: Case, data: ShiftOpened) -> None:
+    period, earlier = case.period_of(data.date), case.store.fact(OpeningFact, data.opening)
+    if not data.count:
+        if earlier and earlier.value.count:
+            _tell_taken(case, earlier.value, None)
+        return
+    if not (code := case.cell_named("shift", period, data.shift)):
+        raise InvalidEvent("data.shift: must be a shift")
+    if earlier and (earlier.value.date, earlier.value.shift) != (data.date, period.word_for(code)):
+        raise InvalidEvent("data.opening: this id already belongs to another shift")
+    ward = case.load(period)
+    if not ward.record(period).accepted:
+        raise InvalidEvent(f"data.date: that {period.noun} has no accepted roster")
+    if case.setup.calendar.begins(data.date, code) <= case.now:
+        raise InvalidEvent("data.shift: it has begun")
+    editor = Editor(ward, period, case.now, set(ward.nurses))
+    if not any(gap.date == data.date for gap in editor.cover.bank(editor.base)):
+        raise InvalidEvent("data.date: the accepted roster has no gap then")
+    fields = data.model_dump(include={"date", "grade", "role", "count"})
+    revision = earlier.value.revision + 1 if earlier else 1
+    opening = Opening(id=data.opening, shift=period.word_for(code), offered_to=[], revision=revision, **fields)
+    candidates = editor.planning.candidates(gap_of(period, opening), editor.base)
+    case.keep(opening.model_copy(update={"offered_to": [one.nurse for one in candidates]}))
+    offer = {"grade": data.grade, "role": data.role, "candidates": candidates}
+    case.publish(ShiftOffered.model_validate(_about(case, opening) | offer))
+
+
+def claim_shift(case: Case, data: ShiftClaimed) -> None:
+    if not (fact := case.store.fact(OpeningFact, data.opening)):
+        raise InvalidEvent("data.opening: this ward has no such open shift")
+    case.require_nurse("nurse", data.nurse)
+    opening, period = fact.value, case.period_of(fact.value.date)
+    if not opening.count:
+        raise InvalidEvent("data.opening: it is no longer open")
+    ward = case.load(period)
+    editor = Editor(ward, period, case.now, {data.nurse})
+    if bar := editor.bar_to_claim(data.nurse, opening):
+        raise InvalidEvent(
+            "data.opening: it is no longer needed" if bar.rule == "cover" else f"data.nurse: {in_ids(bar)}"
+        )
+    edit = Edit(data.nurse, opening.date, period.code_of(opening.shift), extra=True)
+    try:
+        carry_out(case, editor.dictate([edit], case.stamp), by=f"claim of {data.nurse}")
+    except (NotAllowed, Stale):  # the shift is hers, and the repair that the roster needs anyway will have it
+        case.store.save_facts([pin_of(ward, period, edit, case.stamp)])
+        case.agenda.mark([(period.start, case.cause)])
+    _tell_taken(case, opening, data.nurse)

@@ -1,0 +1,49 @@
+"""Empty sheets, the accepted roster as a file, and a nurse's calendar."""
+
+from fastapi import APIRouter, HTTPException, Response
+
+from wardrota_contracts import Date
+
+from .._runtime.clock import live_clock
+from .._runtime.errors import UserError
+from .._sheets import exporting
+from .._sheets.calendar import feed
+from .._sheets.preview import Kind
+from .._store.wards import WardStore
+from .access import Served, Visiting, her_grant, ward_settings
+from .actions import RECENT
+
+router = APIRouter()
+
+
+def _download(content: bytes, name: str, form: exporting.Form) -> Response:
+    headers = {"Content-Disposition": f'attachment; filename="{name}.{form}"'}
+    return Response(content, headers=headers, media_type=exporting.MEDIA_TYPES[form])
+
+
+@router.get("/templates/{kind}.{form}", include_in_schema=False)
+def sheet_template(_: Visiting, kind: Kind, form: exporting.Form) -> Response:
+    return _download(exporting.template(kind, form), kind, form)
+
+
+@router.get("/wards/{ward}/{day}/roster.{form}", response_class=Response)
+def roster_file(backend: Served, visitor: Visiting, ward: str, day: Date, form: exporting.Form) -> Response:
+    """The accepted roster, one row a nurse. It takes the same bearer token as the API."""
+    with backend.database.reading() as connection:
+        store = WardStore(connection, ward)
+        settings = ward_settings(store, visitor.grant)
+        period = settings.calendar.holding(day)
+        facts = store.load(settings, period)
+    try:
+        return _download(exporting.roster(facts, period, form), f"roster-{ward}-{period.start}", form)
+    except UserError:
+        raise HTTPException(404, f"This {period.noun} has no accepted roster.") from None
+
+
+@router.get("/calendar/{token}.ics", response_class=Response)
+def calendar_feed(backend: Served, token: str) -> Response:
+    """One nurse's shifts. Calendars send no headers, so her token, which opens nothing else, is in the address."""
+    with backend.database.reading() as connection:
+        store, setup, nurse = her_grant(connection, token, "calendar")
+        content = feed(setup, nurse, store.records(live_clock().date() - RECENT))
+    return Response(content, media_type="text/calendar")

@@ -1,0 +1,131 @@
+"""All that the board shows of one period."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+from functools import cached_property
+from typing import NamedTuple
+
+from wardrota_contracts import AnyBank, AnyOption, AnyProposed, AnySurplus
+from wardrota_domain import Grid, Mode, Occasion, Period, Planning, Ward, grid_of, model_of, planning_for, proposal_id
+
+from .._store.agenda import causes_of, mode_of, set_aside_weeks
+from .._store.wards import WardStore, find_proposal
+from .cards import Card, cards_for, changes_in
+from .gaps import gaps_of
+
+
+class Entry(NamedTuple):
+    nurse: str
+    date: date
+    shift: str
+    remark: str
+
+
+class Burden(NamedTuple):
+    name: str
+    total: int
+    pieces: list[tuple[date, int, int]]
+    """For each past week: its start, the penalty before it, and its own."""
+
+
+def _pins(planning: Planning) -> list[Entry]:
+    return [
+        Entry(nurse, pin.date, pin.shift or "", remark="cannot hold" * (at not in planning.held_pins(nurse)))
+        for nurse in planning.nurses
+        for at, (_, pin) in planning.ward.nurses[nurse].pins_in(planning.occasion.period).items()
+    ]
+
+
+def _burdens(planning: Planning, names: dict[str, str]) -> list[Burden]:
+    burdens = []
+    for nurse in planning.nurses:
+        pieces, total = [], 0
+        for start, penalty in planning.past_penalties(nurse).items():
+            pieces += [(start, total, penalty)] * bool(penalty)
+            total += penalty
+        burdens.append(Burden(names[nurse], total, pieces))
+    return sorted(burdens, key=lambda burden: -burden.total)
+
+
+class PeriodView:
+    def __init__(self, store: WardStore, ward: Ward, period: Period, now: datetime, shown: int | None) -> None:
+        """`shown` is an option's number, or 0 for the accepted roster."""
+        self._store, self._ward, self._now, self.period = store, ward, now, period
+        self.record, self.has_ended, self.names = ward.record(period), period.has_ended(now), ward.names(period)
+        waiting = [] if self.has_ended and self.record.accepted else self.record.waiting
+        found = [data for one in waiting if one.is_for(period) and (data := self._proposal(one.revision))]
+        self.proposal = next((one for one in found if not one.swap), None)
+        self.swaps = [
+            (one, list(changes_in(period, one.options[0], self.names, list(one.options[0].shifts))))
+            for one in found
+            if one.swap and not self.is_expired(one.options[0])
+        ]
+        self._rosters: dict[int, AnyOption] = (
+            {one.option: one for one in self.proposal.options} if self.proposal else {}
+        )
+        if (accepted := self.record.accepted) and (stored := find_proposal(store.connection, accepted.proposal)):
+            self._rosters[0] = stored.data.options[accepted.option - 1]
+        self.shown = shown if shown in self._rosters else next(iter(self._rosters), None)
+        self.is_set_aside = (store.ward, period.start) in set_aside_weeks(store.connection)
+        self._causes = [] if self.is_set_aside else causes_of(store.connection, store.ward, period.start)
+        self.is_planning = bool(self._causes)
+
+    def _proposal(self, revision: int) -> AnyProposed | None:
+        found = find_proposal(self._store.connection, proposal_id(self._store.ward, self.period.start, revision))
+        return found.data if found else None
+
+    def is_expired(self, option: AnyOption) -> bool:
+        return self.has_ended or bool(option.valid_until and option.valid_until <= self._now)
+
+    @cached_property
+    def planning(self) -> Planning:
+        return planning_for(self._ward, self.period.start, self._now, Mode())
+
+    @property
+    def is_planning_long(self) -> bool:
+        occasion = Occasion(self.period, self._now, mode_of(self._causes), self.record)
+        return self.is_planning and model_of(self.period).takes_long(occasion)
+
+    @property
+    def needs_a_plan(self) -> bool:
+        return not (self._rosters or self.is_planning or self.has_ended)
+
+    @cached_property
+    def option(self) -> AnyOption | None:
+        if self.shown is None:
+            return None
+        return self._rosters[self.shown] if self.shown else self.planning.with_todays_wishes(self._rosters[0])
+
+    @cached_property
+    def grid(self) -> Grid | None:
+        return grid_of(self.planning, self.option) if self.option else None
+
+    @property
+    def cards(self) -> list[Card]:
+        options = self.proposal.options if self.proposal else []
+        return cards_for(self.period, options, self.names, self.record.accepted is not None)
+
+    @cached_property
+    def gaps(self) -> Sequence[AnyBank]:
+        return gaps_of(self.planning) if self.shown == 0 else self.option.bank if self.option else []
+
+    @property
+    def notes(self) -> list[str]:
+        """Those of a proposal that changes nothing may still say why a pin cannot hold."""
+        latest = self.record.latest
+        if self.shown == 0 and latest and latest.changes_nothing and self.record.is_pending:
+            return data.options[0].notes if (data := self._proposal(latest.revision)) else []
+        return self.option.notes if self.option and self.shown else []
+
+    @cached_property
+    def pins(self) -> list[Entry]:
+        has_any = any(nurse.pins_in(self.period) for nurse in self._ward.nurses.values())
+        return _pins(self.planning) if has_any else []
+
+    @cached_property
+    def bookings(self) -> Sequence[AnySurplus]:
+        return model_of(self.period).cover(self._ward, self.period, self._now).bookings
+
+    @property
+    def burdens(self) -> list[Burden]:
+        return [] if self.period.has_own_shifts else _burdens(self.planning, self.names)

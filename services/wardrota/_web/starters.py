@@ -1,0 +1,43 @@
+"""The templates from which a new ward starts. Their cover suits about 25 nurses."""
+
+from datetime import date
+from typing import Any
+
+from wardrota_domain import WEEKDAYS
+
+STARTERS = {
+    "long days": "Long days and nights of 12½ hours, with some earlies and lates",
+    "three shifts": "Early, late and night",
+    "grades": "Weeks of days or of nights, by grade, as in the 1996 thesis",
+}
+_SHIFTS = {
+    "long days": [
+        ("LD", "Long day", "07:00", "19:30", 60),
+        ("N", "Night", "19:00", "07:30", 60),
+        ("E", "Early", "07:00", "15:00", 30),
+        ("L", "Late", "11:30", "19:30", 30),
+    ],
+    "three shifts": [
+        ("E", "Early", "06:30", "14:30", 30),
+        ("L", "Late", "13:30", "21:30", 30),
+        ("N", "Night", "21:00", "07:00", 45),
+    ],
+}
+_NEEDED = {"RN": (3, 3, 2), "HCA": (2, 1, 1)}
+
+
+def starter(name: str, first_day: date, preset: str) -> dict[str, Any]:
+    week = {"week_starts_on": WEEKDAYS[first_day.weekday()]}
+    if name not in _SHIFTS:
+        return week | {"demand": {"day": [2, 4, 9], "night": [1, 1, 2]}}
+    shifts = [dict(zip(("code", "name", "start", "end", "break_minutes"), one, strict=True)) for one in _SHIFTS[name]]
+    long = ["LD"] * (name == "long days")
+    times = {"mornings": [*long, "E"], "evenings": [*long, "L"], "nights": ["N"]}
+    cover = [
+        {"name": f"{role} {time}", "shifts": codes, "roles": [role], "min": least}
+        | ({"max": least + 1} if time == "nights" else {})
+        for role, counts in _NEEDED.items()
+        for (time, codes), least in zip(times.items(), counts, strict=True)
+    ]
+    period = {"weeks": 4, "starts_on": first_day}
+    return week | {"shifts": shifts, "cover": cover, "rules": {"preset": preset}, "period": period}

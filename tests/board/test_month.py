@@ -124,13 +124,13 @@ def test_an_option_is_accepted_with_changes_or_pinned_around_them(service, page)
     button(page, "N Night").click()
     button(page, "Pin these").click()
     expect(page.locator("#caption")).to_contain_text("Not yet accepted")
-    cell(page, "c", 6).click()
+    cell(page, "a", 0).click()
     for key in ("Escape", "l", "d"):
         page.keyboard.press(key)
     button(page, "Accept the option with these changes").click()
     expect(page.locator("#caption")).to_have_text("Accepted roster")
     shifts = state_of(service, ward)["roster"]["shifts"]
-    assert (shifts["a"][2:4], shifts["c"][6]) == (["N", None], "LD")
+    assert (shifts["a"][2:4], shifts["a"][0]) == (["N", None], "LD")
 
 
 def test_settings_and_staff_are_kept_in_forms(service, page):

@@ -38,7 +38,7 @@ def counting_roles(terms: NurseUpdated | None, day: date) -> frozenset[str] | No
 
 def _terms_by_date(nurse: Nurse, period: Period) -> Iterator[NurseUpdated | None]:
     terms, *later = nurse.all_terms(in_hours=True)
-    is_always_employed = any(first <= period.start and period.end <= last for first, last in nurse.employment)
+    is_always_employed = nurse.is_employed_throughout(period)
     for day in period.dates:
         while later and (later[0].valid_from or date.min) <= day:
             terms = later.pop(0)

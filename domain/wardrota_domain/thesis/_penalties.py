@@ -1,6 +1,7 @@
 """The penalty of a pattern for a nurse, and the debt that carries a bad week over."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -33,21 +34,36 @@ def wish_cost(policy: Policy, strength: int) -> int:
     return policy.wish_costs[strength - 1] if strength else 0
 
 
-def base_parts(patterns: Patterns, tastes: Tastes, policy: Policy) -> tuple[Patterns, Patterns, Patterns]:
-    """blocks * (1 + wish costs) - 1 + preference, multiplied out."""
+def _wished_slots(tastes: Tastes, policy: Policy) -> dict[int, int]:
+    """What each slot that she has wished against costs."""
     strengths: dict[int, int] = {}
     for (day, shift), strength in tastes.wishes.items():
         for slot in {"day": [day], "night": [day + 7], "any": [day, day + 7]}.get(shift, []):
             strengths[slot] = max(strength, strengths.get(slot, 0))
+    return {slot: wish_cost(policy, strength) for slot, strength in strengths.items()}
+
+
+def _disliked(tastes: Tastes) -> int:
+    return ~SLOTS_OF[tastes.prefers] if tastes.prefers else 0
+
+
+def base_parts(patterns: Patterns, tastes: Tastes, policy: Policy) -> tuple[Patterns, Patterns, Patterns]:
+    """blocks * (1 + wish costs) - 1 + preference, multiplied out."""
     runs, wished = blocks(patterns), np.zeros_like(patterns)
-    for slot, strength in strengths.items():
-        wished += (patterns >> slot & 1) * wish_cost(policy, strength)
-    disliked = ~SLOTS_OF[tastes.prefers] if tastes.prefers else 0
-    return np.maximum(runs - 1, 0), runs * wished, (patterns & disliked != 0) * policy.preference_cost
+    for slot, cost in _wished_slots(tastes, policy).items():
+        wished += (patterns >> slot & 1) * cost
+    return np.maximum(runs - 1, 0), runs * wished, (patterns & _disliked(tastes) != 0) * policy.preference_cost
 
 
 def base_of(pattern: int, tastes: Tastes, policy: Policy) -> int:
-    return sum(int(part[0]) for part in base_parts(np.array([pattern]), tastes, policy))
+    """The sum of `base_parts` for one worked pattern. It is asked for every past week, where arrays are slow."""
+    wished = sum(cost for slot, cost in _wished_slots(tastes, policy).items() if pattern >> slot & 1)
+    return _blocks_of(pattern) * (1 + wished) - 1 + bool(pattern & _disliked(tastes)) * policy.preference_cost
+
+
+@cache
+def _blocks_of(pattern: int) -> int:
+    return int(blocks(np.array([pattern]))[0])
 
 
 def debt_after(bases: Sequence[int]) -> int:

@@ -149,8 +149,10 @@ def _keep_shifts(sieve: _Sieve, lines: RestedLines, usual: str, slots: int) -> N
 
 def allowed_patterns(limits: Limits, lines: RestedLines | None, usual: str) -> Allowed:
     sieve = _Sieve()
-    sieve.apply("absence", count(sieve.patterns & limits.lost))
-    sieve.apply("past", count((sieve.patterns ^ limits.usual) & limits.begun & ~limits.open_lates))
+    if limits.lost:
+        sieve.apply("absence", count(sieve.patterns & limits.lost))
+    if limits.begun:
+        sieve.apply("past", count((sieve.patterns ^ limits.usual) & limits.begun & ~limits.open_lates))
     sieve.apply("rest", limits.edges.short_rests(sieve.patterns))
     if lines:
         lines.allow_only(limits.only_shifts)

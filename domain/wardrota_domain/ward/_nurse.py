@@ -100,6 +100,8 @@ class Nurse:
     def terms_in(self, period: Period) -> NurseUpdated:
         """Those of her first date in it. With none of its kind, the other kind at least gives her name."""
         terms = self._terms[period.has_own_shifts] or self._terms[not period.has_own_shifts]
+        if len(terms) == 1:
+            return terms[0]
         first = next((day for day in period.dates if self.is_employed(day)), period.start)
         return next((one for one in reversed(terms) if (one.valid_from or date.min) <= first), terms[0])
 
@@ -117,6 +119,10 @@ class Nurse:
 
     def is_employed(self, day: date) -> bool:
         return any(first <= day <= last for first, last in self.employment)
+
+    def is_employed_throughout(self, period: Period) -> bool:
+        """Also on the date after it, into which its last night runs."""
+        return any(first <= period.start and period.end <= last for first, last in self.employment)
 
     def _first_named(self, day: date, absences: list[AbsenceFact]) -> datetime | None:
         """When it was first said that she would be away on this date."""
@@ -155,6 +161,8 @@ class Nurse:
         near = (fact for fact in self.absences if fact.span[0] <= period.end and fact.span[1] >= period.start)
         standing = [(fact, absence) for fact in near if (absence := fact.latest.value)]
         away = Away(set(), set(), set(), set(), {}, set())
+        if not standing and self.is_employed_throughout(period):
+            return away
         for at, day in enumerate((*period.dates, period.end)):
             holding = [(fact, absence) for fact, absence in standing if absence.holds(day)]
             if not holding and self.is_employed(day):

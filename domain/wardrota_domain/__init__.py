@@ -25,7 +25,6 @@ from .facts import (
 from .planning import Capacity, CoverCell, Fault, NotAllowed, Occasion, Planning, Question, Search, Unplannable
 from .proposals import (
     ENGINE,
-    PIN_SOURCE,
     Dictated,
     Edit,
     Editor,
@@ -63,6 +62,7 @@ from .ward import (
     DAY,
     LONGEST_PERIOD,
     NEIGHBOUR_WEEKS,
+    PIN_SOURCE,
     WEEK,
     WEEKDAYS,
     Calendar,

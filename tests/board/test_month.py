@@ -130,7 +130,7 @@ def test_an_option_is_accepted_with_changes_or_pinned_around_them(service, page)
     button(page, "Accept the option with these changes").click()
     expect(page.locator("#caption")).to_have_text("Accepted roster")
     shifts = state_of(service, ward)["roster"]["shifts"]
-    assert (shifts["a"][2:4], shifts["a"][0]) == (["N", None], "LD")
+    assert (shifts["a"][0], shifts["a"][2], shifts["a"][3] == "E") == ("LD", "N", False)
 
 
 def test_settings_and_staff_are_kept_in_forms(service, page):

@@ -48,7 +48,7 @@ def plans_the_thesis_ward(home, source):
         {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")},
     )
     planned = run(command, "plan", "-", "--json", input=run(command, "example", env=clean), cwd=home, env=clean)
-    assert list((home / "venv").rglob("week.html"))
+    assert list((home / "venv").rglob("month.html"))
     return json.loads(planned)["data"]["options"][0]["penalty"] == 5
 
 

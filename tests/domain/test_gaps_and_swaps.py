@@ -157,8 +157,9 @@ def test_a_gap_that_the_bank_has_filled_cannot_be_claimed(it):
     fall_sick(it)
     it.ward.send("shift.opened", opening="o", date=it.date(1), shift=it.shift, **it.need)
     it.ward.send("bank.booked", booking="k", date=it.date(1), shift=it.shift, count=1, **it.need)
+    assert "no longer open" in notices(it.ward)["nurse:c"]
     it.ward.send("shift.claimed", opening="o", nurse="c")
-    assert "no longer needed" in rejection(it.ward)
+    assert "no longer open" in rejection(it.ward)
 
 
 def test_an_edit_is_published_unless_it_breaks_a_rule(it):
@@ -180,6 +181,23 @@ def test_a_declined_proposal_stays_declined(it):
     it.ward.send("proposal.declined", proposal=it.ward.proposal()["proposal"], by="Sister")
     assert (it.ward.new("roster.declined")[0]["by"], it.ward.new("roster.proposed")) == ("Sister", [])
     assert it.ward.accept() == "data.proposal: it was declined"
+    assert it.ward.send("wishes.changed", nurse="c", wishes=[{"date": it.date(6), "shift": "any", "strength": 1}]) == []
+
+
+def test_a_swap_never_becomes_another(it):
+    it.ward.send("swap.offered", swap="s", nurse="a", colleague="c", dates=[it.date(0), it.date(6)])
+    it.ward.send("roster.edited", cells=[{"nurse": "c", "date": it.date(6), "shift": it.shift}])
+    assert "have changed since" in swap(it, 0, 6, colleague="c")["reason"]
+
+
+def test_a_newcomer_holds_up_no_swap_and_a_swaps_day_off_no_claim(it):
+    terms = {"grade": 1, "contract": {"days": 2, "nights": 0}} if it.shift == "early" else {"contract": {"hours": 23}}
+    it.ward.send("nurse.updated", nurse="new", **terms)
+    assert it.ward.accept(proposal=swap(it, 0, 6)["proposal"]) is None
+    assert len(worked(it.ward.best(), "new")) > 1
+    fall_sick(it, 0, "b")
+    it.ward.send("shift.opened", opening="o", date=it.date(0), shift=it.shift, **it.need)
+    assert {"nurse": "a"} in it.ward.new("shift.offered")[0]["candidates"]
 
 
 def test_a_ward_that_starts_in_mid_period_books_no_shift_that_has_begun():

@@ -18,6 +18,8 @@ class Asked(BaseModel):
     nurse: str
     dates: list[date]
     colleague: str | None = None
+    cells: list[tuple[str | None, str | None]] = []
+    """Hers and her colleague's on each date, as they were when she asked."""
     from_noon: bool = False
     until_noon: bool = False
     state: Literal["offered", "waiting", "accepted", "refused", "declined", "withdrawn", "impossible"] = "waiting"

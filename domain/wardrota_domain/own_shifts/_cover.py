@@ -127,6 +127,11 @@ class PeriodCover(Cover):
     def opened(self, before: Roster, after: Roster) -> list[BankShiftV2]:
         return self.listed((self.gaps(after) - self.booked) - (self.gaps(before) - self.booked))
 
+    def wants(self, bank: AnyBank, roster: Roster) -> bool:
+        at, role = (bank.date - self._period.start).days, getattr(bank, "role", None)
+        lines = (self.open_lines[place] for place in self.gaps(roster) - self.booked if place[0] == at)
+        return any(bank.shift in line.shifts and (not role or fits(line, frozenset([role]))) for line in lines)
+
     def counts(self, nurse: str, bank: AnyBank) -> bool:
         roles = self.roles[nurse][(bank.date - self._period.start).days]
         return roles is not None and getattr(bank, "role", None) in (None, *roles)

@@ -134,6 +134,9 @@ class PeriodPlanning(Planning):
 
     def option_of(self, roster: Roster, edited: AnyOption | None) -> OptionV2:
         for key, row in self._rows.items():
+            for at, cell in enumerate(() if edited else row.duty.usual):
+                if row.locks.closed.get((at, cell)) == "dropped" and at not in row.locks.pins:
+                    raise NotAllowed(Fault(key, "dropped", row.period.dates[at], WORDS["dropped"]))
             known = edited.breaches if isinstance(edited, OptionV2) else row.breaches(row.duty.usual)
             for breach in row.new_breaches(roster[key], known):
                 raise NotAllowed(_as_fault(breach, self.balance(key, roster[key])))

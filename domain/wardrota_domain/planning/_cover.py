@@ -49,6 +49,10 @@ class Cover(ABC):
         """Those for the places that are missing only after the change."""
 
     @abstractmethod
+    def wants(self, bank: AnyBank, roster: Roster) -> bool:
+        """Whether such a nurse, on that shift, could fill a missing place."""
+
+    @abstractmethod
     def counts(self, nurse: str, bank: AnyBank) -> bool:
         """Whether she has its grade or role."""
 

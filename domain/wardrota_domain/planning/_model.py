@@ -129,7 +129,7 @@ class Planning(ABC):
         at, code = (gap.date - period.start).days, str(period.code_of(gap.shift))
         for nurse in self.nurses:
             row = roster.get(nurse, period.off_row)
-            if row[at] or not self.cover.counts(nurse, gap) or at in self.held_pins(nurse):
+            if row[at] or not self.cover.counts(nurse, gap) or self.ward.nurses[nurse].is_firmly_pinned(gap.date):
                 continue
             if all(fault.is_about_hours for fault in self.faults(nurse, row, (*row[:at], code, *row[at + 1 :]))):
                 ranks.append(self._rank(nurse, row, at, code))

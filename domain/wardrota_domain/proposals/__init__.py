@@ -1,7 +1,7 @@
 """Proposals for any kind of ward: when one is made, how it is accepted, shown, and kept for replay."""
 
 from ._acceptance import Outcome, Stale, accept, after_booking
-from ._editing import PIN_SOURCE, Dictated, Edit, Editor, Shown, gap_of, pin_of
+from ._editing import Dictated, Edit, Editor, Shown, gap_of, pin_of
 from ._grid import Grid, GridCell, grid_of
 from ._models import equivalent, model_of, objection_to, planning_for
 from ._news import News
@@ -12,7 +12,6 @@ from ._words import say_bank, say_breach, say_fault, say_who, say_wish
 
 __all__ = [
     "ENGINE",
-    "PIN_SOURCE",
     "Dictated",
     "Edit",
     "Editor",

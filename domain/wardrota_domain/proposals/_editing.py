@@ -12,8 +12,6 @@ from ..ward import Cell, Mode, Period, Proposed, Roster, Ward, roster_of
 from ._models import model_of, planning_for
 
 _ANY_GRADE = 99
-PIN_SOURCE = "wardrota"
-"""Of the pins that edits and swaps leave. A later swap may go over these, but over no others."""
 
 
 class Edit(NamedTuple):
@@ -104,7 +102,7 @@ class Editor:
         edit = Edit(nurse, opening.date, self._period.code_of(opening.shift), extra=True)
         if nurse not in self.planning.nurses or not self.cover.counts(nurse, gap_of(self._period, opening)):
             return Fault(nurse, "role", None, "it needs another role or grade")
-        if self.cell(nurse, edit.date) or self._place(edit) in self.planning.held_pins(nurse):
+        if self.cell(nurse, edit.date) or self._ward.nurses[nurse].is_firmly_pinned(edit.date):
             return Fault(nurse, "pin", edit.date, "she has a shift, or a pinned day off")
         if not edit.cell or not self.cover.opened(self.applied([edit]), self.base):
             return Fault(nurse, "cover", edit.date, "the gap has been filled")
@@ -113,8 +111,10 @@ class Editor:
     def dictate(self, edits: Sequence[Edit], stamp: Stamp) -> Dictated:
         """For edits with no faults. Raises `NotAllowed` if somebody else's row has to be repaired first."""
         pins = [pin_of(self._ward, self._period, edit, stamp) for edit in edits]
-        planning, shown = planning_for(self._ward.with_facts(pins), self._period.start, *self._planned), self._shown
-        touched, off = {edit.nurse for edit in edits}, self._period.off_row
+        ward, shown, touched = self._ward.with_facts(pins), self._shown, {edit.nurse for edit in edits}
+        if not shown and (accepted := ward.record(self._period).accepted):
+            ward = ward.only(touched.union(accepted.standings))  # a newcomer gets her shifts from the next repair
+        planning, off = planning_for(ward, self._period.start, *self._planned), self._period.off_row
         base = {
             key: self.base.get(key, off) if shown or key in touched else planning.usual_row(key)
             for key in planning.nurses

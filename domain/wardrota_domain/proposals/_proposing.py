@@ -39,10 +39,17 @@ def _changes_nothing(planning: Planning, option: AnyOption) -> bool:
     )
 
 
+def _to_book(option: AnyOption) -> int:
+    return sum(one.count for one in option.bank)
+
+
 def is_news(planning: Planning, best: AnyOption) -> bool:
     record = planning.occasion.record
     if planning.occasion.mode.requested or record.is_pending or not record.latest:
         return True
+    latest, is_as_then = record.latest, record.latest.against == record.accepted_option
+    if is_as_then and (latest.first_option, latest.to_book) == (roster_of(best.shifts), _to_book(best)):
+        return False  # it was declined
     return not _changes_nothing(planning, best) or not set(planning.failed_pins()) <= set(record.latest.failed_pins)
 
 
@@ -57,6 +64,7 @@ def proposed(planning: Planning, options: Sequence[AnyOption], is_searched: bool
         first_option=roster_of(options[0].shifts),
         failed_pins=planning.failed_pins(),
         last_day=occasion.period.last_day if occasion.period.has_own_shifts else None,
+        to_book=_to_book(options[0]),
         changes_nothing=all(_changes_nothing(planning, option) for option in options),
     )
 

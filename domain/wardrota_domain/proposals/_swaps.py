@@ -5,8 +5,8 @@ from datetime import datetime
 
 from ..facts import Asked, Stamp
 from ..planning import Fault, NotAllowed
-from ..ward import Period, Ward, say
-from ._editing import PIN_SOURCE, Dictated, Edit, Editor
+from ..ward import PIN_SOURCE, Period, Ward, say
+from ._editing import Dictated, Edit, Editor
 from ._words import say_fault
 
 
@@ -32,14 +32,16 @@ class Swap:
             for taker, giver in ((one, other), (other, one))
             if editor.cell(one, day) != editor.cell(other, day)
         ]
+        self._check()
+        cells = [(editor.cell(one, day), editor.cell(other, day)) for day in asked.dates]
+        if asked.cells and asked.cells != cells:
+            raise Refusal([(None, "those shifts have changed since it was asked for")])
         if not self._edits:
             raise Refusal([(None, "both have the same on those dates")])
-        self._check()
+        self.asked = asked.model_copy(update={"cells": cells})
 
     def _pinned(self, edit: Edit) -> bool:
-        nurse, at = self._ward.nurses.get(edit.nurse), (edit.date - self._period.start).days
-        pin = nurse.pins_in(self._period).get(at) if nurse else None
-        return pin is not None and (pin.stamp.source != PIN_SOURCE or pin.value.extra)
+        return edit.nurse in self._ward.nurses and self._ward.nurses[edit.nurse].is_firmly_pinned(edit.date)
 
     def _refusal(self, faults: list[Fault], more: Iterable[tuple[str, str]] = ()) -> Refusal:
         names, general = self._ward.names(self._period), list(more)

@@ -120,6 +120,9 @@ class WeekCover(Cover):
         was, now = (np.maximum(self.demand - self.booked - self.present(roster), 0) for roster in (before, after))
         return self.listed(now - was)
 
+    def wants(self, bank: AnyBank, roster: Roster) -> bool:
+        return any((one.date, one.shift) == (bank.date, bank.shift) for one in self.bank(roster))
+
     def counts(self, nurse: str, bank: AnyBank) -> bool:
         return isinstance(bank, BankShift) and self.level_of[nurse] <= self.level(bank.grade)
 

@@ -1,7 +1,7 @@
 """A ward of any kind: its calendar, its nurses, and what is remembered of each period."""
 
 from ._calendar import DAY, LONGEST_PERIOD, WEEK, WEEKDAYS, Calendar, Period, ShiftType, say, week_start
-from ._nurse import Away, Nurse, is_known, most_at_once
+from ._nurse import PIN_SOURCE, Away, Nurse, is_known, most_at_once
 from ._reach import reach_of
 from ._records import Accepted, Carried, Mode, PeriodRecord, Proposed, Record, proposal_id
 from ._remarks import plain_id, remarks_on, say_overridden
@@ -15,6 +15,7 @@ __all__ = [
     "LONGEST_PERIOD",
     "LOOK_BACK",
     "NEIGHBOUR_WEEKS",
+    "PIN_SOURCE",
     "WEEK",
     "WEEKDAYS",
     "Accepted",

@@ -24,6 +24,9 @@ from ..facts import (
 from ._calendar import WEEKDAYS, Period, ShiftType
 from ._roster import Cell, Row
 
+PIN_SOURCE = "wardrota"
+"""Of the pins that edits and swaps leave."""
+
 
 class Away(NamedTuple):
     """A period's absence. Dates are places in the period."""
@@ -187,6 +190,11 @@ class Nurse:
     def pins_in(self, period: Period) -> dict[int, Said[ShiftPinned]]:
         pins = ((at, self._pins[day]) for at, day in enumerate(period.dates) if day in self._pins)
         return {at: pin.latest for at, pin in pins if pin.value.shift}
+
+    def is_firmly_pinned(self, day: date) -> bool:
+        """A swap or a claim may go over what an edit or a swap has pinned, but over nothing else."""
+        stamp, pin = self._pins[day].latest if day in self._pins else (None, None)
+        return bool(stamp and pin and pin.shift and (stamp.source != PIN_SOURCE or pin.extra))
 
     def pinned_at(self, day: date) -> datetime | None:
         """The time of the last word on that date's pin, even if it removed it."""

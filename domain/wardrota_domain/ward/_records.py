@@ -59,6 +59,7 @@ class Proposed(Record):
     failed_pins: list[str]
     last_day: date | None = None
     """None for a week of the thesis."""
+    to_book: int = 0
     changes_nothing: bool = False
     swap: str | None = None
 
@@ -79,6 +80,7 @@ class PeriodRecord(Record):
     """Why it cannot be planned."""
     swaps: list[Proposed] = []
     """The proposals of swaps, which wait beside `latest`."""
+    openings: list[str] = []
     declined: list[int] = []
     revisions: int = 0
 

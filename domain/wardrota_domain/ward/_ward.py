@@ -69,7 +69,8 @@ class Ward:
 
     def only(self, nurses: Collection[str]) -> "Ward":
         """Enough to judge these nurses' rows by the hard rules, and much quicker to plan."""
-        return Ward(self.id, (fact for fact in self.facts if fact.nurse in (None, *nurses)), self.records.values())
+        kept = {None, *nurses}
+        return Ward(self.id, (fact for fact in self.facts if fact.nurse in kept), self.records.values())
 
     def with_facts(self, facts: Iterable[Fact]) -> "Ward":
         """Each in place of the one with its key."""

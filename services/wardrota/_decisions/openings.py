@@ -1,7 +1,7 @@
 """Open shifts: a gap is offered, and the first claim that is still legal gets it."""
 
 from wardrota_contracts import Candidate, InvalidEvent, ShiftClaimed, ShiftOffered, ShiftOpened, ShiftTaken
-from wardrota_domain import Edit, Editor, NotAllowed, Opening, OpeningFact, Stale, gap_of, pin_of
+from wardrota_domain import Edit, Editor, NotAllowed, Opening, OpeningFact, Period, Stale, gap_of, pin_of
 
 from .case import Case
 from .edits import in_ids
@@ -39,15 +39,29 @@ def open_shift(case: Case, data: ShiftOpened) -> None:
     if case.setup.calendar.begins(data.date, code) <= case.now:
         raise InvalidEvent("data.shift: it has begun")
     editor = Editor(ward, period, case.now, set(ward.nurses))
-    if not any(gap.date == data.date for gap in editor.cover.bank(editor.base)):
-        raise InvalidEvent("data.date: the accepted roster has no gap then")
     fields = data.model_dump(include={"date", "grade", "role", "count"})
     revision = earlier.value.revision + 1 if earlier else 1
     opening = Opening(id=data.opening, shift=period.word_for(code), offered_to=[], revision=revision, **fields)
+    if not editor.cover.wants(gap_of(period, opening), editor.base):
+        raise InvalidEvent("data.shift: the accepted roster has no gap for it then")
+    record = ward.record(period)
+    case.store.save_record(record.model_copy(update={"openings": sorted({*record.openings, opening.id})}))
     candidates = editor.planning.candidates(gap_of(period, opening), editor.base)
     case.keep(opening.model_copy(update={"offered_to": [one.nurse for one in candidates]}))
     offer = {"grade": data.grade, "role": data.role, "candidates": candidates}
     case.publish(ShiftOffered.model_validate(_about(case, opening) | offer))
+
+
+def review_openings(case: Case, period: Period) -> None:
+    """Withdraws those whose gaps have been filled in another way."""
+    ward, still_open = case.load(period), []
+    editor, record = Editor(ward, period, case.now, set()), ward.record(period)
+    for fact in filter(None, (case.store.fact(OpeningFact, key) for key in record.openings)):
+        if fact.value.count and editor.cover.wants(gap_of(period, fact.value), editor.base):
+            still_open.append(fact.key)
+        elif fact.value.count:
+            _tell_taken(case, fact.value, None)
+    case.store.save_record(record.model_copy(update={"openings": still_open}))
 
 
 def claim_shift(case: Case, data: ShiftClaimed) -> None:

@@ -44,7 +44,8 @@ def _accept_option(case: Case, found: StoredProposal, period: Period, decision: 
     case.store.save_record(record)
     case.publish(*news)
     case.agenda.stir_others(period, [case.cause], case.now, is_accepted=True)
-    if record.swaps or record.latest != found.proposed or planning.fingerprint() != found.proposed.fingerprint:
+    has_others = record.swaps or record.openings or record.latest != found.proposed
+    if has_others or planning.fingerprint() != found.proposed.fingerprint:
         case.agenda.mark([(period.start, case.cause)])
 
 

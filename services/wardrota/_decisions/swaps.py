@@ -23,7 +23,7 @@ def _asked(case: Case, data: SwapOffered | SwapRequested) -> Asked:
         raise InvalidEvent("data.swap: this id already belongs to another request")
     if earlier.state not in ("offered", "waiting", "refused", "impossible"):
         raise InvalidEvent(f"data.swap: it was {earlier.state} already")
-    return asked
+    return earlier.model_copy(update={"state": "waiting"}) if earlier.is_open else asked
 
 
 def _take_off_the_agenda(case: Case, asked: Asked) -> None:
@@ -57,7 +57,7 @@ def offer_swap(case: Case, data: SwapOffered) -> None:
     if open_swap(case, asked.id):
         return
     try:
-        _swap(case, asked)
+        asked = _swap(case, asked).asked
     except Refusal as refusal:
         _refuse(case, asked, refusal, "impossible")
         return
@@ -69,7 +69,8 @@ def offer_swap(case: Case, data: SwapOffered) -> None:
 def _answer(case: Case, asked: Asked) -> None:
     """With a proposal or a refusal, unless the proposal that it has still holds."""
     try:
-        dictated = _swap(case, asked).dictate()
+        swap = _swap(case, asked)
+        asked, dictated = swap.asked, swap.dictate()
     except Refusal as refusal:
         _refuse(case, asked, refusal)
         return

@@ -156,7 +156,8 @@ def notices_for(data: RosterData, naming: Naming) -> Iterator[Notice]:
         case events.RosterProposed() | events.RosterProposedV2() if data.changes_nothing:
             yield Notice(data.ward, str(data.first_day), MANAGER, 2 * data.revision)
         case events.RosterProposed() | events.RosterProposedV2() if not data.auto_accepted:
-            yield _of_period(data, MANAGER, 2 * data.revision, _for_manager(data, naming), naming)
+            notice = _of_period(data, MANAGER, 2 * data.revision, _for_manager(data, naming), naming)
+            yield notice._replace(week=f"request/{data.swap}") if data.swap else notice
         case events.RosterPublished() | events.RosterPublishedV2() | events.RosterDeclined():
             yield Notice(data.ward, str(data.first_day), MANAGER, 2 * int(data.proposal.rpartition("/")[2]) + 1)
         case events.ShiftOffered() | events.ShiftTaken():

@@ -34,6 +34,7 @@ from wardrota_domain import (
 )
 
 from .._decisions.case import Case
+from .._decisions.openings import review_openings
 from .._decisions.publishing import Proposal, publish_proposal
 from .._decisions.swaps import review_swaps
 from .._runtime.clock import Clock, live_clock
@@ -159,12 +160,12 @@ class Planner:
                         WardStore(connection, ward).save_record(record.model_copy(update={"refusal": refusal}))
                 if draft:
                     self._propose(connection, agenda, draft, causes, is_current=agenda.version == version + 1)
-                if facts and record.swaps:
+                if facts and period and (record.swaps or record.openings):
                     cause = EventRef(source=causes[-1].source, id=causes[-1].id)
                     store = WardStore(connection, ward)
-                    review_swaps(
-                        Case(store, agenda, store.settings() or facts.setup, cause, self._clock()), record.swaps
-                    )
+                    case = Case(store, agenda, store.settings() or facts.setup, cause, self._clock())
+                    review_swaps(case, record.swaps)
+                    review_openings(case, period)
         if draft:
             metrics.PROPOSALS.inc()
             metrics.EVENT_TO_PROPOSAL.observe(time.time() - min(cause.stored_at or 0 for cause in causes))

@@ -23,7 +23,7 @@ DONE = {
     "offer": "Your colleague can now see your offer.",
     "agree": "You have agreed. Your requests, below, show where the swap stands.",
     "close": "The request is closed.",
-    "claim": "The shift is yours.",
+    "claim": "The shift is yours. If it does not show below yet, it will once the manager has accepted the roster.",
 }
 
 

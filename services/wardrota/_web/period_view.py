@@ -6,7 +6,19 @@ from functools import cached_property
 from typing import NamedTuple
 
 from wardrota_contracts import AnyBank, AnyOption, AnyProposed, AnySurplus
-from wardrota_domain import Grid, Mode, Occasion, Period, Planning, Ward, grid_of, model_of, planning_for, proposal_id
+from wardrota_domain import (
+    AskedFact,
+    Grid,
+    Mode,
+    Occasion,
+    Period,
+    Planning,
+    Ward,
+    grid_of,
+    model_of,
+    planning_for,
+    proposal_id,
+)
 
 from .._store.agenda import causes_of, mode_of, set_aside_weeks
 from .._store.wards import WardStore, find_proposal
@@ -55,11 +67,7 @@ class PeriodView:
         waiting = [] if self.has_ended and self.record.accepted else self.record.waiting
         found = [data for one in waiting if one.is_for(period) and (data := self._proposal(one.revision))]
         self.proposal = next((one for one in found if not one.swap), None)
-        self.swaps = [
-            (one, list(changes_in(period, one.options[0], self.names, list(one.options[0].shifts))))
-            for one in found
-            if one.swap and not self.is_expired(one.options[0])
-        ]
+        self.swaps = [(one, self._exchanged(one)) for one in found if one.swap and not self.is_expired(one.options[0])]
         self._rosters: dict[int, AnyOption] = (
             {one.option: one for one in self.proposal.options} if self.proposal else {}
         )
@@ -73,6 +81,13 @@ class PeriodView:
     def _proposal(self, revision: int) -> AnyProposed | None:
         found = find_proposal(self._store.connection, proposal_id(self._store.ward, self.period.start, revision))
         return found.data if found else None
+
+    def _exchanged(self, swap: AnyProposed) -> list[str]:
+        """Less what absence has taken meanwhile."""
+        fact, option = self._store.fact(AskedFact, str(swap.swap)), swap.options[0]
+        dates, nurses = (fact.value.dates, [fact.value.nurse, str(fact.value.colleague)]) if fact else ([], [])
+        on_its_dates = option.model_copy(update={"changes": [one for one in option.changes if one.date in dates]})
+        return list(changes_in(self.period, on_its_dates, self.names, nurses))
 
     def is_expired(self, option: AnyOption) -> bool:
         return self.has_ended or bool(option.valid_until and option.valid_until <= self._now)
@@ -107,7 +122,7 @@ class PeriodView:
 
     @cached_property
     def gaps(self) -> Sequence[AnyBank]:
-        return gaps_of(self.planning) if self.shown == 0 else self.option.bank if self.option else []
+        return gaps_of(self.planning) if self.record.accepted else self.option.bank if self.option else []
 
     @property
     def notes(self) -> list[str]:

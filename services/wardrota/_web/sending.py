@@ -19,7 +19,7 @@ Fields = Mapping[str, str]
 _DATE: TypeAdapter[date] = TypeAdapter(Date)
 _LABELS = {
     r"data\.|wishes\[\d\]\.|demand\.|policy\.|rules\.|contract\.": "",
-    r"\b(nurse|cells|opening|request): (?=nurse |would |it |the |cannot )| \(\w+_\w+\)": "",
+    r"\b(nurse|cells|opening|request): (?=nurse |would |it |the |cannot )| \([a-z_]+\)(?=;|$)": "",
     "until_noon": "ending at noon",
     "option: ": "this option ",
     r"(?<=[a-z])_(?=[a-z]+(_[a-z]+)*(:|$| must))": " ",

@@ -111,26 +111,34 @@ def _line(row: Fields) -> dict[str, Any]:
     return who | counts | ({"weekdays": weekdays} if len(weekdays) < 7 else {})
 
 
-def _rule(name: str, text: str, firmness: str) -> object:
+def _as_firm(limit: object, old: object, firmness: str, is_kept: bool) -> object:
+    """What she has not touched stays as firm as it was, with its weight."""
+    weight = old.get("weight") if isinstance(old, dict) else None
+    if is_kept and old is not None:
+        return limit if weight is None else {"limit": limit, "weight": weight}
+    return limit if firmness == "hard" else {"limit": limit, "weight": (weight or _SOFT_WEIGHT) * (firmness == "soft")}
+
+
+def _rule(name: str, text: str, old: Any, firmness: str, is_kept: bool) -> object:
     pairs = [re.split(r"[\s=:]+", part) for part in listed(text)]
     if name in (*_BY_CODE, "forbidden") and any(len(pair) != 2 for pair in pairs):
         raise NotTaken(f"{RULES[name]}: must be pairs with commas between them.")
     limit: object = number(text or "1")
     if name in _BY_CODE:
-        limit = {code: number(most) for code, most in pairs}
-    elif name == "forbidden":
+        return {code: _as_firm(number(most), (old or {}).get(code), firmness, is_kept) for code, most in pairs}
+    if name == "forbidden":
         limit = pairs
     elif name in ("whole_weekends", "forward_rotation"):
         limit = {"yes": True, "no": False}.get(text.lower() or "yes", text)
-    return limit if firmness == "hard" else {"limit": limit, "weight": _SOFT_WEIGHT * (firmness == "soft")}
+    return _as_firm(limit, old, firmness, is_kept)
 
 
 def _own_shifts(form: Fields, before: Fields, rules: dict[str, Any]) -> dict[str, Any]:
     for name in RULES:
         text, firmness = form[f"rules/{name}"], form[f"firmness/{name}"]
         if (text, firmness) != (before[f"rules/{name}"], before[f"firmness/{name}"]):
-            rules.pop(name, None)
-            rules |= {name: _rule(name, text, firmness)} if text or firmness == "off" else {}
+            old, is_kept = rules.pop(name, None), firmness == before[f"firmness/{name}"]
+            rules |= {name: _rule(name, text, old, firmness, is_kept)} if text or firmness == "off" else {}
     length = {"months": 1} if form["length"] == "month" else {"weeks": number(form["length"])}
     if not (shifts := list(map(_shift, _rows(form, "shifts", ("code", "name", "start", "end"))))):
         raise NotTaken("a ward needs at least one shift.")

@@ -91,6 +91,9 @@ def _staff_page(backend: Backend, visitor: Visitor, ward: str, **context: Any) -
         linked = {grant.nurse for grant in grants(connection) if grant.scope == "nurse" and grant.covers(ward)}
         context |= _capacity(store, setup)
     forms = {key: staff_form.fields_of(one, staff_form.terms_today(one, setup, today)) for key, one in staff.items()}
+    for key, nurse in staff.items():
+        coming = (one.valid_from for one in nurse.all_terms(bool(setup.latest.shifts))[1:] if one.valid_from)
+        forms[key]["changes_on"] = ", ".join(str(day) for day in coming if day > today)
     gone = {key for key, one in staff.items() if not one.employment or one.employment[-1][1] < today}
     in_order = sorted(forms.items(), key=lambda one: (one[0] in gone, (one[1]["name"] or one[0]).casefold()))
     roles = sorted({role for line in setup.latest.cover or () for role in line.roles})

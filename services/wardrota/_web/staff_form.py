@@ -20,7 +20,11 @@ def terms_today(nurse: Nurse, setup: Setup, today: date) -> NurseUpdated:
 
 def fields_of(nurse: Nurse, terms: NurseUpdated) -> dict[str, str]:
     first, last = nurse.employment[-1] if nurse.employment else (date.min, date.max)
-    told: dict[str, Any] = dict(terms) | dict(terms.contract) | {"valid_from": None, "head": terms.head or None}
+    for since, until in reversed(nurse.employment[:-1]):  # a last day that was taken back is no break
+        first = since if until + DAY == first else first
+    told: dict[str, Any] = (
+        dict(terms) | dict(terms.contract) | {"valid_from": None, "head": "on" if terms.head else None}
+    )
     told |= {"roles": ", ".join(terms.roles), "teams": ", ".join(terms.teams)}
     told |= {"first_day": None if first == date.min else first, "last_day": None if last == date.max else last}
     told |= {f"never/{code}": "on" for code, most in terms.rules.max_shifts.items() if most == 0}
@@ -52,6 +56,11 @@ def _by_grade(form: Fields) -> dict[str, Any]:
     }
 
 
+def _terms(form: Fields, setup: Setup, key: str, old: NurseUpdated | None) -> dict[str, Any]:
+    common = {"nurse": key, "name": form["name"] or None, "prefers": form["prefers"] or None}
+    return common | (_in_hours(form, setup, old) if setup.latest.shifts else _by_grade(form))
+
+
 def new_id(form: Fields, taken: Collection[str]) -> str:
     """Ids go into logs and events, so a made one does not show her name."""
     if form["nurse"].casefold() in map(str.casefold, taken):
@@ -63,14 +72,20 @@ def events_for(form: Fields, setup: Setup, key: str, nurse: Nurse | None, today:
     """Undated terms count from today wherever they would otherwise alter past rosters."""
     old = terms_today(nurse, setup, today) if nurse else None
     before = fields_of(nurse, old) if nurse and old else defaultdict(str)
-    terms = {"nurse": key, "name": form["name"] or None, "prefers": form["prefers"] or None}
-    terms |= _in_hours(form, setup, old) if setup.latest.shifts else _by_grade(form)
+    if before["first_day"] and not form["first_day"]:
+        raise NotTaken("her first day can be corrected, but not removed.")
+    terms = _terms(form, setup, key, old)
     since = date_of(form["valid_from"]) if form["valid_from"] else old.valid_from if old else None
     if old and has_past and not form["valid_from"]:
         since = max(today, since or today)
     if old and since != old.valid_from and form["opening_balance_hours"] == before["opening_balance_hours"]:
         terms["opening_balance_hours"] = None  # given again, it would start her balance afresh
     events = [Told("nurse.updated", terms | {"valid_from": since})]
+    changed = {name: form[name] for name in {*form, *before} - {"opening_balance_hours"} if form[name] != before[name]}
+    for later in nurse.all_terms(bool(setup.latest.shifts)) if nurse else ():
+        if nurse and later.valid_from and later.valid_from > (since or date.min):  # they would undo the change
+            theirs = _terms(defaultdict(str, fields_of(nurse, later) | changed), setup, key, later)
+            events.append(Told("nurse.updated", theirs | {"valid_from": later.valid_from}))
     for name, day in (("nurse.joined", "first_day"), ("nurse.left", "last_day")):
         if before[day] and not form[day] and day == "last_day":
             events.append(Told("nurse.joined", {"nurse": key, "first_day": date_of(before[day]) + DAY}))

@@ -1,6 +1,6 @@
 """Two services under shuffled and doubled events, while processes, servers and connections fail.
 
-python -m benchmarks.faults [ROUNDS]    each round has one fault of each kind
+python -m benchmarks.faults [ROUNDS]    on a cluster of three nodes; each round has 30 faults
 """
 
 import json
@@ -15,10 +15,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from tests.support.running import Producer, Serving, Subscriber, count, queue_length, wait_until_idle
-from tests.support.servers import start_postgres, start_rabbit, wait_for
+from tests.support.servers import LocalPostgres, frozen, wait_for
 from tests.support.wards import Driver, coming_sunday, random_change, random_ward
 from tests.support.wire import Cable
 from wardrota import Database, Verification, configure_logs
+
+from .cluster import Cluster
 
 KINDS = [
     "kill",
@@ -29,6 +31,9 @@ KINDS = [
     "broker connection",
     "database connection",
 ]
+ROUND = {"kill": 3, "between commit and publish": 2, "mid-search": 2, "broker": 2, "database": 3}
+ROUND |= {"broker connection": 6, "database connection": 6, "frozen node": 2, "frozen database": 1, "alarm": 2}
+ROUND |= {"partition": 1}
 WARDS, SIZE = ["w0", "w1", "w2"], 12
 
 
@@ -36,15 +41,17 @@ class Trial:
     def __init__(self, stack, rabbit, postgres, sabotage):
         self.rabbit, self.postgres, self.rng, self.week = rabbit, postgres, random.Random(1), coming_sunday()
         url, folder = postgres.new_database(), Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        self.cables = {"broker connection": Cable(rabbit.port), "database connection": Cable(postgres.port)}
-        urls = {
-            "broker_url": self.cables["broker connection"].through(rabbit.url),
-            "database_url": self.cables["database connection"].through(url),
-        }
-        self.services = [Serving(folder, "tests.support.saboteur", SABOTAGE=sabotage, **urls) for _ in range(2)]
-        for cable, service in zip(self.cables.values(), self.services, strict=True):
-            stack.callback(cable.close)
-            stack.callback(service.kill)
+        self.nodes = getattr(rabbit, "nodes", [rabbit])
+        to_nodes, to_database = [Cable(node.port) for node in self.nodes], Cable(postgres.port)
+        self.cables = {"broker connection": to_nodes, "database connection": [to_database]}
+        node_urls = [cable.through(node.url) for cable, node in zip(to_nodes, self.nodes, strict=True)]
+        settings = {"SABOTAGE": sabotage, "database_url": to_database.through(url)}
+        self.services = [
+            Serving(folder, "tests.support.saboteur", broker_url=",".join(node_urls[::order]), **settings)
+            for order in (1, -1)
+        ]
+        for close in (*(cable.close for cable in (*to_nodes, to_database)), *(one.kill for one in self.services)):
+            stack.callback(close)
         self.database, self.confirmed, self.is_over = Database(url), {}, False
         self.wait_ready()
         self.subscriber = Subscriber(rabbit.url)
@@ -63,17 +70,27 @@ class Trial:
             for one in self.rng.sample(batch * 2, 2 * len(batch)):
                 producer.send(one)
                 self.confirmed[one["id"]] = one
-                time.sleep(0.03)
+                time.sleep(0.03 * len(self.nodes))
             batch = [
                 random_change(self.rng, datetime.now(UTC), self.week, SIZE, self.rng.choice(WARDS)) for _ in range(10)
             ]
         producer.close()
 
     def strike(self, kind):
-        victim = self.rng.choice(self.services)
+        victim, node = self.rng.choice(self.services), self.rng.choice(self.nodes)
+        lasting = {
+            "frozen node": lambda: frozen(node),
+            "frozen database": lambda: frozen(self.postgres),
+            "alarm": lambda: node.alarm(),
+            "partition": lambda: self.rabbit.partition(node),
+        }
         if kind in self.cables:
-            self.cables[kind].cut()
-        elif server := {"broker": self.rabbit, "database": self.postgres}.get(kind):
+            for cable in self.cables[kind]:
+                cable.cut()
+        elif kind in lasting:
+            with lasting[kind]():
+                time.sleep(self.rng.uniform(1, 9))  # the service gives a node up after six
+        elif server := {"broker": node, "database": self.postgres}.get(kind):
             server.stop()
             server.start()
         else:
@@ -86,8 +103,8 @@ class Trial:
     def findings(self):
         self.database.close()  # its connections died with the server
         wait_for(lambda: not queue_length(self.rabbit.url, "wardrota.intake"))
-        wait_until_idle(self.database, len(self.confirmed))
-        wait_for(lambda: not any(queue_length(self.rabbit.url, name) for name in ("wardrota.audit", "test.subscriber")))
+        wait_until_idle(self.database, len(self.confirmed), 180)
+        wait_for(lambda: not queue_length(self.rabbit.url, "test.subscriber"))
         time.sleep(1)
         with self.database.reading() as connection:
             stored = Counter(
@@ -129,7 +146,7 @@ def run(rabbit, postgres, kinds, sabotage=""):
         stream.start()
         try:
             for number, kind in enumerate(kinds, 1):
-                print(f"fault {number} of {len(kinds)}: {kind}", file=sys.stderr)
+                print(f"{datetime.now(UTC):%T} fault {number} of {len(kinds)}: {kind}", file=sys.stderr)
                 trial.strike(kind)
         except Exception:
             print(*(service.log[-4000:] for service in trial.services), sep="\n\n", file=sys.stderr)
@@ -140,16 +157,14 @@ def run(rabbit, postgres, kinds, sabotage=""):
         return trial.findings()
 
 
-def main(rounds=8):
+def main(rounds=10):
     configure_logs("error")
     with ExitStack() as stack:
-        servers = [start() for start in (start_rabbit, start_postgres)]
+        servers = [start() for start in (Cluster, LocalPostgres)]
         for server in servers:
             stack.callback(server.remove)
-        kinds = random.Random(0).sample(KINDS * rounds, len(KINDS) * rounds)
+        kinds = random.Random(0).sample(list(ROUND), 30 * rounds, counts=[count * rounds for count in ROUND.values()])
         print(f"{len(kinds)} faults:", (findings := run(*servers, kinds)) or "all checks hold")
-        for safeguard in ("outbox", "duplicates"):
-            print(f"without {safeguard}:", run(*servers, KINDS[:3], safeguard) or "ALL CHECKS HOLD")
     sys.exit(bool(findings))
 
 

@@ -85,7 +85,7 @@ class Worker:
         for one in news:
             without_new_fields(one["data"].get("options", []))
             without_candidates(one["data"])
-            for field in ("changes_nothing", "swap"):
+            for field in ("changes_nothing", "swap", "reference"):
                 one["data"].pop(field, None)
         return [one | {"id": "random"} for one in news]
 

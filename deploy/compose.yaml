@@ -36,7 +36,7 @@ services:
       WARDROTA_ROLES: planner
 
   rabbitmq:
-    image: rabbitmq:4
+    image: rabbitmq:4.1
     hostname: rabbitmq
     restart: unless-stopped
     volumes:
@@ -51,7 +51,7 @@ services:
       start_period: 60s
 
   postgres:
-    image: postgres:17
+    image: postgres:17.6
     restart: unless-stopped
     environment:
       POSTGRES_USER: wardrota

@@ -44,6 +44,24 @@ def postgres():
     server.remove()
 
 
+def _as_processes(server, kind, binaries):
+    """The shared server, unless that is a container."""
+    local = server if isinstance(server, kind) else require(binaries, kind.__name__) and kind()
+    yield local
+    if local is not server:
+        local.remove()
+
+
+@pytest.fixture(scope="session")
+def local_rabbit(rabbit_node):
+    yield from _as_processes(rabbit_node, servers.LocalRabbit, servers.rabbit_binaries())
+
+
+@pytest.fixture(scope="session")
+def local_postgres(postgres):
+    yield from _as_processes(postgres, servers.LocalPostgres, servers.postgres_binaries())
+
+
 @pytest.fixture
 def rabbit(rabbit_node):
     rabbit_node.clear()
@@ -92,8 +110,8 @@ def serve(tmp_path, tidy):
 def clients(rabbit, tidy):
     """A producer and a subscriber, once a service has declared the exchanges."""
 
-    def connect():
-        pair = Producer(rabbit.url), Subscriber(rabbit.url)
+    def connect(url=rabbit.url):
+        pair = Producer(url), Subscriber(url)
         for client in pair:
             tidy(client.close)
         return pair

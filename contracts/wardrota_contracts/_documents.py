@@ -36,39 +36,45 @@ def _file_of(data: Kind) -> str:
     return f"schemas/{data.event_name}.v{data.version}.json"
 
 
-def _channel(exchange: str, keys: str, kinds: tuple[Kind, ...]) -> dict[str, Any]:
+def _message(data: Kind) -> dict[str, Any]:
+    return {"name": type_of(data), "summary": data.__doc__, "payload": {"$ref": f"./{_file_of(data)}"}}
+
+
+def _bound_to(exchange: str) -> dict[str, Any]:
+    about = {"name": exchange, "type": "topic", "durable": True, "autoDelete": False, "vhost": "/"}
+    return {"amqp": {"is": "routingKey", "exchange": about, "bindingVersion": "0.3.0"}}
+
+
+def _outgoing_channel(data: type[RosterData]) -> dict[str, Any]:
+    """A channel's address is its routing key."""
+    is_hers = "nurse" in data.model_fields
+    parameters = {"ward": "The ward's id, with ~ for a dot; _ if a rejected message named none."}
+    parameters |= {"nurse": "Her id, with ~ for a dot."} if is_hers else {}
     return {
-        "address": exchange,
-        "description": keys,
-        "bindings": {"amqp": {"is": "routingKey", "exchange": {"name": exchange, "type": "topic", "durable": True}}},
-        "messages": {
-            data.event_name + f".v{data.version}" * (data.version > 1): {
-                "name": type_of(data),
-                "summary": data.__doc__,
-                "payload": {"$ref": f"./{_file_of(data)}"},
-            }
-            for data in kinds
-        },
+        "address": "{ward}." + f"v{data.version}." * (data.version > 1) + data.event_name + ".{nurse}" * is_hers,
+        "parameters": {name: {"description": words} for name, words in parameters.items()},
+        "bindings": _bound_to(ROSTERS_EXCHANGE),
+        "messages": {data.event_name: _message(data)},
     }
 
 
 def documents() -> dict[str, str]:
     """Each file's content, by its path under contracts/."""
+    staffing = {
+        "address": "{key}",
+        "parameters": {"key": {"description": "Any routing key."}},
+        "bindings": _bound_to(STAFFING_EXCHANGE),
+        "messages": {data.event_name: _message(data) for data in INCOMING},
+    }
+    outgoing = {f"{data.event_name}.v{data.version}": _outgoing_channel(data) for data in ALL_OUTGOING}
     asyncapi = {
         "asyncapi": "3.0.0",
         "info": {"title": "Wardrota", "version": "1", "description": "Staffing events in, roster proposals out."},
         "defaultContentType": CONTENT_TYPE,
-        "channels": {
-            "staffing": _channel(STAFFING_EXCHANGE, "Any routing key.", INCOMING),
-            "rosters": _channel(
-                ROSTERS_EXCHANGE,
-                "The key is <ward>.<name> or <ward>.v2.<name>, and .<nurse> for shifts.changed.",
-                ALL_OUTGOING,
-            ),
-        },
+        "channels": {"staffing": staffing, **outgoing},
         "operations": {
             "takeStaffingEvents": {"action": "receive", "channel": {"$ref": "#/channels/staffing"}},
-            "publishRosterEvents": {"action": "send", "channel": {"$ref": "#/channels/rosters"}},
+            **{f"publish.{name}": {"action": "send", "channel": {"$ref": f"#/channels/{name}"}} for name in outgoing},
         },
     }
     kinds: tuple[Kind, ...] = (*INCOMING, *ALL_OUTGOING)

@@ -132,6 +132,8 @@ class RosterProposed(_OfWeek):
     caused_by: list[EventRef]
     options: list[Option]
     auto_accepted: bool = False
+    reference: str | None = None
+    """`proposal` with a digest of its rosters. Accept this one: after a restore, an id alone may mean other rosters."""
     changes_nothing: bool = False
     """It repeats the accepted roster and its bank shifts, so it needs no decision."""
     swap: str | None = None

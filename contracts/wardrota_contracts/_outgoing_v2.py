@@ -123,6 +123,7 @@ class RosterProposedV2(_OfPeriod):
     caused_by: list[EventRef]
     options: list[OptionV2]
     auto_accepted: bool = False
+    reference: str | None = None
     changes_nothing: bool = False
     swap: str | None = None
 

@@ -71,4 +71,7 @@ def entry(function: Function) -> Function:
     # numba would notice a change to this function's file only, not to the kernels that it calls.
     function.__qualname__ += "_" + _digest(function.__module__.split(".")[1])
     _find_a_cache_folder()
-    return cast(Function, njit(cache=True, **_OPTIONS)(function))
+    try:
+        return cast(Function, njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # numba found no folder that it may write, so each start compiles
+        return cast(Function, njit(**_OPTIONS)(function))

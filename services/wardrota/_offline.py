@@ -6,13 +6,13 @@ from datetime import UTC, datetime, timedelta
 
 from wardrota_contracts import Decision, InvalidEvent, parse_staffing_event
 
-from ._audit.trail import record
 from ._intake.intake import Intake, Receipt
 from ._planner.planner import Planner
 from ._planner.sweeping import recall_forgotten
 from ._relay.delivery import in_process
 from ._store import outbox
 from ._store.database import Database
+from ._store.messages import has_events
 
 _LONGEST_LEAP, _LONGEST_LAG = timedelta(weeks=9), timedelta(days=2)
 
@@ -23,6 +23,8 @@ class Offline:
         self._time: datetime | None = None
         self._is_warned = False
         self._intake, self._planner = Intake(database, self.now), Planner(database, self.now)
+        if has_events(database):
+            self._planner.resumed_at = self.now
         recall_forgotten(database, 0)
 
     def now(self) -> datetime:
@@ -62,12 +64,11 @@ class Offline:
         return self._intake.take(body)
 
     def _announce(self, news: list[bytes]) -> None:
-        record(self._database, news)
         for body in news:
             self._on_event(body)
 
     def settle(self) -> None:
         due: list[bytes] = []
-        while outbox.relay(self._database, in_process([self._announce], due.append)):
+        while outbox.relay(self._database, in_process(self._announce, due.append)):
             while due:
                 self._planner.plan_ward(due.pop(0).decode())

@@ -4,7 +4,9 @@ from ._audit.role import AuditRole
 from ._intake.intake import Intake
 from ._intake.role import IntakeRole
 from ._messaging import topology
-from ._messaging.link import Handler, Link
+from ._messaging.consuming import Consumers, Handler
+from ._messaging.failover import Kept
+from ._messaging.publishing import Publisher
 from ._notifier.addresses import read_addresses
 from ._notifier.notifier import Notifier
 from ._notifier.role import NotifierRole
@@ -13,12 +15,14 @@ from ._planner.role import PlannerRole
 from ._planner.sweeping import Sweeper
 from ._relay.delivery import in_process, through_broker
 from ._relay.relay import Relay
+from ._runtime.clock import live_clock
 from ._runtime.errors import UserError
 from ._runtime.loops import Loop, repeat, run_together
 from ._runtime.readiness import Readiness
-from ._runtime.settings import ALL_ROLES, Settings
+from ._runtime.settings import ALL_ROLES, Settings, broker_urls
 from ._runtime.workers import Worker
 from ._store.database import Database
+from ._store.messages import has_events
 from ._telemetry.logs import log
 
 
@@ -31,41 +35,53 @@ class Service:
         self._roles = settings.roles
         self.database = database = Database(settings.database_url)
         self.intake = Intake(database)
-        intake, audit = IntakeRole(self.intake), AuditRole(database)
-        planner = Planner(database, effort=settings.search_effort, seconds=settings.search_seconds)
-        self._planner, self._sweeper = PlannerRole(planner, intake.is_in_burst), Sweeper(database)
+        intake, self._audit = IntakeRole(self.intake), AuditRole(database, settings.retention_days)
+        self._planning = Planner(database, effort=settings.search_effort, seconds=settings.search_seconds)
+        self._planner, self._sweeper = PlannerRole(self._planning, intake.is_in_burst), Sweeper(database)
         self._notifier = NotifierRole(Notifier(database, read_addresses(settings.notify_file)))
         handlers: dict[str, tuple[topology.Queue, Handler]] = {
             "intake": (topology.INTAKE, intake.handle),
             "planner": (topology.PLANNER, self._planner.handle),
-            "audit": (topology.AUDIT, audit.handle),
             "notifier": (topology.NOTIFIER, self._notifier.handle),
         }
-        mine = [handler for role, handler in handlers.items() if role in self._roles]
-        self._link = link = Link(settings.broker_url, mine) if settings.broker_url else None
-        deliver = through_broker(link) if link else in_process([audit.take, self._notifier.take], self._planner.call)
+        self._connections: list[Kept] = []
+        deliver = in_process(self._notifier.take, self._planner.call)
+        if settings.broker_url:
+            urls, mine = (
+                broker_urls(settings.broker_url),
+                [one for role, one in handlers.items() if role in self._roles],
+            )
+            publisher = Publisher(urls, [queue for queue, _ in mine])
+            self._connections, deliver = (
+                [Consumers(urls, mine, self._audit.record), publisher],
+                through_broker(publisher),
+            )
         self._relay = Relay(database, deliver, intake.is_in_burst)
-        self.readiness = Readiness(database, link)
+        self.readiness = Readiness(database, self._connections)
 
     async def prepare(self) -> None:
         """Wait for the database, and migrate it."""
-        await Worker("migration").do(self.database.migrate)
-        self.readiness.is_migrated = True
+        worker = Worker("migration")
+        await worker.do(self.database.migrate)
+        started = live_clock() if await worker.do(has_events, self.database) else None
+        self._planning.resumed_at = lambda: started
+        self.readiness.watch()
 
     async def _start(self) -> None:
         if "planner" in self._roles:
             await self._planner.warm_up()
         self.readiness.is_warm = True
-        log.info("started", roles=",".join(sorted(self._roles)), broker=bool(self._link))
+        log.info("started", roles=",".join(sorted(self._roles)), broker=bool(self._connections))
 
     async def run(self) -> None:
         """Runs until it is cancelled, and then finishes what it has begun."""
-        if not self._link:
+        if not self._connections:
             await self._sweeper.sweep(0)  # the last run's queue died with it
         loops: list[Loop] = [self._start(), self._relay.run()]
         loops += [self._sweeper.run(), self._planner.run_long_plans()] if "planner" in self._roles else []
         loops += [self._notifier.run()] if "notifier" in self._roles else []
-        loops.append(self._link.keep_up() if self._link else repeat(self._planner.plan_when_called, 1))
+        loops += [self._audit.run()] if "audit" in self._roles else []
+        loops += [one.keep_up() for one in self._connections] or [repeat(self._planner.plan_when_called, 1)]
         try:
             await run_together(loops, on_stop=self.readiness.stop)
         finally:

@@ -1,12 +1,16 @@
 """The embedded service over HTTP."""
 
 import base64
+import itertools
 import json
 import re
 import subprocess
 import sys
+from datetime import UTC, datetime, timedelta
 
+import icalendar
 import jsonschema
+import openapi_spec_validator
 import pytest
 
 from tests.support.running import Serving, environment
@@ -163,3 +167,49 @@ def test_an_import_needs_a_manager_of_that_ward_and_waits_for_its_doubts(service
     refused, taken, again = service.run(*command), service.run(*command, "--yes"), service.run(*command)
     assert (refused.returncode, "Buddhist era" in refused.stderr, "Sent 1 event." in taken.stderr) == (1, True, True)
     assert (again.stdout, "Sent 0 events." in again.stderr) == ("As on record: 1.\n", True)
+
+
+def test_the_description_is_valid_and_says_what_is_answered(service):
+    described = call(service, "read", "/openapi.json").json()
+    openapi_spec_validator.validate(described)
+    asked = [("guess", "mine", WEEK), ("read", "theirs", WEEK), ("read", "mine", "soon"), ("read", "mine", WEEK)]
+    for path, operations in described["paths"].items():
+        for (method, operation), (token, ward, day) in itertools.product(operations.items(), asked):
+            answer = call(service, token, path.format(ward=ward, day=day, form="csv", token="guess"), method)
+            assert answer.status_code != 401 or operation["security"] == [{"HTTPBearer": []}]
+            content = operation["responses"][str(answer.status_code)].get("content", {})
+            if answer.headers["content-type"] == "application/json":
+                jsonschema.validate(
+                    answer.json(), content["application/json"]["schema"] | {"components": described["components"]}
+                )
+
+
+def test_a_token_may_be_bound_to_its_source(service):
+    token = service.run("token", "create", "hr", "--ward", "mine", "--scope", "manage", "--source", "hr").stdout.strip()
+    told = event("nurse.joined", ward="mine", nurse="a", first_day="2020-01-01")
+    statuses = [
+        call(service, token, "/api/v1/events", "POST", json=told | {"source": one}).status_code
+        for one in ("payroll", "hr")
+    ]
+    assert statuses == [403, 202]
+
+
+def test_a_calendar_is_valid_when_empty_and_shows_new_times_as_newer(service):
+    def entries(name):
+        return icalendar.Calendar.from_ical(service.http.get(link).content).walk(name)
+
+    def configure(start):
+        settings = {"timezone": "UTC", "demand": {"day": [1], "night": [0]}, "policy": {"auto_accept": "always"}}
+        times = {shift: {"start": start, "end": "15:00"} for shift in ("early", "late")}
+        return json.dumps(event("ward.configured", ward="times", shift_times=times, **settings))
+
+    nurse = event("nurse.updated", ward="times", nurse="a", grade=1, contract={"days": 1, "nights": 0})
+    service.run("send", "-", stdin=f"{configure('07:00')}\n{json.dumps(nurse)}")
+    link = service.run("token", "calendar", "times", "a").stdout.strip()
+    assert (entries("VEVENT"), entries("VTIMEZONE")[0].to_tz().utcoffset(datetime.now(UTC))) == ([], timedelta())
+    service.run("request", "times", WEEK)
+    (old,), changed_at = wait_for(lambda: entries("VEVENT")), datetime.now(UTC).replace(microsecond=0)
+    service.run("send", "-", stdin=configure("08:00"))
+    (new,) = entries("VEVENT")
+    assert (new.start.hour, new["uid"], new["sequence"] > old["sequence"]) == (8, old["uid"], True)
+    assert changed_at <= new["dtstamp"].dt <= datetime.now(UTC)

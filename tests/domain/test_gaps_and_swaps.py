@@ -2,6 +2,7 @@
 
 import json
 import random
+from functools import cache
 
 import jsonschema
 import pytest
@@ -9,12 +10,12 @@ import pytest
 from tests.support.checker import Checker
 from tests.support.own_checker import DAY, dates_from
 from tests.support.own_wards import LINE, MONDAY, OwnDriver, noon, on, own_ward, settle_on, small
+from tests.support.running import ROOT
 from tests.support.wards import SUNDAY, Driver, day, moment, random_ward
 from wardrota._audit.replay import replay
 from wardrota._notifier.naming import naming_of
 from wardrota._notifier.wording import notices_for
-from wardrota_contracts import parse_roster_event
-from wardrota_contracts._documents import documents
+from wardrota_contracts import parse_roster_event, routing_key
 
 WEEK = dates_from(MONDAY, MONDAY + 6 * DAY)
 
@@ -45,13 +46,18 @@ class Own:
 @pytest.fixture(params=[Thesis, Own])
 def it(request):
     yield (made := request.param())
+    for data in (parse_roster_event(json.dumps(one).encode()).data for one in made.ward.out):
+        address = described("asyncapi.json")["channels"][f"{data.event_name}.v{data.version}"]["address"]
+        assert address.format(**dict(data)) == routing_key(data)
     for one in made.ward.sent + made.ward.out:
-        jsonschema.Draft202012Validator(schema_of(one["type"])).validate(one)
+        jsonschema.Draft202012Validator(described(f"schemas/{one['type'].removeprefix('wardrota.')}.json")).validate(
+            one
+        )
 
 
-def schema_of(kind, known={}):  # noqa: B006
-    known.update({} if known else documents())
-    return json.loads(known[f"schemas/{kind.removeprefix('wardrota.')}.json"])
+@cache
+def described(name):
+    return json.loads((ROOT / "contracts" / name).read_text())
 
 
 def worked(roster, nurse):

@@ -72,6 +72,11 @@ def test_a_read_only_installation_loads_the_kernels_of_every_engine(compiled):
     assert loaded_from_disk(compiled, read_only) == set(FOLDERS)
 
 
+def test_with_no_folder_to_write_to_a_kernel_is_compiled_all_the_same(compiled):
+    nowhere = "import tempfile\ndef refuse(**_): raise PermissionError\ntempfile.TemporaryFile = refuse"
+    assert loaded_from_disk(compiled, nowhere) == set()
+
+
 def imported_names(node, package):
     """Imports inside functions are left out: a kernel sees only its module's globals."""
     if isinstance(node, ast.Import):

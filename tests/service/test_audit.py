@@ -38,7 +38,7 @@ def tamper(ward, *statements):
 
 def test_the_trail_has_each_event_once_and_refuses_changes(ward):
     trail.record(ward.database, [json.dumps(one).encode() for one in ward.out])
-    assert [json.loads(record.body) for record in trail.read(ward.database)] == ward.out
+    assert [json.loads(record.body) for record in trail.read(ward.database, trail.IS_TOLD)] == ward.out
     assert faults(ward) == []
     for statement in ("UPDATE audit SET ward = 'x'", "DELETE FROM audit"):
         with pytest.raises(DBAPIError, match="append-only"), ward.database.writing() as connection:
@@ -53,7 +53,7 @@ FROM audit WHERE seq = 3"""
     ("statements", "fault"),
     [
         (
-            ["UPDATE audit SET body = replace(body, 'EEEEE--', 'NNNN---') WHERE seq = 3"],
+            ["UPDATE audit SET body = body || ' ' WHERE seq = 3"],
             "record 3 does not match its hash",
         ),
         (["UPDATE audit SET ward = 'hidden' WHERE seq = 3"], "record 3 does not match its hash"),

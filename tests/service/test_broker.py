@@ -136,22 +136,6 @@ def test_an_oversized_message_is_kept_whole_as_a_dead_letter(rabbit, serve, clie
     wait_for(lambda: service.log.count("message rejected") == 2)
 
 
-def test_an_auditor_that_starts_late_and_is_killed_misses_nothing(rabbit, postgres, serve, clients, open_database):
-    urls = {"broker_url": rabbit.url, "database_url": postgres.new_database()}
-    serve(roles="intake,planner", **urls).ready()
-    (producer, subscriber), database = clients(), open_database(urls["database_url"])
-    producer.send(*a_ward(), *(event("nurse.left", ward="unknown", nurse="a", last_day=day(0)) for _ in range(400)))
-    wait_until_idle(database, 400 + len(a_ward()))
-    assert count(database, "audit") == 0
-    auditor = serve(roles="audit", **urls)
-    wait_for(lambda: count(database, "audit"))
-    auditor.kill()
-    assert count(database, "audit") < 400
-    auditor.start()
-    wait_for(lambda: count(database, "audit") == len({one["id"] for one in subscriber.events}))
-    assert auditor.run("audit", "verify").returncode == 0
-
-
 def needed_most(events, working):
     """A nurse whose absence moves others."""
     ward = Driver(now=datetime.now(UTC))

@@ -3,13 +3,17 @@
 import re
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pika
 import pytest
 import trustme
 import yaml
+from docker.utils import convert_port_bindings
+from testcontainers.core import container
 
 from tests.conftest import require
+from tests.support import servers
 from tests.support.running import ROOT, Producer
 from tests.support.servers import LocalRabbit, free_port, rabbit_binaries, wait_for
 
@@ -69,7 +73,7 @@ def test_over_tls_a_subscriber_cannot_publish_and_a_producer_cannot_read(node, s
         "eavesdrop": lambda channel: channel.queue_bind("subscriber.a", "wardrota.staffing", "#"),
         **{
             f"read {name}": lambda channel, name=name: channel.basic_get(f"wardrota.{name}")
-            for name in ("intake", "audit", "dead")
+            for name in ("intake", "planner", "dead")
         },
     }
     for user, allowed in {"producer": ["produce"], "subscriber": ["subscribe"], "guest": []}.items():
@@ -96,9 +100,27 @@ def test_compose_has_no_password_and_the_image_no_root():
     assert all(password.startswith("${") for password in re.findall(r"(?:PASSWORD: |//wardrota:)(\S+)", text))
     assert all(service.get("healthcheck") or service["read_only"] for service in services.values())
     assert all(port.startswith("127.0.0.1:") for service in services.values() for port in service.get("ports", []))
+    assert all(re.search(r":\d+\.\d+", one["image"]) for one in services.values() if "image" in one)
     assert re.findall(r"^USER (.*)", dockerfile, re.MULTILINE) == ["10001"]
     assert all(
         (ROOT / path).exists()
         for line in re.findall(r"^COPY (\w.*) \S+$", dockerfile, re.MULTILINE)
         for path in line.split()
     )
+
+
+@pytest.mark.parametrize("kind", [servers.ContainerRabbit, servers.ContainerPostgres])
+def test_a_container_is_asked_for_on_loopback_only(kind, monkeypatch):
+    """As far as it can be tried with no engine: what testcontainers hands to Docker's client."""
+
+    class Asked(Exception):
+        pass
+
+    def ask(*_, ports, **__):
+        raise Asked(convert_port_bindings(ports))
+
+    monkeypatch.setattr(container, "DockerClient", lambda **_: SimpleNamespace(run=ask, create=ask))
+    monkeypatch.setattr(container.Reaper, "get_instance", lambda: None)
+    with pytest.raises(Asked) as asked:
+        kind()
+    assert [binding["HostIp"] for (binding,) in asked.value.args[0].values()] == ["127.0.0.1"]

@@ -1,4 +1,5 @@
 import json
+import re
 import time
 
 import pytest
@@ -96,3 +97,19 @@ def test_the_settings_file_is_checked_without_showing_its_secrets(tmp_path):
 def test_an_address_with_several_recipients_is_refused():
     with pytest.raises(UserError, match="several recipients"):
         AddressBook().add("w", "manager", "mailto://127.0.0.1?from=w@example.org&to=a@example.org,b@example.org")
+
+
+def test_an_address_whose_recipient_would_be_dropped_is_refused():
+    with pytest.raises(UserError, match="cannot use"):
+        AddressBook().add("w", "bank", f"twilio://AC{'a' * 32}:{'b' * 32}@15551234567/123")
+
+
+def test_a_notice_keeps_its_essentials_within_an_sms(ward, notifier, hook, monkeypatch):
+    ward.settle_on(a="-E-----")
+    ward.pin("a", 3, "late")
+    ward.accept()
+    monkeypatch.setattr("apprise.plugins.custom_json.NotifyJSON.body_maxlen", 160)
+    deliver(notifier, ward.out)
+    assert texts(hook, "/a")[1] == "Ward w: your shifts have changed\nMon 11 Jan: off\nWed 13 Jan: late"
+    assert max(len(text) for path in ("/manager", "/bank") for text in texts(hook, path)) <= 160
+    assert re.search(r"(?s)^Ward w: bank cover\nPlease book:\nSun 10 Jan.*\+\d more", texts(hook, "/bank")[0])

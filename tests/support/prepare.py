@@ -4,14 +4,13 @@ import os
 import shutil
 import subprocess
 
-from .servers import chromium, docker_answers, postgres_binaries, rabbit_binaries
+from .servers import chromium, pgbouncer, postgres_binaries, rabbit_binaries
 
 
 def missing_packages():
     needed = {"chromium": chromium(), "git": shutil.which("git")}
-    if not docker_answers():
-        needed["postgresql"] = postgres_binaries()
-    needed["rabbitmq-server"] = rabbit_binaries()  # also with Docker: the tests of TLS and permissions set up a node
+    # Also with Docker: some tests freeze a server, or give it settings of their own.
+    needed |= {"rabbitmq-server": rabbit_binaries(), "postgresql": postgres_binaries(), "pgbouncer": pgbouncer()}
     return [package for package, found in needed.items() if not found]
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import subprocess
 import sys
 import tempfile
@@ -12,6 +13,7 @@ from pathlib import Path
 
 import httpx
 import pika
+from pika.adapters.utils.connection_workflow import AMQPConnectorException
 
 from .forked import Forked
 from .servers import free_port, wait_for
@@ -89,6 +91,14 @@ class Serving:
         return self.process.wait(40)
 
 
+def connect(urls):
+    """To one of several nodes, leaving a frozen one soon."""
+    nodes = [pika.URLParameters(url) for url in urls.split(",")]
+    for node in nodes if len(nodes) > 1 else ():
+        node.heartbeat, node.socket_timeout, node.stack_timeout = 4, 2, 3
+    return pika.BlockingConnection(random.sample(nodes, len(nodes)))
+
+
 class Producer:
     """Publishes until the broker confirms, as a careful HR system would."""
 
@@ -103,14 +113,14 @@ class Producer:
     def _try(self, body, properties):
         try:
             if self._channel is None:
-                self._channel = pika.BlockingConnection(pika.URLParameters(self._url)).channel()
+                self._channel = connect(self._url).channel()
                 if self._confirms:
                     self._channel.confirm_delivery()
             sent = pika.BasicProperties(
                 **{"content_type": "application/cloudevents+json", "delivery_mode": 2} | properties
             )
             self._channel.basic_publish("wardrota.staffing", "any", body, sent, mandatory=True)
-        except (pika.exceptions.AMQPError, OSError):
+        except (pika.exceptions.AMQPError, AMQPConnectorException, OSError):
             self._channel = None
         return self._channel is not None
 
@@ -130,8 +140,8 @@ class Subscriber:
     def _listen(self):
         while not self._is_stopping:
             with (
-                suppress(pika.exceptions.AMQPError, OSError),
-                pika.BlockingConnection(pika.URLParameters(self._url)) as connection,
+                suppress(pika.exceptions.AMQPError, AMQPConnectorException, OSError),
+                connect(self._url) as connection,
             ):
                 channel = connection.channel()
                 channel.queue_declare("test.subscriber", durable=True, arguments={"x-queue-type": "quorum"})
@@ -162,7 +172,7 @@ class Subscriber:
 
 
 def queue_length(url, name):
-    with pika.BlockingConnection(pika.URLParameters(url)) as connection:
+    with connect(url) as connection:
         return connection.channel().queue_declare(name, passive=True).method.message_count
 
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from wardrota._cli.main import run
 from wardrota._intake import intake
-from wardrota._messaging.link import Link
+from wardrota._messaging.publishing import Publisher
 from wardrota._planner import planner
 from wardrota._store import outbox
 
 TRAP = Path(f"trap-{os.environ['WARDROTA_HTTP_PORT']}")
-publish, plan, relay, log_once = Link.publish, planner.plan, outbox.relay, intake.log_once
+publish, plan, relay, log_once = Publisher.publish, planner.plan, outbox.relay, intake.log_once
 
 
 def spring(moment):
@@ -24,7 +24,7 @@ def spring(moment):
 async def trapped_publish(link, letters):
     if any(letter.key.endswith("roster.proposed") for letter in letters):
         spring("between commit and publish")
-    await publish(link, letters)
+    return await publish(link, letters)
 
 
 def trapped_plan(planning, search):
@@ -43,17 +43,15 @@ def trapped_plan(planning, search):
 
 def forget_then_deliver(database, deliver):
     letters = []
-    count = relay(database, letters.extend)
+    count = relay(database, lambda taken: letters.extend(taken) or {})
     if letters:
         deliver(letters)
     return count
 
 
-Link.publish, planner.plan = trapped_publish, trapped_plan
+Publisher.publish, planner.plan = trapped_publish, trapped_plan
 if os.environ.get("SABOTAGE") == "outbox":
     outbox.relay = forget_then_deliver
 if os.environ.get("SABOTAGE") == "duplicates":
-    intake.log_once = lambda connection, messages: log_once(
-        connection, [(event.model_copy(update={"id": uuid.uuid4().hex}), body) for event, body in messages]
-    )
+    intake.log_once = lambda connection, rows: log_once(connection, [row | {"id": uuid.uuid4().hex} for row in rows])
 run()

@@ -8,7 +8,7 @@ import subprocess
 import tempfile
 import time
 import uuid
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
@@ -36,6 +36,21 @@ def wait_for(condition, seconds=60, what="a condition"):
     return result
 
 
+@contextmanager
+def frozen(server):
+    """Its sockets stay open, and nothing answers."""
+    processes = server.processes()
+    try:
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):
+                process.suspend()
+        yield
+    finally:
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):
+                process.resume()
+
+
 @cache
 def docker_answers():
     try:
@@ -55,6 +70,10 @@ def rabbit_binaries():
 
 def postgres_binaries():
     return _folder_of("initdb", *sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"), reverse=True))
+
+
+def pgbouncer():
+    return shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
 
 
 def chromium():
@@ -78,27 +97,33 @@ class _Rabbit:
     def clear(self):
         with pika.BlockingConnection(pika.URLParameters(self.url)) as connection:
             channel = connection.channel()
-            for name in ("intake", "planner", "audit", "notifier", "dead"):
+            for name in ("intake", "planner", "notifier", "dead"):
                 channel.queue_delete(f"wardrota.{name}")
             channel.queue_delete("test.subscriber")
 
 
 class LocalRabbit(_Rabbit):
-    def __init__(self, settings=""):
+    def __init__(self, settings="", peer=None):
+        """With a `peer`, it can join that node's cluster."""
         self.port, self._home = free_port(), Path(tempfile.mkdtemp(prefix="wardrota-rabbit-"))
         (self._home / "rabbitmq.conf").write_text(f"listeners.tcp.default = 127.0.0.1:{self.port}\n{settings}\n")
         (self._home / "plugins").write_text("[].")
-        epmd_port = str(free_port())
+        epmd_port, self.name = (
+            peer._environment["ERL_EPMD_PORT"] if peer else str(free_port()),
+            f"test{self.port}@localhost",
+        )
+        if peer:
+            shutil.copy(peer._home / ".erlang.cookie", self._home)
         self._environment = os.environ | {
             "HOME": str(self._home),
             "ERL_EPMD_PORT": epmd_port,
-            "RABBITMQ_NODENAME": f"test{self.port}@localhost",
+            "RABBITMQ_NODENAME": self.name,
             "RABBITMQ_DIST_PORT": str(free_port()),
             "RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS": "-kernel inet_dist_use_interface {127,0,0,1} "
             "+sbwt none +sbwtdcpu none +sbwtdio none",
             **{f"RABBITMQ_{name}": str(self._home / path) for name, path in self._PATHS.items()},
         }
-        self._epmd = subprocess.Popen(["epmd", "-port", epmd_port, "-address", "127.0.0.1"])
+        self._epmd = None if peer else subprocess.Popen(["epmd", "-port", epmd_port, "-address", "127.0.0.1"])
         self.start()
 
     _PATHS = {
@@ -126,6 +151,17 @@ class LocalRabbit(_Rabbit):
                     process.kill()
         self._process.wait()
 
+    def processes(self):
+        return psutil.Process(self._process.pid).children(recursive=True)
+
+    @contextmanager
+    def alarm(self):
+        self.control("eval", "rabbit_alarm:set_alarm({{resource_limit, memory, node()}, []}).")
+        try:
+            yield
+        finally:
+            self.control("eval", "rabbit_alarm:clear_alarm({resource_limit, memory, node()}).")
+
     def control(self, *arguments):
         subprocess.run(
             [rabbit_binaries() / "rabbitmqctl", *arguments], env=self._environment, check=True, capture_output=True
@@ -133,8 +169,9 @@ class LocalRabbit(_Rabbit):
 
     def remove(self):
         self.stop()
-        self._epmd.kill()
-        self._epmd.wait()
+        if self._epmd:
+            self._epmd.kill()
+            self._epmd.wait()
         shutil.rmtree(self._home, ignore_errors=True)
 
 
@@ -149,10 +186,10 @@ class _Postgres:
             return True
         return False
 
-    def new_database(self):
+    def new_database(self, options=""):
         name = f"test_{uuid.uuid4().hex}"
         with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} {options}")
         return self._url(name)
 
 
@@ -163,6 +200,7 @@ class LocalPostgres(_Postgres):
         if self._user:
             shutil.chown(self._home, self._user)
         self._run("initdb", "--username=test", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync")
+        self.socket_folder = self._home
         self.start()
 
     def _run(self, program, *arguments):
@@ -173,6 +211,10 @@ class LocalPostgres(_Postgres):
         self._run(
             "pg_ctl", "start", "-w", "-l", self._home / "log", "-o", f"-h 127.0.0.1 -p {self.port} -k {self._home}"
         )
+
+    def processes(self):
+        first = psutil.Process(int((self._home / "data/postmaster.pid").read_text().split()[0]))
+        return [first, *first.children()]
 
     def stop(self):
         self._run("pg_ctl", "stop", "-w", "-m", "immediate")
@@ -188,7 +230,8 @@ class _Container:
 
     def _launch(self, container, inner_port):
         self.port = free_port()
-        self._container = container.with_bind_ports(inner_port, ("127.0.0.1", self.port))
+        # `with_bind_ports` takes only a number, which Docker would open on every interface.
+        self._container, container.ports = container, {str(inner_port): ("127.0.0.1", self.port)}
         self._container.start()
         wait_for(self.answers, 120, "the container")
 
@@ -207,14 +250,14 @@ class ContainerRabbit(_Container, _Rabbit):
     def __init__(self):
         from testcontainers.community.rabbitmq import RabbitMqContainer
 
-        self._launch(RabbitMqContainer("rabbitmq:4"), 5672)
+        self._launch(RabbitMqContainer("rabbitmq:4.1"), 5672)
 
 
 class ContainerPostgres(_Container, _Postgres):
     def __init__(self):
         from testcontainers.community.postgres import PostgresContainer
 
-        self._launch(PostgresContainer("postgres:17", username="test", password="test", driver=None), 5432)
+        self._launch(PostgresContainer("postgres:17.6", username="test", password="test", driver=None), 5432)
 
 
 def start_rabbit():

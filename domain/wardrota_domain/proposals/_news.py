@@ -1,5 +1,7 @@
 """The events that make a proposal or an accepted roster known, in the version of the period's kind."""
 
+import hashlib
+import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -33,6 +35,8 @@ class News:
         self, proposal: Proposed, causes: list[EventRef], options: Sequence[AnyOption], is_accepted: bool
     ) -> AnyProposed:
         about = proposal.model_dump(include={"revision", "changes_nothing", "swap"})
+        rosters = json.dumps([option.shifts for option in options], sort_keys=True)
+        about["reference"] = f"{self._common['proposal']}:{hashlib.sha256(rosters.encode()).hexdigest()[:8]}"
         data = self._event("roster.proposed", caused_by=causes, options=options, auto_accepted=is_accepted, **about)
         assert isinstance(data, AnyProposed)
         return data

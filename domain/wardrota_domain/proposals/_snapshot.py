@@ -22,6 +22,8 @@ class Snapshot(NamedTuple):
     search: Search | None
     """None for a roster that people made."""
     engine: str
+    erased: tuple[str, ...] = ()
+    """The nurses whose facts have been taken out since."""
 
     def pack(self) -> bytes:
         ward, occasion = self.planning.ward, self.planning.occasion
@@ -47,4 +49,4 @@ class Snapshot(NamedTuple):
         start, now = date.fromisoformat(content["week"]), datetime.fromisoformat(content["now"])
         planning = planning_for(ward, start, now, Mode(**content["mode"]))
         search = Search(**{"evens_out": False} | content["search"]) if content["search"] else None
-        return cls(planning, search, content["engine"])
+        return cls(planning, search, content["engine"], tuple(content.get("erased", ())))

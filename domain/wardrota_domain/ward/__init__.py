@@ -2,7 +2,7 @@
 
 from ._calendar import DAY, LONGEST_PERIOD, WEEK, WEEKDAYS, Calendar, Period, ShiftType, say, week_start
 from ._nurse import PIN_SOURCE, Away, Nurse, is_known, most_at_once
-from ._reach import reach_of
+from ._reach import looks_back_to, reach_of
 from ._records import Accepted, Carried, Mode, PeriodRecord, Proposed, Record, proposal_id
 from ._remarks import plain_id, remarks_on, say_overridden
 from ._roster import Cell, Roster, Row, lines_of, lists_of, roster_of
@@ -38,6 +38,7 @@ __all__ = [
     "is_known",
     "lines_of",
     "lists_of",
+    "looks_back_to",
     "most_at_once",
     "plain_id",
     "proposal_id",

@@ -18,13 +18,26 @@ from ..facts import (
     WorkedFact,
 )
 from ._calendar import DAY, WEEK, Calendar, Period
+from ._setup import Setup
+from ._ward import NEIGHBOUR_WEEKS, weeks_seen
 
 
 class Reach(NamedTuple):
     opens: set[date]
     """Periods that are planned even if they never were."""
     stirs_from: date
-    """Periods from this one on are planned again if they have a proposal."""
+    """Periods from this one on are planned again if they have a proposal, and look back as far as `last_day`."""
+    last_day: date = date.max
+
+
+def looks_back_to(setup: Setup, start: date, is_settled: bool) -> date:
+    """The earliest date whose facts can change a period's proposal.
+
+    Carry-over alone moves nobody in an accepted week. A balance of hours, though, reaches every later period.
+    """
+    if start >= setup.calendar.own_from or not setup.thesis:
+        return date.min
+    return start - WEEK * (NEIGHBOUR_WEEKS if is_settled else weeks_seen(setup.thesis.policy, is_accepted=False))
 
 
 def _starts_until(period: Period, last: date) -> Iterator[date]:
@@ -55,4 +68,5 @@ def reach_of(calendar: Calendar, horizon_weeks: int, now: datetime, fact: Fact, 
         isinstance(fact, WishesFact | PinFact) and first >= calendar.own_from
     )
     night_before = DAY * bears_back
-    return Reach(opens, period_of(min(firsts) - night_before).start if firsts else date.max)
+    last_day = max(one.span[1] for one in (fact, before) if one)
+    return Reach(opens, period_of(min(firsts) - night_before).start if firsts else date.max, last_day)

@@ -62,6 +62,8 @@ class Proposed(Record):
     to_book: int = 0
     changes_nothing: bool = False
     swap: str | None = None
+    resumed_at: datetime | None = None
+    """The start of its planner. Whoever accepted this id before that saw a proposal that a restore has undone."""
 
     def is_for(self, period: Period) -> bool:
         """New settings may have given the period another length or kind."""

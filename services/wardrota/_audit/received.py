@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from sqlalchemy import select
 
+from .._store.chain import stamp
 from .._store.database import Database
 from .._store.tables import events
 from .._telemetry.metrics import discreet_name
-from .trail import PAGE, stamp
+from .trail import PAGE
 
 
 class Received(NamedTuple):

@@ -26,6 +26,8 @@ def snapshot_of(database: Database, proposal: str) -> Snapshot:
         packed = connection.scalar(select(proposals.c.snapshot).where(proposals.c.proposal == proposal))
     if packed is None:
         raise UserError(f"there is no proposal {proposal}; they are named WARD/WEEK/REVISION")
+    if not packed:
+        raise UserError(f"the facts of proposal {proposal} have expired; `audit show` still has its rosters")
     try:
         return Snapshot.unpack(packed)
     except (zlib.error, ValueError, LookupError, TypeError):
@@ -46,9 +48,21 @@ def _substance(options: Sequence[AnyOption]) -> list[dict[str, Any]]:
     return [option.model_dump(exclude=later) for option in options]
 
 
+def _without_the_erased(planning: Planning, options: Sequence[AnyOption], erased: tuple[str, ...]) -> Replay:
+    faults = []
+    for option in options:
+        others = {nurse: row for nurse, row in option.shifts.items() if nurse not in erased}
+        if broken := planning.broken_rule(option.model_copy(update={"shifts": others})):
+            faults.append(f"Option {option.option}: {broken}.")
+    lost = f"Nurse {', '.join(erased)} was erased. The search cannot be repeated, nor her shifts or penalties checked."
+    return Replay(not faults, [lost, *(faults or ["The other nurses' shifts were legal in every option."])])
+
+
 def replay(database: Database, proposal: str) -> Replay:
-    planning, search, engine = snapshot_of(database, proposal)
+    planning, search, engine, erased = snapshot_of(database, proposal)
     options = recorded_proposal(database, proposal)[1].options
+    if erased:
+        return _without_the_erased(planning, options, erased)
     faults = [f"Option {option.option}: {fault}." for option in options if (fault := _fault(planning, option))]
     findings = faults or ["Every option was legal under the facts of the time, and its penalty is right."]
     if search is None:

@@ -1,17 +1,30 @@
-"""The audit trail as a consumer."""
+"""What looks after the trail in a running service. Records are written by whoever stores or publishes."""
 
-from functools import partial
+from contextlib import suppress
 
-from .._runtime.workers import Batcher
+from wardrota_contracts import InvalidEvent
+
+from .._privacy.expiring import expire
+from .._runtime.clock import live_clock
+from .._runtime.loops import repeat
+from .._runtime.workers import Worker
 from .._store.database import Database
 from . import trail
 
+_EXPIRY_SECONDS = 24 * 3600
+
 
 class AuditRole:
-    def __init__(self, database: Database) -> None:
-        self.take = partial(trail.record, database)
-        self._recording = Batcher[bytes]("audit", self.take)
+    def __init__(self, database: Database, retention_days: int | None) -> None:
+        self._database, self._retention_days, self._worker = database, retention_days, Worker("audit")
 
-    async def handle(self, body: bytes, _: str | None) -> bool:
-        await self._recording.do(body)
-        return True
+    async def record(self, bodies: list[bytes]) -> None:
+        with suppress(InvalidEvent):
+            await self._worker.do(trail.record, self._database, bodies)
+
+    async def _expire(self) -> None:
+        if self._retention_days:
+            await self._worker.do(expire, self._database, self._retention_days, live_clock())
+
+    async def run(self) -> None:
+        await repeat(self._expire, _EXPIRY_SECONDS)

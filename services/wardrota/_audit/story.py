@@ -13,11 +13,12 @@ from wardrota_contracts import AnyOption, AnyProposed, AnyPublished, EventRef, I
 from wardrota_domain import say
 
 from .._runtime.errors import UserError
+from .._store.chain import ERASURE, EXPIRY, Record
 from .._store.database import Database
 from .._store.tables import audit, events, proposals, rejections
 from .._store.wards import WardStore
 from .._telemetry.metrics import discreet_name
-from .trail import PAGE, Record, read
+from .trail import PAGE, read
 
 _TELLING = ("nurse", "date", "first_day")  # not the last day, which only sickness may lack
 
@@ -35,7 +36,9 @@ def _data(record: Record) -> contracts.RosterData | None:
 
 
 def concerns(record: Record, nurse: str) -> bool:
-    """Whether the event sets or changes her shifts."""
+    """Whether the event sets or changes her shifts, or erased her."""
+    if record.name == ERASURE:
+        return f'"nurse": {json.dumps(nurse)}' in record.body
     match _data(record):
         case contracts.ShiftsChanged() | contracts.ShiftsChangedV2() as changed:
             return changed.nurse == nurse
@@ -58,6 +61,9 @@ def _figures(option: AnyOption) -> str:
 
 
 def summary(record: Record) -> str:
+    if record.name in (ERASURE, EXPIRY):
+        with suppress(ValueError, LookupError, TypeError):
+            return str(json.loads(record.body)["data"]["words"])
     match _data(record):
         case contracts.RosterProposed() | contracts.RosterProposedV2() as data:
             return f"{len(data.options)} option(s); the first: {_figures(data.options[0])}"
@@ -83,6 +89,7 @@ def summary(record: Record) -> str:
 
 def full_name(database: Database, name: str) -> str:
     """A ward, or a ward and any date in a week, stands for its latest proposal."""
+    name = name.partition(":")[0]
     ward, _, day = name.partition("/")
     theirs = select(proposals.c.proposal).where(proposals.c.ward == ward)
     with database.reading() as connection:
@@ -104,11 +111,11 @@ def recorded_proposal(database: Database, proposal: str) -> tuple[Record, AnyPro
     raise UserError(f"the trail has no readable proposal {proposal}; `wardrota audit list` shows what it has")
 
 
-def _cause(database: Database, cause: EventRef) -> str:
+def _cause(database: Database, ward: str, cause: EventRef) -> str:
     with database.reading() as connection:
-        row = connection.execute(select(events).where(events.c.source == cause.source, events.c.id == cause.id)).first()
+        row = connection.execute(select(events).filter_by(ward=ward, source=cause.source, id=cause.id)).first()
     if row is None:
-        return f"  a rejected acceptance, from {cause.source} (id {cause.id})"
+        return f"  something that was not stored, such as a refused acceptance, from {cause.source} (id {cause.id})"
     told = json.loads(row.body)["data"]
     about = ", ".join(f"{name.replace('_', ' ')} {told[name]}" for name in _TELLING if told.get(name))
     what = discreet_name(row.type) + f" ({about})" * bool(about)
@@ -121,7 +128,7 @@ def _refusals(database: Database, data: AnyProposed) -> Iterator[str]:
         for row in connection.execute(theirs.execution_options(yield_per=PAGE)):
             with suppress(InvalidEvent):
                 tried = contracts.parse_staffing_event(row.body).data
-                if isinstance(tried, contracts.ProposalAccepted) and tried.proposal == data.proposal:
+                if isinstance(tried, contracts.ProposalAccepted) and tried.proposal.partition(":")[0] == data.proposal:
                     who, when = tried.by or "someone unnamed", _when(datetime.fromtimestamp(row.received_at, UTC))
                     yield f"An acceptance of option {tried.option} by {who} was refused at {when}: {row.reason}."
 
@@ -140,7 +147,7 @@ def story(database: Database, proposal: str) -> Iterator[str]:
     record, data = recorded_proposal(database, proposal)
     yield f"Proposal {proposal} was made at {_when(record.time)} (record {record.seq})."
     yield "Caused by:"
-    yield from (_cause(database, cause) for cause in data.caused_by)
+    yield from (_cause(database, data.ward, cause) for cause in data.caused_by)
     yield "Options:"
     for option in data.options:
         yield f"  {option.option}: {_figures(option)}" + (f"; moves {', '.join(option.moved)}" if option.moved else "")

@@ -30,6 +30,7 @@ def create_token(
     ward: Annotated[list[str] | None, typer.Option(help="A ward that it opens; may be repeated.")] = None,
     all_wards: Annotated[bool, typer.Option("--all-wards", help="It opens every ward, and the metrics.")] = False,
     scope: Literal["read", "manage"] = "read",
+    source: Annotated[str | None, typer.Option(help="The only `source` under which it may send events.")] = None,
     db: Db = None,
 ) -> None:
     """Print a new token. It cannot be shown again."""
@@ -44,10 +45,12 @@ def create_token(
         raise UserError("--ward: give one ward's id, of letters, digits and . _ @ -; repeat --ward for more")
     if not (name.isprintable() and 0 < len(name) <= 100) or re.fullmatch("local|calendar/.*|nurse/.+/.+", name):
         raise UserError("the name must have 1 to 100 printable characters, and not be local, calendar/… or nurse/…/…")
+    if source is not None and not (source.isprintable() and 0 < len(source) <= 256):
+        raise UserError("--source: must have 1 to 256 printable characters")
     with open_database(db, must_exist=False).writing() as connection:
         if any(grant.name == name for grant in grants(connection)):
             raise UserError(f"there is a token named {name}; revoke it first")
-        secret = issue(connection, Grant(name, scope, ward))
+        secret = issue(connection, Grant(name, scope, ward, source=source))
         for unknown in (one for one in ward or () if WardStore(connection, one).settings() is None):
             errors.print(f"There is no ward {unknown} yet; the token opens it once it is set up.")
     print(secret)
@@ -94,7 +97,10 @@ def list_tokens(db: Db = None) -> None:
 
     with open_database(db).reading() as connection:
         for grant in grants(connection):
-            out.print(f"{grant.name}: {grant.scope}, {', '.join(grant.wards or ['all wards'])}")
+            out.print(
+                f"{grant.name}: {grant.scope}, {', '.join(grant.wards or ['all wards'])}"
+                + f", as {grant.source}" * bool(grant.source)
+            )
 
 
 @token.command("revoke")

@@ -72,16 +72,17 @@ def list_records(
     from wardrota_domain import LONGEST_PERIOD
 
     from .._audit import story, trail
+    from .._store.chain import stamp
     from .._store.tables import audit
 
-    conditions = [audit.c.ward == ward] if ward else []
+    conditions = [trail.IS_TOLD, *([audit.c.ward == ward] if ward else [])]
     if day := _moment(week, "--week").date() if week else None:
         conditions.append(
             audit.c.week.between(str(date.fromordinal(max(1, day.toordinal() + 1 - LONGEST_PERIOD.days))), str(day))
         )
     first, last = _period(since, until)
-    conditions += [audit.c.time >= trail.stamp(first)] if first else []
-    conditions += [audit.c.time <= trail.stamp(last)] if last else []
+    conditions += [audit.c.time >= stamp(first)] if first else []
+    conditions += [audit.c.time <= stamp(last)] if last else []
 
     records = (
         one
@@ -138,18 +139,18 @@ def verify(
     ] = None,
     db: Db = None,
 ) -> None:
-    """Check the chain, and that it holds every published proposal. Exit 0 only if all holds."""
+    """Check the chain, and the stored events and proposals against it. Exit 0 only if all holds."""
     from rich.progress import Progress
 
-    from .._audit import trail
     from .._audit.verify import Verification
+    from .._store import chain as chaining
 
     kept = re.fullmatch(r"(\d{1,18}):([0-9a-f]{64})", head.strip().lower()) if head else None
     if head is not None and not kept:
         raise UserError("--head: must be SEQ:HASH, as an earlier verify printed it")
     database, faults = open_database(db), 0
     with database.reading() as connection:
-        total = trail.head(connection)[0]
+        total = chaining.head(connection)[0]
     with Progress(console=errors, transient=True, disable=not errors.is_terminal) as progress:
         task = progress.add_task("Verifying", total=total)
         verification = Verification(database, (int(kept[1]), kept[2]) if kept else None, lambda: progress.advance(task))

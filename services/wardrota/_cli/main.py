@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from .._runtime.errors import UserError, first_line
-from . import admin, audit, convert, demo, explain, importing, plan, remote, serve, sheets, solve
+from . import admin, audit, convert, demo, explain, importing, plan, privacy, remote, serve, sheets, solve
 from .common import errors
 
 app = typer.Typer(
@@ -22,6 +22,7 @@ app = typer.Typer(
 _PANELS: dict[str, list[Callable[..., None]]] = {
     "Plan without a service": [demo.demo, demo.example, plan.plan, explain.explain, convert.convert, solve.solve],
     "Run and use the service": [serve.serve, remote.send, remote.watch, remote.request, remote.accept],
+    "Personal data": [privacy.export_nurse, privacy.erase, privacy.expire],
 }
 for _panel, _commands in _PANELS.items():
     for _command in _commands:

@@ -23,8 +23,11 @@ def run_files(database: "Database", files: list[Path], on_event: Callable[[bytes
     from .._offline import Offline
     from .._store import outbox
     from .._store.agenda import set_aside_weeks
+    from .._store.pulses import is_in_use
 
     entries = [entry for path in files for entry in read_events(path)]
+    if is_in_use(database):
+        raise UserError("a service is running on this database; use `wardrota send`, or plan on a copy")
     with database.reading() as connection:
         if outbox.age(connection):
             raise UserError("this database has events that its service has yet to publish; use `wardrota send`")

@@ -2,9 +2,12 @@
 
 import asyncio
 import gc
+import os
 import signal
 import socket
 import sys
+import threading
+import time
 from contextlib import AbstractContextManager, nullcontext, suppress
 
 import uvicorn
@@ -24,6 +27,8 @@ if sys.platform == "win32":
     from asyncio import run
 else:
     from uvloop import run
+
+_DRAIN_SECONDS, _WITHOUT_DATABASE_SECONDS = 35, 4
 
 
 class _Server(uvicorn.Server):
@@ -57,6 +62,17 @@ def _print_link(database: Database, port: int) -> None:
     print(f"Open the ward board: http://127.0.0.1:{port}/login?token={token}", flush=True)
 
 
+def _leave_in_time(service: Service) -> None:
+    """A thread that waits for a frozen database cannot be ended. What it has not committed is delivered again."""
+    started = time.monotonic()
+    while time.monotonic() - started < (
+        _DRAIN_SECONDS if service.readiness.has_database else _WITHOUT_DATABASE_SECONDS
+    ):
+        time.sleep(0.2)
+    log.warning("stopped without finishing; unfinished work will be done again")
+    os._exit(0)
+
+
 async def _work(service: Service, settings: Settings) -> None:
     await service.prepare()
     if not settings.broker_url:
@@ -72,15 +88,21 @@ async def _serve(settings: Settings, listener: socket.socket) -> None:
         uvicorn.Config(app, log_config=None, access_log=False, lifespan="off", timeout_graceful_shutdown=5)
     )
     http, work = asyncio.create_task(server.serve([listener])), asyncio.create_task(_work(service, settings))
+
+    def begin_to_stop() -> None:
+        threading.Thread(target=_leave_in_time, args=[service], daemon=True).start()
+        work.cancel()
+
     for stop in (signal.SIGTERM, signal.SIGINT):
         with suppress(NotImplementedError):  # on Windows, Ctrl-C cancels this task instead
-            asyncio.get_running_loop().add_signal_handler(stop, work.cancel)
+            asyncio.get_running_loop().add_signal_handler(stop, begin_to_stop)
     try:
         with suppress(asyncio.CancelledError):
             await work
     finally:
         server.should_exit = True
         await http
+        service.readiness.finish()
     log.info("stopped")
 
 

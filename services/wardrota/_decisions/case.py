@@ -30,6 +30,8 @@ class Case:
     setup: Setup
     event: EventRef
     now: datetime
+    sent_at: datetime
+    """The event's own time."""
 
     @property
     def stamp(self) -> Stamp:

@@ -25,11 +25,13 @@ _HANDLERS: dict[type[Decision], Callable[[Case, Any], None]] = {
 }
 
 
-def decide(store: WardStore, agenda: Agenda, decision: Decision, event: EventRef, now: datetime) -> None:
+def decide(
+    store: WardStore, agenda: Agenda, decision: Decision, event: EventRef, now: datetime, sent_at: datetime
+) -> None:
     """Raises `InvalidEvent`."""
     if not (setup := store.settings()):
         is_about_proposal = isinstance(decision, events.ProposalAccepted | events.ProposalDeclined)
         raise InvalidEvent(
             "data.proposal: this ward has no such proposal" if is_about_proposal else "data.ward: is not known"
         )
-    _HANDLERS[type(decision)](Case(store, agenda, setup, event, now), decision)
+    _HANDLERS[type(decision)](Case(store, agenda, setup, event, now, sent_at), decision)

@@ -29,6 +29,9 @@ def named_proposal(case: Case, name: str, option: int = 1) -> tuple[StoredPropos
     found = find_proposal(case.store.connection, name)
     if not found or found.data.ward != case.store.ward:
         raise InvalidEvent(f"data.proposal: this ward has no such proposal{_waiting(case)}")
+    resumed_at = found.proposed.resumed_at
+    if name != found.data.reference and resumed_at and case.sent_at < resumed_at.replace(microsecond=0):
+        raise InvalidEvent("time: is before this proposal was made, so it meant an earlier one with the same id")
     if option > len(found.data.options):
         raise InvalidEvent(f"data.option: the proposal's last option is {len(found.data.options)}")
     period = case.period_of(found.data.first_day)
@@ -43,7 +46,7 @@ def _accept_option(case: Case, found: StoredProposal, period: Period, decision: 
     record, news = accept(planning, found.proposed, option, case.now, decision.by, case.event)
     case.store.save_record(record)
     case.publish(*news)
-    case.agenda.stir_others(period, [case.cause], case.now, is_accepted=True)
+    case.agenda.stir_others(case.setup, period, [case.cause], case.now, is_accepted=True)
     has_others = record.swaps or record.openings or record.latest != found.proposed
     if has_others or planning.fingerprint() != found.proposed.fingerprint:
         case.agenda.mark([(period.start, case.cause)])
@@ -52,7 +55,7 @@ def _accept_option(case: Case, found: StoredProposal, period: Period, decision: 
 def accept_proposal(case: Case, decision: ProposalAccepted) -> None:
     found, period = named_proposal(case, decision.proposal, decision.option)
     record = case.store.record(period.start)
-    if record.accepted_option == (decision.proposal, decision.option):
+    if record.accepted_option == (found.data.proposal, decision.option):
         return
     if found.proposed.revision in record.declined:
         raise InvalidEvent("data.proposal: it was declined")
@@ -73,6 +76,8 @@ def decline_proposal(case: Case, decision: ProposalDeclined) -> None:
     if found.proposed.against != record.accepted_option:
         raise InvalidEvent("data.proposal: it was accepted, or planned against a roster that has since been replaced")
     case.store.save_record(record.model_copy(update={"declined": [*record.declined, revision]}))
-    case.publish(RosterDeclined(ward=decision.ward, first_day=period.start, proposal=decision.proposal, by=decision.by))
+    case.publish(
+        RosterDeclined(ward=decision.ward, first_day=period.start, proposal=found.data.proposal, by=decision.by)
+    )
     if found.proposed.swap and (asked := swaps.open_swap(case, found.proposed.swap)):
         swaps.close(case, asked, "declined")

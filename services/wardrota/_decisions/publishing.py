@@ -18,10 +18,12 @@ from wardrota_domain import (
     proposed,
 )
 
-from .._store import outbox
+from .._store import chain, outbox
 from .._store.tables import proposals
 from .._store.wards import WardStore
 from .case import Case
+
+_ADD = proposals.insert()
 
 
 class Proposal(NamedTuple):
@@ -40,10 +42,9 @@ def publish_proposal(
     data = news.proposed(about, causes, options, is_accepted=bool(acceptance))
     letter = outbox.publish(store.connection, [data, *acceptance], now)[0]
     stored = {"proposed": about.model_dump_json(), "event_id": letter.event_id, "body": letter.body}
-    store.connection.execute(
-        proposals.insert(),
-        {"proposal": data.proposal, "ward": store.ward, "week": period.start, "snapshot": snapshot, **stored},
-    )
+    row = {"proposal": data.proposal, "ward": store.ward, "week": period.start, "snapshot": snapshot, **stored}
+    store.connection.execute(_ADD, row)
+    chain.append(store.connection, [chain.fact_seals([row])])
 
 
 def proposal_of(dictated: Dictated, swap: str | None = None) -> Proposal:
@@ -60,7 +61,7 @@ def accept_dictated(case: Case, dictated: Dictated, about: Proposed, by: str | N
     revisions = max(outcome.record.last_revision, about.revision)
     case.store.save_record(outcome.record.model_copy(update={"swaps": others, "revisions": revisions}))
     case.store.save_facts([*dictated.pins])
-    case.agenda.stir_others(period, [case.cause], case.now, is_accepted=True)
+    case.agenda.stir_others(case.setup, period, [case.cause], case.now, is_accepted=True)
     case.agenda.mark([(period.start, case.cause)])  # a repair or a swap that was waiting is proposed afresh
     return outcome.events
 

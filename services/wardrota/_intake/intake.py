@@ -22,7 +22,8 @@ from .._runtime.clock import Clock, live_clock
 from .._store import outbox
 from .._store.agenda import Agenda, Cause, earliest_open_week, lock_ward, lock_wards
 from .._store.database import Database
-from .._store.messages import earlier_rejection, keep_rejected, log_once
+from .._store.erased import is_about_the_erased
+from .._store.messages import blanked, earlier_rejection, keep_rejected, log_once, row_of
 from .._store.read_ahead import stores_for
 from .._store.wards import WardStore
 from .._store.whole_ward import whole_ward
@@ -88,7 +89,7 @@ class Intake:
         with self._database.writing() as connection:
             agenda = lock_ward(connection, ward, earliest_open_week(self._clock()))
             agenda.most_causes = _MOST_CAUSES
-            log_once(connection, [message[:2] for message in messages])
+            log_once(connection, [row_of(*message[:2]) for message in messages])
             with whole_ward(connection, ward) as store:
                 try:
                     receipts.extend(self._apply(store, agenda, one.event, facts_of(one.event)) for one in messages)
@@ -116,13 +117,17 @@ class Intake:
     def _store(self, messages: list[_Message]) -> list[Receipt]:
         told, first_week = [facts_of(message.event) for message in messages], earliest_open_week(self._clock())
         wanted: dict[str, set[tuple[str, str]]] = {}
-        nurses = set()
+        nurses, rows = set(), [row_of(*message[:2]) for message in messages]
         for (event, _, _), facts in zip(messages, told, strict=True):
             wanted.setdefault(event.data.ward, set()).update(keys_for(facts))
             nurses |= {(event.data.ward, fact.key) for fact in facts if isinstance(fact, NurseFact)}
         with self._database.writing() as connection:
             agendas = lock_wards(connection, wanted, first_week)
-            are_new = log_once(connection, [message[:2] for message in messages])
+            are_void = [agendas[one.event.data.ward].erased.voids(one.event) for one in messages]
+            rows = [blanked(row) if is_void else row for row, is_void in zip(rows, are_void, strict=True)]
+            are_new = [
+                is_new and not is_void for is_new, is_void in zip(log_once(connection, rows), are_void, strict=True)
+            ]
             stores, receipts = stores_for(connection, wanted, nurses, first_week), []
             for (event, body, traceparent), facts, is_new in zip(messages, told, are_new, strict=True):
                 ward = event.data.ward
@@ -141,7 +146,7 @@ class Intake:
         if event.time > now + timedelta(days=1):
             raise InvalidEvent("time: is more than a day ahead")
         if isinstance(event.data, Decision):
-            decide(store, agenda, event.data, event.ref, now)
+            decide(store, agenda, event.data, event.ref, now, event.time)
         elif waiting := merge(store, agenda, event, with_moved_sickness(store, facts), now):
             outbox.publish(store.connection, [EventWaiting(ward=store.ward, event=event.ref, reason=waiting)], now)
             return Receipt("waiting", event.ref, waiting)
@@ -149,7 +154,9 @@ class Intake:
 
     def _reject(self, body: bytes, error: InvalidEvent, ward: str | None, event: EventRef | None) -> Receipt:
         with self._database.writing() as connection:
-            if keep_rejected(connection, body, ward, error.reason):
+            if keep_rejected(
+                connection, body, ward, error.reason, keeps_body=not is_about_the_erased(connection, body)
+            ):
                 outbox.publish(connection, [EventRejected(ward=ward, event=event, reason=error.reason)], self._clock())
                 if isinstance(error, StaleAcceptance) and ward and event:
                     lock_ward(connection, ward, error.week).mark(

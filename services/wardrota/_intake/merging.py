@@ -138,12 +138,12 @@ def _ask_of(fact: Fact) -> Ask:
     return "from_scratch" if fact.value.from_scratch else "roster"
 
 
-def _mark(agenda: Agenda, current: Period, horizon_weeks: int, changes: list[_Change], now: datetime) -> None:
+def _mark(agenda: Agenda, setup: Setup, current: Period, changes: list[_Change], now: datetime) -> None:
     known = agenda.starts_from(current)
     marks: list[tuple[date, Cause]] = []
     for fact, before, source, event_id in changes:
-        opens, stirs_from = reach_of(current.calendar, horizon_weeks, now, fact, before)
-        stirred = {start for start in known if start >= stirs_from}
+        opens, stirs_from, last_day = reach_of(current.calendar, setup.latest.policy.horizon_weeks, now, fact, before)
+        stirred = agenda.reached(known, setup, stirs_from, last_day)
         marks += [(start, Cause(source, event_id, _ask_of(fact))) for start in sorted(opens | stirred)]
     agenda.mark(marks)
 
@@ -185,7 +185,7 @@ def merge(store: WardStore, agenda: Agenda, event: Event[StaffingData], told: li
     if settings and current and changes:
         unknown = {fact.nurse for fact in told if fact.nurse and not is_known(known.get(("nurse", fact.nurse)))}
         due = [one for one in changes if one.fact.nurse not in unknown]
-        _mark(agenda, current, settings.latest.policy.horizon_weeks, due + _released(store, current, changes[0]), now)
+        _mark(agenda, settings, current, due + _released(store, current, changes[0]), now)
         if isinstance(changes[0].fact, BookingFact):
             _report_cover(store, settings, changes[0], now)
     return _waiting_for(store, told, known) or _waiting_for_kind(settings, event.data)

@@ -1,1 +1,1 @@
-"""RabbitMQ, and the relay that empties the outbox."""
+"""RabbitMQ: the service's two connections, and the commands' own."""

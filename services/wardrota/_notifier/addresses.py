@@ -1,6 +1,7 @@
 """Who is told where. Addresses are Apprise URLs from the operator's file, never from events."""
 
 import hashlib
+import logging
 import tomllib
 from pathlib import Path
 
@@ -28,6 +29,25 @@ class _File(BaseModel):
     wards: dict[str, _Ward] = {}
 
 
+def _fault_in(url: str) -> str | None:
+    """Apprise only warns of a recipient that it drops. Its words are not shown, since they may quote a secret."""
+    logger = logging.getLogger("apprise")
+    propagates, logger.propagate = logger.propagate, False
+    try:
+        with apprise.LogCapture(level=logging.WARNING) as warnings:  # type: ignore[no-untyped-call]
+            service, has_warned = apprise.Apprise.instantiate(url), bool(warnings.getvalue())
+    finally:
+        logger.propagate = propagates
+    if service is None:
+        return "is not a URL that Apprise knows, or lacks a part that its service needs"
+    if not service.enabled:
+        return "is of a service whose Python package is not installed"
+    if has_warned:
+        return "has a recipient or an option that its service cannot use"
+    # If one of several failed, every retry would reach the others again.
+    return "has several recipients; give a list of addresses" if len(service) > 1 else None
+
+
 class AddressBook:
     """A *destination* is an address's hash, so that its secrets stay out of the database and the logs."""
 
@@ -37,10 +57,8 @@ class AddressBook:
 
     def add(self, ward: str, audience: str, urls: Urls) -> None:
         for url in [urls] if isinstance(urls, str) else dict.fromkeys(urls):
-            if (service := apprise.Apprise.instantiate(url)) is None:
-                raise UserError(f"ward {ward}, {audience}: an address is not a URL that Apprise knows")
-            if len(service) > 1:  # if one of them failed, every retry would reach the others again
-                raise UserError(f"ward {ward}, {audience}: an address has several recipients; give a list of addresses")
+            if fault := _fault_in(url):
+                raise UserError(f"ward {ward}, {audience}: an address {fault}")
             destination = hashlib.sha256(url.encode()).hexdigest()[:24]
             self.url_of[destination] = url
             self._destinations.setdefault((ward, audience), []).append(destination)

@@ -16,6 +16,7 @@ from .._telemetry import metrics
 from .._telemetry.logs import log
 from .addresses import AddressBook
 from .naming import nameless, naming_of
+from .shortening import shortened
 from .wording import Naming, Notice, notices_for
 
 HOLD_SECONDS = 120  # after which a notice that a dead process was sending is sent again
@@ -107,7 +108,10 @@ class Notifier:
             return True
         is_sent = False
         with suppress(Exception):  # whatever a plug-in raises is a failed attempt
-            is_sent = bool(apprise.Apprise(url).notify(claim.text, claim.title, body_format=apprise.NotifyFormat.TEXT))
+            service, title, text = apprise.Apprise.instantiate(url), claim.title, claim.text
+            if service is not None and len(title) + len(text) + 2 > service.body_maxlen:
+                title, text = "", shortened(title, text, service.body_maxlen)
+            is_sent = bool(apprise.Apprise(service).notify(text, title, body_format=apprise.NotifyFormat.TEXT))
         metrics.NOTICES.labels("sent" if is_sent else "failed").inc()
         if not is_sent:
             log.warning("notice not sent", service=url.partition(":")[0], title=claim.title, attempt=claim.attempts + 1)

@@ -78,7 +78,7 @@ def _option_line(option: AnyOption, naming: Naming) -> str:
         ", ".join(map(naming.nurse, option.moved)),
         sum(len(one.unmet_wishes) for one in option.explanations.values()),
     )
-    does = f"moves {moved or 'nobody'}" if option.changes else f"leaves {unmet} wish(es) unmet"
+    does = f"moves {moved or 'nobody'}" if option.changes else f"misses {unmet} wish(es)"
     until = f"; accept by {option.valid_until.astimezone(naming.zone):%a %d %b %H:%M %Z}" if option.valid_until else ""
     return f"Option {option.option} {does}, and needs {sum(one.count for one in option.bank)} bank shift(s){until}."
 
@@ -94,8 +94,14 @@ def _changes(option: AnyOption, version: int, naming: Naming) -> Iterator[str]:
 def _for_manager(data: AnyProposed, naming: Naming) -> tuple[str, list[str]]:
     changes = list(_changes(data.options[0], data.version, naming))
     if data.swap:
-        return "a swap waits", [f"Proposal {data.proposal}, a swap, waits for your decision.", *changes]
-    lines = [f"Proposal {data.proposal} waits for your decision.", *(_option_line(one, naming) for one in data.options)]
+        return "a swap waits", [
+            f"Proposal {data.reference or data.proposal}, a swap, waits for your decision.",
+            *changes,
+        ]
+    lines = [
+        f"Proposal {data.reference or data.proposal} waits for your decision.",
+        *(_option_line(one, naming) for one in data.options),
+    ]
     return "a roster proposal waits", lines + ["", "Option 1 changes:", *changes] * bool(changes)
 
 

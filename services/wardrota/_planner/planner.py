@@ -1,7 +1,8 @@
 """Plans a ward's due periods in order. It reads one version, searches with no lock held, and then commits."""
 
+import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime
 from threading import Event
 from typing import Literal, NamedTuple
@@ -57,6 +58,7 @@ from .._telemetry.logs import log
 from .._telemetry.traces import span
 
 MOST_CAUSES_NAMED = 1_000
+TURN_SECONDS = 0.1
 Lane = Literal["all", "quick", "long"]
 
 
@@ -80,6 +82,8 @@ class Planner:
         self, database: Database, clock: Clock = live_clock, effort: float = 1.0, seconds: float | None = None
     ) -> None:
         self._database, self._clock, self._effort, self._seconds = database, clock, effort, seconds
+        self.resumed_at: Callable[[], datetime | None] = lambda: None
+        """When this process took up a database that held events already, which may have been a restore."""
         self.stopping = Event()
         """Once set, a long search ends, and its period stays due."""
 
@@ -91,11 +95,16 @@ class Planner:
             yield from filter(None, [week])
 
     def plan_ward(self, ward: str, lane: Lane = "all") -> bool:
-        """One pass over the due periods. What falls due meanwhile gets a new message, behind the other wards'.
+        """One turn at the due periods, the earliest first. The rest get a new message, behind the other wards'.
 
         Returns whether it left a period for `plan_long`.
         """
-        left = [week for week in self._due(ward) if not self._try_period(ward, week, lane)]
+        left, ends_at = [], time.monotonic() + (math.inf if lane == "all" else TURN_SECONDS)
+        for week in self._due(ward):
+            if not self._try_period(ward, week, lane):
+                left.append(week)
+            elif time.monotonic() > ends_at:
+                break
         with self._database.writing() as connection:
             lock_ward(connection, ward).hand_on(but=left)
         return bool(left)
@@ -163,7 +172,7 @@ class Planner:
                 if facts and period and (record.swaps or record.openings):
                     cause = EventRef(source=causes[-1].source, id=causes[-1].id)
                     store = WardStore(connection, ward)
-                    case = Case(store, agenda, store.settings() or facts.setup, cause, self._clock())
+                    case = Case(store, agenda, store.settings() or facts.setup, cause, self._clock(), now)
                     review_swaps(case, record.swaps)
                     review_openings(case, period)
         if draft:
@@ -194,6 +203,7 @@ class Planner:
         planning, options, snapshot = draft
         occasion, period = planning.occasion, planning.occasion.period
         store, now, latest = WardStore(connection, planning.ward.id), self._clock(), proposed(planning, options)
+        latest = latest.model_copy(update={"resumed_at": self.resumed_at()})
         outcome = Outcome(store.record(period.start), [])
         if is_accepted_at_once(planning):
             today = planning
@@ -219,4 +229,4 @@ class Planner:
             sum(one.count for one in options[0].bank),
         )
         if outcome.events or not (occasion.accepted or period.has_own_shifts):  # those read accepted rosters only
-            agenda.stir_others(period, causes[-20:], now, bool(outcome.events))
+            agenda.stir_others(planning.ward.setup, period, causes[-20:], now, bool(outcome.events))

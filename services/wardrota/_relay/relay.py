@@ -4,16 +4,15 @@ import asyncio
 from collections.abc import Callable
 from contextlib import suppress
 
-from .._messaging.link import BrokerAway
+from .._messaging.publishing import BrokerAway
 from .._runtime.loops import POLL_SECONDS, repeat
 from .._runtime.workers import Worker
 from .._store import outbox
 from .._store.database import Database
-from .delivery import Deliver
 
 
 class Relay:
-    def __init__(self, database: Database, deliver: Deliver, is_in_burst: Callable[[], bool]) -> None:
+    def __init__(self, database: Database, deliver: outbox.Deliver, is_in_burst: Callable[[], bool]) -> None:
         self._database, self._deliver, self._is_in_burst = database, deliver, is_in_burst
         self._worker, self._has_news = Worker("relay"), asyncio.Event()
         loop = asyncio.get_running_loop()

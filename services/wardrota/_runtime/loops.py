@@ -28,7 +28,8 @@ async def run_together(loops: Iterable[Loop], on_stop: Callable[[], None]) -> No
     """Until this is cancelled or a loop fails. Each then finishes what it has begun."""
     tasks = [asyncio.create_task(loop) for loop in loops]
     try:
-        await asyncio.shield(asyncio.gather(*tasks))
+        for ended in (await asyncio.wait(tasks, return_when=asyncio.FIRST_EXCEPTION))[0]:
+            ended.result()
     finally:
         on_stop()
         for task in tasks:

@@ -1,30 +1,60 @@
-"""Whether this process can do its work, for `/readyz`."""
+"""Whether this process can do its work, for `/readyz`. Asking never waits for a server."""
 
-from sqlalchemy import select
+import threading
+import time
+import uuid
+from collections.abc import Sequence
+from contextlib import suppress
+
 from sqlalchemy.exc import SQLAlchemyError
 
-from .._messaging.link import Link
+from .._messaging.failover import Kept
+from .._store import pulses
 from .._store.database import Database
+
+_FROZEN_SECONDS = 3.0
+_LONGEST_SQLITE_WRITE = 40.0
 
 
 class Readiness:
-    def __init__(self, database: Database, link: Link | None) -> None:
-        self._database, self._link = database, link
-        self.is_migrated = self.is_warm = self._is_stopping = False
+    def __init__(self, database: Database, connections: Sequence[Kept]) -> None:
+        self._database, self._connections, self._process = database, connections, uuid.uuid4().hex
+        self.is_warm = self._is_stopping = self._was_written = False
+        self._writing_since: float | None = None
+        self._is_over = threading.Event()
+        self._beating = threading.Thread(target=self._beat, name="pulse", daemon=True)
+
+    def watch(self) -> None:
+        """Once the database is migrated."""
+        self._beating.start()
 
     def stop(self) -> None:
         self._is_stopping = True
 
-    def _database_answers(self) -> bool:
-        try:
-            with self._database.reading() as connection:
-                return connection.scalar(select(1)) == 1
-        except SQLAlchemyError:
-            return False
+    def finish(self) -> None:
+        self._is_over.set()
+        if self._beating.is_alive():
+            self._beating.join(1)
+
+    def _beat(self) -> None:
+        while not self._is_over.is_set():
+            self._writing_since = time.monotonic()
+            try:
+                with self._database.writing() as connection:
+                    pulses.beat(connection, self._process)
+                self._was_written = True
+            except SQLAlchemyError:
+                self._was_written = False
+            self._writing_since = None
+            self._is_over.wait(pulses.BEAT_SECONDS)
+        with suppress(SQLAlchemyError), self._database.writing() as connection:
+            pulses.end(connection, self._process)
+
+    @property
+    def has_database(self) -> bool:
+        since, patience = self._writing_since, _LONGEST_SQLITE_WRITE if self._database.is_sqlite else _FROZEN_SECONDS
+        return self._was_written and (since is None or time.monotonic() - since < patience)
 
     def checks(self) -> dict[str, bool]:
-        checks = {
-            "database": self.is_migrated and self._database_answers(),
-            "running": self.is_warm and not self._is_stopping,
-        }
-        return checks | ({"broker": self._link.is_up} if self._link else {})
+        checks = {"database": self.has_database, "running": self.is_warm and not self._is_stopping}
+        return checks | ({"broker": all(one.is_up for one in self._connections)} if self._connections else {})

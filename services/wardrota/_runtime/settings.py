@@ -1,5 +1,6 @@
 """The operator's settings: `WARDROTA_*` variables, which flags override."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 from urllib.parse import urlsplit
@@ -10,7 +11,13 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from .errors import UserError
 
 Role = Literal["intake", "planner", "audit", "notifier", "web"]
+SHORTEST_RETENTION = 90
 ALL_ROLES: frozenset[Role] = frozenset(get_args(Role))
+
+
+def broker_urls(text: str) -> list[str]:
+    """A comma within a URL, as in a password, does not end it."""
+    return re.split(r"\s*,\s*(?=\w+://)", text.strip().rstrip(","))
 
 
 class Settings(BaseSettings):
@@ -26,6 +33,7 @@ class Settings(BaseSettings):
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     search_effort: float = Field(default=1.0, ge=0.01, le=10_000)
     search_seconds: float = Field(default=30.0, gt=0, le=3_600)
+    retention_days: int | None = Field(default=None, ge=SHORTEST_RETENTION, le=36_500)
     url: str | None = None
     token: str | None = None
 
@@ -38,11 +46,17 @@ class Settings(BaseSettings):
     @classmethod
     def _amqp(cls, value: str | None) -> str | None:
         try:
-            usable = not value or (urlsplit(value).scheme in ("amqp", "amqps") and urlsplit(value).port != 0)
+            parts = map(urlsplit, broker_urls(value) if value else [])
+            usable = all(
+                one.scheme in ("amqp", "amqps") and one.port != 0 and "," not in (one.hostname or "") for one in parts
+            )
         except ValueError:
             usable = False
         if not usable:
-            raise ValueError("must look like amqp://USER:PASSWORD@HOST:5672/, with special characters percent-encoded")
+            raise ValueError(
+                "must look like amqp://USER:PASSWORD@HOST:5672/, with special characters percent-encoded; "
+                "several whole URLs take commas between them"
+            )
         return value or None
 
     @property

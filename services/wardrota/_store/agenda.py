@@ -12,12 +12,13 @@ from datetime import date, datetime
 from functools import cache
 from typing import Literal, NamedTuple
 
-from sqlalchemy import Connection, Executable, bindparam, delete, or_, select, update
+from sqlalchemy import Connection, Executable, bindparam, delete, func, or_, select, update
 
-from wardrota_domain import DAY, LONGEST_PERIOD, NEIGHBOUR_WEEKS, WEEK, Mode, Period
+from wardrota_domain import DAY, LONGEST_PERIOD, NEIGHBOUR_WEEKS, WEEK, Mode, Period, Setup, looks_back_to
 
 from .._telemetry.traces import current_traceparent
 from .database import defer, upsert
+from .erased import Erased
 from .outbox import call_planner
 from .tables import causes, wards, weeks
 
@@ -28,6 +29,9 @@ _ADD_WEEK, _ADD_CAUSE = weeks.insert(), causes.insert().inline()
 _SET_QUEUED = update(wards).where(wards.c.ward == bindparam("name")).values(queued_at=bindparam("at"))
 _DUE = select(causes.c.ward, causes.c.week).join(
     weeks, (weeks.c.ward == causes.c.ward) & (weeks.c.week == causes.c.week) & (weeks.c.failures < MOST_FAILURES)
+)
+_WEEKS = select(weeks.c.ward, weeks.c.week, weeks.c.failures, weeks.c.is_settled).where(
+    weeks.c.ward.in_(bindparam("wards", expanding=True)), weeks.c.week >= bindparam("first")
 )
 
 
@@ -82,6 +86,11 @@ def forgotten_wards(connection: Connection, seconds: float) -> list[str]:
     )
 
 
+def oldest_cause_age(connection: Connection) -> float:
+    oldest = connection.scalar(select(func.min(causes.c.stored_at)))
+    return time.time() - oldest if oldest else 0.0
+
+
 def set_aside_weeks(connection: Connection) -> list[tuple[str, date]]:
     failing = select(weeks.c.ward, weeks.c.week).where(weeks.c.failures >= MOST_FAILURES)
     return [(ward, week) for ward, week in connection.execute(failing.order_by(weeks.c.ward, weeks.c.week))]
@@ -91,12 +100,13 @@ def lock_wards(connection: Connection, names: Iterable[str], first_week: date) -
     """In sorted order, so that two batches cannot wait for each other. Weeks before `first_week` are left unread."""
     rows = [{"ward": name, "version": 1} for name in sorted(set(names))]
     locked = connection.execute(_lock(connection.dialect.name), rows).all()
-    agendas = {row.ward: Agenda(connection, row.ward, row.version, row.queued_at is not None) for row in locked}
-    known = select(weeks.c.ward, weeks.c.week, weeks.c.failures).where(
-        weeks.c.ward.in_(agendas), weeks.c.week >= first_week
-    )
-    for ward, week, failures in connection.execute(known):
+    agendas = {
+        row.ward: Agenda(connection, row.ward, row.version, row.queued_at is not None, row.erased) for row in locked
+    }
+    known = connection.execute(_WEEKS, {"wards": list(agendas), "first": first_week}) if first_week < date.max else ()
+    for ward, week, failures, is_settled in known:
         agendas[ward].weeks[week] = failures
+        agendas[ward].settled.update([week] * bool(is_settled))
     return agendas
 
 
@@ -107,10 +117,13 @@ def lock_ward(connection: Connection, name: str, first_week: date = date.max) ->
 class Agenda:
     """A ward whose lock this transaction holds."""
 
-    def __init__(self, connection: Connection, ward: str, version: int, is_queued: bool) -> None:
+    def __init__(self, connection: Connection, ward: str, version: int, is_queued: bool, erased: str | None) -> None:
         self._connection, self._ward, self.version, self._is_queued = connection, ward, version, is_queued
         self.weeks: dict[date, int] = {}
         """Those that are due or have a proposal, with how often their planning has failed."""
+        self.settled: set[date] = set()
+        """Those that are accepted, with no proposal pending."""
+        self.erased = Erased(erased)
         self.most_causes: float = math.inf
         """For each week, of those that ask for nothing. More would only be bulk."""
         self._added = Counter[date]()
@@ -126,10 +139,19 @@ class Agenda:
             if start >= first.start and not self.is_full(start) and first.calendar.starts_period(start)
         )
 
-    def stir_others(self, period: Period, causes: Sequence[Cause], now: datetime, is_accepted: bool) -> None:
+    def reached(self, starts: Iterable[date], setup: Setup, first: date, last: date) -> set[date]:
+        """Those that something on the dates up to `last` can change, from the period that starts on `first`."""
+        return {
+            start for start in starts if start >= first and looks_back_to(setup, start, start in self.settled) <= last
+        }
+
+    def stir_others(
+        self, setup: Setup, period: Period, causes: Sequence[Cause], now: datetime, is_accepted: bool
+    ) -> None:
         """A roster is the past of later periods; once accepted it also limits how those before it may end."""
         first = max(period.start - is_accepted * NEIGHBOUR_WEEKS * WEEK, period.calendar.current(now).start)
-        others = [start for start in self.starts_from(period.calendar.holding(first)) if start != period.start]
+        starts = self.starts_from(period.calendar.holding(first))
+        others = sorted(self.reached(starts, setup, date.min, period.last_day) - {period.start})
         self.mark((start, cause._replace(asks="nothing")) for start in others for cause in causes)
 
     def mark(self, marks: Iterable[tuple[date, Cause]]) -> None:

@@ -1,42 +1,32 @@
 """Connections, transactions and migrations. Calls block, so the service makes them in threads."""
 
-import sqlite3
 import threading
-import time
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from sqlalchemy import (
-    URL,
+    BigInteger,
     Connection,
-    Engine,
     Executable,
-    StaticPool,
     Table,
-    create_engine,
+    bindparam,
     event,
     exc,
     func,
     inspect,
-    make_url,
     select,
 )
 from sqlalchemy.dialects import postgresql, sqlite
 
-from .._runtime.errors import UserError, without_secrets
+from .._runtime.errors import UserError
+from .engines import engine_for, sqlite_file
 
+Item = TypeVar("Item")
 _HAS_NEWS, _DEFERRED = "has_news", "deferred"
-
-# So that a dead peer is noticed, and a frozen process does not hold a ward's lock for ever.
-_LIBPQ_DEFAULTS = {
-    "connect_timeout": "5",
-    "keepalives_idle": "15",
-    "keepalives_interval": "5",
-    "tcp_user_timeout": "30000",
-}
+_AT_COMMIT = "at_commit"
+_TAKE_TURN = select(func.pg_advisory_xact_lock(bindparam("turn", type_=BigInteger)))
 
 
 def is_outage(error: BaseException) -> bool:
@@ -48,64 +38,15 @@ def is_outage(error: BaseException) -> bool:
     return isinstance(error, exc.TimeoutError)
 
 
-def _read_url(text: str) -> URL:
-    try:
-        url = make_url(text)
-    except (exc.ArgumentError, ValueError):
-        url = None
-    backend = url.get_backend_name() if url else None
-    if url and backend == "sqlite":
-        return url.set(drivername="sqlite")
-    if url and backend in ("postgres", "postgresql"):
-        return url.set(drivername="postgresql+psycopg", query=_LIBPQ_DEFAULTS | dict(url.query))
-    raise UserError(
-        f"the database URL must look like sqlite:///FILE or postgresql://USER@HOST/NAME, not {without_secrets(text)}"
-    )
-
-
-def _prepare_sqlite(connection: sqlite3.Connection, _: Any) -> None:
-    connection.isolation_level = None  # transactions are begun by hand, to say which will write
-    for attempts_left in range(100, -1, -1):  # the switch to WAL does not wait for other processes
-        try:
-            connection.execute("PRAGMA journal_mode=WAL")
-            break
-        except sqlite3.OperationalError as error:
-            if not attempts_left or "locked" not in str(error):
-                raise
-            time.sleep(0.05)
-    connection.execute("PRAGMA synchronous=FULL")
-
-
-def _prepare_postgres(connection: Any, _: Any) -> None:
-    connection.execute("SET idle_in_transaction_session_timeout = '60s'")
-    connection.commit()
-
-
-def _engine(url: URL) -> Engine:
-    if url.drivername != "sqlite":
-        engine = create_engine(url, hide_parameters=True, pool_size=8, max_overflow=8)
-    elif url.database in (None, "", ":memory:"):
-        engine = create_engine(
-            url, hide_parameters=True, poolclass=StaticPool, connect_args={"check_same_thread": False}
-        )
-    else:
-        engine = create_engine(url, hide_parameters=True, max_overflow=40, connect_args={"timeout": 30})
-    event.listen(engine, "connect", _prepare_sqlite if url.drivername == "sqlite" else _prepare_postgres)
-    event.listen(engine, "before_execute", _flush)
-    return engine
-
-
 class Database:
     def __init__(self, url: str, must_exist: bool = False) -> None:
-        address = _read_url(url)
-        self.is_sqlite = address.drivername == "sqlite"
-        if self.is_sqlite and address.database not in (None, "", ":memory:"):
-            path = Path(str(address.database))
-            if must_exist and not path.exists():
+        self.engine = engine_for(url)
+        self.is_sqlite = self.engine.dialect.name == "sqlite"
+        if (path := sqlite_file(self.engine)) and not path.exists():
+            if must_exist:
                 raise UserError(f"there is no database at {path}; name one with --db or WARDROTA_DATABASE_URL")
-            if not path.exists():
-                path.touch(mode=0o600)  # it will hold health data
-        self.engine = _engine(address)
+            path.touch(mode=0o600)  # it will hold health data
+        event.listen(self.engine, "before_execute", _flush)
         self.on_news: Callable[[], object] = lambda: None
         """Called after a commit that added to the outbox."""
         # SQLite makes a second writer sleep and poll; within one process a lock hands over at once.
@@ -120,9 +61,12 @@ class Database:
             pending = connection.info
             try:
                 yield connection
+                for step, items in pending.pop(_AT_COMMIT, {}).items():
+                    step(connection, items)
                 _flush(connection)
             finally:
                 pending.pop(_DEFERRED, None)
+                pending.pop(_AT_COMMIT, None)
                 has_news = pending.pop(_HAS_NEWS, False)
         if has_news:
             self.on_news()
@@ -165,6 +109,11 @@ def defer(connection: Connection, statement: Executable, rows: Iterable[dict[str
     connection.info.setdefault(_DEFERRED, {}).setdefault(statement, []).extend(rows)
 
 
+def at_commit(connection: Connection, step: Callable[[Connection, list[Item]], None], items: Iterable[Item]) -> None:
+    """Each step gets all its items at once, in the order in which the steps were first named."""
+    connection.info.setdefault(_AT_COMMIT, {}).setdefault(step, []).extend(items)
+
+
 def _flush(connection: Connection, *_: object) -> None:
     for statement, rows in connection.info.pop(_DEFERRED, {}).items():
         if rows:
@@ -178,7 +127,7 @@ def note_news(connection: Connection) -> None:
 def take_turn(connection: Connection, name: str) -> None:
     """Wait until no other transaction has this turn. On SQLite every writer has them all."""
     if connection.dialect.name == "postgresql":
-        connection.execute(select(func.pg_advisory_xact_lock(zlib.crc32(f"wardrota.{name}".encode()))))
+        connection.execute(_TAKE_TURN, {"turn": zlib.crc32(f"wardrota.{name}".encode())})
 
 
 def upsert(dialect: str, table: Table) -> postgresql.Insert | sqlite.Insert:

@@ -2,49 +2,64 @@
 
 import hashlib
 import json
+import secrets
 import time
-from collections.abc import Sequence
-from datetime import UTC
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
 from functools import cache
+from itertools import compress
+from operator import itemgetter
+from typing import Any
 
 from sqlalchemy import Connection, Executable, select
 
 from wardrota_contracts import MAX_BYTES, Event, InvalidEvent, StaffingData
 
-from .database import upsert
+from . import chain
+from .database import Database, upsert
 from .tables import events, rejections
+
+ERASED = "erased"
+"""The type and the digest of an event of which only its name is left."""
+_KEY = "ward", "source", "id"
 
 
 @cache
 def _log_events(dialect: str) -> Executable:
-    return upsert(dialect, events).on_conflict_do_nothing().returning(events.c.source, events.c.id)
+    return upsert(dialect, events).on_conflict_do_nothing().returning(*(events.c[name] for name in _KEY))
 
 
-def _row(event: Event[StaffingData], body: bytes) -> dict[str, object]:
+def blanked(row: Mapping[Any, Any]) -> dict[str, Any]:
+    return {**row, "type": ERASED, "digest": ERASED, "salt": "", "body": b'{"data": {}}'}
+
+
+def row_of(event: Event[StaffingData], body: bytes) -> dict[str, Any]:
     """Spacing, the order of fields and defaults do not change the digest."""
     moment = event.time.astimezone(UTC).isoformat()
     content = json.dumps(
         [event.type, moment, event.data.model_dump(mode="json", exclude_defaults=True)], sort_keys=True
     )
     about = {"source": event.source, "id": event.id, "ward": event.data.ward, "type": event.type, "time": moment}
-    return {**about, "received_at": time.time(), "digest": hashlib.sha256(content.encode()).hexdigest(), "body": body}
+    digest = hashlib.sha256(content.encode()).hexdigest()
+    return {**about, "received_at": time.time(), "digest": digest, "body": body, "salt": secrets.token_hex(16)}
 
 
-def log_once(connection: Connection, messages: Sequence[tuple[Event[StaffingData], bytes]]) -> list[bool]:
-    """For each message, whether it is new. Raise `InvalidEvent` if one repeats an id with other content."""
-    rows = [_row(event, body) for event, body in messages]
-    unseen = {(source, event_id) for source, event_id in connection.execute(_log_events(connection.dialect.name), rows)}
-    are_new = []
-    for row in rows:
-        are_new.append((row["source"], row["id"]) in unseen)
-        unseen.discard((row["source"], row["id"]))
-    if repeats := [row for row, is_new in zip(rows, are_new, strict=True) if not is_new]:
-        named = (events.c[name].in_({row[name] for row in repeats}) for name in ("source", "id"))
+def log_once(connection: Connection, rows: Sequence[dict[str, Any]]) -> list[bool]:
+    """For each, whether it is new. Raise `InvalidEvent` if one repeats an id of its ward with other content."""
+    keys, are_new = list(map(itemgetter(*_KEY), rows)), []
+    unseen = set(map(tuple, connection.execute(_log_events(connection.dialect.name), rows)))
+    for key in keys:
+        are_new.append(key in unseen)
+        unseen.discard(key)
+    if repeats := [(*key, row["digest"]) for key, row, is_new in zip(keys, rows, are_new, strict=True) if not is_new]:
+        named = (events.c[name].in_({key[at] for key in repeats}) for at, name in enumerate(_KEY))
         stored = set(
-            map(tuple, connection.execute(select(events.c.source, events.c.id, events.c.digest).where(*named)))
+            map(tuple, connection.execute(select(*(events.c[name] for name in (*_KEY, "digest"))).where(*named)))
         )
-        if any((row["source"], row["id"], row["digest"]) not in stored for row in repeats):
+        if any(one[3] != ERASED and stored.isdisjoint({one, (*one[:3], ERASED)}) for one in repeats):
             raise InvalidEvent("id: this source has already sent this id with other content")
+    new = list(compress(rows, are_new))
+    chain.append(connection, (chain.event_seals(new[at : at + 500]) for at in range(0, len(new), 500)))
     return are_new
 
 
@@ -54,8 +69,19 @@ def earlier_rejection(connection: Connection, body: bytes) -> str | None:
     return reason
 
 
-def keep_rejected(connection: Connection, body: bytes, ward: str | None, reason: str) -> bool:
+def keep_rejected(connection: Connection, body: bytes, ward: str | None, reason: str, keeps_body: bool) -> bool:
     """False if this very message was rejected before."""
     row = {"digest": hashlib.sha256(body).hexdigest(), "ward": ward, "reason": reason, "received_at": time.time()}
     insert = upsert(connection.dialect.name, rejections).on_conflict_do_nothing().returning(rejections.c.number)
-    return connection.scalar(insert, row | {"size": len(body), "body": body[:MAX_BYTES]}) is not None
+    kept = body if keeps_body else b""
+    return connection.scalar(insert, row | {"size": len(kept), "body": kept[:MAX_BYTES]}) is not None
+
+
+def has_events(database: Database) -> bool:
+    with database.reading() as connection:
+        return connection.scalar(select(events.c.id).limit(1)) is not None
+
+
+def times_configured(connection: Connection, ward: str) -> list[datetime]:
+    arrivals = select(events.c.received_at).filter_by(ward=ward, type="wardrota.ward.configured.v1")
+    return [datetime.fromtimestamp(moment, UTC) for moment in connection.scalars(arrivals)]

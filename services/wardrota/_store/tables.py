@@ -16,19 +16,22 @@ def _given(name: str, kind: Any = Text) -> Column[Any]:
     return Column(name, kind, nullable=False)
 
 
-wards = Table("wards", metadata, _key("ward"), _given("version", BigInteger), Column("queued_at", Double))
+wards = Table(
+    "wards", metadata, _key("ward"), _given("version", BigInteger), Column("queued_at", Double), Column("erased", Text)
+)
 
 events = Table(
     "events",
     metadata,
+    _key("ward"),
     _key("source"),
     _key("id"),
-    _given("ward"),
     _given("type"),
     _given("time"),
     _given("received_at", Double),
     _given("digest"),
     _given("body", LargeBinary),
+    _given("salt"),
 )
 
 facts = Table(
@@ -54,6 +57,7 @@ weeks = Table(
     _given("uncovered", Integer),
     _given("planned_version", BigInteger),
     _given("failures", Integer),
+    Column("is_settled", Boolean),
 )
 
 causes = Table(
@@ -107,6 +111,8 @@ outbox = Table(
     _given("body", LargeBinary),
     _given("stored_at", Double),
     Column("traceparent", Text),
+    Column("attempts", Integer),
+    Column("due_at", Double),
     sqlite_autoincrement=True,
 )
 
@@ -137,6 +143,7 @@ tokens = Table(
     Column("wards", Text),
     Column("nurse", Text),
     _given("created_at", Double),
+    Column("source", Text),
     Index("tokens_by_hash", "hash", unique=True),
 )
 
@@ -157,3 +164,8 @@ notices = Table(
 )
 
 notice_marks = Table("notice_marks", metadata, _key("ward"), _key("week"), _key("audience"), _given("mark", BigInteger))
+
+pulses = Table("pulses", metadata, _key("process"), _given("beat_at", Double))
+
+amending = Table("amending", metadata, _key("since", Double))
+"""Has a row only within a transaction that erases, which the trail then lets change its records."""

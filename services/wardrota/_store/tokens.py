@@ -20,6 +20,8 @@ class Grant(NamedTuple):
     wards: list[str] | None
     """None: all wards."""
     nurse: str | None = None
+    source: str | None = None
+    """The only one under which it may send events."""
 
     def covers(self, ward: str | None) -> bool:
         return self.wards is None or ward in self.wards
@@ -44,7 +46,9 @@ def _hash(token: str) -> str:
 
 def grants(connection: Connection, *conditions: ColumnElement[bool]) -> list[Grant]:
     rows = connection.execute(select(tokens).where(*conditions).order_by(tokens.c.name))
-    return [Grant(row.name, row.scope, json.loads(row.wards) if row.wards else None, row.nurse) for row in rows]
+    return [
+        Grant(row.name, row.scope, json.loads(row.wards) if row.wards else None, row.nurse, row.source) for row in rows
+    ]
 
 
 def find_grant(connection: Connection, token: str) -> Grant | None:

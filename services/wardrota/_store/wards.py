@@ -59,16 +59,14 @@ def configured_wards(connection: Connection) -> list[Setup]:
     return [Setup(fact) for fact in found if isinstance(fact, SettingsFact)]
 
 
-def find_proposal(connection: Connection, proposal: str) -> StoredProposal | None:
-    row = connection.execute(
-        select(proposals.c.proposed, proposals.c.body).where(proposals.c.proposal == proposal)
-    ).first()
+def find_proposal(connection: Connection, name: str) -> StoredProposal | None:
+    """By its id, or by its reference."""
+    named = select(proposals.c.proposed, proposals.c.body).where(proposals.c.proposal == name.partition(":")[0])
+    row = connection.execute(named).first()
     data = parse_roster_event(row.body).data if row else None
-    return (
-        StoredProposal(Proposed.model_validate_json(row.proposed), data)
-        if row and isinstance(data, AnyProposed)
-        else None
-    )
+    if not row or not isinstance(data, AnyProposed) or name not in (data.proposal, data.reference):
+        return None
+    return StoredProposal(Proposed.model_validate_json(row.proposed), data)
 
 
 class WardStore:
@@ -158,9 +156,12 @@ class WardStore:
         stored = self.connection.scalar(earlier.order_by(weeks.c.week.desc()).limit(1))
         return PeriodRecord.model_validate_json(stored) if stored else None
 
+    def window_of(self, settings: Setup, period: Period) -> tuple[date, date]:
+        return window(settings, period, self._last_accepted(period))
+
     def load(self, settings: Setup, *periods: Period) -> Ward:
         """What bears on these periods; the rest of the ward's history is not read."""
-        windows = [window(settings, period, self._last_accepted(period)) for period in periods]
+        windows = [self.window_of(settings, period) for period in periods]
         first, last = min(one[0] for one in windows), max(one[1] for one in windows)
         near = self._where(facts.c.last_day >= first, facts.c.first_day <= last, facts.c.kind.not_in(_NOT_PLANNED_WITH))
         return Ward(self.ward, near, self.records(first, last))
@@ -173,6 +174,7 @@ class WardStore:
         values = {
             "record": record.model_dump_json(),
             "is_accepted": record.accepted is not None,
+            "is_settled": record.accepted is not None and not (record.is_pending or record.swaps or record.openings),
             "uncovered": sum(one.count for one in record.bank) if uncovered is None else uncovered,
         }
         self.connection.execute(

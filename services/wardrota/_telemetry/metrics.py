@@ -7,6 +7,7 @@ _SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.15, 0.25, 0.5, 1, 2.5, 5, 15, 60)
 EVENTS = Counter("wardrota_events", "Events taken in.", ["type", "outcome"])
 REJECTIONS = Counter("wardrota_rejections", "Messages rejected.")
 DEAD_LETTERS = Counter("wardrota_dead_letters", "Messages given up to the dead-letter queue.")
+HELD = Counter("wardrota_held_publishes", "Events that some queue refused or did not confirm.", ["outcome"])
 PROPOSALS = Counter("wardrota_proposals", "Proposals made.")
 NOTICES = Counter("wardrota_notices", "Attempts to send a notice.", ["outcome"])
 EVENT_TO_PROPOSAL = Histogram(
@@ -14,6 +15,7 @@ EVENT_TO_PROPOSAL = Histogram(
 )
 SEARCH = Histogram("wardrota_search_seconds", "The search for all options of one week.", buckets=_SECONDS)
 OUTBOX_AGE = Gauge("wardrota_outbox_age_seconds", "The age of the oldest unpublished event.")
+CAUSE_AGE = Gauge("wardrota_oldest_cause_age_seconds", "How long the oldest change has waited to be planned.")
 UNCOVERED = Gauge("wardrota_uncovered_shifts", "Bank shifts to be booked in unfinished weeks.", ["ward"])
 SET_ASIDE = Gauge("wardrota_weeks_set_aside", "Weeks whose planning keeps failing.")
 

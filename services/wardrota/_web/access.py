@@ -40,10 +40,10 @@ class Visitor(NamedTuple):
 
     @property
     def source(self) -> str:
-        return f"board/{self.grant.name}"
+        return self.grant.source or f"board/{self.grant.name}"
 
 
-def _backend(request: Request) -> Backend:
+async def _backend(request: Request) -> Backend:
     backend: Backend = request.app.state.backend
     return backend
 
@@ -60,14 +60,15 @@ def grant_for(backend: Backend, token: str | None) -> Grant:
     raise HTTPException(401, "This needs a valid token.", {"WWW-Authenticate": "Bearer"})
 
 
-def _caller(
-    backend: Served, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
-) -> Grant:
+_Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
+
+
+def _caller(backend: Served, bearer: _Bearer) -> Grant:
     return grant_for(backend, bearer.credentials if bearer else None)
 
 
-def _visitor(backend: Served, request: Request) -> Visitor:
-    token = request.headers.get("authorization", "").removeprefix("Bearer ") or request.cookies.get(COOKIE, "")
+def _visitor(backend: Served, request: Request, bearer: _Bearer) -> Visitor:
+    token = bearer.credentials if bearer else request.cookies.get(COOKIE, "")
     return Visitor(grant_for(backend, token), hmac.new(token.encode(), b"form", "sha256").hexdigest())
 
 

@@ -4,9 +4,11 @@ import json
 from contextlib import suppress
 from datetime import date, datetime
 from typing import Annotated, Any, Literal
+from urllib.parse import unquote
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from pydantic import BaseModel
+from sqlalchemy import select
 
 from wardrota_contracts import (
     CONTENT_TYPE,
@@ -22,8 +24,10 @@ from wardrota_contracts import (
 from wardrota_domain import Calendar, Mode, PeriodRecord, lines_of, lists_of, planning_for, proposal_id
 
 from .._audit import trail
+from .._intake.binary_mode import structured
 from .._intake.intake import Status
 from .._runtime.clock import live_clock
+from .._store import chain
 from .._store.tables import audit
 from .._store.wards import WardStore, configured_wards, find_proposal
 from .access import Caller, Served, body_of, require_manager, ward_settings
@@ -93,7 +97,9 @@ class SwapState(BaseModel):
 
 async def _message(request: Request, grant: Caller) -> bytes:
     require_manager(grant)
-    return await body_of(request, MAX_BYTES, "message: is larger than the limit of 1 MiB")
+    body = await body_of(request, MAX_BYTES, "message: is larger than the limit of 1 MiB")
+    headers = {name: unquote(value) for name, value in request.headers.items()}
+    return structured(body, request.headers.get("content-type"), headers)
 
 
 @router.post(
@@ -112,9 +118,12 @@ def send_event(
 ) -> Answer:
     """Take one staffing event, as from the exchange. It is stored before the answer is sent."""
     try:
-        ward: str | None = parse_staffing_event(body).data.ward
+        event = parse_staffing_event(body)
+        ward, source = event.data.ward, event.source
     except InvalidEvent as error:
-        ward = error.ward
+        ward, source = error.ward or "", error.event.source if error.event else ""
+    if source and grant.source not in (None, source):
+        raise HTTPException(403, "source: this token is bound to another.")
     if ward and not grant.covers(ward):
         raise HTTPException(403, "This token is not for that ward.")
     receipt = backend.intake.take(body, request.headers.get("traceparent"))
@@ -125,14 +134,22 @@ def send_event(
 
 @router.get("/events")
 def published_events(
-    backend: Served, grant: Caller, after: Annotated[int | None, Query(ge=0, lt=2**63)] = None
+    backend: Served,
+    grant: Caller,
+    after: Annotated[int | None, Query(ge=0, lt=2**63)] = None,
+    after_id: Annotated[str | None, Query(pattern=r"^[\w-]+$")] = None,
 ) -> Page:
-    """Published events after a place in the audit trail, a page at a time. Without `after`: only the present place."""
+    """Published events, a page at a time, after a place or an event's id. Else, the present place."""
+    theirs = [trail.IS_PUBLISHED, *([] if grant.wards is None else [audit.c.ward.in_(grant.wards)])]
     with backend.database.reading() as connection:
-        last = trail.head(connection)[0]
+        last = chain.head(connection)[0]
+        if (
+            after_id
+            and (after := connection.scalar(select(audit.c.seq).where(audit.c.event_id == after_id, *theirs))) is None
+        ):
+            raise HTTPException(404, "after_id: there is no such event; after a restore, start again from after=0.")
     page = Page(events=[], next=last)
     if after is not None:
-        theirs = [] if grant.wards is None else [audit.c.ward.in_(grant.wards)]
         for record in trail.read(backend.database, audit.c.seq <= last, *theirs, after=after):
             with suppress(ValueError):
                 page.events.append(json.loads(record.body))

@@ -16,6 +16,7 @@ from .._store.database import is_outage
 from .._telemetry.logs import log
 from . import api, board, downloads, entrance, imports, nurse_page, operations, setup
 from .access import Backend, Visiting
+from .description import as_it_answers
 from .pages import page
 
 _HEADERS = {
@@ -58,7 +59,7 @@ def create_app(backend: Backend, with_board: bool = True) -> FastAPI:
         described["components"]["schemas"] |= (
             staffing_components() | imports.import_components()
         )  # read by their routes
-        return described
+        return as_it_answers(described)
 
     @app.get("/static/{name}", include_in_schema=False)
     def static(name: str) -> Response:

@@ -9,6 +9,7 @@ from .._runtime.errors import UserError
 from .._sheets import exporting
 from .._sheets.calendar import feed
 from .._sheets.preview import Kind
+from .._store.messages import times_configured
 from .._store.wards import WardStore
 from .access import Served, Visiting, her_grant, ward_settings
 from .actions import RECENT
@@ -45,5 +46,7 @@ def calendar_feed(backend: Served, token: str) -> Response:
     """One nurse's shifts. Calendars send no headers, so her token, which opens nothing else, is in the address."""
     with backend.database.reading() as connection:
         store, setup, nurse = her_grant(connection, token, "calendar")
-        content = feed(setup, nurse, store.records(live_clock().date() - RECENT))
+        content = feed(
+            setup, nurse, store.records(live_clock().date() - RECENT), times_configured(connection, store.ward)
+        )
     return Response(content, media_type="text/calendar")

@@ -59,7 +59,7 @@ def import_sheet(
         asked = Import.model_validate_json(body)
     except ValidationError as error:
         raise HTTPException(422, explain(error)) from None
-    return take_import(backend.database, backend.intake, ward, asked, "import")
+    return take_import(backend.database, backend.intake, ward, asked, grant.source or "import")
 
 
 def import_components() -> dict[str, Any]:

@@ -93,7 +93,7 @@ def month_view(
         "rows": list(_rows(views, names)),
         "cover": cover_rows(periods, {view.period.start: view.grid.cover for view in views if view.grid}),
         "options_shown": {
-            str(one.period.start): (one.proposal.proposal, one.shown) for one in views if one.shown and one.proposal
+            str(one.period.start): (one.reference, one.shown) for one in views if one.shown and one.proposal
         },
         "shift_types": list(first.shifts.values()),
         "tones": {code: shift.time_of_day for code, shift in first.known_shifts.items()},

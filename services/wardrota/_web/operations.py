@@ -8,7 +8,7 @@ from sqlalchemy import Connection, select
 
 from .._runtime.clock import live_clock
 from .._store import outbox
-from .._store.agenda import set_aside_weeks
+from .._store.agenda import oldest_cause_age, set_aside_weeks
 from .._store.tables import weeks
 from .._store.wards import configured_wards
 from .._telemetry import metrics
@@ -23,9 +23,9 @@ async def healthz() -> dict[str, str]:
     return {"status": "alive"}
 
 
-@router.get("/readyz", responses={503: {"description": "Not ready"}})
-def readyz(backend: Served, response: Response) -> dict[str, bool]:
-    """The database answers, the search is loaded, and every consumer is on its queue."""
+@router.get("/readyz", responses={503: {"model": dict[str, bool], "description": "Not ready"}})
+async def readyz(backend: Served, response: Response) -> dict[str, bool]:
+    """The database takes writes, the search is loaded, every consumer is on its queue, and the broker confirms."""
     checks = backend.readiness()
     response.status_code = 200 if all(checks.values()) else 503
     return {"ready": all(checks.values()), **checks}
@@ -33,6 +33,7 @@ def readyz(backend: Served, response: Response) -> dict[str, bool]:
 
 def _measure_store(connection: Connection) -> None:
     metrics.OUTBOX_AGE.set(outbox.age(connection))
+    metrics.CAUSE_AGE.set(oldest_cause_age(connection))
     metrics.SET_ASIDE.set(len(set_aside_weeks(connection)))
     first_week = {ward.ward: ward.calendar.current(live_clock()).start for ward in configured_wards(connection)}
     uncovered = dict.fromkeys(first_week, 0)

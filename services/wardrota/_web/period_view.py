@@ -82,6 +82,10 @@ class PeriodView:
         found = find_proposal(self._store.connection, proposal_id(self._store.ward, self.period.start, revision))
         return found.data if found else None
 
+    @property
+    def reference(self) -> str | None:
+        return self.proposal.reference or self.proposal.proposal if self.proposal else None
+
     def _exchanged(self, swap: AnyProposed) -> list[str]:
         """Less what absence has taken meanwhile."""
         fact, option = self._store.fact(AskedFact, str(swap.swap)), swap.options[0]

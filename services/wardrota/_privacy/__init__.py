@@ -1,0 +1,1 @@
+"""Erasing a nurse, letting old data expire, and exporting what is held about her."""

@@ -1,0 +1,102 @@
+"""Removes a nurse's name, terms, absences and wishes. Her id stays in past rosters, with the shifts that it had."""
+
+import json
+import zlib
+from datetime import datetime
+from typing import NamedTuple
+
+from sqlalchemy import delete, func, select
+
+from .._runtime.errors import UserError
+from .._store import chain
+from .._store.agenda import Agenda, Cause, earliest_open_week, lock_ward
+from .._store.database import Database
+from .._store.tables import audit, events, facts, notices, rejections, tokens, wards
+from .._store.wards import WardStore
+from .amending import Amender, Json, amend, changed, rows_of
+from .traces import Traces
+
+
+class Erasure(NamedTuple):
+    facts: int
+    events: int
+    rejected: int
+
+
+def _from_event(her: Traces, data: Json) -> None:
+    for option in data.get("options", ()):
+        for by_nurse in (option.get("explanations", {}), option.get("hours", {})):
+            by_nurse.pop(her.nurse, None)
+        option["notes"] = [note for note in option["notes"] if not her.is_named_in(note)]
+    if her.nurse in data.get("nurses", ()):
+        data["reason"], data["rules"] = "erased", []
+    data.update({name: her.without_names(data[name]) for name in ("by", "reason") if data.get(name)})
+
+
+def _from_period(her: Traces, record: Json) -> None:
+    """What is remembered of her there tells leave from sickness."""
+    if accepted := record["accepted"]:
+        accepted["standings"].pop(her.nurse, None)
+        (accepted.get("carried") or {}).get("by_nurse", {}).pop(her.nurse, None)
+
+
+def _from_snapshot(her: Traces, packed: bytes) -> bytes:
+    def change(content: Json) -> None:
+        before = json.dumps(content)
+        content["facts"] = [fact for fact in content["facts"] if not her.is_her_fact(fact[2])]
+        for record in content["records"]:
+            _from_period(her, record)
+        if json.dumps(content) != before:
+            content["erased"] = [*content.get("erased", ()), her.nurse]
+
+    text = changed(zlib.decompress(packed), change)
+    return zlib.compress(text.encode(), 3) if text else packed
+
+
+def _from_notices(store: Amender, her: Traces) -> None:
+    store.connection.execute(delete(notices).filter_by(ward=store.ward, audience=f"nurse:{her.nurse}"))
+    for row in rows_of(store.connection, notices, notices.c.ward == store.ward):
+        store.set(notices, row, text=her.without_names(row["text"]))
+
+
+def _remember(store: Amender, agenda: Agenda, her: Traces, now: datetime) -> None:
+    """Up to the ward's latest event too, in case a sender's clock is ahead."""
+    latest = store.connection.scalar(select(func.max(events.c.time)).where(events.c.ward == store.ward))
+    absences = (row["key"] for row in her.facts if row["kind"] == "absence")
+    erased = agenda.erased.add(her.nurse, absences, max(now, datetime.fromisoformat(latest)) if latest else now)
+    store.connection.execute(wards.update().filter_by(ward=store.ward).values(erased=erased))
+    if setup := WardStore(store.connection, store.ward).settings():
+        agenda.mark((start, Cause("wardrota", "erasure")) for start in agenda.starts_from(setup.calendar.current(now)))
+
+
+def erase_within(store: Amender, agenda: Agenda, nurse: str, now: datetime) -> Erasure:
+    her, connection = Traces(store, nurse), store.connection
+    rejected = list(her.rejections())
+    found = Erasure(len(her.facts), len(her.events), len(rejected))
+    if not any(found):
+        return found
+    store.outgoing(lambda data: _from_event(her, data), audit.c.name.not_in([chain.ERASURE, chain.EXPIRY]))
+    store.snapshots(lambda packed: _from_snapshot(her, packed))
+    store.periods(lambda record: _from_period(her, record))
+    _from_notices(store, her)
+    accepted_by_her = [(row, data) for row, data in store.incoming() if data.get("by") in her.names]
+    for row, _ in (*her.events, *accepted_by_her):
+        store.blank(row)
+    for row in her.facts:
+        connection.execute(delete(facts).filter_by(ward=store.ward, kind=row["kind"], key=row["key"]))
+    for row in rejected:
+        store.set(rejections, row, body=b"", size=0, reason="erased")
+    connection.execute(delete(tokens).filter_by(nurse=nurse, wards=json.dumps([store.ward])))
+    _remember(store, agenda, her, now)
+    store.note(chain.ERASURE, f"what was held about nurse {nurse} was erased", nurse=nurse)
+    return found
+
+
+def erase(database: Database, ward: str, nurse: str, now: datetime) -> Erasure:
+    with database.writing() as connection:
+        agenda = lock_ward(connection, ward, earliest_open_week(now))
+        with amend(connection, ward) as store:
+            found = erase_within(store, agenda, nurse, now)
+        if not any(found) and nurse not in agenda.erased.nurses:
+            raise UserError(f"nothing is held about a nurse {nurse} of ward {ward}")
+    return found

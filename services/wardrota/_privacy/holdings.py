@@ -1,0 +1,79 @@
+"""All that is held about one nurse, and nothing about her colleagues."""
+
+import json
+from collections.abc import Iterator
+
+from .._runtime.errors import UserError
+from .._store import chain
+from .._store.database import Database
+from .._store.tables import audit, notices, tokens, weeks
+from .._store.tokens import grants
+from .amending import Amender, Json, rows_of
+from .traces import Traces
+
+_BY_NURSE = "shifts", "explanations", "hours"
+_LISTED = "changes", "breaches", "short_rests", "cells"
+
+
+def _her_part(data: Json, her: Traces) -> Json:
+    """Of an event, or of an option in one."""
+    part = {
+        name: data[name][her.nurse]
+        for name in _BY_NURSE
+        if isinstance(data.get(name), dict) and her.nurse in data[name]
+    }
+    part |= {name: [one for one in data.get(name, ()) if one.get("nurse") == her.nurse] for name in _LISTED}
+    part["notes"] = [note for note in data.get("notes", ()) if her.is_named_in(note)]
+    gaps = (gap for gap in (data, *data.get("bank", ())) if {"nurse": her.nurse} in gap.get("candidates", ()))
+    part["candidate_for"] = [{"date": gap["date"], "shift": gap["shift"]} for gap in gaps]
+    part["options"] = [
+        {"option": one["option"], **hers} for one in data.get("options", ()) if (hers := _her_part(one, her))
+    ]
+    if isinstance(data.get("nurses"), dict):
+        part["names"] = [text for text, nurse in data["nurses"].items() if nurse == her.nurse]
+    return {name: value for name, value in part.items() if value}
+
+
+def _about_her(event: Json, her: Traces) -> Json | None:
+    data = event["data"]
+    is_hers = her.nurse in (data.get(name) for name in ("nurse", "colleague", "asker", "taken_by"))
+    if not is_hers and not (part := _her_part(data, her)):
+        return None
+    about = {name: data[name] for name in ("week", "first_day", "proposal") if name in data}
+    told = {name: value for name, value in data.items() if name != "others"} if is_hers else about | part
+    return {name: event.get(name) for name in ("type", "time", "source", "id")} | {"data": told}
+
+
+def _periods(store: Amender, nurse: str) -> Iterator[Json]:
+    for row in rows_of(store.connection, weeks, weeks.c.ward == store.ward, weeks.c.is_accepted):
+        if nurse in (accepted := json.loads(row["record"])["accepted"])["shifts"]:
+            hers = {"shifts": accepted["shifts"][nurse], "standing": accepted["standings"].get(nurse)}
+            yield {
+                "first_day": str(row["week"]),
+                **hers,
+                "carried": (accepted.get("carried") or {}).get("by_nurse", {}).get(nurse),
+            }
+
+
+def holdings(database: Database, ward: str, nurse: str) -> Json:
+    with database.reading() as connection:
+        store = Amender(connection, ward)
+        her = Traces(store, nurse)
+        own = {(row["source"], row["id"]) for row, data in her.events if "nurses" not in data}
+        incoming = ((json.loads(row["body"]), (row["source"], row["id"]) in own) for row, _ in store.incoming())
+        published = rows_of(connection, audit, audit.c.ward == ward, audit.c.name != chain.EXPIRY)
+        waiting = rows_of(connection, notices, notices.c.ward == ward, notices.c.audience == f"nurse:{nurse}")
+        held = {
+            "facts": [{"kind": row["kind"], "statements": json.loads(row["statements"])} for row in her.facts],
+            "events_received": [
+                one for event, is_own in incoming if (one := event if is_own else _about_her(event, her))
+            ],
+            "events_published": [one for row in published if (one := _about_her(json.loads(row["body"]), her))],
+            "accepted_periods": list(_periods(store, nurse)),
+            "rejected_messages": [{"number": row["number"], "reason": row["reason"]} for row in her.rejections()],
+            "notices_waiting": [row["text"] for row in waiting],
+            "links": [grant.name for grant in grants(connection, tokens.c.nurse == nurse) if grant.covers(ward)],
+        }
+    if not any(held.values()):
+        raise UserError(f"nothing is held about a nurse {nurse} of ward {ward}")
+    return {"ward": ward, "nurse": nurse, **held}

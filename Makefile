@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: demo test lint servers kernels bench contracts
+.PHONY: demo test lowest lint servers kernels bench contracts
 
 demo: .venv/run.ok
 	@rm -f demo.db demo.db-wal demo.db-shm
@@ -11,6 +11,15 @@ demo: .venv/run.ok
 test: .venv/dev.ok
 	@$(MAKE) --no-print-directory --jobs 3 lint servers kernels
 	$(BIN)/pytest --numprocesses 2 --dist loadscope $(ARGS)
+
+# The same tests, with each direct dependency at its lower bound.
+lowest: export NUMBA_CACHE_DIR := $(CURDIR)/.venv/lowest/kernels
+lowest: servers
+	$(PYTHON) -m venv .venv/lowest
+	sed -n 's/^    "\([a-z0-9-]*\)[^>]*>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > .venv/lowest/bounds.txt
+	.venv/lowest/bin/python -m pip install --quiet --constraint .venv/lowest/bounds.txt --editable '.[dev]'
+	@$(MAKE) --no-print-directory kernels BIN=.venv/lowest/bin
+	.venv/lowest/bin/pytest --numprocesses 2 --dist loadscope $(ARGS)
 
 servers: .venv/dev.ok
 	$(BIN)/python -m tests.support.prepare

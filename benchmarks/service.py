@@ -1,8 +1,9 @@
 """The service's speed on private RabbitMQ and PostgreSQL servers.
 
-python -m benchmarks.service latency | load | history | audit
+python -m benchmarks.service latency | load | turns | history | audit
 """
 
+import asyncio
 import json
 import random
 import statistics
@@ -14,6 +15,7 @@ from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+import aio_pika
 import pika
 import psutil
 from rich.progress import track
@@ -75,11 +77,11 @@ def _answer_to(subscriber, cause):
 
 
 def latency(rabbit, postgres, calls=200):
-    """Only calls that end in three options count, which are the slowest."""
+    """But for the first line, only calls that end in three options count, which are the slowest."""
     rng, week, times = (
         random.Random(1),
         coming_sunday(),
-        {"sick call to proposal": [], "bare round trip": [], "HiGHS, one option": []},
+        {"any sick call": [], "sick call to proposal": [], "bare round trip": [], "HiGHS, one option": []},
     )
     with hospital(rabbit, postgres, "intake,planner,audit,notifier,web") as (_, database):
         producer, subscriber, sent = Producer(rabbit.url), Subscriber(rabbit.url), 0
@@ -103,6 +105,7 @@ def latency(rabbit, postgres, calls=200):
                     started = time.perf_counter()
                     producer.send(call)
                     proposal = _answer_to(subscriber, call)
+                    times["any sick call"].append(subscriber.arrived_at[proposal["id"]] - started)
                     if len(proposal["data"]["options"]) == 3:
                         times["sick call to proposal"].append(subscriber.arrived_at[proposal["id"]] - started)
                         times["HiGHS, one option"].append(
@@ -114,6 +117,28 @@ def latency(rabbit, postgres, calls=200):
         subscriber.close()
     for name, seconds in times.items():
         print(f"{name}: {_spread(seconds)} ({len(seconds)} calls)")
+
+
+async def _take_and_drop(url, events):
+    async with await aio_pika.connect(url) as connection:
+        channel, taken, has_all = await connection.channel(), [], asyncio.Event()
+        await channel.set_qos(prefetch_count=128)
+        queue = await channel.declare_queue("bare", durable=True, arguments={"x-queue-type": "quorum"})
+        await queue.bind(await channel.declare_exchange("wardrota.staffing", "topic", durable=True), "#")
+
+        async def drop(message):
+            await message.ack()
+            taken.append(None)
+            if len(taken) == len(events):
+                has_all.set()
+
+        await queue.consume(drop)
+        producer, started = Producer(url, confirms=False), time.perf_counter()
+        await asyncio.gather(asyncio.to_thread(producer.send, *events), has_all.wait())
+        seconds = time.perf_counter() - started
+        producer.close()
+        await channel.queue_delete("bare")
+    return len(events) / seconds
 
 
 def _burst(rabbit, database, services, events):
@@ -136,19 +161,70 @@ def _burst(rabbit, database, services, events):
 
 
 def load(rabbit, postgres, wards=200, events=20_000):
-    week, names = coming_sunday(), [f"w{number}" for number in range(wards)]
-    for roles in (["intake,planner,audit,notifier,web"], ["intake,planner,audit,notifier,web", "planner"]):
-        print(f"{len(roles)} planner(s)")
-        rng = random.Random(1)
+    """In the first burst most events come before their ward or nurse, and are answered with `event.waiting`."""
+    rng, week, names = random.Random(1), coming_sunday(), [f"w{number}" for number in range(wards)]
+
+    def shuffled_with_changes(first):
+        changes = [
+            random_change(rng, datetime.now(UTC), week, 24, rng.choice(names)) for _ in range(events - len(first))
+        ]
+        return rng.sample(first + changes, events)
+
+    setting_up = [one for name in names for one in random_ward(rng, datetime.now(UTC), week, ward=name)]
+    bursts = shuffled_with_changes(setting_up), shuffled_with_changes([])
+    rabbit.clear()
+    bare = asyncio.run(_take_and_drop(rabbit.url, bursts[1]))
+    print(f"the bare broker, to a consumer that only acknowledges: {bare:.0f} a second")
+    for roles in (["intake,planner,audit,notifier,web"], ["intake,planner,audit,notifier,web", "intake"]):
+        print(f"{len(roles)} intake(s)")
         with hospital(rabbit, postgres, *roles) as (services, database):
-            burst = [one for name in names for one in random_ward(rng, datetime.now(UTC), week, ward=name)]
-            for _ in range(2):
-                burst += [
-                    random_change(rng, datetime.now(UTC), week, 24, rng.choice(names))
-                    for _ in range(events - len(burst))
-                ]
-                _burst(rabbit, database, services, rng.sample(burst, len(burst)))
-                burst = []
+            for burst in bursts:
+                _burst(rabbit, database, services, burst)
+
+
+def turns(rabbit, postgres, calls=15):
+    """Sick calls on an idle service, behind another ward's 200 requested weeks, and with 52 weeks accepted ahead."""
+    rng, week, now = random.Random(1), coming_sunday(), datetime.now(UTC)
+    with hospital(rabbit, postgres, "intake,planner,audit,notifier,web") as (_, database):
+        producer, subscriber = Producer(rabbit.url), Subscriber(rabbit.url)
+
+        def accept(ward, ahead):
+            producer.send(asked := event("roster.requested", ward=ward, week=day(7 * ahead, week)))
+            proposal = _answer_to(subscriber, asked)["data"]
+            producer.send(accepted := event("proposal.accepted", ward=ward, proposal=proposal["reference"], option=1))
+            wait_for(
+                lambda: any(one["acceptance"]["id"] == accepted["id"] for one in subscriber.named("roster.published"))
+            )
+            return proposal["options"][0]["shifts"]
+
+        def sick_calls(what, between, ward="w"):
+            seconds = []
+            for nurse in [nurse for nurse, line in shifts.items() if line[3] != "-"][:calls]:
+                on, absence = day(3, week), f"{what}/{nurse}"
+                call = event("sickness.reported", ward=ward, absence=absence, nurse=nurse, first_day=on, last_day=on)
+                started = time.perf_counter()
+                producer.send(call)
+                seconds.append(subscriber.arrived_at[_answer_to(subscriber, call)["id"]] - started)
+                producer.send(event("absence.cancelled", ward=ward, absence=absence))
+                between()
+            print(f"{what}: {_spread(seconds)} ({len(seconds)} calls)", flush=True)
+
+        def rest():
+            time.sleep(0.2)
+            wait_until_idle(database, 0, 300)
+
+        producer.send(*(one for ward in ("w", "greedy") for one in random_ward(rng, now, week, spare=6, ward=ward)))
+        rest()
+        shifts = accept("w", 0)
+        sick_calls("idle", rest)
+        for ahead in range(1, 53):
+            accept("w", ahead)
+        rest()
+        sick_calls("52 weeks accepted ahead", rest)
+        producer.send(*(event("roster.requested", ward="greedy", week=day(7 * ahead, week)) for ahead in range(200)))
+        sick_calls("behind 200 requested weeks", lambda: time.sleep(0.5))
+        print(f"the other ward had {len(subscriber.named('roster.proposed', ward='greedy'))} proposals by then")
+        subscriber.close()
 
 
 def _aged_ward(url, years):
@@ -229,7 +305,7 @@ def main(*names):
         servers = [start() for start in (start_rabbit, start_postgres)]
         for server in servers:
             stack.callback(server.remove)
-        for measure in (latency, load, history, audit):
+        for measure in (latency, load, turns, history, audit):
             if measure.__name__ in names or not names:
                 print(f"== {measure.__name__}", flush=True)
                 measure(*servers)

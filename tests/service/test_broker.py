@@ -93,9 +93,9 @@ def test_it_waits_for_its_servers_and_is_ready_only_with_both(rabbit, postgres, 
         cable.is_plugged = False
         cable.cut()
         wait_for(lambda: service.status() == 503)
-        producer.send(*[event("nurse.left", ward=f"w{cable.port}", nurse="a", last_day=day(0))] * 80)
+        producer.send(*[event("nurse.left", ward=f"w{cable.port}", nurse="a", last_day=day(0))] * 140)
         if cable is cables[0]:
-            wait_for(lambda: queue_length(rabbit.url, "wardrota.intake") == 80 - 64, what="the prefetch limit")
+            wait_for(lambda: queue_length(rabbit.url, "wardrota.intake") == 140 - 128, what="the prefetch limit")
         cable.is_plugged = True
         subscriber.wait("event.waiting", ward=f"w{cable.port}")
         service.ready()
@@ -243,7 +243,7 @@ def test_metrics_and_a_trace_from_event_to_proposal(rabbit, serve, clients, tidy
     assert "sick" not in f"{metrics} {spans}"
 
 
-async def test_the_example_subscriber_and_the_commands(rabbit, serve):
+async def test_the_example_programs_and_the_commands(rabbit, serve):
     service = serve(broker_url=rabbit.url).ready()
     commands = (
         [ROOT / "examples/subscriber.py", rabbit.url],
@@ -257,7 +257,12 @@ async def test_the_example_subscriber_and_the_commands(rabbit, serve):
         async with asyncio.timeout(60):
             await subscriber.stdout.readline()
             await watcher.stderr.readline()
-            assert service.run("send", "-", stdin=service.run("example").stdout).returncode == 0
+            first, *others = service.run("example").stdout.splitlines(keepends=True)
+            producer = await asyncio.create_subprocess_exec(
+                sys.executable, ROOT / "examples/producer.py", rabbit.url, stdin=-1
+            )
+            await producer.communicate(first.encode())
+            assert producer.returncode == service.run("send", "-", stdin="".join(others)).returncode == 0
             while (proposal := json.loads(await watcher.stdout.readline())["data"])["caused_by"][-1]["id"].split("-")[
                 1
             ] != "41":

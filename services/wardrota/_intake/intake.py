@@ -34,6 +34,7 @@ from .merging import keys_for, merge, overridden
 from .sheet_ids import with_moved_sickness
 
 Status = Literal["stored", "waiting", "duplicate", "rejected"]
+_MOST_BYTES_AT_ONCE = 2**22  # storing a batch takes several times its size in memory
 _MOST_CAUSES = 1_000  # as many as a proposal names
 
 
@@ -66,6 +67,8 @@ class Intake:
 
     def take_all(self, deliveries: Sequence[tuple[bytes, str | None]]) -> list[Receipt]:
         """With the same outcome as taking them one by one, in order, but in one transaction if none conflicts."""
+        if (half := len(deliveries) // 2) and sum(len(body) for body, _ in deliveries) > _MOST_BYTES_AT_ONCE:
+            return self.take_all(deliveries[:half]) + self.take_all(deliveries[half:])
         messages, refused = [], {}
         for at, (body, traceparent) in enumerate(deliveries):
             try:

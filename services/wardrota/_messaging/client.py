@@ -48,7 +48,7 @@ async def send(url: str, bodies: Iterable[bytes]) -> None:
     async with _channel(url) as channel:
         exchange = await channel.get_exchange(STAFFING_EXCHANGE, ensure=False)
         for body in bodies:
-            await exchange.publish(_persistent(body), "send", timeout=30)
+            await exchange.publish(_persistent(body), "send", mandatory=True, timeout=30)
 
 
 async def watch(url: str, key: str, on_ready: Callable[[], None], on_event: Callable[[bytes], None]) -> None:

@@ -11,7 +11,8 @@ from typing import Any
 from pamqp import decode, frame, header
 
 Decoder = Callable[[bytes], tuple[int, Any]]
-_NOT_NEEDED = "delivery_mode", "expiration", "timestamp"
+# For a missing id FastStream would draw a random one, which costs it the interpreter's lock with every message.
+_NOT_NEEDED = {"delivery_mode": None, "expiration": None, "timestamp": None, "correlation_id": "-"}
 
 
 def _short_string(data: bytes) -> tuple[int, str]:
@@ -51,8 +52,10 @@ def tolerate_any_properties() -> None:
 
     def without_unneeded(data: bytes) -> Any:
         decoded = unmarshal(data)
-        for name in _NOT_NEEDED if isinstance(decoded[2], header.ContentHeader) else ():
-            setattr(decoded[2].properties, name, None)  # type: ignore[union-attr]
+        if isinstance(content := decoded[2], header.ContentHeader):
+            content.properties.message_id = content.properties.message_id or "-"
+            for name, value in _NOT_NEEDED.items():
+                setattr(content.properties, name, value)
         return decoded
 
     frame.unmarshal = without_unneeded  # type: ignore[assignment]

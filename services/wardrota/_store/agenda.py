@@ -9,15 +9,15 @@ import time
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime
-from functools import cache
 from typing import Literal, NamedTuple
 
-from sqlalchemy import Connection, Executable, bindparam, delete, func, or_, select, update
+from sqlalchemy import Connection, bindparam, delete, func, or_, select, update
 
 from wardrota_domain import DAY, LONGEST_PERIOD, NEIGHBOUR_WEEKS, WEEK, Mode, Period, Setup, looks_back_to
 
 from .._telemetry.traces import current_traceparent
-from .database import defer, upsert
+from .bulk import BulkInsert, Rows
+from .database import defer
 from .erased import Erased
 from .outbox import call_planner
 from .tables import causes, wards, weeks
@@ -25,7 +25,13 @@ from .tables import causes, wards, weeks
 MOST_FAILURES = 3
 Ask = Literal["nothing", "answer", "roster", "from_scratch"]
 
-_ADD_WEEK, _ADD_CAUSE = weeks.insert(), causes.insert().inline()
+_ADD_WEEK, _ADD_CAUSE = BulkInsert(weeks), BulkInsert(causes)
+_LOCK = BulkInsert(
+    wards,
+    lambda insert: insert.on_conflict_do_update(
+        index_elements=["ward"], set_={"version": wards.c.version + 1}
+    ).returning(wards),
+)
 _SET_QUEUED = update(wards).where(wards.c.ward == bindparam("name")).values(queued_at=bindparam("at"))
 _DUE = select(causes.c.ward, causes.c.week).join(
     weeks, (weeks.c.ward == causes.c.ward) & (weeks.c.week == causes.c.week) & (weeks.c.failures < MOST_FAILURES)
@@ -48,12 +54,8 @@ def mode_of(causes: Iterable[Cause]) -> Mode:
     return Mode(requested=bool(asks & {"roster", "from_scratch"}), from_scratch="from_scratch" in asks)
 
 
-@cache
-def _lock(dialect: str) -> Executable:
-    raising = upsert(dialect, wards).on_conflict_do_update(
-        index_elements=["ward"], set_={"version": wards.c.version + 1}
-    )
-    return raising.returning(wards)
+def _set_queued(connection: Connection, rows: Rows) -> None:
+    connection.execute(_SET_QUEUED, rows)
 
 
 def earliest_open_week(now: datetime) -> date:
@@ -99,7 +101,7 @@ def set_aside_weeks(connection: Connection) -> list[tuple[str, date]]:
 def lock_wards(connection: Connection, names: Iterable[str], first_week: date) -> "dict[str, Agenda]":
     """In sorted order, so that two batches cannot wait for each other. Weeks before `first_week` are left unread."""
     rows = [{"ward": name, "version": 1} for name in sorted(set(names))]
-    locked = connection.execute(_lock(connection.dialect.name), rows).all()
+    locked = _LOCK(connection, rows).all()
     agendas = {
         row.ward: Agenda(connection, row.ward, row.version, row.queued_at is not None, row.erased) for row in locked
     }
@@ -175,7 +177,7 @@ class Agenda:
 
     def _queue(self, is_queued: bool) -> None:
         self._is_queued = is_queued
-        defer(self._connection, _SET_QUEUED, [{"name": self._ward, "at": time.time() if is_queued else None}])
+        defer(self._connection, _set_queued, [{"name": self._ward, "at": time.time() if is_queued else None}])
         if is_queued:
             call_planner(self._connection, self._ward)
 

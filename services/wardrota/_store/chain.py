@@ -16,6 +16,7 @@ from sqlalchemy import Connection, select
 
 from wardrota_contracts import Event, InvalidEvent, RosterData, parse_roster_event
 
+from .bulk import BulkInsert
 from .database import at_commit, take_turn
 from .tables import audit
 
@@ -24,7 +25,7 @@ EVENT_SEALS, FACT_SEALS, AMENDMENTS = SEALS = "sealed.events", "sealed.facts", "
 ERASURE, EXPIRY = "erasure", "expiry"
 _SEALED_COLUMNS = "ward", "source", "id", "type", "time", "received_at", "digest", "salt"
 _HEAD = select(audit.c.seq, audit.c.hash).order_by(audit.c.seq.desc()).limit(1)
-_APPEND = audit.insert()
+_APPEND = BulkInsert(audit)
 
 
 class Record(NamedTuple):
@@ -115,7 +116,7 @@ def append_now(connection: Connection, contents: list[Record]) -> None:
         linked = content._replace(seq=seq + 1, recorded=now, previous=previous)
         seq, previous = linked.seq, linked.due_hash()
         rows.append(linked._asdict() | {"hash": previous})
-    connection.execute(_APPEND, rows)
+    _APPEND(connection, rows)
 
 
 def append(connection: Connection, contents: Iterable[Record]) -> None:

@@ -4,12 +4,11 @@ import threading
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from sqlalchemy import (
     BigInteger,
     Connection,
-    Executable,
     Table,
     bindparam,
     event,
@@ -104,9 +103,9 @@ class Database:
         self.engine.dispose()
 
 
-def defer(connection: Connection, statement: Executable, rows: Iterable[dict[str, Any]]) -> None:
+def defer(connection: Connection, write: Callable[[Connection, list[Item]], object], rows: Iterable[Item]) -> None:
     """Hold rows back until the next other statement or the commit, so that a batch of events writes them in one go."""
-    connection.info.setdefault(_DEFERRED, {}).setdefault(statement, []).extend(rows)
+    connection.info.setdefault(_DEFERRED, {}).setdefault(write, []).extend(rows)
 
 
 def at_commit(connection: Connection, step: Callable[[Connection, list[Item]], None], items: Iterable[Item]) -> None:
@@ -115,9 +114,9 @@ def at_commit(connection: Connection, step: Callable[[Connection, list[Item]], N
 
 
 def _flush(connection: Connection, *_: object) -> None:
-    for statement, rows in connection.info.pop(_DEFERRED, {}).items():
+    for write, rows in connection.info.pop(_DEFERRED, {}).items():
         if rows:
-            connection.execute(statement, rows)
+            write(connection, rows)
 
 
 def note_news(connection: Connection) -> None:

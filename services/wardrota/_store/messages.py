@@ -6,27 +6,23 @@ import secrets
 import time
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
-from functools import cache
 from itertools import compress
 from operator import itemgetter
 from typing import Any
 
-from sqlalchemy import Connection, Executable, select
+from sqlalchemy import Connection, select
 
 from wardrota_contracts import MAX_BYTES, Event, InvalidEvent, StaffingData
 
 from . import chain
+from .bulk import BulkInsert
 from .database import Database, upsert
 from .tables import events, rejections
 
 ERASED = "erased"
 """The type and the digest of an event of which only its name is left."""
 _KEY = "ward", "source", "id"
-
-
-@cache
-def _log_events(dialect: str) -> Executable:
-    return upsert(dialect, events).on_conflict_do_nothing().returning(*(events.c[name] for name in _KEY))
+_LOG = BulkInsert(events, lambda insert: insert.on_conflict_do_nothing().returning(*(events.c[name] for name in _KEY)))
 
 
 def blanked(row: Mapping[Any, Any]) -> dict[str, Any]:
@@ -47,7 +43,7 @@ def row_of(event: Event[StaffingData], body: bytes) -> dict[str, Any]:
 def log_once(connection: Connection, rows: Sequence[dict[str, Any]]) -> list[bool]:
     """For each, whether it is new. Raise `InvalidEvent` if one repeats an id of its ward with other content."""
     keys, are_new = list(map(itemgetter(*_KEY), rows)), []
-    unseen = set(map(tuple, connection.execute(_log_events(connection.dialect.name), rows)))
+    unseen = set(map(tuple, _LOG(connection, rows)))
     for key in keys:
         are_new.append(key in unseen)
         unseen.discard(key)

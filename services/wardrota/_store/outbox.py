@@ -14,13 +14,14 @@ from .._telemetry import metrics
 from .._telemetry.logs import log
 from .._telemetry.traces import current_traceparent
 from . import chain
+from .bulk import BulkInsert
 from .database import Database, at_commit, note_news, take_turn
 from .tables import outbox
 
 WORK_EXCHANGE = "wardrota.work"
 BATCH = 200
 RETRY_SECONDS = 30, 600
-_POST = outbox.insert().inline()
+_POST = BulkInsert(outbox)
 
 
 class Letter(NamedTuple):
@@ -45,7 +46,7 @@ Deliver = Callable[[list[Letter]], Mapping[str, Held]]
 
 def _post_now(connection: Connection, letters: list[Letter]) -> None:
     """After the trail's lock, so that the outbox and the trail have one order."""
-    connection.execute(_POST, [letter._asdict() | {"stored_at": time.time()} for letter in letters])
+    _POST(connection, [letter._asdict() | {"stored_at": time.time()} for letter in letters])
 
 
 def _post(connection: Connection, letters: list[Letter]) -> None:

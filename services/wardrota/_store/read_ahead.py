@@ -1,26 +1,53 @@
 """Reads in a few statements what a batch of events will ask for, since each round trip costs more than a merge."""
 
 import json
+from collections.abc import Callable
 from datetime import date
+from functools import cache, lru_cache
+from typing import Any
 
-from sqlalchemy import Connection, func, select, tuple_
+from sqlalchemy import Connection, Executable, Select, func, literal_column, select, true
 
 from wardrota_domain import Fact, from_stored
 
+from .bulk import as_given, given_rows
 from .tables import facts
 from .wards import WardStore
 
 Key = tuple[str, str]
-MOST_KEYS = 1_000
+
+_GIVEN = given_rows(facts)
+_CONTENT = select(facts.c.ward, facts.c.kind, facts.c.key, facts.c.statements).where(facts.c.ward == _GIVEN.c.ward)
+
+
+def _for_each_given(query: Select[*tuple[Any, ...]]) -> Executable:
+    """OFFSET keeps the server from turning the look-ups into a scan of the whole table."""
+    found = query.correlate(_GIVEN).offset(literal_column("0")).lateral()
+    return select(found).select_from(_GIVEN).join(found, true())
+
+
+_BY_KEY = _for_each_given(_CONTENT.where(facts.c.kind == _GIVEN.c.kind, facts.c.key == _GIVEN.c.key))
+_BY_NURSE = _for_each_given(_CONTENT.where(facts.c.nurse == _GIVEN.c.nurse, facts.c.last_day >= _GIVEN.c.last_day))
+_STAFF = _for_each_given(
+    _CONTENT.with_only_columns(_GIVEN.c.ward, func.string_agg(facts.c.key, " ")).where(facts.c.kind == "nurse")
+)
+
+
+def _fact(ward: str, kind: str, key: str, statements: str) -> Fact:
+    return from_stored(ward, kind, key, json.loads(statements))
+
+
+_lasting_fact = lru_cache(8_192)(_fact)  # nearly every event reads its ward and nurse, which seldom change
 
 
 class _ReadAhead(WardStore):
-    def __init__(self, connection: Connection, ward: str, keys: set[Key]) -> None:
+    def __init__(
+        self, connection: Connection, ward: str, keys: set[Key], staff: Callable[[], dict[str, list[str]]]
+    ) -> None:
         super().__init__(connection, ward)
         self.held: dict[Key, Fact] = {}
         self.whole_nurses: set[str] = set()
-        self.most_staff = sum(kind == "nurse" for kind, _ in keys)
-        self._keys = keys
+        self._keys, self._staff = keys, staff
 
     def find(self, wanted: set[Key]) -> dict[Key, Fact]:
         return (
@@ -32,8 +59,11 @@ class _ReadAhead(WardStore):
             return super().facts_from(first, nurse)
         return [fact for fact in self.held.values() if fact.nurse == nurse and fact.span[1] >= first]
 
+    def staff_ids(self) -> list[str]:
+        return sorted({*self._staff()[self.ward], *(key for kind, key in self.held if kind == "nurse")})
+
     def may_have_staff(self, count: int) -> bool:
-        return self.most_staff >= count
+        return len(self.staff_ids()) >= count
 
     def save_facts(self, merged: list[Fact]) -> None:
         self.held |= {(fact.kind, fact.key): fact for fact in merged}
@@ -44,23 +74,23 @@ def stores_for(
     connection: Connection, wanted: dict[str, set[Key]], nurses: set[Key], first: date
 ) -> dict[str, WardStore]:
     """A store for each locked ward. `nurses` are (ward, nurse) pairs whose facts from `first` on may be asked for."""
-    keys = [(ward, *key) for ward, theirs in wanted.items() for key in theirs]
-    if connection.dialect.name == "sqlite" or len(keys) > MOST_KEYS:  # SQLite has no round trips
+    if connection.dialect.name == "sqlite":  # it has no round trips
         return {ward: WardStore(connection, ward) for ward in wanted}
-    stores = {ward: _ReadAhead(connection, ward, theirs) for ward, theirs in wanted.items()}
-    content = select(facts.c.ward, facts.c.kind, facts.c.key, facts.c.statements)
-    rows = list(connection.execute(content.where(tuple_(facts.c.ward, facts.c.kind, facts.c.key).in_(keys))))
+
+    @cache
+    def staff() -> dict[str, list[str]]:
+        rows = connection.execute(_STAFF, as_given([{"ward": ward} for ward in wanted])).all()
+        return {ward: (ids or "").split() for ward, ids in rows}
+
+    stores = {ward: _ReadAhead(connection, ward, theirs, staff) for ward, theirs in wanted.items()}
+    keys = [{"ward": ward, "kind": kind, "key": key} for ward, theirs in wanted.items() for kind, key in theirs]
+    rows = list(connection.execute(_BY_KEY, as_given(keys)).all())
     if nurses:
-        theirs = facts.c.ward.in_({ward for ward, _ in nurses})
-        rows += connection.execute(
-            content.where(theirs, facts.c.last_day >= first, tuple_(facts.c.ward, facts.c.nurse).in_(nurses))
-        )
-        for ward, count in connection.execute(
-            select(facts.c.ward, func.count()).where(theirs, facts.c.kind == "nurse").group_by(facts.c.ward)
-        ):
-            stores[ward].most_staff += count
+        whole = [{"ward": ward, "nurse": nurse, "last_day": first} for ward, nurse in nurses]
+        rows += connection.execute(_BY_NURSE, as_given(whole)).all()
     for ward, kind, key, statements in rows:
-        stores[ward].held[kind, key] = from_stored(ward, kind, key, json.loads(statements))
+        read = _lasting_fact if kind in ("ward", "nurse") and len(statements) < 4_096 else _fact
+        stores[ward].held[kind, key] = read(ward, kind, key, statements)
     for ward, nurse in nurses:
         stores[ward].whole_nurses.add(nurse)
     return dict(stores)

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Sequence
 from datetime import date
-from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 from sqlalchemy import ColumnElement, Connection, Executable, Row, bindparam, func, select, update
@@ -24,7 +23,8 @@ from wardrota_domain import (
     window,
 )
 
-from .database import defer, upsert
+from .bulk import BulkInsert, Insert
+from .database import defer
 from .tables import facts, proposals, weeks
 
 Kept = TypeVar("Kept", bound=Fact)
@@ -40,11 +40,17 @@ class StoredProposal(NamedTuple):
     data: AnyProposed
 
 
-@cache
-def _save_facts(dialect: str) -> Executable:
-    insert = upsert(dialect, facts)
+def _replacing(insert: Insert) -> Executable:
     changing = {name: insert.excluded[name] for name in ("nurse", "first_day", "last_day", "statements")}
     return insert.on_conflict_do_update(index_elements=["ward", "kind", "key"], set_=changing)
+
+
+_SAVE_FACTS = BulkInsert(facts, _replacing)
+
+
+def _save_facts(connection: Connection, rows: list[dict[str, Any]]) -> None:
+    """One statement may change a row only once, so the last version of each is saved."""
+    _SAVE_FACTS(connection, list({(row["ward"], row["kind"], row["key"]): row for row in rows}.values()))
 
 
 def _facts(ward: str, rows: Sequence[Row[*tuple[Any, ...]]]) -> list[Fact]:
@@ -133,7 +139,7 @@ class WardStore:
             }
             for fact in merged
         ]
-        defer(self.connection, _save_facts(self.connection.dialect.name), rows)
+        defer(self.connection, _save_facts, rows)
 
     def settings(self) -> Setup | None:
         return self.setup_of(self.find({("ward", "")}).get(("ward", "")))

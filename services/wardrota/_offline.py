@@ -24,7 +24,7 @@ class Offline:
         self._is_warned = False
         self._intake, self._planner = Intake(database, self.now), Planner(database, self.now)
         if has_events(database):
-            self._planner.resumed_at = self.now
+            database.resumed_at = self.now
         recall_forgotten(database, 0)
 
     def now(self) -> datetime:

@@ -36,8 +36,8 @@ class Service:
         self.database = database = Database(settings.database_url)
         self.intake = Intake(database)
         intake, self._audit = IntakeRole(self.intake), AuditRole(database, settings.retention_days)
-        self._planning = Planner(database, effort=settings.search_effort, seconds=settings.search_seconds)
-        self._planner, self._sweeper = PlannerRole(self._planning, intake.is_in_burst), Sweeper(database)
+        planner = Planner(database, effort=settings.search_effort, seconds=settings.search_seconds)
+        self._planner, self._sweeper = PlannerRole(planner, intake.is_in_burst), Sweeper(database)
         self._notifier = NotifierRole(Notifier(database, read_addresses(settings.notify_file)))
         handlers: dict[str, tuple[topology.Queue, Handler]] = {
             "intake": (topology.INTAKE, intake.handle),
@@ -64,7 +64,7 @@ class Service:
         worker = Worker("migration")
         await worker.do(self.database.migrate)
         started = live_clock() if await worker.do(has_events, self.database) else None
-        self._planning.resumed_at = lambda: started
+        self.database.resumed_at = lambda: started
         self.readiness.watch()
 
     async def _start(self) -> None:

@@ -98,6 +98,16 @@ def test_after_a_restore_an_acceptance_applies_only_to_the_roster_that_was_seen(
     assert restored.new("roster.published")[0]["proposal"] == seen["proposal"]
 
 
+def test_after_a_restore_an_old_acceptance_does_not_accept_a_swap(tmp_path):
+    ward = small(f"sqlite:///{tmp_path}/live.db")
+    ward.settle_on(a="EEEEE--", b="--EEEEE")
+    restored = Driver(f"sqlite:///{tmp_path}/live.db", ward.now + timedelta(hours=1))
+    restored.send("swap.requested", swap="s", nurse="a", colleague="b", dates=[day(1), day(5)])
+    swap = next(one for one in restored.new("roster.proposed") if one["swap"])
+    old = event("proposal.accepted", ward.now, proposal=swap["proposal"], option=1)
+    assert "an earlier one with the same id" in restored.feed(old)[0]["data"]["reason"]
+
+
 def test_one_ward_cannot_take_anothers_event_ids(stored_ward):
     first = event("nurse.left", stored_ward.now, nurse="a", last_day=day(0))
     stored_ward.feed(first, first | {"data": first["data"] | {"ward": "other"}})

@@ -17,10 +17,14 @@ from wardrota._audit.verify import Verification
 from wardrota._intake.intake import Intake
 from wardrota._notifier.addresses import AddressBook
 from wardrota._notifier.notifier import Notifier
+from wardrota._planner import planner
+from wardrota._privacy.amending import Amender, amend
 from wardrota._privacy.erasing import erase
 from wardrota._privacy.expiring import expire
+from wardrota._privacy.traces import Traces
 from wardrota._runtime.errors import UserError
-from wardrota._store.tables import metadata
+from wardrota._store import chain
+from wardrota._store.tables import events, metadata
 
 SECRETS = "zoë", "quill", "quilly", "sickness", "influenza", '"strength": 4', '"strength":4'
 
@@ -57,6 +61,9 @@ def ward(stored_ward):
     ward.sick("a", 1, 1, absence="influenza")
     ward.pin("a", 1, "late")
     ward.accept(by="Zoë Quill")
+    ward.accept(by="Sister zoë quill")
+    ward.send("sheet.mapped", sheet="wishes", nurses={"Quill, Z": "a"})
+    ward.send("sheet.mapped", sheet="wishes", nurses={"Quill, Z": None})
     ward.send("swap.requested", swap="s", nurse="b", colleague="a", dates=[day(1)])
     ward.send("sickness.reported", absence="x", nurse="a", first_day="soon")
     ward.send("absence.cancelled", absence="influenza")
@@ -80,12 +87,14 @@ def test_an_erased_nurse_is_gone_and_stays_gone(ward, database_url, tmp_path):
     assert run("erase", "w", "a", "--yes").returncode == 0
     assert (found_in(ward.database), faults(ward, verification.head)) == ([], [])
     assert not any(b"Quill" in path.read_bytes() for path in tmp_path.glob("test.db*"))
+    assert "an erasure in ward w" in run("audit", "verify").stdout
     assert "nurse a was erased" in run("audit", "list", "--nurse", "a").stdout
     outcome = replay(ward.database, "w/2027-01-10/2")
     assert (outcome.holds, "cannot be repeated" in outcome.findings[0]) == (True, True)
 
     old = [one for one in ward.sent if "proposal" not in one["type"]]
-    ward.feed(*old, *(one | {"id": f"again {one['id']}"} for one in old))
+    with_her_id = [one for one in old if None not in one["data"].get("nurses", {}).values()]
+    ward.feed(*old, *(one | {"id": f"again {one['id']}"} for one in with_her_id))
     ward.send("sickness.reported", absence="y", nurse="a", first_day="never")
     assert found_in(ward.database) == []
     assert ("a" in ward.best()["shifts"], "b's" in everything_in(ward.database), faults(ward)) == (False, True, [])
@@ -99,6 +108,36 @@ def test_a_later_edit_of_an_erased_record_is_still_found(ward):
         connection.exec_driver_sql("UPDATE audit SET body = replace(body, 'EEEEE--', 'NNNN---')")
         connection.exec_driver_sql("UPDATE events SET time = 'then' WHERE type = 'erased'")
     assert {fault.split()[0] for fault in faults(ward)} >= {"record", "event"}
+
+
+def test_a_plan_under_way_does_not_write_her_back(ward, monkeypatch):
+    def plan_and_erase(*given):
+        monkeypatch.undo()
+        erase(ward.database, "w", "a", ward.now)
+        return planner.plan(*given)
+
+    monkeypatch.setattr(planner, "plan", plan_and_erase)
+    assert list(ward.request(SUNDAY + timedelta(weeks=1))["shifts"]) == ["b"]
+    assert (found_in(ward.database), faults(ward)) == ([], [])
+
+
+@pytest.mark.parametrize("name", ["Jan", "Anna", "Has"])
+def test_a_name_is_not_found_in_dates_words_or_a_colleagues_name(name):
+    ward = Driver()
+    ward.nurse("a", name=name)
+    ward.nurse("b", name="Anna Schmidt")
+    with ward.database.reading() as connection:
+        her, theirs = Traces(Amender(connection, "w"), "a"), "Anna Schmidt has no rest on Tue 12 Jan"
+        assert (her.is_named_in(theirs), her.without_names(f"{name}; {theirs}")) == (False, f"a; {theirs}")
+
+
+def test_an_amendment_cannot_excuse_an_edit(ward):
+    with ward.database.writing() as connection, amend(connection, "w") as store:
+        row, _ = next(store.incoming(events.c.type.contains("sickness")))
+        store.set(events, row, body=b"{}")
+        seal = chain.event_seal({**row, "body": b"{}"})
+        store.vouchers.append([chain.EVENT_SEALS, "w", row["source"], row["id"], seal])
+    assert [fault.split()[-1] for fault in faults(ward)] == ["made", "edited"]
 
 
 def test_a_store_of_the_first_release(tmp_path):

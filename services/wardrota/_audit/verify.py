@@ -7,8 +7,20 @@ from typing import Any
 
 from sqlalchemy import Table, func, select, tuple_
 
-from .._store.chain import AMENDMENTS, EVENT_SEALS, FACT_SEALS, GENESIS, Record, event_seal, fact_seal, head
+from .._store.chain import (
+    AMENDMENTS,
+    ERASURE,
+    EVENT_SEALS,
+    EXPIRY,
+    FACT_SEALS,
+    GENESIS,
+    Record,
+    event_seal,
+    fact_seal,
+    head,
+)
 from .._store.database import Database
+from .._store.messages import blanked
 from .._store.tables import audit, events, proposals
 from .trail import PAGE, read
 
@@ -28,11 +40,11 @@ class _Sealed:
         self, database: Database, table: Table, seal_of: Callable[[Mapping[Any, Any]], str], words: str
     ) -> None:
         self._database, self._table, self._seal_of, self._words = database, table, seal_of, words
-        self._waiting: dict[Key, str] = {}
+        self._waiting: dict[Key, tuple[str, bool]] = {}
         self.found = 0
 
-    def add(self, key: Key, seal: str) -> Iterator[str]:
-        self._waiting[key] = seal
+    def add(self, key: Key, seal: str, amended: str | None) -> Iterator[str]:
+        self._waiting[key] = amended or seal, amended is not None
         yield from self.faults() if len(self._waiting) >= PAGE else ()
 
     def faults(self) -> Iterator[str]:
@@ -40,13 +52,16 @@ class _Sealed:
         near = (column.in_({key[at] for key in waiting}) for at, column in enumerate(columns))  # lets it use the index
         with self._database.reading() as connection:
             rows = connection.execute(select(self._table).where(*near, tuple_(*columns).in_(waiting))).mappings()
-            seals = {tuple(row[column] for column in columns): self._seal(row) for row in rows}
+            by_key = ((tuple(row[column] for column in columns), row) for row in rows)
+            seals = {key: self._seal(row, is_amended=waiting[key][1]) for key, row in by_key}
         self.found += len(seals)
-        for key, seal in waiting.items():
+        for key, (seal, _) in waiting.items():
             if seals.get(key) != seal:
                 yield f"{self._words.format(*key)} {'edited' if key in seals else 'removed'}"
 
-    def _seal(self, row: Mapping[Any, Any]) -> str:
+    def _seal(self, row: Mapping[Any, Any], is_amended: bool) -> str:
+        if is_amended and self._table is events and dict(row) != blanked(row):
+            return ""  # an erasure leaves nothing of an event's content
         with suppress(TypeError, AttributeError):  # SQLite lets an edit change a column's type
             return self._seal_of(row)
         return ""
@@ -60,6 +75,9 @@ class Verification:
             EVENT_SEALS: _Sealed(database, events, event_seal, "event {2} from {1}, of ward {0}, was"),
             FACT_SEALS: _Sealed(database, proposals, fact_seal, "the facts of proposal {0} were"),
         }
+        self.erasures: list[Record] = []
+        """Since the kept head, which does not vouch for what they changed."""
+        self._last_name = ""
         self._amended: dict[Key, str] = {}
         """What an erasure has changed, with its new digest."""
 
@@ -90,8 +108,13 @@ class Verification:
             yield f"record {record.seq} does not follow the one before it: one was inserted, moved or rewritten"
         if record.due_hash() != self._amended.get(("record", str(record.seq)), record.hash):
             yield f"record {record.seq} does not match its hash: it was edited or moved"
+        if record.name == AMENDMENTS and self._last_name not in (ERASURE, EXPIRY, AMENDMENTS):
+            yield f"record {record.seq} vouches for changes that no erasure made"
+        if record.name in (ERASURE, EXPIRY) and record.seq > (self._kept_head or (0, ""))[0]:
+            self.erasures.append(record)
+        self._last_name = record.name
         for key, seal in _seals_in(record) if record.name in self._sealed else ():
-            yield from self._sealed[record.name].add(key, self._amended.get((record.name, *key), seal))
+            yield from self._sealed[record.name].add(key, seal, self._amended.get((record.name, *key)))
 
     def _chain_faults(self, last: int) -> Iterator[str]:
         kept_is_found = self._kept_head in (None, self.head)

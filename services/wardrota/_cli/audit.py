@@ -157,6 +157,11 @@ def verify(
         for fault in verification.faults():
             print(f"FAULT: {fault}")
             faults += 1
+    for one in verification.erasures:
+        out.print(
+            f"Record {one.seq}, an {one.name} in ward {one.ward} on {one.time[:10]}, changed earlier records.",
+            soft_wrap=True,
+        )
     print(f"The trail has {faults} fault(s)." if faults else f"The trail's {verification.head[0]} records verify.")
     print("Head: {}:{}".format(*verification.head))
     if not head:

@@ -77,7 +77,9 @@ def request(
 
 
 def accept(
-    proposal: Annotated[str, typer.Argument(help="WARD/DATE/REVISION, as the proposal names itself.")],
+    proposal: Annotated[
+        str, typer.Argument(help="The proposal's reference, or its id WARD/DATE/REVISION, which a restore may reuse.")
+    ],
     option: int,
     by: Annotated[str | None, typer.Option(help="Who decided, for the audit trail.")] = None,
     broker_url: Broker = None,

@@ -32,6 +32,7 @@ class Case:
     now: datetime
     sent_at: datetime
     """The event's own time."""
+    resumed_at: datetime | None
 
     @property
     def stamp(self) -> Stamp:

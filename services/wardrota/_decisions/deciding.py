@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 import wardrota_contracts as events
-from wardrota_contracts import Decision, EventRef, InvalidEvent
+from wardrota_contracts import Decision, Event, InvalidEvent
 
 from .._store.agenda import Agenda
 from .._store.wards import WardStore
@@ -26,7 +26,7 @@ _HANDLERS: dict[type[Decision], Callable[[Case, Any], None]] = {
 
 
 def decide(
-    store: WardStore, agenda: Agenda, decision: Decision, event: EventRef, now: datetime, sent_at: datetime
+    store: WardStore, agenda: Agenda, decision: Decision, event: Event[Any], now: datetime, resumed_at: datetime | None
 ) -> None:
     """Raises `InvalidEvent`."""
     if not (setup := store.settings()):
@@ -34,4 +34,4 @@ def decide(
         raise InvalidEvent(
             "data.proposal: this ward has no such proposal" if is_about_proposal else "data.ward: is not known"
         )
-    _HANDLERS[type(decision)](Case(store, agenda, setup, event, now, sent_at), decision)
+    _HANDLERS[type(decision)](Case(store, agenda, setup, event.ref, now, event.time, resumed_at), decision)

@@ -47,9 +47,11 @@ def publish_proposal(
     chain.append(store.connection, [chain.fact_seals([row])])
 
 
-def proposal_of(dictated: Dictated, swap: str | None = None) -> Proposal:
+def proposal_of(case: Case, dictated: Dictated, swap: str | None) -> Proposal:
     planning, options = dictated.planning, [dictated.option]
-    about = proposed(planning, options, is_searched=False).model_copy(update={"swap": swap})
+    about = proposed(planning, options, is_searched=False).model_copy(
+        update={"swap": swap, "resumed_at": case.resumed_at}
+    )
     return Proposal(planning.occasion.period, about, options, Snapshot(planning, None, ENGINE).pack())
 
 
@@ -68,6 +70,6 @@ def accept_dictated(case: Case, dictated: Dictated, about: Proposed, by: str | N
 
 def carry_out(case: Case, dictated: Dictated, by: str | None, swap: str | None = None) -> None:
     """Proposed and accepted in one step, so that the trail has it like any other roster. Raises `Stale`."""
-    proposal = proposal_of(dictated, swap)
+    proposal = proposal_of(case, dictated, swap)
     events = accept_dictated(case, dictated, proposal.about, by)
     publish_proposal(case.store, proposal, [case.event], events, case.now)

@@ -82,7 +82,7 @@ def _answer(case: Case, asked: Asked) -> None:
     earlier = next((one for one in record.waiting if one.swap == asked.id), None)
     if earlier and earlier.first_option == roster_of(dictated.option.shifts):
         return
-    proposal = proposal_of(dictated, asked.id)
+    proposal = proposal_of(case, dictated, asked.id)
     swaps = [*(one for one in record.swaps if one.swap != asked.id), proposal.about]
     case.store.save_record(record.model_copy(update={"swaps": swaps, "revisions": proposal.about.revision}))
     case.keep(asked)

@@ -149,7 +149,7 @@ class Intake:
         if event.time > now + timedelta(days=1):
             raise InvalidEvent("time: is more than a day ahead")
         if isinstance(event.data, Decision):
-            decide(store, agenda, event.data, event.ref, now, event.time)
+            decide(store, agenda, event.data, event, now, self._database.resumed_at())
         elif waiting := merge(store, agenda, event, with_moved_sickness(store, facts), now):
             outbox.publish(store.connection, [EventWaiting(ward=store.ward, event=event.ref, reason=waiting)], now)
             return Receipt("waiting", event.ref, waiting)

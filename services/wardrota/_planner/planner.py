@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from threading import Event
 from typing import Literal, NamedTuple
@@ -52,6 +52,7 @@ from .._store.agenda import (
     version_of,
 )
 from .._store.database import Database, is_outage
+from .._store.erased import erased_from
 from .._store.wards import WardStore
 from .._telemetry import metrics
 from .._telemetry.logs import log
@@ -82,8 +83,6 @@ class Planner:
         self, database: Database, clock: Clock = live_clock, effort: float = 1.0, seconds: float | None = None
     ) -> None:
         self._database, self._clock, self._effort, self._seconds = database, clock, effort, seconds
-        self.resumed_at: Callable[[], datetime | None] = lambda: None
-        """When this process took up a database that held events already, which may have been a restore."""
         self.stopping = Event()
         """Once set, a long search ends, and its period stays due."""
 
@@ -144,6 +143,7 @@ class Planner:
             if lane != "all" and _takes_long(store, period, now, mode) != (lane == "long"):
                 return False
             facts = store.load(settings, period) if settings and period else None
+            erased = erased_from(connection, ward)
         with span("plan week", causes[-1].traceparent if causes else None, ward=ward, week=str(start)):
             draft, refusal = None, None
             try:
@@ -156,7 +156,7 @@ class Planner:
                 agenda = lock_ward(connection, ward, earliest_open_week(now))
                 record = WardStore(connection, ward).record(start)
                 read = facts.records.get(start) if facts else record
-                if agenda.planned_version(start) > version:
+                if agenda.planned_version(start) > version or agenda.erased.stored != erased:
                     return True
                 if (record.last_revision, record.accepted) != (
                     (read.last_revision, read.accepted) if read else (0, None)
@@ -172,7 +172,15 @@ class Planner:
                 if facts and period and (record.swaps or record.openings):
                     cause = EventRef(source=causes[-1].source, id=causes[-1].id)
                     store = WardStore(connection, ward)
-                    case = Case(store, agenda, store.settings() or facts.setup, cause, self._clock(), now)
+                    case = Case(
+                        store,
+                        agenda,
+                        store.settings() or facts.setup,
+                        cause,
+                        self._clock(),
+                        now,
+                        self._database.resumed_at(),
+                    )
                     review_swaps(case, record.swaps)
                     review_openings(case, period)
         if draft:
@@ -203,7 +211,7 @@ class Planner:
         planning, options, snapshot = draft
         occasion, period = planning.occasion, planning.occasion.period
         store, now, latest = WardStore(connection, planning.ward.id), self._clock(), proposed(planning, options)
-        latest = latest.model_copy(update={"resumed_at": self.resumed_at()})
+        latest = latest.model_copy(update={"resumed_at": self._database.resumed_at()})
         outcome = Outcome(store.record(period.start), [])
         if is_accepted_at_once(planning):
             today = planning

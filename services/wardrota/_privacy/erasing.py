@@ -5,13 +5,13 @@ import zlib
 from datetime import datetime
 from typing import NamedTuple
 
-from sqlalchemy import delete, func, select
+from sqlalchemy import delete, exists, func, select
 
 from .._runtime.errors import UserError
 from .._store import chain
 from .._store.agenda import Agenda, Cause, earliest_open_week, lock_ward
 from .._store.database import Database
-from .._store.tables import audit, events, facts, notices, rejections, tokens, wards
+from .._store.tables import audit, events, facts, notices, proposals, rejections, tokens, wards
 from .._store.wards import WardStore
 from .amending import Amender, Json, amend, changed, rows_of
 from .traces import Traces
@@ -30,7 +30,9 @@ def _from_event(her: Traces, data: Json) -> None:
         option["notes"] = [note for note in option["notes"] if not her.is_named_in(note)]
     if her.nurse in data.get("nurses", ()):
         data["reason"], data["rules"] = "erased", []
-    data.update({name: her.without_names(data[name]) for name in ("by", "reason") if data.get(name)})
+    data.update(
+        {name: her.without_names(data[name], is_prose=name != "by") for name in ("by", "reason") if data.get(name)}
+    )
 
 
 def _from_period(her: Traces, record: Json) -> None:
@@ -69,17 +71,27 @@ def _remember(store: Amender, agenda: Agenda, her: Traces, now: datetime) -> Non
         agenda.mark((start, Cause("wardrota", "erasure")) for start in agenda.starts_from(setup.calendar.current(now)))
 
 
+def _complete_trail(store: Amender) -> None:
+    """The first release may have left proposals in its audit queue, from where they would be recorded whole."""
+    is_recorded = exists().where(audit.c.event_id == proposals.c.event_id)
+    missing = rows_of(store.connection, proposals, proposals.c.ward == store.ward, ~is_recorded)
+    chain.append_now(store.connection, [chain.published(row["body"]) for row in missing])
+
+
 def erase_within(store: Amender, agenda: Agenda, nurse: str, now: datetime) -> Erasure:
     her, connection = Traces(store, nurse), store.connection
     rejected = list(her.rejections())
     found = Erasure(len(her.facts), len(her.events), len(rejected))
     if not any(found):
         return found
+    _complete_trail(store)
     store.outgoing(lambda data: _from_event(her, data), audit.c.name.not_in([chain.ERASURE, chain.EXPIRY]))
     store.snapshots(lambda packed: _from_snapshot(her, packed))
     store.periods(lambda record: _from_period(her, record))
     _from_notices(store, her)
-    accepted_by_her = [(row, data) for row, data in store.incoming() if data.get("by") in her.names]
+    accepted_by_her = [
+        (row, data) for row, data in store.incoming() if her.is_named_in(data.get("by") or "", is_prose=False)
+    ]
     for row, _ in (*her.events, *accepted_by_her):
         store.blank(row)
     for row in her.facts:

@@ -59,7 +59,7 @@ def holdings(database: Database, ward: str, nurse: str) -> Json:
     with database.reading() as connection:
         store = Amender(connection, ward)
         her = Traces(store, nurse)
-        own = {(row["source"], row["id"]) for row, data in her.events if "nurses" not in data}
+        own = {(row["source"], row["id"]) for row, data in her.events if not data.keys() & {"nurses", "cells"}}
         incoming = ((json.loads(row["body"]), (row["source"], row["id"]) in own) for row, _ in store.incoming())
         published = rows_of(connection, audit, audit.c.ward == ward, audit.c.name != chain.EXPIRY)
         waiting = rows_of(connection, notices, notices.c.ward == ward, notices.c.audience == f"nurse:{nurse}")

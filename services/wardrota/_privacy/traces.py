@@ -5,19 +5,24 @@ import re
 from collections.abc import Iterator
 from functools import cached_property
 
-from sqlalchemy import RowMapping
+from sqlalchemy import ColumnElement, RowMapping
 
 from .._store.erased import as_text, has_value
 from .._store.tables import facts, rejections
 from .amending import Amender, Json, rows_of
 
+_DATE = r"(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]* \d\d? [A-Z][a-z]+"
 
-def _is_in(value: object, nurse: str) -> bool:
+
+def _is_in(value: Json, nurse: str) -> bool:
     """Of an event's data, or one statement of a fact."""
-    if not isinstance(value, dict):
-        return False
     is_her_name = value.get("meaning") == nurse and value.get("part") == "nurses"
-    return is_her_name or value.get("nurse") == nurse or nurse in value.get("nurses", {}).values()
+    named = value.get("nurse"), value.get("colleague"), *value.get("nurses", {}).values()
+    return is_her_name or nurse in named or any(cell["nurse"] == nurse for cell in value.get("cells", ()))
+
+
+def _said(row: RowMapping) -> list[Json]:
+    return [fields for *_, fields in json.loads(row["statements"]).values()]
 
 
 class Traces:
@@ -25,15 +30,27 @@ class Traces:
         self._store, self.nurse = store, nurse
 
     def is_her_fact(self, statements: Json) -> bool:
-        said = [fields for *_, fields in statements.values()]
-        return any(_is_in(fields, self.nurse) or fields.get("colleague") == self.nurse for fields in said)
+        return any(_is_in(fields, self.nurse) for *_, fields in statements.values())
+
+    def _facts(self, condition: ColumnElement[bool]) -> Iterator[RowMapping]:
+        return rows_of(self._store.connection, facts, facts.c.ward == self._store.ward, condition)
+
+    @cached_property
+    def _facts_with_her_id(self) -> list[RowMapping]:
+        rows = self._facts(facts.c.statements.contains(self.nurse))
+        return [row for row in rows if self.is_her_fact(json.loads(row["statements"]))]
 
     @cached_property
     def facts(self) -> list[RowMapping]:
-        rows = rows_of(
-            self._store.connection, facts, facts.c.ward == self._store.ward, facts.c.statements.contains(self.nurse)
-        )
-        return [row for row in rows if self.is_her_fact(json.loads(row["statements"]))]
+        """With her name in a sheet's mapping that was forgotten, and so has her id no more."""
+        mappings = self._facts(facts.c.kind == "mapping")
+        forgotten = [
+            row for row in mappings if any(self._is_unmapped(one["text"], one["meaning"]) for one in _said(row))
+        ]
+        return self._facts_with_her_id + forgotten
+
+    def _is_unmapped(self, text: str, meaning: str | None) -> bool:
+        return text.casefold() in self._folded and meaning != self.nurse and meaning not in self._colleagues
 
     @cached_property
     def events(self) -> list[tuple[RowMapping, Json]]:
@@ -42,28 +59,49 @@ class Traces:
         return [
             (row, data)
             for row, data in self._store.incoming()
-            if _is_in(data, self.nurse) or (data.get("absence") or data.get("request")) in keys
+            if _is_in(data, self.nurse)
+            or (data.get("absence") or data.get("request")) in keys
+            or any(self._is_unmapped(*pair) for pair in data.get("nurses", {}).items())
         ]
 
     @cached_property
     def names(self) -> set[str]:
         """All that she has had, and those by which sheets know her."""
-        said = (fields for row in self.facts for *_, fields in json.loads(row["statements"]).values())
-        names = {fields.get("name") or fields.get("text") for fields in (*said, *(data for _, data in self.events))}
-        names |= {text for _, data in self.events for text, who in data.get("nurses", {}).items() if who == self.nurse}
+        told = [data for _, data in self._store.incoming() if _is_in(data, self.nurse)]
+        said = (fields for row in self._facts_with_her_id for fields in _said(row))
+        names = {fields.get("name") or fields.get("text") for fields in (*said, *told)}
+        names |= {text for data in told for text, who in data.get("nurses", {}).items() if who == self.nurse}
         return {name for name in names if name and name != self.nurse}
 
     @cached_property
-    def _any_name(self) -> re.Pattern[str]:
-        longest_first = "|".join(map(re.escape, sorted(self.names, key=len, reverse=True)))
-        return re.compile(rf"(?<!\w)({longest_first or '(?!)'})(?!\w)", re.IGNORECASE)
+    def _folded(self) -> set[str]:
+        return {name.casefold() for name in self.names}
 
-    def without_names(self, text: str) -> str:
-        return self._any_name.sub(self.nurse, text)
+    @cached_property
+    def _colleagues(self) -> dict[str, list[str]]:
+        """Their names, by id."""
+        others = self._facts((facts.c.kind == "nurse") & (facts.c.key != self.nurse))
+        return {row["key"]: [one["name"] for one in _said(row) if one.get("name")] for row in others}
 
-    def is_named_in(self, sentence: str) -> bool:
+    @cached_property
+    def _names_and_dates(self) -> re.Pattern[str]:
+        """Jan is not meant by a date, nor Anna by her colleague Anna Schmidt, so those match too."""
+        everyones = self.names.union(*self._colleagues.values())
+        longest_first = map(re.escape, sorted(everyones, key=len, reverse=True))
+        return re.compile(rf"(?<!\w)({'|'.join([_DATE, *longest_first])})(?!\w)", re.IGNORECASE)
+
+    def without_names(self, text: str, is_prose: bool = True) -> str:
+        """Wardrota's own prose has her name as it was given, and may have it as an ordinary word."""
+
+        def replacement(match: re.Match[str]) -> str:
+            is_hers = match[0] in self.names if is_prose else match[0].casefold() in self._folded
+            return self.nurse if is_hers else match[0]
+
+        return self._names_and_dates.sub(replacement, text)
+
+    def is_named_in(self, text: str, is_prose: bool = True) -> bool:
         by_id = rf"(^|\b(of|nurse|and) ){re.escape(self.nurse)}[ ,:]"
-        return bool(self._any_name.search(sentence) or re.search(by_id, sentence))
+        return self.without_names(text, is_prose) != text or bool(is_prose and re.search(by_id, text))
 
     def rejections(self) -> Iterator[RowMapping]:
         """Those of her ward, or of no readable one, that have her id, a name of hers or an absence's id."""
@@ -71,7 +109,9 @@ class Traces:
         for row in rows_of(self._store.connection, rejections):
             text = as_text(row["body"])
             is_of_her_ward = row["ward"] == self._store.ward or (not row["ward"] and not self._names_another_ward(text))
-            is_named = any(self._any_name.search(one) for one in (text, row["body"].decode("cp1252", "replace")))
+            is_named = any(
+                self.is_named_in(one, is_prose=False) for one in (text, row["body"].decode("cp1252", "replace"))
+            )
             if is_of_her_ward and (is_named or any(has_value(text, value) for value in values)):
                 yield row
 

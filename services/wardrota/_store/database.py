@@ -4,6 +4,7 @@ import threading
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from datetime import datetime
 from typing import TypeVar
 
 from sqlalchemy import (
@@ -48,6 +49,8 @@ class Database:
         event.listen(self.engine, "before_execute", _flush)
         self.on_news: Callable[[], object] = lambda: None
         """Called after a commit that added to the outbox."""
+        self.resumed_at: Callable[[], datetime | None] = lambda: None
+        """When this process took it up with events in it already, which may have been after a restore."""
         # SQLite makes a second writer sleep and poll; within one process a lock hands over at once.
         self._one_writer: AbstractContextManager[object] = threading.Lock() if self.is_sqlite else nullcontext()
 

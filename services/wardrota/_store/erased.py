@@ -20,7 +20,7 @@ def _mark(absence: str) -> str:
 class Erased:
     def __init__(self, stored: str | None) -> None:
         self._times: dict[str, dict[str, str]] = {"nurses": {}, "absences": {}} | json.loads(stored or "{}")
-        self.nurses = self._times["nurses"].keys()
+        self.stored, self.nurses = stored, self._times["nurses"].keys()
 
     def add(self, nurse: str, absences: Iterable[str], until: datetime) -> str:
         """Returns all, as it is stored. An absence's id may be telling, so only a mark of it is kept."""
@@ -37,6 +37,12 @@ class Erased:
         if isinstance(data, AbsenceCancelled):
             about, times = [_mark(data.absence)], self._times["absences"]
         return any(event.time <= datetime.fromisoformat(times[one]) for one in about if one in times)
+
+
+def erased_from(connection: Connection, ward: str) -> str | None:
+    """As it is stored. What was read before this changed must not be written back."""
+    stored: str | None = connection.scalar(select(wards.c.erased).where(wards.c.ward == ward))
+    return stored
 
 
 def as_text(body: bytes) -> str:

@@ -202,7 +202,7 @@ def test_calendar_entries_keep_their_ids_and_cross_a_clock_change(ward):
     def entries():
         with ward.database.reading() as connection:
             store = WardStore(connection, "w")
-            calendar = icalendar.Calendar.from_ical(feed(store.settings(), "a", store.records(SUNDAY)))
+            calendar = icalendar.Calendar.from_ical(feed(store.settings(), "a", store.records(SUNDAY), []))
         return {str(entry["uid"]): entry for entry in calendar.walk("VEVENT")}
 
     ward.configure(name="Maple; <b>ward</b>, upstairs")

@@ -246,7 +246,8 @@ def test_the_order_of_events_does_not_matter():
     assert results[0] == results[1]
 
 
-def test_a_repair_does_not_wait_for_a_first_plan():
+def test_a_repair_does_not_wait_for_a_first_plan(monkeypatch):
+    monkeypatch.setattr("wardrota._planner.planner.TURN_SECONDS", 3_600)
     ward = small("ab", hours=23, cover=[LINE | {"weekdays": ["monday"]}])
     settle_on(ward, a="LD LD - - - - -", b="- - - LD LD - -")
     calls = (

@@ -58,7 +58,8 @@ def base_parts(patterns: Patterns, tastes: Tastes, policy: Policy) -> tuple[Patt
 def base_of(pattern: int, tastes: Tastes, policy: Policy) -> int:
     """The sum of `base_parts` for one worked pattern. It is asked for every past week, where arrays are slow."""
     wished = sum(cost for slot, cost in _wished_slots(tastes, policy).items() if pattern >> slot & 1)
-    return _blocks_of(pattern) * (1 + wished) - 1 + bool(pattern & _disliked(tastes)) * policy.preference_cost
+    runs = _blocks_of(pattern)
+    return max(runs - 1, 0) + runs * wished + bool(pattern & _disliked(tastes)) * policy.preference_cost
 
 
 @cache

@@ -167,5 +167,5 @@ notice_marks = Table("notice_marks", metadata, _key("ward"), _key("week"), _key(
 
 pulses = Table("pulses", metadata, _key("process"), _given("beat_at", Double))
 
-amending = Table("amending", metadata, _key("since", Double))
+amending = Table("amending", metadata, Column("since", Double, primary_key=True, autoincrement=False))
 """Has a row only within a transaction that erases, which the trail then lets change its records."""

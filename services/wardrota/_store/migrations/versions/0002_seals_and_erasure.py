@@ -27,7 +27,7 @@ def _key_events_by_ward(is_sqlite: bool) -> None:
 
 
 def _let_erasure_amend(is_sqlite: bool) -> None:
-    op.create_table("amending", sa.Column("since", sa.Double(), primary_key=True))
+    op.create_table("amending", sa.Column("since", sa.Double(), primary_key=True, autoincrement=False))
     refusal, is_amending = "'the audit trail is append-only'", "EXISTS (SELECT 1 FROM amending)"
     if is_sqlite:
         op.execute("DROP TRIGGER IF EXISTS audit_no_update")

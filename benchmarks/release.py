@@ -74,6 +74,7 @@ class Worker:
             released = partialmethod(sys.modules["wardrota_domain"].Ward.__init__, as_first_released=True)
             mock.patch("wardrota_domain.Ward.__init__", released).start()
             mock.patch("wardrota_domain.thesis._table.remarks_on", return_value=[]).start()
+            mock.patch("wardrota_domain.Ward.names", lambda ward, _: {key: key for key in ward.nurses}).start()
 
     def open(self, url="sqlite://"):
         self.driver = self.wards.Driver(url)
@@ -180,13 +181,19 @@ def take_over(tree, url, steps, cut, counts):
         if status or expected not in text:
             raise Difference(f"audit {' '.join(arguments)} exits with {status}, and does not say {expected!r}:\n{text}")
 
+    def verify(events):
+        audit("records verify", "verify")
+        compare(
+            "Events in the trail", events, len(tree("command", "audit", "list", "--json", "--db", url)[1].splitlines())
+        )
+
     earlier = [one for _, _, published in steps[:cut] for one in published]
-    audit(f"{len(earlier)} records verify", "verify")
+    verify(len(earlier))
     for proposal in (one["data"]["proposal"] for one in earlier if name_of(one) == "roster.proposed"):
         audit("gives the same options", "replay", proposal)
         counts["proposals replayed"] += 1
     follow(tree, url, steps[cut:], "In the release's store")
-    audit(f"{sum(len(published) for _, _, published in steps)} records verify", "verify")
+    verify(sum(len(published) for _, _, published in steps))
     counts.update({"stores taken over": 1, "steps continued in them": len(steps) - cut})
 
 

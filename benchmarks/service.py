@@ -76,7 +76,7 @@ def _answer_to(subscriber, cause):
     return wait_for(find)
 
 
-def latency(rabbit, postgres, calls=200):
+def latency(rabbit, postgres, calls=40):
     """But for the first line, only calls that end in three options count, which are the slowest."""
     rng, week, times = (
         random.Random(1),
@@ -175,11 +175,9 @@ def load(rabbit, postgres, wards=200, events=20_000):
     rabbit.clear()
     bare = asyncio.run(_take_and_drop(rabbit.url, bursts[1]))
     print(f"the bare broker, to a consumer that only acknowledges: {bare:.0f} a second")
-    for roles in (["intake,planner,audit,notifier,web"], ["intake,planner,audit,notifier,web", "intake"]):
-        print(f"{len(roles)} intake(s)")
-        with hospital(rabbit, postgres, *roles) as (services, database):
-            for burst in bursts:
-                _burst(rabbit, database, services, burst)
+    with hospital(rabbit, postgres, "intake,planner,audit,notifier,web") as (services, database):
+        for burst in bursts:
+            _burst(rabbit, database, services, burst)
 
 
 def turns(rabbit, postgres, calls=15):

@@ -189,10 +189,12 @@
   });
 
   // A draft outlives the page, so that no other form or link loses it. Once published, its reverse is the undo.
-  addEventListener("pagehide", () => {
-    const reverse = draftCells().map((step) => ({ nurse: step.nurse, date: step.date, code: cellAt(step).dataset.code }));
-    sessionStorage.setItem(storeKey, JSON.stringify({ steps, reverse }));
+  // The reverse is taken as it is sent, since the grid may show the new roster before the page is left.
+  let reverse = [];
+  bar.addEventListener("submit", () => {
+    reverse = draftCells().map((step) => ({ nurse: step.nurse, date: step.date, code: cellAt(step).dataset.code }));
   });
+  addEventListener("pagehide", () => sessionStorage.setItem(storeKey, JSON.stringify({ steps, reverse })));
   const kept = JSON.parse(sessionStorage.getItem(storeKey) ?? "null"), undoPublished = byId("undo-published");
   const wasSent = /done=(edit|pin_cells)/.test(location.search) && performance.getEntriesByType("navigation")[0]?.type === "navigate";
   if (kept && !wasSent) steps = kept.steps;

@@ -1,4 +1,7 @@
-"""Genetic algorithms that choose a pattern or a row for each nurse. Nothing here knows of wards, dates or messages."""
+"""Genetic algorithms that choose a pattern or a row for each nurse. Nothing here knows of wards, dates or messages.
+
+The names in `__all__` are public. Those imported `as` themselves serve Wardrota's domain, and may change.
+"""
 
 from ._errors import NoLegalRowError, ProblemError
 from ._formats.lines import Benchmark
@@ -10,6 +13,7 @@ from ._periods.problem import Cover, Nurse, PeriodProblem
 from ._periods.result import PeriodResult, Standing
 from ._periods.rules import Cells, Rule, Runs, Successions, Total, WholeWeekends
 from ._periods.scoring import Breach, PeriodSolution, score
+from ._periods.scoring import row_misses as row_misses
 from ._periods.solve import solve_period
 from ._settings import PRESETS, PeriodSettings, Settings, SettingsError, ThesisSettings
 from ._warming import warm_up

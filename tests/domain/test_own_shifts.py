@@ -221,7 +221,7 @@ def test_settings_that_cannot_be_met_are_named():
     ward.may_fail = True
     ward.send("roster.requested", week=on(0))
     assert "a: contract.hours cannot be reached" in (reason := ward.new("planning.failed")[0]["reason"])
-    assert reason.endswith("conflict: max_week_hours, hours_tolerance")
+    assert reason.endswith("within 12 of her contract, At most 40 hours in a week")
     ward.send("nurse.updated", nurse="a", roles=["RN"], contract={"hours": 30})
     assert ward.best()["notes"][0].startswith("cover[0].roles: nobody has the role midwife")
 

@@ -24,7 +24,7 @@ def test_the_demo_is_short_and_explains_itself(tmp_path):
     asked = wardrota(
         tmp_path, "explain", "oak", "eva", "--date", first_day, "--shift", "N", "--db", "sqlite:///demo.db"
     )
-    assert "(max_shifts)" in asked.stdout
+    assert "a shift that she never works" in asked.stdout
     assert wardrota(tmp_path, "audit", "replay", "oak", "--db", "sqlite:///demo.db").returncode == 0
 
 

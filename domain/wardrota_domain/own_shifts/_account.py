@@ -3,14 +3,10 @@
 import re
 
 from ..planning import Account, Question
-from ..ward import Cell, Roster, say
+from ..ward import Cell, Roster, Row, say
 from ._cover import PeriodCover, name_of
-from ._limits import WORDS
+from ._locks import CAUSES
 from ._row import NurseRow
-
-
-def _named(rules: list[str]) -> str:
-    return "; ".join(f"{WORDS[rule]} ({rule})" if "_" in rule else WORDS[rule] for rule in rules)
 
 
 class Accountant:
@@ -18,15 +14,25 @@ class Accountant:
         self._nurse, self._roster, self._cover, self._period = nurse, roster, cover, nurse.period
         self._row, self._gaps = roster.get(nurse.id, nurse.period.off_row), cover.gaps(roster) - cover.booked
 
+    def _obstacles(self, changed: Row, at: int, cell: Cell) -> list[str]:
+        nurse, cause = self._nurse, self._nurse.locks.closed.get((at, cell))
+        if cause and cause != "notice":
+            return [CAUSES[cause]]
+        misses = nurse.new_breaches(changed, nurse.breaches(self._row))
+        words = list(dict.fromkeys(miss.words for miss in misses))
+        if cause:
+            words.append(CAUSES[cause])
+        if not all(miss.rule.counts_overtime for miss in misses):
+            words.append(f"her balance would be {nurse.hours(changed).balance:+g}")
+        return words
+
     def _instead(self, at: int, cell: Cell) -> str:
         """What giving her this one cell would do, with all else as it is."""
         nurse, row = self._nurse, (*self._row[:at], cell, *self._row[at + 1 :])
-        rules = nurse.against(self._row, at, cell) + ["notice"] * (nurse.locks.closed.get((at, cell)) == "notice")
         opened = self._cover.gaps(self._roster | {nurse.id: row}) - self._cover.booked - self._gaps
         short = [f"leaves {name_of(self._cover.open_lines[place])} short" for place in sorted(opened)]
-        if rules:
-            balance = [f"her balance would be {nurse.hours(row).balance:+g}"] * ("hours_tolerance" in rules)
-            return "; ".join([f"ruled out: {_named(rules)}", *balance, *short])
+        if obstacles := self._obstacles(row, at, cell):
+            return "; ".join([f"ruled out: {'; '.join(obstacles)}", *short])
         old, new = nurse.costs(self._row), nurse.costs(row)
         costs = [
             f"{name} {change:+}" for name in sorted({*old, *new}) if (change := new.get(name, 0) - old.get(name, 0))
@@ -66,12 +72,11 @@ class Accountant:
         if len(row) != len(self._row):
             raise ValueError(f"--pattern: must be {len(self._row)} codes or -, with spaces between them")
         nurse, dates = self._nurse, self._period.dates
-        faults = [
-            (dates[at], nurse.locks.closed[at, cell]) for at, cell in enumerate(row) if (at, cell) in nurse.locks.closed
-        ]
-        faults += [(one.date, one.rule) for one in nurse.breaches(row)]
+        causes = ((at, nurse.locks.closed.get((at, cell))) for at, cell in enumerate(row))
+        faults = [(dates[at], CAUSES[cause]) for at, cause in causes if cause]
+        faults += [(nurse.date_of(miss), miss.words) for miss in nurse.book.breaches(row)]
         allowed = f"That row is allowed, with penalty {sum(nurse.costs(row).values())}."
-        return [f"Ruled out on {say(day)}: {_named([rule])}." for day, rule in sorted(faults)] or [allowed]
+        return [f"Ruled out on {say(day)}: {words}." for day, words in sorted(faults)] or [allowed]
 
     def account(self, question: Question) -> Account:
         period = self._period

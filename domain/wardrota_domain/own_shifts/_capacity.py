@@ -25,7 +25,7 @@ def _of_group(
     nights = {code for code, shift in period.shifts.items() if shift.is_night}
     by_night = Counter({place: count for place, count in places.items() if nights >= {*cover.open_lines[place].shifts}})
     needed_nights = _hours_to_fill(by_night, cover, period)
-    able = sum(max(0, row.duty.due) for row in group if any(nights - barred for barred in row.barred)) / 60
+    able = sum(max(0, row.duty.due) for row in group if any(nights - barred for barred in row.frame.barred)) / 60
     if able < min(needed_nights, given):
         words = f"{who}: the nights need about {needed_nights:,.0f} hours, and those who work nights give {able:,.0f}."
         yield Capacity(words, True)

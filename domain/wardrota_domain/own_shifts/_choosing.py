@@ -6,10 +6,11 @@ from wardrota_contracts import Policy
 from wardrota_ga import NoLegalRowError, PeriodSettings
 
 from ..planning import Search, Unplannable
+from ..rules import ForSearch
 from ..ward import Roster
 from ._cover import PeriodCover, fits
 from ._problem import problem_of, repair_rules, weights_of
-from ._row import AnyRule, NurseRow
+from ._row import NurseRow
 from ._settling import Settled, closed_cells, conflict_in_terms, settle
 
 _WORK_FOR_A_CELL = 0.012  # 35 nurses for four weeks get twelve thousand million steps
@@ -43,7 +44,7 @@ class Chooser:
         weights = weights_of(self._policy, self._rows, is_repair=False)
         settings = PeriodSettings(work=self._work, gap=len(self._rows) / 2, scale=3)
 
-        def solve(rules: dict[str, list[AnyRule]], start: Roster | None) -> list[Roster]:
+        def solve(rules: dict[str, list[ForSearch]], start: Roster | None) -> list[Roster]:
             problem = problem_of(self._rows, rules, {}, self._cover, weights)
             result = self._search.run_period(problem, settings, self._policy.options, start)
             return [dict(solution.roster) for solution in result.solutions]

@@ -8,10 +8,9 @@ from functools import cache
 from wardrota_contracts import AnyBank, BankShiftV2, CoverLine, ShortfallV2, SurplusBookingV2
 
 from ..planning import Agreement, Bank, Cover, CoverCell
-from ..ward import WEEKDAYS, Accepted, Period, Roster, Ward
+from ..ward import WEEKDAYS, Accepted, Period, Roster, Times, Ward, minute_of
 from ._days import counting_roles, days_of
 from ._fewest import fewest
-from ._times import Times, minute_of
 
 Place = tuple[int, int]
 """A date's place in the period, and a line's among those of that date."""

@@ -5,9 +5,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..ward import Away, Cell, Nurse, Record, Row, Ward
+from ..ward import Away, Cell, Nurse, Record, Row, Times, Ward
 from ._days import Days, days_of, weekly_minutes
-from ._times import Times
 
 FAR_FUTURE = 2**62
 

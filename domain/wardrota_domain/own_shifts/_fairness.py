@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from wardrota_contracts import NurseUpdated
 
+from ..rules import Rule, barred_by
 from ..ward import Period, Row
 from ._cover import PeriodCover, fits
 from ._days import Days, counting_roles, weekly_minutes
-from ._limits import ALL, Limit, Limits, barred_codes
 
 BURDENS = {"nights": 1, "weekends": 4, "holidays": 3}
 """With how heavily one of each weighs."""
@@ -44,8 +44,8 @@ class Bearer(NamedTuple):
 class Sharing:
     """Of one period."""
 
-    def __init__(self, period: Period, holidays: set[int], limits_for: Callable[[NurseUpdated], Limits]) -> None:
-        self._period, self.holidays, self._limits_for = period, holidays, limits_for
+    def __init__(self, period: Period, holidays: set[int], rules_for: Callable[[NurseUpdated], list[Rule]]) -> None:
+        self._period, self.holidays, self._rules_for = period, holidays, rules_for
         self.nights = frozenset(code for code, shift in period.known_shifts.items() if shift.is_night)
         self._own_nights = {code for code, shift in period.calendar.own.shifts.items() if shift.is_night}
 
@@ -64,12 +64,12 @@ class Sharing:
         for at in sorted(set(known) - days.long_away):
             if (terms := days.terms[at]) and counting_roles(terms, self._period.dates[at]) is not None:
                 dates_under.setdefault(id(terms), (terms, []))[1].append(at)
-        weights, roles = dict.fromkeys(BURDENS, 0.0), ALL
+        weights, roles = dict.fromkeys(BURDENS, 0.0), frozenset[str]()
         for terms, dates in dates_under.values():
-            limits, weight, roles = self._limits_for(terms), weekly_minutes(terms) * len(dates), frozenset(terms.roles)
-            if self._own_nights - barred_codes(limits):
+            rules, weight, roles = self._rules_for(terms), weekly_minutes(terms) * len(dates), frozenset(terms.roles)
+            if self._own_nights - barred_by(rules):
                 weights["nights"] += weight * (_NIGHT_LOVERS_SHARE if terms.prefers == "nights" else 1)
-            weights["weekends"] += weight * (limits.get(("max_weekends", ALL)) != Limit(0))
+            weights["weekends"] += weight * all(rule.most_weekends(len(dates)) for rule in rules)
             weights["holidays"] += weight
         return Bearer(roles, weights)
 

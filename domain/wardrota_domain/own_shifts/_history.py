@@ -10,12 +10,11 @@ from typing import NamedTuple
 from wardrota_contracts import NurseUpdated
 
 from ..facts import WorkedFact
-from ..ward import LATER_PERIODS, LOOK_BACK, Carried, Cell, Nurse, Period, Row, Ward, first_counted
+from ..rules import Rule, rules_in_force
+from ..ward import LATER_PERIODS, LOOK_BACK, Carried, Cell, Nurse, Period, Row, Times, Ward, first_counted
 from ._days import days_of
 from ._duty import HISTORY, duty_of
 from ._fairness import Amounts, Sharing, holidays_in
-from ._limits import Limits, limits_of
-from ._times import Times
 
 _DRIFT = "minutes"  # rostered less due, since her opening balance
 _LONGEST_REST_DAYS = 3
@@ -42,18 +41,18 @@ def _starts_afresh(nurse: Nurse, period: Period) -> bool:
 class History:
     def __init__(self, ward: Ward, period: Period) -> None:
         self._ward, self._period, self._staff = ward, period, ward.staff(period)
-        self._settings, self._limits = ward.setup.latest, dict[int, Limits]()
+        self._settings, self._rules = ward.setup.latest, dict[str, list[Rule]]()
         self._worked = [fact.span for fact in ward.facts if isinstance(fact, WorkedFact)]
         self._known_from = cache(self._read)
 
-    def limits_for(self, terms: NurseUpdated) -> Limits:
-        if id(terms) not in self._limits:
-            settings = self._settings
-            self._limits[id(terms)] = limits_of(settings.rules, terms.rules, settings.shifts, self._period.shifts)
-        return self._limits[id(terms)]
+    def rules_for(self, terms: NurseUpdated) -> list[Rule]:
+        key = terms.rules.model_dump_json(exclude_defaults=True)  # most nurses have no rules of their own
+        if key not in self._rules:
+            self._rules[key] = rules_in_force(self._settings.rules, terms.rules, self._period.scheme)
+        return self._rules[key]
 
     def sharing(self, period: Period) -> Sharing:
-        return Sharing(period, holidays_in(period, self._settings.holidays), self.limits_for)
+        return Sharing(period, holidays_in(period, self._settings.holidays), self.rules_for)
 
     def _read(self, start: date) -> dict[str, Known]:
         period, known = self._period.calendar.holding(start), {}

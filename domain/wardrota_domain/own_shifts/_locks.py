@@ -2,9 +2,16 @@
 
 from typing import NamedTuple
 
-from ..ward import Cell, Nurse, Row
+from ..ward import Cell, Nurse, Row, Times
 from ._duty import Deadlines, Duty
-from ._times import Times
+
+CAUSES = {
+    "absence": "she is away for all or part of the shift",
+    "past": "a shift has begun",
+    "pin": "another shift or a day off is pinned",
+    "dropped": "the ward no longer has that shift",
+    "notice": "it changes a shift within the notice time",
+}
 
 
 class FailedPin(NamedTuple):

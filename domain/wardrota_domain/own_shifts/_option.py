@@ -8,7 +8,7 @@ from wardrota_contracts import ChangeV2, ExplanationV2, OptionV2
 from ..planning import Occasion
 from ..ward import Roster, Row, Ward, lists_of, remarks_on, say
 from ._cover import PeriodCover
-from ._limits import WORDS
+from ._locks import CAUSES
 from ._row import NurseRow
 from ._unused import unused_settings
 
@@ -51,7 +51,7 @@ class Describer:
         name = self._names[nurse.id]
         for at, pin in nurse.locks.failed_pins.items():
             day = say(self._period.dates[at])
-            yield f"The pin of {name} ({pin.shift} on {day}) cannot hold: {WORDS[pin.cause]}."
+            yield f"The pin of {name} ({pin.shift} on {day}) cannot hold: {CAUSES[pin.cause]}."
         if nurse.breaches(row) and conflict:
             yield f"No row of {name} keeps all of these: {'; '.join(conflict)}."
         if any(nurse.locks.closed.get(cell) == "notice" for cell in enumerate(row)):

@@ -6,10 +6,11 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from wardrota_contracts import AnyOption, BreachV2, OptionV2
+from wardrota_contracts import AnyOption, OptionV2
 from wardrota_ga import ProblemError
 
 from ..planning import Account, Capacity, Fault, NotAllowed, Occasion, Planning, Question, Search, Unplannable
+from ..rules import Miss
 from ..ward import Carried, Cell, Roster, Row, Ward, roster_of, say
 from ._account import Accountant
 from ._capacity import capacity_of
@@ -17,22 +18,22 @@ from ._choosing import Chooser
 from ._cover import PeriodCover
 from ._duty import standing_after
 from ._history import History
-from ._limits import WORDS
+from ._locks import CAUSES
 from ._option import Describer, explanation
 from ._row import NurseRow
 from ._table import rows_of
 
 
 def _all_that_the_search_sees(row: NurseRow) -> tuple[object, ...]:
-    duty, writer = row.duty, row.writer
+    duty, frame = row.duty, row.frame
     return (
         (row.id, row.terms.prefers, duty.usual, duty.has_roster, sorted(duty.overtime.items()), row.locks, row.debt),
         [
             round(one, 3)
-            for one in (duty.due, row.opening, *row.later_drifts, *row.excess.values(), *row.shares.values())
+            for one in (duty.due, row.opening, *frame.owed.later_drifts, *row.excess.values(), *row.shares.values())
         ],
-        [(name, sorted(codes), limit) for (name, codes), limit in row.limits.items()],
-        (writer.before, writer.after, sorted(writer.absent), list(map(sorted, row.barred))),
+        [(rule.asks, rule.firmness) for rule in row.book.rules],
+        (frame.before, frame.after, sorted(frame.excused), list(map(sorted, frame.barred))),
         [one.wish.model_dump_json() for one in row.wishes],
     )
 
@@ -41,19 +42,20 @@ def _fault_in(nurse: NurseRow, option: OptionV2) -> str | None:
     row, dates = tuple(option.shifts.get(nurse.id, nurse.period.off_row)), nurse.period.dates
     for at, cell in enumerate(row):
         if (cause := nurse.locks.closed.get((at, cell), "notice")) != "notice":
-            return f"{WORDS[cause]}, on {say(dates[at])}"
+            return f"{CAUSES[cause]}, on {say(dates[at])}"
     if breaches := nurse.new_breaches(row, option.breaches):
-        return f"{WORDS[breaches[0].rule]} ({breaches[0].rule}), on {say(breaches[0].date)}"
+        return f"{breaches[0].words}, on {say(nurse.date_of(breaches[0]))}"
     is_due_changed = nurse.id in option.hours and option.hours[nurse.id].due != nurse.hours(row).due
     if is_due_changed and any(row[at] is None for at in nurse.duty.returning):
         return "it lacks a shift that comes back after an absence"
     return None
 
 
-def _as_fault(breach: BreachV2, balance: float) -> Fault:
-    if breach.rule == "hours_tolerance":
-        return Fault(breach.nurse, breach.rule, None, f"{WORDS[breach.rule]} ({balance:+.1f})")
-    return Fault(breach.nurse, breach.rule, breach.date, WORDS[breach.rule])
+def _as_fault(nurse: NurseRow, miss: Miss, row: Row) -> Fault:
+    if miss.rule.counts_overtime:
+        return Fault(nurse.id, miss.rule.name, nurse.date_of(miss), miss.words)
+    words = f"{miss.words} ({nurse.balance(row) / 60:+.1f})"
+    return Fault(nurse.id, miss.rule.name, None, words, spares_overtime=True)
 
 
 class PeriodPlanning(Planning):
@@ -95,7 +97,7 @@ class PeriodPlanning(Planning):
         assert isinstance(option, OptionV2)
         for key in sorted({*option.shifts, *self._rows}):
             nurse = self._rows.get(key)
-            if fault := _fault_in(nurse, option) if nurse else any(option.shifts[key]) and WORDS["absence"]:
+            if fault := _fault_in(nurse, option) if nurse else any(option.shifts[key]) and CAUSES["absence"]:
                 return f"the row of {key} is not allowed: {fault}"
         return None
 
@@ -117,12 +119,12 @@ class PeriodPlanning(Planning):
         changed = (cell for cell in enumerate(after) if cell[1] != before[cell[0]])
         causes = ((at, row.locks.closed.get((at, cell), "pin")) for at, cell in changed)
         if closed := [(at, cause) for at, cause in causes if cause not in ("pin", "notice")]:
-            return [Fault(nurse, cause, row.period.dates[at], WORDS[cause]) for at, cause in closed]
+            return [Fault(nurse, cause, row.period.dates[at], CAUSES[cause]) for at, cause in closed]
         regular = tuple(None if at in extra else cell for at, cell in enumerate(after))
         known = row.breaches(before)
-        breaches = [one for one in row.new_breaches(after, known) if one.rule != "hours_tolerance"]
-        breaches += [one for one in row.new_breaches(regular, known) if one.rule == "hours_tolerance"]
-        return [_as_fault(one, self.balance(nurse, regular)) for one in breaches]
+        misses = [miss for miss in row.new_breaches(after, known) if miss.rule.counts_overtime]
+        misses += [miss for miss in row.new_breaches(regular, known) if not miss.rule.counts_overtime]
+        return [_as_fault(row, miss, regular) for miss in misses]
 
     def balance(self, nurse: str, row: Row) -> float:
         return self._rows[nurse].balance(row) / 60
@@ -136,10 +138,10 @@ class PeriodPlanning(Planning):
         for key, row in self._rows.items():
             for at, cell in enumerate(() if edited else row.duty.usual):
                 if row.locks.closed.get((at, cell)) == "dropped" and at not in row.locks.pins:
-                    raise NotAllowed(Fault(key, "dropped", row.period.dates[at], WORDS["dropped"]))
+                    raise NotAllowed(Fault(key, "dropped", row.period.dates[at], CAUSES["dropped"]))
             known = edited.breaches if isinstance(edited, OptionV2) else row.breaches(row.duty.usual)
-            for breach in row.new_breaches(roster[key], known):
-                raise NotAllowed(_as_fault(breach, self.balance(key, roster[key])))
+            for miss in row.new_breaches(roster[key], known):
+                raise NotAllowed(_as_fault(row, miss, roster[key]))
         moved = [key for key, row in self._rows.items() if row.duty.has_roster and row.changes(roster[key])]
         return self.completed(Describer(self.ward, self.occasion, self._rows, self.cover).option(1, roster, moved, {}))
 

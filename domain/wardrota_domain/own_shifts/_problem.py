@@ -9,9 +9,10 @@ from typing import NamedTuple
 import wardrota_ga as ga
 from wardrota_contracts import Policy
 
+from ..rules import ForSearch
 from ..ward import Cell, Roster
 from ._cover import PeriodCover, fits
-from ._row import AnyRule, NurseRow
+from ._row import NurseRow
 from ._settling import change_costs
 
 _MOST_WEIGHT = 10**6
@@ -27,7 +28,7 @@ class Weights(NamedTuple):
 
 def weights_of(policy: Policy, rows: Mapping[str, NurseRow], is_repair: bool) -> Weights:
     """The policy's, on a scale that keeps their rank above the soft costs. A needlessly wide one slows the search."""
-    soft = [limit.weight or 0 for row in rows.values() for limit in row.limits.values()]
+    soft = [rule.firmness for row in rows.values() for rule in row.book.rules if isinstance(rule.firmness, int)]
     steepest = max(
         *soft, policy.ideal_weight, policy.over_weight, 10 * max(policy.wish_costs), 20 * policy.fairness_weight
     )
@@ -40,16 +41,16 @@ def weights_of(policy: Policy, rows: Mapping[str, NurseRow], is_repair: bool) ->
     return Weights(*(round(factor * weight) for weight in weights))
 
 
-def repair_rules(nurse: NurseRow, weights: Weights, forced: int, may_move: bool, has_bank: bool) -> list[AnyRule]:
+def repair_rules(nurse: NurseRow, weights: Weights, forced: int, may_move: bool, has_bank: bool) -> list[ForSearch]:
     """She counts as moved beyond the `forced` changes."""
     if not nurse.duty.has_roster:
         return []
-    choices: tuple[Cell, ...] = (None, *nurse.writer.codes)
+    choices: tuple[Cell, ...] = (None, *nurse.frame.codes)
     changed = [{cell: 1 for cell in choices if cell != wanted} for wanted in nurse.locks.wanted]
     most = None if may_move else forced
     moved = ga.Total(name="moved", amounts=changed, at_most=most, cost=lambda count: weights.move * (count > forced))
     changes = change_costs(nurse, weights.change)
-    if has_bank and nurse.tolerance.weight is None and nurse.balance(nurse.locks.wanted) < -60 * nurse.tolerance.value:
+    if has_bank and nurse.owes_hours(nurse.locks.wanted):
         # She has to be given shifts anyway, so those that save agreed bank shifts come before the fewest and longest.
         added = (place for place in changes.costs if nurse.locks.wanted[place[0]] is None)
         changes = replace(changes, costs={**changes.costs, **dict.fromkeys(added, max(1, weights.agreed // 2))})
@@ -92,7 +93,7 @@ def _cover_lines(
 
 def problem_of(
     rows: Mapping[str, NurseRow],
-    rules: Mapping[str, Sequence[AnyRule]],
+    rules: Mapping[str, Sequence[ForSearch]],
     others: Roster,
     cover: PeriodCover,
     weights: Weights,
@@ -101,7 +102,7 @@ def problem_of(
     first = rows[next(iter(rules))]
     return ga.PeriodProblem(
         days=len(first.period.dates),
-        shifts=first.writer.codes,
+        shifts=first.frame.codes,
         nurses=[rows[key].for_search([*hers, *rows[key].soft]) for key, hers in rules.items()],
         cover=list(_cover_lines(cover, list(rules), others, weights, first.policy)),
     )

@@ -1,24 +1,21 @@
 """All that decides one nurse's row, and the verdict on any row."""
 
-import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from datetime import date
+from functools import cache, partial
 
 import wardrota_ga as ga
 from wardrota_contracts import BreachV2, NurseHours, NurseUpdated, Policy
-from wardrota_ga import Cells, Rule, Total
+from wardrota_ga import Cells, Total
 
+from ..rules import ForSearch, Miss, Rank, Rulebook
 from ..ward import DAY, Cell, Row
 from ._duty import Duty
 from ._fairness import BURDENS, Amounts, Sharing
-from ._limits import ALL, Limit, Limits
 from ._locks import Locks
-from ._rules import RuleWriter, hours_between, rule_of
 from ._wishes import PlacedWish, wish_costs
 
-AnyRule = Rule | Total | Cells
 _PREFERENCE_POINTS = 2
 _FURTHEST_FROM_SHARE = 12  # beyond it the cost rises no faster, so that it never outweighs a missing place
 
@@ -38,22 +35,16 @@ def _share_cost(weight: int, target: float, count: int) -> int:
     return round(weight * (_convex(count - target, _FURTHEST_FROM_SHARE) - best))
 
 
-def _is_hard(rule: Rule | Total) -> bool:
-    return rule.weight is None and not (isinstance(rule, Total) and rule.cost)
-
-
 @dataclass
 class NurseRow:
+    """One nurse in one planning: her rules, and the costs that are no rules, such as her wishes and her shares."""
+
     id: str
     terms: NurseUpdated
     duty: Duty
     locks: Locks
-    limits: Limits
-    barred: list[frozenset[str]]
-    """By date, the shifts that she never works."""
-    writer: RuleWriter
+    book: Rulebook
     opening: float
-    later_drifts: list[float]
     excess: Amounts
     """Over her share, before this period."""
     shares: Amounts
@@ -63,36 +54,26 @@ class NurseRow:
     policy: Policy
 
     def __post_init__(self) -> None:
-        self.times, self.period = self.writer.times, self.writer.times.period
-        self.breaches, self.costs = cache(self._breaches), cache(self._costs)
-        self.tolerance = self.limits.get(("hours_tolerance", ALL), Limit(0, 0))
-        self.is_employed = any(self.duty.days.terms)
-        rules = [*self._hours_rules(), *self.writer.rules(self.limits)]
-        if any(self.barred):
-            never: list[dict[Cell, int]] = [dict.fromkeys(codes, 1) for codes in self.barred]
-            rules.append(Total(name="max_shifts/never", amounts=never, at_most=0))
-        self.hard = [rule for rule in rules if _is_hard(rule)]
-        self.soft: list[AnyRule] = [
-            *(rule for rule in rules if not _is_hard(rule)),
-            *self._share_rules(),
-            *self._tastes(),
-        ]
+        self.frame = self.book.frame
+        self.times, self.period = self.frame.times, self.frame.times.period
+        self.costs = cache(self._costs)
+        self.is_employed = self.frame.owed.is_employed
+        balance = Total(
+            name="balance", amounts=self.frame.owed.minutes, cost=partial(_balance_cost, self.frame.owed.target)
+        )
+        self._balance: ForSearch = balance
+        self._aims: list[ForSearch] = [*self._share_rules(), *self._tastes()]
 
-    def _hours_rules(self) -> Iterator[Total]:
-        minutes = list(self.writer.minutes)
-        for at, code in self.duty.overtime.items():
-            minutes[at] = {cell: one for cell, one in minutes[at].items() if cell != code}
-        target, leeway = self.duty.due - self.opening, 60 * self.tolerance.value
-        yield hours_between("hours_tolerance", minutes, target - leeway, target + leeway, self.tolerance.weight)
-        if self.later_drifts and self.tolerance.weight is None:
-            # It must not push an accepted later period out of tolerance, nor further out.
-            lowest, highest = target - leeway - min(self.later_drifts), target + leeway - max(self.later_drifts)
-            usual = [self.duty.rostered(self.times, self.locks.wanted)] * self.duty.has_roster
-            yield hours_between("hours_tolerance/later", minutes, min([lowest, *usual]), max([highest, *usual]), None)
-        yield Total(name="balance", amounts=minutes, cost=partial(_balance_cost, target))
+    @property
+    def hard(self) -> list[ForSearch]:
+        return [part.search for part in self.book.hard]
+
+    @property
+    def soft(self) -> list[ForSearch]:
+        return [self._balance, *self.book.soft, *self._aims]
 
     def _share_rules(self) -> Iterator[Total]:
-        codes, days = self.writer.codes, len(self.period.dates)
+        codes, days = self.frame.codes, len(self.period.dates)
         worked: dict[Cell, int] = dict.fromkeys(codes, 1)
         totals = {
             "nights": Total(name="", amounts={code: 1 for code in codes if code in self.sharing.nights}),
@@ -110,15 +91,15 @@ class NurseRow:
     def _tastes(self) -> Iterator[Cells]:
         yield Cells(name="wishes", costs=wish_costs(self.wishes, self.debt, self.policy))
         if prefers := self.terms.prefers:
-            disliked = [code for code in self.writer.codes if (code in self.sharing.nights) == (prefers == "days")]
+            disliked = [code for code in self.frame.codes if (code in self.sharing.nights) == (prefers == "days")]
             cells = [(at, code) for at in range(len(self.period.dates)) for code in disliked]
             yield Cells(name="preference", costs=dict.fromkeys(cells, _PREFERENCE_POINTS))
 
-    def for_search(self, rules: Sequence[AnyRule]) -> ga.Nurse:
-        return ga.Nurse(name=self.id, rules=rules, before=self.writer.before, after=self.writer.after)
+    def for_search(self, rules: Sequence[ForSearch]) -> ga.Nurse:
+        return ga.Nurse(name=self.id, rules=rules, before=self.frame.before, after=self.frame.after)
 
-    def alone(self, rules: Sequence[AnyRule]) -> ga.PeriodProblem:
-        return ga.PeriodProblem(days=len(self.period.dates), shifts=self.writer.codes, nurses=[self.for_search(rules)])
+    def alone(self, rules: Sequence[ForSearch]) -> ga.PeriodProblem:
+        return ga.PeriodProblem(days=len(self.period.dates), shifts=self.frame.codes, nurses=[self.for_search(rules)])
 
     def balance(self, row: Row) -> float:
         return self.opening + self.duty.rostered(self.times, row) - self.duty.due
@@ -129,46 +110,32 @@ class NurseRow:
         minutes = {"rostered": rostered, "due": self.duty.due, "balance": self.balance(row), "overtime": overtime}
         return NurseHours(**{name: round(one / 60, 2) + 0.0 for name, one in minutes.items()})
 
-    def _breach(self, breach: ga.Breach) -> BreachV2:
-        rule, day, units = rule_of(breach.rule), breach.day, breach.units
-        if rule == "max_week_hours":
-            day, units = int(breach.rule.partition("/")[2]), math.ceil(units / 60)
-        date = self.period.last_day if day is None else self.period.start + DAY * day
-        return BreachV2(rule=rule, nurse=self.id, date=date, count=units)
+    def date_of(self, miss: Miss) -> date:
+        return self.period.last_day if miss.day is None else self.period.start + DAY * miss.day
 
-    def _breaches(self, row: Row) -> list[BreachV2]:
-        scored = ga.score(self._by_hard_rules, {self.id: row})
-        breaches = [self._breach(one) for one in scored.breaches if rule_of(one.rule) != "hours_tolerance"]
-        beyond = abs(self.balance(row)) - 60 * self.tolerance.value - 1e-6
-        if beyond > 0 and self.tolerance.weight is None and self.is_employed:
-            breaches.append(self._breach(ga.Breach("hours_tolerance", self.id, None, math.ceil(beyond / 60))))
-        return breaches
+    def breach_of(self, miss: Miss) -> BreachV2:
+        return BreachV2(rule=miss.rule.name, nurse=self.id, date=self.date_of(miss), count=miss.units)
 
-    @cached_property
-    def _by_hard_rules(self) -> ga.PeriodProblem:
-        return self.alone(self.hard)
+    def breaches(self, row: Row) -> list[BreachV2]:
+        return list(map(self.breach_of, self.book.breaches(row)))
+
+    def owes_hours(self, row: Row) -> bool:
+        """So many that a hard rule makes her work more."""
+        return self.balance(row) < 0 and any(miss.rule.rank == Rank.HOURS for miss in self.book.breaches(row))
 
     def _costs(self, row: Row) -> dict[str, int]:
-        costs = Counter[str]()
-        for name, cost in ga.score(self.alone(self.soft), {self.id: row}).costs.items():
-            costs[rule_of(name)] += cost
-        return dict(costs)
+        costs = self.book.costs(row)
+        costs.update({aim.name: self.book.cost_of([aim], row) for aim in (self._balance, *self._aims)})
+        return {name: cost for name, cost in sorted(costs.items()) if cost}
 
-    def new_breaches(self, row: Row, known: Sequence[BreachV2]) -> list[BreachV2]:
+    def new_breaches(self, row: Row, known: Sequence[BreachV2]) -> list[Miss]:
         def is_known(new: BreachV2) -> bool:
             return any(
                 (one.nurse, one.rule, one.date) == (self.id, new.rule, new.date) and one.count >= new.count
                 for one in known
             )
 
-        return [breach for breach in self.breaches(row) if not is_known(breach)]
-
-    def against(self, row: Row, at: int, cell: Cell) -> list[str]:
-        """The hard rules that keep this one cell from changing. A volunteer needs no notice."""
-        if (cause := self.locks.closed.get((at, cell), "notice")) != "notice":
-            return [cause]
-        changed = (*row[:at], cell, *row[at + 1 :])
-        return list(dict.fromkeys(one.rule for one in self.new_breaches(changed, self.breaches(row))))
+        return [miss for miss in self.book.breaches(row) if not is_known(self.breach_of(miss))]
 
     def changes(self, row: Row) -> int:
         return sum(cell != wanted for cell, wanted in zip(row, self.locks.wanted, strict=True))

@@ -3,17 +3,17 @@
 from datetime import timedelta
 
 from ..planning import Occasion
-from ..ward import Cell, Nurse, Ward
+from ..rules import Frame, Owed, Rulebook, barred_by, may_be_off, reach_of
+from ..ward import Cell, Nurse, Row, Times, Ward, minute_of
 from ._cover import PeriodCover
 from ._duty import Deadlines, Duty, duty_of
 from ._fairness import BURDENS
 from ._history import History
-from ._limits import ALL, SHAPES, Limits, barred_codes
 from ._locks import locks_of
 from ._row import NurseRow
-from ._rules import RuleWriter, days_seen
-from ._times import Times, minute_of
 from ._wishes import debt_of, wishes_of
+
+Minutes = list[dict[Cell, int]]
 
 
 def _deadlines(occasion: Occasion, notice_hours: float) -> Deadlines:
@@ -37,10 +37,17 @@ def _excused(nurse: Nurse, duty: Duty, occasion: Occasion) -> frozenset[int]:
     return frozenset(excused | {at for at, _ in duty.away.lost if at in duty.standing.taken})
 
 
-def _may_be_off(limits: Limits) -> bool:
-    """Whether a day off can never break one of her hard rules."""
-    shaping = (limit for (name, _), limit in limits.items() if name in SHAPES)
-    return all(limit.weight for limit in shaping)
+def _owed(nurse: Nurse, duty: Duty, wanted: Row, times: Times, minutes: Minutes, history: History) -> Owed:
+    regular = list(minutes)
+    for at, code in duty.overtime.items():
+        regular[at] = {cell: one for cell, one in minutes[at].items() if cell != code}
+    return Owed(
+        target=duty.due - history.opening_balance(nurse),
+        minutes=regular,
+        later_drifts=list(history.later_drifts(nurse)),
+        accepted=duty.rostered(times, wanted) if duty.has_roster else None,
+        is_employed=any(duty.days.terms),
+    )
 
 
 def rows_of(ward: Ward, occasion: Occasion, history: History, cover: PeriodCover) -> dict[str, NurseRow]:
@@ -48,33 +55,38 @@ def rows_of(ward: Ward, occasion: Occasion, history: History, cover: PeriodCover
     times, deadlines, previous = Times(period), _deadlines(occasion, policy.notice_hours), period.shifted(-1)
     staff = {key: nurse for key, nurse in ward.staff(period).items() if _takes_part(nurse, occasion)}
     duties = {key: duty_of(ward, nurse, times, deadlines, occasion.from_scratch) for key, nurse in staff.items()}
-    limits = {key: history.limits_for(nurse.terms_in(period)) for key, nurse in staff.items()}
-    before = {key: history.before(nurse, days_seen(limits[key])) for key, nurse in staff.items()}
-    after = {
-        key: history.after(nurse, days_seen(limits[key]), _may_be_off(limits[key])) for key, nurse in staff.items()
-    }
+    rules = {key: history.rules_for(nurse.terms_in(period)) for key, nurse in staff.items()}
+    before = {key: history.before(nurse, reach_of(rules[key])) for key, nurse in staff.items()}
+    after = {key: history.after(nurse, reach_of(rules[key]), may_be_off(rules[key])) for key, nurse in staff.items()}
     in_use = set[Cell]().union(*before.values(), *after.values(), *(duty.usual for duty in duties.values()))
     codes = tuple(code for code in sorted(period.known_shifts) if code in period.shifts or code in in_use)
-    minutes: list[dict[Cell, int]] = [
-        {code: times.worked(at, code) for code in codes} for at in range(len(period.dates))
-    ]
+    minutes: Minutes = [{code: times.worked(at, code) for code in codes} for at in range(len(period.dates))]
     sharing = history.sharing(period)
     shares = sharing.expected({key: sharing.bearer(duty.days, duty.counted) for key, duty in duties.items()}, cover)
 
     def row_of(key: str, nurse: Nurse, duty: Duty) -> NurseRow:
-        absent = _excused(nurse, duty, occasion) if ("max_consecutive_off", ALL) in limits[key] else frozenset()
+        locks = locks_of(nurse, (None, *codes), duty, times, deadlines)
+        barred = {id(terms): barred_by(history.rules_for(terms)) for terms in nurse.all_terms(in_hours=True)}
+        frame = Frame(
+            nurse=key,
+            times=times,
+            codes=codes,
+            minutes=minutes,
+            before=before[key],
+            after=after[key],
+            excused=_excused(nurse, duty, occasion),
+            barred=[barred.get(id(terms), frozenset()) for terms in duty.days.terms],
+            owed=_owed(nurse, duty, locks.wanted, times, minutes, history),
+        )
         last = history.known(nurse, previous)
         last_wishes = (one for one in wishes_of(nurse, previous) if (one.wish.date - previous.start).days in last.dates)
         return NurseRow(
             id=key,
             terms=nurse.terms_in(period),
             duty=duty,
-            locks=locks_of(nurse, (None, *codes), duty, times, deadlines),
-            limits=limits[key],
-            barred=[barred_codes(history.limits_for(terms)) if terms else ALL for terms in duty.days.terms],
-            writer=RuleWriter(times, codes, minutes, before[key], after[key], absent),
+            locks=locks,
+            book=Rulebook(rules[key], frame),
             opening=history.opening_balance(nurse),
-            later_drifts=list(history.later_drifts(nurse)),
             excess={burden: history.sums[key][burden] for burden in BURDENS},
             shares=shares[key],
             wishes=list(wishes_of(nurse, period)),

@@ -26,10 +26,8 @@ class Fault(NamedTuple):
     rule: str
     day: date | None
     words: str
-
-    @property
-    def is_about_hours(self) -> bool:
-        return self.rule in ("hours_tolerance", "contract")
+    spares_overtime: bool = False
+    """It is about what she is due, so a shift on top of that is still possible."""
 
 
 class NotAllowed(Exception):
@@ -131,7 +129,7 @@ class Planning(ABC):
             row = roster.get(nurse, period.off_row)
             if row[at] or not self.cover.counts(nurse, gap) or self.ward.nurses[nurse].is_firmly_pinned(gap.date):
                 continue
-            if all(fault.is_about_hours for fault in self.faults(nurse, row, (*row[:at], code, *row[at + 1 :]))):
+            if all(fault.spares_overtime for fault in self.faults(nurse, row, (*row[:at], code, *row[at + 1 :]))):
                 ranks.append(self._rank(nurse, row, at, code))
         return [Candidate(nurse=rank[-1]) for rank in sorted(ranks)]
 

@@ -106,7 +106,7 @@ class Editor:
             return Fault(nurse, "pin", edit.date, "she has a shift, or a pinned day off")
         if not edit.cell or not self.cover.opened(self.applied([edit]), self.base):
             return Fault(nurse, "cover", edit.date, "the gap has been filled")
-        return next((fault for fault in self.faults([edit]) if not fault.is_about_hours), None)
+        return next((fault for fault in self.faults([edit]) if not fault.spares_overtime), None)
 
     def dictate(self, edits: Sequence[Edit], stamp: Stamp) -> Dictated:
         """For edits with no faults. Raises `NotAllowed` if somebody else's row has to be repaired first."""

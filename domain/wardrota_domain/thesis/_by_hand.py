@@ -69,5 +69,8 @@ class Judge:
         rests = sorted(self._short_rests(row, after) - self._short_rests(row, before))
         return [
             *(Fault(row.id, rule, week.dates[min(day, 6)], WORDS[rule]) for rule, day in rests),
-            *(Fault(row.id, rule, None, WORDS[rule]) for rule in self._of_week(row, before, after, extra)),
+            *(
+                Fault(row.id, rule, None, WORDS[rule], spares_overtime=rule == "contract")
+                for rule in self._of_week(row, before, after, extra)
+            ),
         ]

@@ -15,6 +15,9 @@ DAY = timedelta(days=1)
 WEEK = timedelta(days=7)
 LONGEST_PERIOD = 8 * WEEK
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
+ANY_SHIFT, DAY_OFF = "any-shift", "day-off"
+_LONG_SHIFT_MINUTES = 10 * 60
+_GROUP_WORDS = {"day-shifts": "day shifts", "long-shifts": "long shifts", ANY_SHIFT: "shifts", DAY_OFF: "days off"}
 
 
 def say(day: date) -> str:
@@ -34,6 +37,12 @@ class ShiftType(NamedTuple):
     """Whether an absence on the next date rules it out."""
     is_night: bool
     break_minutes: int = 0
+
+    @property
+    def length(self) -> int:
+        """In minutes on the wall clock, with its break."""
+        minutes = 60 * (self.end.hour - self.start.hour) + self.end.minute - self.start.minute
+        return minutes if minutes > 0 else minutes + 24 * 60
 
     @property
     def time_of_day(self) -> str:
@@ -65,6 +74,24 @@ class Scheme:
             return day.replace(day=1), (day.replace(day=1) + 31 * DAY).replace(day=1)
         start = day - (day - self.anchor) % (self.weeks * WEEK)
         return start, start + self.weeks * WEEK
+
+    @cached_property
+    def groups(self) -> dict[str, frozenset[str]]:
+        shifts = self.shifts.values()
+        return {
+            "nights": frozenset(shift.code for shift in shifts if shift.is_night),
+            "day-shifts": frozenset(shift.code for shift in shifts if not shift.is_night),
+            "long-shifts": frozenset(shift.code for shift in shifts if shift.length > _LONG_SHIFT_MINUTES),
+            ANY_SHIFT: frozenset(self.shifts),
+        }
+
+    def codes_of(self, word: str) -> frozenset[str]:
+        """Of a code or a group; none if it is neither."""
+        return frozenset([word]) if word in self.shifts else self.groups.get(word, frozenset())
+
+    def say(self, word: str) -> str:
+        """Several of a code or a group, as in "at most 3 long shifts"."""
+        return f"{self.shifts[word].name} shifts" if word in self.shifts else _GROUP_WORDS.get(word, word)
 
     @cached_property
     def last_to_end(self) -> str:

@@ -1,9 +1,11 @@
 """Real times around one period, in minutes. Day 0 is its first date, and earlier days are negative."""
 
+import math
 from datetime import datetime, time
 from functools import cache
 
-from ..ward import DAY, WEEKDAYS, Cell, Period
+from ._calendar import DAY, WEEKDAYS, Period
+from ._roster import Cell
 
 
 def minute_of(moment: datetime) -> int:
@@ -11,6 +13,8 @@ def minute_of(moment: datetime) -> int:
 
 
 class Times:
+    """Remembers them, since the search asks for each many times."""
+
     def __init__(self, period: Period) -> None:
         self.period, self._calendar = period, period.calendar
         self.saturday = (5 - period.start.weekday()) % 7
@@ -36,3 +40,11 @@ class Times:
 
     def place_in_week(self, day: int) -> int:
         return (self._into_week + day) % 7
+
+    def if_binding(self, free_from: int | None, day: int) -> int | None:
+        """None if no shift after `day` starts before it. Forgetting such a time keeps a rule's states few."""
+        return free_from if free_from is not None and free_from > self.first_start(day + 1) else None
+
+    @staticmethod
+    def hours_short(free_from: int | None, start: int) -> int:
+        return 0 if free_from is None else max(0, math.ceil((free_from - start) / 60))

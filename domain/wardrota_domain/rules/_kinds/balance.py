@@ -1,0 +1,44 @@
+"""Her balance of hours at the period's end."""
+
+from collections.abc import Iterator, Sequence
+
+from ...ward import Row
+from .._frame import Frame
+from .._parts import HOUR, Part, Rank, units_beyond
+from .._rule import Miss, Rule
+from .._sentences import Sentence, number
+from .._shapes import Single
+
+_TEXT = "Her hours end each period within {limit} of her contract"
+
+
+class Balance(Rule):
+    """A unit is an hour beyond the tolerance."""
+
+    sentences = (Sentence("hours_tolerance", _TEXT, Single(), (number("Hours", 12),)),)
+    counts_overtime = False
+    rank = Rank.HOURS
+    reach = 0
+
+    def _bounds(self, frame: Frame) -> tuple[float, float]:
+        leeway = HOUR * self.entry.value("limit")
+        return frame.owed.target - leeway, frame.owed.target + leeway
+
+    def parts(self, frame: Frame) -> Iterator[Part]:
+        owed, (lowest, highest) = frame.owed, self._bounds(frame)
+        yield Part.between(owed.minutes, lowest, highest, self.rank, HOUR)
+        if owed.later_drifts and self.is_hard:
+            # It must not push an accepted later period out of tolerance, nor further out.
+            lowest, highest = lowest - min(owed.later_drifts), highest - max(owed.later_drifts)
+            if owed.accepted is not None:
+                lowest, highest = min(lowest, owed.accepted), max(highest, owed.accepted)
+            yield Part.between(owed.minutes, lowest, highest, Rank.LATER_HOURS, HOUR)
+
+    def misses(self, frame: Frame, row: Row, parts: Sequence[Part]) -> Iterator[Miss]:
+        """A later period's balance is that period's breach, and not this one's."""
+        rostered = sum(minutes.get(cell, 0) for minutes, cell in zip(frame.owed.minutes, row, strict=True))
+        if frame.owed.is_employed and (units := units_beyond(*self._bounds(frame), HOUR, rostered)):
+            yield Miss(self, None, units)
+
+    def missed(self, units: int) -> str:
+        return f"a balance more than {self.entry.value('limit'):g} hours from her contract"

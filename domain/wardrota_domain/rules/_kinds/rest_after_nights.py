@@ -1,0 +1,54 @@
+"""The rest after a night, unless another night follows on the next date."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+
+import wardrota_ga as ga
+
+from ...ward import Cell, Times
+from .._frame import Frame
+from .._parts import HOUR, Part, Rank
+from .._rule import Rule
+from .._sentences import Sentence, number
+from .._shapes import Single
+
+_TEXT = "At least {limit} hours' rest after her last night"
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Machine(ga.Rule):
+    """The state is when she may start again, and whether the night was yesterday's."""
+
+    times: Times
+    minutes: int
+    nights: frozenset[str]
+
+    def start(self) -> Hashable:
+        return None, False
+
+    def step(self, state: tuple[int | None, bool], day: int, shift: Cell) -> tuple[Hashable, int]:
+        free_from, was_yesterday = state
+        if shift is None:
+            return (self.times.if_binding(free_from, day), False), 0
+        start, end = self.times.span(day, shift)
+        missed = self.times.hours_short(free_from, start)
+        if shift not in self.nights:
+            return (None, False), missed
+        return (end + self.minutes, True), 0 if was_yesterday else missed
+
+
+class RestAfterNights(Rule):
+    """A unit is an hour too few."""
+
+    sentences = (Sentence("rest_after_nights_hours", _TEXT, Single(), (number("Hours", 46),)),)
+    rank = Rank.REST
+    reach = 6
+
+    def parts(self, frame: Frame) -> Iterator[Part]:
+        known = frame.times.period.known_shifts
+        nights = frozenset(code for code in frame.codes if known[code].is_night)
+        minutes = round(HOUR * self.entry.value("limit"))
+        yield Part(_Machine(name="", times=frame.times, minutes=minutes, nights=nights), self.rank)
+
+    def missed(self, units: int) -> str:
+        return f"under {self.entry.value('limit'):g} hours' rest after her last night"

@@ -1,0 +1,25 @@
+"""She works both dates of a weekend, or neither."""
+
+from collections.abc import Iterator
+
+import wardrota_ga as ga
+
+from .._frame import Frame
+from .._parts import Part, Rank
+from .._rule import Rule
+from .._sentences import Sentence
+from .._shapes import Single
+
+
+class WholeWeekends(Rule):
+    """A unit is a split weekend."""
+
+    sentences = (Sentence("whole_weekends", "A weekend is worked whole, or not at all", Single()),)
+    rank = Rank.SHAPE
+    reach = 1
+
+    def parts(self, frame: Frame) -> Iterator[Part]:
+        yield Part(ga.WholeWeekends(name="", saturday=frame.times.saturday), self.rank)
+
+    def missed(self, units: int) -> str:
+        return "a split weekend"

@@ -1,0 +1,84 @@
+"""What every kind of rule must supply."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import ClassVar, NamedTuple
+
+from ..ward import Row, Scheme
+from ._frame import Frame
+from ._parts import Part, Rank
+from ._sentences import Entry, Sentence, filled_in
+
+
+class Miss(NamedTuple):
+    """A row misses a rule by some of its units."""
+
+    rule: "Rule"
+    day: int | None
+    """None is the period as a whole."""
+    units: int
+
+    @property
+    def words(self) -> str:
+        return self.rule.missed(self.units)
+
+
+class Rule(ABC):
+    """One entry of a ward's or a nurse's rules, in force."""
+
+    sentences: ClassVar[tuple[Sentence, ...]]
+    """The ways to ask for this kind."""
+    counts_overtime: ClassVar[bool] = True
+    """False if a shift that she works on top of her contract cannot miss it."""
+
+    def __init__(self, entry: Entry, scheme: Scheme) -> None:
+        self.entry, self.scheme = entry, scheme
+        self.name, self.firmness = entry.sentence.name, entry.firmness
+
+    @property
+    @abstractmethod
+    def rank(self) -> Rank: ...
+
+    @property
+    @abstractmethod
+    def reach(self) -> int:
+        """How many dates it looks back from the period's start, and ahead from its end."""
+
+    @abstractmethod
+    def parts(self, frame: Frame) -> Iterator[Part]:
+        """What the search is handed, as if the rule were hard."""
+
+    @abstractmethod
+    def missed(self, units: int) -> str:
+        """How a row misses it, such as "more than 4 nights running"."""
+
+    @cached_property
+    def asks(self) -> str:
+        """Such as "At most 4 nights running"."""
+        return filled_in(self.entry, self.scheme)
+
+    def misses(self, frame: Frame, row: Row, parts: Sequence[Part]) -> Iterator[Miss]:
+        """Checks a row with the search's own `parts`, so that the two cannot disagree."""
+        for part in parts:
+            for day, units in part.missed(frame, row).items():
+                yield Miss(self, part.day if day is None else day, math.ceil(units / part.unit))
+
+    @property
+    def is_hard(self) -> bool:
+        return self.firmness == "must"
+
+    @property
+    def bars(self) -> frozenset[str]:
+        """The shifts that it keeps from her altogether."""
+        return frozenset()
+
+    def most_weekends(self, days: int) -> float:
+        """On average, in a period of that length."""
+        return math.inf
+
+    @classmethod
+    def implied(cls, rules: Sequence["Rule"]) -> Iterator[Entry]:
+        """The entries of this kind that hold beside `rules` with no setting made."""
+        return iter(())

@@ -92,6 +92,7 @@ from ._outgoing_v2 import (
     BreachV2,
     ChangeV2,
     CoverNeededV2,
+    ExcessV2,
     ExplanationV2,
     NurseHours,
     OptionV2,
@@ -99,14 +100,18 @@ from ._outgoing_v2 import (
     RosterPublishedV2,
     ShiftsChangedV2,
     ShortfallV2,
+    StrainV2,
     SurplusBookingV2,
     TimedShiftV2,
     UnmetWishV2,
 )
-from ._own_shifts import CoverLine, HoursContract, OwnShift, PeriodLength, Rules, Soft
+from ._own_shifts import CoverLine, HoursContract, OwnShift, PeriodLength
 from ._own_shifts import codes_in_cover as codes_in_cover
-from ._own_shifts import codes_in_rules as codes_in_rules
 from ._own_shifts import unknown_code as unknown_code
+from ._rules import Rules, Soft
+from ._rules import codes_in_rules as codes_in_rules
+from ._rules import nurses_in_rules as nurses_in_rules
+from ._values import DAY_OFF as DAY_OFF
 from ._values import FIRST_YEAR as FIRST_YEAR
 from ._values import ID_PATTERN as ID_PATTERN
 from ._values import LAST_YEAR as LAST_YEAR
@@ -142,6 +147,7 @@ __all__ = [
     "EventRef",
     "EventRejected",
     "EventWaiting",
+    "ExcessV2",
     "Explanation",
     "ExplanationV2",
     "Hours",
@@ -188,6 +194,7 @@ __all__ = [
     "SicknessReported",
     "Soft",
     "StaffingData",
+    "StrainV2",
     "SurplusBooking",
     "SurplusBookingV2",
     "SwapOffered",

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from ._incoming import FACTS, LeaveDates, StaffingData, fault_in
-from ._values import MAX_NURSES, Date, Grade, Id, Incoming, Shift, Text, word_or_code
+from ._incoming import FACTS, LeaveDates, StaffingData
+from ._values import MAX_NURSES, Date, Grade, Id, Incoming, Shift, Text, fault_in, word_or_code
 
 _Option = Annotated[int, Field(ge=1, le=1_000)]
 

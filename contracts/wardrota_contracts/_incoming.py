@@ -3,21 +3,22 @@
 from datetime import date
 from typing import Annotated, ClassVar, Literal, Self, get_args
 
-from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
-from pydantic_core import PydanticCustomError
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ._own_shifts import (
     CoverLines,
+    Dates,
+    Groups,
     Holidays,
     HoursContract,
     OwnShift,
     PeriodLength,
-    Rules,
     codes_in_cover,
-    codes_in_rules,
     unknown_code,
 )
+from ._rules import Rules, codes_in_rules, nurses_in_rules
 from ._values import (
+    BUILT_IN_GROUPS,
     MAX_ABSENCE_YEARS,
     MAX_NURSES,
     MAX_SHIFTS,
@@ -30,20 +31,15 @@ from ._values import (
     Shift,
     Text,
     Weekday,
-    WishShift,
+    Wished,
     Zone,
     either,
+    fault_in,
     word_or_code,
 )
 from ._ward import Contract, Demand, Policy, ShiftTimes
 
 _NO_RULES = Rules()
-
-
-def fault_in(field: str, cause: str) -> ValidationError:
-    """For a check across fields, whose error should still name one."""
-    error = PydanticCustomError("value_error", "{cause}", {"cause": cause})
-    return ValidationError.from_exception_data("", [{"type": error, "loc": tuple(field.split(".")), "input": None}])
 
 
 def _default(data: Incoming, field: str) -> object:
@@ -78,6 +74,11 @@ class WardConfigured(StaffingData):
     rules: Rules = Rules()
     period: PeriodLength = PeriodLength()
     holidays: Holidays = []
+    holidays_added: Dates = []
+    holidays_removed: Dates = []
+    groups: Groups = {}
+    rules_from: Date | None = None
+    """Before this date, the earlier `rules` stand."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -85,7 +86,8 @@ class WardConfigured(StaffingData):
             return self._own_shifts()
         if self.demand is None:
             raise fault_in("demand" if self.cover is None else "shifts", "is required")
-        _refuse_given(self, ("cover", "rules", "period", "holidays"), "needs shifts, in place of demand")
+        fields = "cover", "rules", "period", "holidays", "holidays_added", "holidays_removed", "groups", "rules_from"
+        _refuse_given(self, fields, "needs shifts, in place of demand")
         if any(len(demand.night) != len(self.demand.night) for demand in self.demand_by_weekday.values()):
             raise ValueError("demand_by_weekday must have as many grades as demand")
         return self
@@ -101,9 +103,17 @@ class WardConfigured(StaffingData):
         for at, code in enumerate(codes):
             if code in codes[:at]:
                 raise fault_in(f"shifts[{at}].code", f"{code} is there twice")
-        for field, code in (*codes_in_cover(self.cover), *codes_in_rules(self.rules)):
-            if code not in codes:
-                raise fault_in(field, unknown_code(code, codes))
+        for name, members in self.groups.items():
+            if unknown := [code for code in members if code not in codes]:
+                raise fault_in(f"groups.{name}", unknown_code(unknown[0], codes))
+        rules = self.rules
+        for field, value in (("pattern", rules.pattern), ("apart_from", rules.apart_from), ("with", rules.with_)):
+            if value:
+                raise fault_in(f"rules.{field}", "belongs in the rules of one nurse")
+        groups = [*BUILT_IN_GROUPS, *self.groups]
+        for field, code in (*codes_in_cover(self.cover), *codes_in_rules(rules)):
+            if code not in codes and code not in groups:
+                raise fault_in(field, unknown_code(code, codes, groups))
         return self
 
 
@@ -132,6 +142,9 @@ class NurseUpdated(StaffingData):
     def _one_kind(self) -> Self:
         if isinstance(self.contract, HoursContract):
             _refuse_given(self, ("grade", "head", "teams"), "cannot be given with a contract in hours; use roles")
+            for field, colleague in nurses_in_rules(self.rules):
+                if colleague == self.nurse:
+                    raise fault_in(field, "must name other nurses, not herself")
         elif self.grade is None:
             raise fault_in("grade", "is required")
         else:
@@ -211,7 +224,7 @@ class Wish(Incoming):
     """A wish not to work, or with `want` to work, on a `date` or every `weekday`. Strength 0 withdraws it."""
 
     date: Date | None = None
-    shift: Annotated[str, word_or_code(*get_args(WishShift))]
+    shift: Wished
     strength: int = Field(ge=0, le=4)
     want: bool = False
     weekday: Weekday | None = None

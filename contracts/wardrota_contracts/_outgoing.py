@@ -3,6 +3,8 @@
 from datetime import date, datetime, timedelta
 from typing import ClassVar, Literal
 
+from pydantic import Field
+
 from ._values import Line, Outgoing, Shift, WishShift
 
 
@@ -21,7 +23,10 @@ class Shortfall(Outgoing):
 
 
 class Candidate(Outgoing):
+    """`strains` says what the shift would add for her. It is left out if that is nothing."""
+
     nurse: str
+    strains: list[str] = Field(default=[], exclude_if=lambda strains: not strains)
 
 
 class BankShift(Outgoing):

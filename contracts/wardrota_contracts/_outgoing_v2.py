@@ -72,6 +72,26 @@ class BreachV2(Outgoing):
     count: int
 
 
+class StrainV2(Outgoing):
+    """Something that wears a nurse out, though it breaks no hard rule. `date` is where it first shows."""
+
+    rule: str
+    level: str
+    """It is "heavy" or "light"."""
+    nurse: str
+    date: date
+    words: str
+
+
+class ExcessV2(Outgoing):
+    """Nurses `over` the maximum of the line of cover named `cover`."""
+
+    date: date
+    cover: str
+    over: int
+    is_hard: bool
+
+
 class NurseHours(Outgoing):
     """`overtime`, from `extra` pins, is part of neither `rostered` nor `balance`."""
 
@@ -95,6 +115,10 @@ class OptionV2(Outgoing):
     """Nurses who are asked to change a shift, beyond what absence, pins and hard rules force."""
     explanations: dict[str, ExplanationV2]
     breaches: list[BreachV2]
+    strains: list[StrainV2] = []
+    excesses: list[ExcessV2] = []
+    strain_would_save: int = 0
+    """The bank shifts that allowing heavy strain would save. Only the first option of a first plan says."""
 
 
 class TimedShiftV2(Outgoing):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from datetime import date, datetime, time
 from functools import cache
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 from zoneinfo import available_timezones
 
 from pydantic import (
@@ -15,8 +15,10 @@ from pydantic import (
     Field,
     PlainSerializer,
     TypeAdapter,
+    ValidationError,
     WithJsonSchema,
 )
+from pydantic_core import PydanticCustomError
 
 MAX_BYTES = 2**20
 MAX_DEPTH = 32
@@ -25,6 +27,9 @@ MAX_GRADES = 6
 MAX_SHIFTS = 20
 MAX_ABSENCE_YEARS = 3
 FIRST_YEAR, LAST_YEAR = 1900, 2999
+LONGEST_CODE, _LONGEST_GROUP_NAME = 4, 32
+DAY_OFF = "day-off"
+BUILT_IN_GROUPS = "nights", "day-shifts", "long-shifts", "any-shift"
 ID_PATTERN = r"^[A-Za-z0-9._@-]{1,64}$"
 
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
@@ -101,13 +106,49 @@ def _zone(value: str) -> str:
 
 
 def _is_code(value: str) -> bool:
-    return 1 <= len(value) <= 4 and value.isprintable() and " " not in value and value not in ("-", "off", "any")
+    return (
+        1 <= len(value) <= LONGEST_CODE
+        and value.isprintable()
+        and " " not in value
+        and value not in ("-", "off", "any")
+    )
 
 
 def _code(value: str) -> str:
     if not _is_code(value):
         raise ValueError("must be a code of 1 to 4 characters with no space, other than -, off and any")
     return value
+
+
+def _is_group(value: str) -> bool:
+    is_plain = value.isprintable() and value == value.strip() and "," not in value
+    return LONGEST_CODE < len(value) <= _LONGEST_GROUP_NAME and is_plain
+
+
+def _group_name(value: str) -> str:
+    if not _is_group(value):
+        raise ValueError(f"must be a name of 5 to {_LONGEST_GROUP_NAME} characters, with no comma")
+    if value in (*BUILT_IN_GROUPS, DAY_OFF, *get_args(WishShift)):
+        raise ValueError("is a name that Wardrota uses itself")
+    return value
+
+
+def _code_or_group(value: str) -> str:
+    if not _is_code(value) and not _is_group(value):
+        raise ValueError("must be the code of a shift, or the name of a group such as any-shift or day-off")
+    return value
+
+
+def _wish_shift(value: str) -> str:
+    if value != "any" and not _is_code(value) and not _is_group(value):
+        raise ValueError(f"must be {', '.join(get_args(WishShift))}, or one of the ward's own codes or groups")
+    return value
+
+
+def fault_in(field: str, cause: str) -> ValidationError:
+    """For a check across fields, whose error should still name one."""
+    error = PydanticCustomError("value_error", "{cause}", {"cause": cause})
+    return ValidationError.from_exception_data("", [{"type": error, "loc": tuple(field.split(".")), "input": None}])
 
 
 def word_or_code(*words: str) -> AfterValidator:
@@ -137,5 +178,8 @@ Clock = Annotated[
 ]
 Zone = Annotated[str, AfterValidator(_zone)]
 Code = Annotated[str, Field(min_length=1, max_length=4), AfterValidator(_code)]
+GroupName = Annotated[str, AfterValidator(_group_name)]
+CodeOrGroup = Annotated[str, Field(min_length=1, max_length=_LONGEST_GROUP_NAME), AfterValidator(_code_or_group)]
+Wished = Annotated[str, AfterValidator(_wish_shift)]
 Grade = Annotated[int, Field(ge=1, le=MAX_GRADES)]
 Line = Annotated[str, Field(pattern=r"^[ELN-]{7}$", description="A week: E early, L late, N night, - off.")]

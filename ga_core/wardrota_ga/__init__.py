@@ -3,13 +3,13 @@
 The names in `__all__` are public. Those imported `as` themselves serve Wardrota's domain, and may change.
 """
 
-from ._errors import NoLegalRowError, ProblemError
+from ._errors import NoLegalRowError, ProblemError, TooManyStatesError
 from ._formats.lines import Benchmark
 from ._formats.recognise import benchmark_format, read_benchmark
 from ._patterns.problem import Problem
 from ._patterns.result import Result, Solution
 from ._patterns.solve import solve
-from ._periods.problem import Cover, Nurse, PeriodProblem
+from ._periods.problem import Cover, Link, Nurse, PeriodProblem
 from ._periods.result import PeriodResult, Standing
 from ._periods.rules import Cells, Rule, Runs, Successions, Total, WholeWeekends
 from ._periods.scoring import Breach, PeriodSolution, score
@@ -25,6 +25,7 @@ __all__ = [
     "Breach",
     "Cells",
     "Cover",
+    "Link",
     "NoLegalRowError",
     "Nurse",
     "PeriodProblem",
@@ -42,6 +43,7 @@ __all__ = [
     "Standing",
     "Successions",
     "ThesisSettings",
+    "TooManyStatesError",
     "Total",
     "WholeWeekends",
     "benchmark_format",

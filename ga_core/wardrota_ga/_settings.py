@@ -70,6 +70,8 @@ class PeriodSettings(_Checked):
     """False leaves only independent dives, to measure what the GA adds."""
     gap: float | None = _ranged(None, 0, 1e12)
     """Ends the search once the best roster is this near to the relaxation's value, and spends no work on a bound."""
+    option_gap: float | None = _ranged(None, 0, 1e12)
+    """A roster that costs at most this much more than the best will do as a further option, with no search for one."""
     scale: float | None = _ranged(None, 1, 1e9)
     """The size of the costs that the search steers by. By default it is the smallest cost in the problem."""
 

@@ -1,20 +1,16 @@
 """Judges the rosters of a ward with its own shifts from its events alone. It shares no code with the product.
 
-It knows hard rules that are written out under the preset `none`, and one set of terms for each nurse.
+It knows the hard rules that are written out, and not those of a preset; and one set of terms for each nurse.
 """
 
+import math
 from collections import Counter, defaultdict
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time
 from itertools import groupby, pairwise
 from zoneinfo import ZoneInfo
 
-DAY, HOUR = timedelta(days=1), timedelta(hours=1)
-WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
-
-
-def dates_from(first, last):
-    first, last = (date.fromisoformat(one) if isinstance(one, str) else one for one in (first, last))
-    return [first + DAY * at for at in range((last - first).days + 1)]
+from . import rule_checker
+from .dates import DAY, HOUR, WEEKDAYS, dates_from
 
 
 class OwnChecker:
@@ -84,11 +80,39 @@ class OwnChecker:
         start, end = self.span(day := date(2027, 1, 5), code)
         return min(end, self.at(day + DAY, "06:00")) - max(start, self.at(day, "23:00")) >= 3 * HOUR
 
+    def is_long(self, code):
+        start, end = self.span(date(2027, 1, 5), code)
+        return end - start > 10 * HOUR
+
+    def usual_hours(self, code):
+        return self.hours(date(2027, 1, 5), code)
+
+    def worked(self, cells, days):
+        return sum(self.hours(day, cells[day]) for day in days if cells.get(day))
+
+    def codes(self, word):
+        """Of a code or a group."""
+        groups = {
+            "day-off": [None],
+            "any-shift": self.shifts,
+            "nights": filter(self.is_night, self.shifts),
+            "day-shifts": (code for code in self.shifts if not self.is_night(code)),
+            "long-shifts": filter(self.is_long, self.shifts),
+        }
+        return set((groups | self.ward.get("groups", {})).get(word, [word]))
+
+    def codes_on(self, line):
+        return set().union(*map(self.codes, line["shifts"]))
+
+    def workable(self, nurse):
+        barred = (self.codes(word) for word, most in self.rules(nurse).get("max_shifts", {}).items() if most == 0)
+        return set(self.shifts).difference(*barred)
+
     def is_lost(self, nurse, day, code):
         return self.is_away(nurse, day) or (self.runs_over(code) and self.is_away(nurse, day + DAY))
 
     def rules(self, nurse):
-        ward, hers = self.ward["rules"], self.nurses[nurse].get("rules", {})
+        ward, hers = self.ward.get("rules", {}), self.nurses[nurse].get("rules", {})
         by_code = {name: ward.get(name, {}) | one for name, one in hers.items() if isinstance(one, dict)}
         return {"hours_tolerance": 12} | ward | hers | by_code
 
@@ -142,7 +166,9 @@ class OwnChecker:
         limits = [(f"{end}_consecutive_days", None, set(self.shifts)) for end in ("min", "max")]
         limits += [(f"{end}_consecutive_off", None, {None}) for end in ("min", "max")]
         limits += [
-            (name, code, {code}) for name in ("min_consecutive", "max_consecutive") for code in rules.get(name, {})
+            (name, code, self.codes(code))
+            for name in ("min_consecutive", "max_consecutive")
+            for code in rules.get(name, {})
         ]
         for name, code, counted in (one for one in limits if one[0] in rules):
             limit, is_excusable = rules[name][code] if code else rules[name], name == "max_consecutive_off"
@@ -159,10 +185,9 @@ class OwnChecker:
         yield from (
             ("max_week_hours", week) for week, one in by_week.items() if one > rules.get("max_week_hours", 999) + 1e-6
         )
-        counts = Counter(cells[day] for day in period)
-        yield from (
-            ("max_shifts", period[-1]) for code, most in rules.get("max_shifts", {}).items() if counts[code] > most
-        )
+        for word, most in rules.get("max_shifts", {}).items():
+            if sum(cells[day] in self.codes(word) for day in period) > most:
+                yield "max_shifts", period[-1]
         if len(self.weekends(day for day in period if cells[day])) > rules.get("max_weekends", 99):
             yield "max_weekends", period[-1]
         weekends, most = self.weekends(day for day, _ in worked), rules.get("max_consecutive_weekends", 99)
@@ -191,6 +216,7 @@ class OwnChecker:
         worked = sorted((day, code) for day, code in near.items() if code)
         faults = [*self._rest_faults(rules, worked, near), *self._run_faults(nurse, rules, near)]
         faults += self._count_faults(rules, worked, near, period)
+        faults += rule_checker.row_faults(self, nurse, period, cells)
         faults += [("absence", day) for day, code in worked if self.is_lost(nurse, day, code)]
         if abs(self.balance(nurse, cells, period[-1])) > rules["hours_tolerance"] + 1e-6:
             faults.append(("hours_tolerance", period[-1]))
@@ -207,11 +233,13 @@ class OwnChecker:
         for at, day in enumerate(period):
             for line in self.lines_on(day):
                 present = sum(
-                    row[at] in line["shifts"] and self.counts_on(line, nurse) for nurse, row in shifts.items()
+                    row[at] in self.codes_on(line) and self.counts_on(line, nurse) for nurse, row in shifts.items()
                 )
-                hired = (one for one in bank if one["date"] == str(day) and one["shift"] in line["shifts"])
+                hired = (one for one in bank if one["date"] == str(day) and one["shift"] in self.codes_on(line))
                 present += sum(one["count"] for one in hired if not line.get("roles") or one["role"] in line["roles"])
-                total += max(0, line["min"] - present) * any(self.span(day, code)[1] > now for code in line["shifts"])
+                total += max(0, line.get("min", 0) - present) * any(
+                    self.span(day, code)[1] > now for code in self.codes_on(line)
+                )
         return total
 
     def judge(self, proposal, now):
@@ -230,6 +258,7 @@ class OwnChecker:
                     option["hours"][nurse],
                 )
                 faults += [(option["option"], nurse, *fault) for fault in self.row_faults(nurse, period, row)]
+            faults += [(option["option"], *fault) for fault in rule_checker.roster_faults(self, period, shifts)]
         return faults
 
     def wishes_met(self, period, shifts):
@@ -243,18 +272,47 @@ class OwnChecker:
         ]
         return sum(is_met(*one) for one in wished), len(wished)
 
-    def most_over_share(self):
-        """Of nights and of weekends, over all accepted periods, with shares by contract hours and dates employed."""
-        nights, most = {code for code in self.shifts if self.is_night(code)}, []
+    def _most_allowed(self, nurse, is_nights):
+        """What her limits on nights or weekends let her work, in all accepted periods."""
+        rules, most = self.rules(nurse), 0
+        for days in self.periods.values():
+            if is_nights:
+                limits = [
+                    most
+                    for word, most in rules.get("max_shifts", {}).items()
+                    if self.codes(word) >= self.codes("nights")
+                ]
+            else:
+                running = rules.get("max_consecutive_weekends", math.inf)
+                limits = [rules.get("max_weekends", math.inf), len(days) / 7 / (1 + 1 / running)]
+            most += min([len(days), *limits]) * sum(self.is_employed(nurse, day) for day in days) / len(days)
+        return most
+
+    def most_over_share(self, heeds_limits=True):
+        """Of nights and of weekends, over all accepted periods, with shares by contract hours and dates employed.
+
+        Where her limits keep a nurse under her share, the rest goes to the others.
+        """
+        most = []
         for is_nights in (True, False):
             groups = defaultdict(list)
             for nurse, cells in self.cells.items():
-                if is_nights and all(self.rules(nurse).get("max_shifts", {}).get(code) == 0 for code in nights):
+                if is_nights and not self.workable(nurse) & self.codes("nights"):
                     continue
-                worked = [day for day, code in cells.items() if code and (code in nights or not is_nights)]
+                worked = [day for day, code in cells.items() if code and (self.is_night(code) or not is_nights)]
                 weight = self.nurses[nurse]["contract"]["hours"] * sum(self.is_employed(nurse, day) for day in cells)
                 borne = len(worked if is_nights else self.weekends(worked))
-                groups[frozenset(self.nurses[nurse]["roles"])].append((borne, weight))
-            rates = [(group, sum(one for one, _ in group) / sum(one for _, one in group)) for group in groups.values()]
-            most.append(max(borne - rate * weight for group, rate in rates for borne, weight in group))
+                allowed = self._most_allowed(nurse, is_nights) if heeds_limits else math.inf
+                groups[frozenset(self.nurses[nurse]["roles"])].append((borne, weight, allowed))
+            most.append(max(map(_most_over_share, groups.values())))
         return most
+
+
+def _most_over_share(group):
+    """Finds by halving the rate at which the shares add up to what was borne."""
+    low, high, total = 0, 1, sum(borne for borne, _, _ in group)
+    for _ in range(60):
+        rate = (low + high) / 2
+        is_enough = sum(min(rate * weight, allowed) for _, weight, allowed in group) >= total
+        low, high = (low, rate) if is_enough else (rate, high)
+    return max(borne - min(high * weight, allowed) for borne, weight, allowed in group)

@@ -1,5 +1,6 @@
 """Made-up wards with their own shifts, and a driver that has the separate checker judge every proposal."""
 
+import copy
 from datetime import UTC, date, datetime, time, timedelta
 
 from .own_checker import DAY, OwnChecker, dates_from
@@ -19,6 +20,7 @@ LONG_DAYS = [
     shift("N", "19:00", "07:30", 60),
 ]
 THREE_SHIFTS = [shift("F", "06:00", "14:06"), shift("S", "13:30", "21:42"), shift("N", "21:15", "06:30", 45)]
+LONG_NIGHTS = [shift("D", "08:30", "17:15", 60), shift("L", "11:00", "19:45", 60), shift("N", "16:30", "09:00", 120)]
 REST = {"preset": "none", "min_rest_hours": 11, "weekly_rest_hours": 35, "rest_after_nights_hours": 46}
 KINDS = {
     "long days": (
@@ -33,6 +35,7 @@ KINDS = {
         | {"max_consecutive_days": 6, "max_week_hours": 48, "max_consecutive_weekends": 2, "forbidden": [["N", "S"]]},
     ),
 }
+MORE_KINDS = {"long nights": (LONG_NIGHTS, [(["D"], 0.26), (["L"], 0.06), (["N"], 0.11)], REST)}
 
 
 def on(offset):
@@ -45,7 +48,7 @@ def noon(day):
 
 def own_ward(rng, at, kind, size, period=None, ward="w", start=MONDAY, demand=1.0):
     """A ward's settings and staff. At a `demand` of about 1.2, cover takes all their hours."""
-    shifts, lines, rules = KINDS[kind]
+    shifts, lines, rules = (KINDS | MORE_KINDS)[kind]
     staff = {"RN": round(0.65 * size), "HCA": size - round(0.65 * size)}
     cover = [
         {"shifts": codes, "roles": [role], "min": int(demand * share * count + 0.3)}
@@ -72,6 +75,23 @@ def own_ward(rng, at, kind, size, period=None, ward="w", start=MONDAY, demand=1.
             }
             barred = {"rules": {"max_shifts": {"N": 0}}} if number % 8 == 5 else {}
             events.append(event("nurse.updated", at, ward=ward, nurse=f"{role.lower()}{number}", **terms, **barred))
+    return events
+
+
+def with_new_rules(events, start):
+    """The same ward with a count, a sequence and an even share for all, two part-timers apart, and one pattern."""
+    events = copy.deepcopy(events)
+    settings, first_code = events[0]["data"], events[0]["data"]["shifts"][0]["code"]
+    settings["rules"] = settings["rules"] | {
+        "counts": [{"shifts": ["nights"], "in_any_days": 14, "max": 5}],
+        "sequences": [{"never": ["nights", "day-off", first_code]}],
+        "share_evenly": [first_code],
+    }
+    staff = [one["data"] for one in events if "nurse.updated" in one["type"]]
+    part_timer, other, *_, full_timer = sorted(staff, key=lambda data: data["contract"]["hours"])
+    never_wednesdays = {"starts_on": str(start), "cells": ["*", "*", "day-off", "*", "*", "*", "*"]}
+    part_timer["rules"] = part_timer.get("rules", {}) | {"apart_from": [other["nurse"]]}
+    full_timer["rules"] = full_timer.get("rules", {}) | {"pattern": never_wednesdays}
     return events
 
 

@@ -72,6 +72,16 @@ def _changes_among(meanings: Iterable[Said[events.OwnShift]]) -> tuple[Said[even
     return tuple(next(same) for _, same in groupby(in_order, key=lambda said: said.value))
 
 
+def _still_standing(settings: Iterable[Said[events.WardConfigured]]) -> tuple[Said[events.WardConfigured], ...]:
+    """Those whose rules hold on some date, in order. Later settings replace all from their `rules_from` on."""
+    standing: list[Said[events.WardConfigured]] = []
+    for said in sorted(settings, key=lambda said: said.stamp):
+        since = said.value.rules_from or date.min
+        standing = [one for one in standing if (one.value.rules_from or date.min) < since]
+        standing.append(said)
+    return tuple(standing)
+
+
 @dataclass(frozen=True)
 class SettingsFact(SingleFact[events.WardConfigured]):
     kind = "ward"
@@ -81,6 +91,8 @@ class SettingsFact(SingleFact[events.WardConfigured]):
     """Every code's last meaning, since an accepted roster may hold one that has been dropped."""
     meanings: tuple[Said[events.OwnShift], ...] = ()
     """Each code's first meaning and every change of it, in order, since past shifts keep the hours that they had."""
+    earlier: tuple[Said[events.WardConfigured], ...] = ()
+    """Those whose rules stand before the `rules_from` of later ones, in order."""
 
     @classmethod
     def of(cls, said: Said[events.WardConfigured]) -> Self:
@@ -90,7 +102,8 @@ class SettingsFact(SingleFact[events.WardConfigured]):
     def _over(self, kept: Self) -> Self:
         thesis, shifts = later_if_any(kept.thesis, self.thesis), later_of_each(kept.shifts, self.shifts)
         meanings = _changes_among([*kept.meanings, *kept.shifts.values(), *self.meanings, *self.shifts.values()])
-        return replace(super()._over(kept), thesis=thesis, shifts=shifts, meanings=meanings)
+        earlier = _still_standing([*kept.earlier, kept.latest, *self.earlier, self.latest])[:-1]
+        return replace(super()._over(kept), thesis=thesis, shifts=shifts, meanings=meanings, earlier=earlier)
 
     @property
     def key(self) -> str:

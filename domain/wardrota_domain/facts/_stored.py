@@ -40,6 +40,7 @@ def _labelled(fact: kinds.Fact) -> Iterator[tuple[str, Said[object]]]:
             yield from [("thesis", fact.thesis)] if fact.thesis and fact.value.shifts else []
             yield from ((f"shift/{code}", said) for code, said in fact.shifts.items())
             yield from ((f"meaning/{at:04}", said) for at, said in enumerate(fact.meanings))
+            yield from ((f"earlier/{at:04}", said) for at, said in enumerate(fact.earlier))
         case kinds.SingleFact():
             yield "latest", fact.latest
         case kinds.NurseFact():
@@ -109,10 +110,11 @@ def _wish(fields: Fields) -> events.Wish:
 
 def _settings_fact(ward: str, stored: Stored) -> kinds.SettingsFact:
     (latest,) = _read_data(ward, stored, "latest", events.WardConfigured)
-    earlier = _read_data(ward, stored, "thesis", events.WardConfigured)
+    thesis = next(iter(_read_data(ward, stored, "thesis", events.WardConfigured)), None)
+    earlier = tuple(_read_data(ward, stored, "earlier/", events.WardConfigured))
     shifts = {said.value.code: said for said in _read(stored, "shift/", events.OwnShift.model_validate)}
     meanings = tuple(_read(stored, "meaning/", events.OwnShift.model_validate))
-    return kinds.SettingsFact(latest, next(iter(earlier), None) if latest.value.shifts else latest, shifts, meanings)
+    return kinds.SettingsFact(latest, thesis if latest.value.shifts else latest, shifts, meanings, earlier)
 
 
 def _nurse_fact(ward: str, nurse: str, stored: Stored) -> kinds.NurseFact:

@@ -3,23 +3,47 @@
 import re
 
 from ..planning import Account, Question
+from ..rules import Miss
 from ..ward import Cell, Roster, Row, say
 from ._cover import PeriodCover, name_of
 from ._locks import CAUSES
-from ._row import NurseRow
+from ._row import AIMS, NurseRow
+from ._team import Team
+
+
+def say_cost(nurse: NurseRow | None, name: str) -> str:
+    """What a part of her penalty is for."""
+    rules = [rule for rule in nurse.book.rules if rule.name == name and not rule.is_hard] if nurse else []
+    return (
+        AIMS.get(name)
+        or " or ".join(dict.fromkeys(rule.missed(1) for rule in rules))
+        or "a rule that she no longer has"
+    )
 
 
 class Accountant:
-    def __init__(self, nurse: NurseRow, roster: Roster, cover: PeriodCover) -> None:
+    """Answers a question about one nurse in one roster."""
+
+    def __init__(self, team: Team, key: str, roster: Roster, cover: PeriodCover) -> None:
+        self._team, nurse = team, team.rows[key]
         self._nurse, self._roster, self._cover, self._period = nurse, roster, cover, nurse.period
         self._row, self._gaps = roster.get(nurse.id, nurse.period.off_row), cover.gaps(roster) - cover.booked
+
+    def _between(self, changed: Row) -> list[Miss]:
+        """The hard rules between nurses that her changed row would miss anew."""
+        known = [nurse.breach_of(miss) for nurse, miss in self._team.misses(self._roster)]
+        misses = self._team.misses(self._roster | {self._nurse.id: changed})
+        return [miss for nurse, miss in misses if miss.rule.is_hard and nurse.unknown([miss], known)]
 
     def _obstacles(self, changed: Row, at: int, cell: Cell) -> list[str]:
         nurse, cause = self._nurse, self._nurse.locks.closed.get((at, cell))
         if cause and cause != "notice":
             return [CAUSES[cause]]
         misses = nurse.new_breaches(changed, nurse.breaches(self._row))
+        misses += self._between(changed)
         words = list(dict.fromkeys(miss.words for miss in misses))
+        added = self._cover.excesses_added(self._roster, self._roster | {nurse.id: changed})
+        words += [f"too many on {excess.cover}" for excess in added if excess.is_hard]
         if cause:
             words.append(CAUSES[cause])
         if not all(miss.rule.counts_overtime for miss in misses):
@@ -33,9 +57,13 @@ class Accountant:
         short = [f"leaves {name_of(self._cover.open_lines[place])} short" for place in sorted(opened)]
         if obstacles := self._obstacles(row, at, cell):
             return "; ".join([f"ruled out: {'; '.join(obstacles)}", *short])
+        added = nurse.strains(row, self._row)
+        short += [f"a {one.level} strain: {one.words}" for one in added if one.level == "heavy"]
         old, new = nurse.costs(self._row), nurse.costs(row)
         costs = [
-            f"{name} {change:+}" for name in sorted({*old, *new}) if (change := new.get(name, 0) - old.get(name, 0))
+            f"{change:+} for {say_cost(nurse, name)}"
+            for name in sorted({*old, *new})
+            if (change := new.get(name, 0) - old.get(name, 0))
         ]
         return "allowed; " + "; ".join(
             [*short, f"changes her penalty by {', '.join(costs)}" if costs else "costs her nothing"]
@@ -43,13 +71,11 @@ class Accountant:
 
     def _summary(self) -> str:
         nurse, hours = self._nurse, self._nurse.hours(self._row)
-        borne = nurse.sharing.borne(self._row)
-        named = {burden: burden.removesuffix("s") if count == 1 else burden for burden, count in borne.items()}
-        shares = [
-            f"{borne[burden]:g} {named[burden]} (share {share:.1f}, and {nurse.excess[burden]:+.1f} from before)"
-            for burden, share in nurse.shares.items()
-            if share
-        ]
+        shares = []
+        for burden in (burden for burden in nurse.sharing.burdens if nurse.shares[burden.name]):
+            count, share, excess = nurse.borne(burden, self._row), nurse.shares[burden.name], nurse.excess[burden.name]
+            name = burden.name.removesuffix("s") if count == 1 else burden.name
+            shares.append(f"{count} {name} (share {share:.1f}, and {excess:+.1f} from before)")
         worked = f"{hours.rostered:g} hours of {hours.due:g} due, balance {hours.balance:+g}"
         return "; ".join([", ".join(nurse.terms.roles) or "no role", worked, *shares]) + "."
 
@@ -76,7 +102,9 @@ class Accountant:
         faults = [(dates[at], CAUSES[cause]) for at, cause in causes if cause]
         faults += [(nurse.date_of(miss), miss.words) for miss in nurse.book.breaches(row)]
         allowed = f"That row is allowed, with penalty {sum(nurse.costs(row).values())}."
-        return [f"Ruled out on {say(day)}: {words}." for day, words in sorted(faults)] or [allowed]
+        faults += [(nurse.date_of(miss), miss.words) for miss in self._between(row)]
+        verdict = [f"Ruled out on {say(day)}: {words}." for day, words in sorted(faults)] or [allowed]
+        return verdict + [f"A {one.level} strain on {say(one.date)}: {one.words}." for one in nurse.strains(row)]
 
     def account(self, question: Question) -> Account:
         period = self._period

@@ -3,62 +3,89 @@
 from collections.abc import Collection
 
 from wardrota_contracts import Policy
-from wardrota_ga import NoLegalRowError, PeriodSettings
+from wardrota_ga import NoLegalRowError, PeriodSettings, TooManyStatesError
 
 from ..planning import Search, Unplannable
-from ..rules import ForSearch
 from ..ward import Roster
 from ._cover import PeriodCover, fits
-from ._problem import problem_of, repair_rules, weights_of
-from ._row import NurseRow
-from ._settling import Settled, closed_cells, conflict_in_terms, settle
+from ._problem import repair_rules, weights_of
+from ._settling import Settled, closed_cells, kept_rules, settle
+from ._solving import Solver
+from ._team import Team
 
 _WORK_FOR_A_CELL = 0.012  # 35 nurses for four weeks get twelve thousand million steps
 _LEAST_WORK, _MOST_WORK = 0.3, 36
+_GAP_FOR_A_NURSE = 0.75
+"""A first plan is good enough within so many points of the best that there could be."""
 _REPAIR_SHARE = 0.1
+_STRAINED_SHARE = 0.2
+"""Of a first plan's work, for finding what heavy strain would save."""
 
 
 class Chooser:
-    def __init__(self, rows: dict[str, NurseRow], cover: PeriodCover, policy: Policy, search: Search) -> None:
-        self._rows, self._cover, self._policy, self._search = rows, cover, policy, search
+    """Runs the searches of one planning."""
+
+    def __init__(self, team: Team, cover: PeriodCover, policy: Policy, search: Search, edition: int) -> None:
+        self._edition = edition
+        self._team, self._rows, self._cover, self._policy, self._search = team, team.rows, cover, policy, search
         self.settled: dict[str, Settled] = {}
-        self._work = min(_MOST_WORK, max(_LEAST_WORK, _WORK_FOR_A_CELL * len(rows) * len(cover.by_date)))
+        self._work = min(_MOST_WORK, max(_LEAST_WORK, _WORK_FOR_A_CELL * len(self._rows) * len(cover.by_date)))
+
+    def rosters(self, is_repair: bool) -> list[Roster]:
+        """Raises `Unplannable`."""
+        while True:
+            try:
+                return self._repairs() if is_repair else self._first_plans()
+            except TooManyStatesError as error:
+                simplified = [key for key in error.nurses if self._rows[key].simplify()]
+                if not simplified:
+                    raise Unplannable(
+                        f"the hard rules of nurse {error.nurses[0]} are too intricate to plan together; "
+                        f"make “{error.rule}” simpler"
+                    ) from None
 
     def _missing(self, roster: Roster) -> int:
         return (self._cover.gaps(roster) - self._cover.expected).total()
+
+    def _bank_shifts(self, roster: Roster) -> int:
+        return sum(one.count for one in self._cover.bank(roster))
 
     def _settle_all(self) -> Roster:
         self.settled = {key: settle(row, self._search) for key, row in self._rows.items()}
         return {key: one.row for key, one in self.settled.items()}
 
-    def _refuse_impossible_terms(self) -> None:
-        faults = [
-            f"nurse {key}: contract.hours cannot be reached, because these rules conflict: {', '.join(conflict)}"
-            for key, one in self.settled.items()
-            if one.conflict and (conflict := conflict_in_terms(self._rows[key], self._search))
-        ]
-        if faults:
-            raise Unplannable("; ".join(faults[:5]) + "; and more" * (len(faults) > 5))
-
-    def first_plans(self) -> list[Roster]:
+    def _first_solver(self, work: float) -> Solver:
         weights = weights_of(self._policy, self._rows, is_repair=False)
-        settings = PeriodSettings(work=self._work, gap=len(self._rows) / 2, scale=3)
+        gap = _GAP_FOR_A_NURSE * len(self._rows)
+        settings = PeriodSettings(work=work, gap=gap, option_gap=gap, scale=3)
+        if self._edition == 1:  # so that its proposals replay
+            settings = settings.changed(gap=len(self._rows) / 2, option_gap=None)
+        return Solver(self._team, self._cover, weights, settings, self._search)
 
-        def solve(rules: dict[str, list[ForSearch]], start: Roster | None) -> list[Roster]:
-            problem = problem_of(self._rows, rules, {}, self._cover, weights)
-            result = self._search.run_period(problem, settings, self._policy.options, start)
-            return [dict(solution.roster) for solution in result.solutions]
-
+    def _first_plans(self) -> list[Roster]:
+        solver, options = self._first_solver(self._work), self._policy.options
         try:
-            rosters = solve({key: [*row.hard, closed_cells(row)] for key, row in self._rows.items()}, None)
+            rules = {key: [*kept_rules(row), *row.soft] for key, row in self._rows.items()}
+            rosters = solver.first_plans(rules, None, options)
         except NoLegalRowError:
             start = self._settle_all()
-            self._refuse_impossible_terms()
-            rosters = solve({key: one.rules for key, one in self.settled.items()}, start)
+            rules = {key: [*one.rules, *self._rows[key].soft] for key, one in self.settled.items()}
+            rosters = solver.first_plans(rules, start, options)
         return [roster for roster in rosters if self._missing(roster) <= self._missing(rosters[0])]
 
+    def saved_by_strain(self, roster: Roster) -> int:
+        """The bank shifts of a first plan that a roster with heavy strain would do without."""
+        if not self._missing(roster) or not any(row.searched.avoided for row in self._rows.values()):
+            return 0
+        rules = {
+            key: [*(part.eased(row.frame, roster[key]) for part in row.searched.hard), closed_cells(row)]
+            for key, row in self._rows.items()
+        }
+        strained = self._first_solver(_STRAINED_SHARE * self._work).repair(rules, roster)
+        return max(0, self._bank_shifts(roster) - self._bank_shifts(strained))
+
     def moved(self, roster: Roster) -> list[str]:
-        """Beyond what absence, pins and hard rules force."""
+        """Beyond what absence, pins and her own hard rules force."""
         rows = ((key, row) for key, row in self._rows.items() if row.duty.has_roster)
         return [key for key, row in rows if row.changes(roster[key]) > row.changes(self.settled[key].row)]
 
@@ -76,37 +103,39 @@ class Chooser:
             able |= more
         return able
 
-    def _repair(self, start: Roster, forced: set[str], movable: Collection[str]) -> Roster:
-        weights, rules = weights_of(self._policy, self._rows, is_repair=True), {}
-        has_bank = self._cover.expected != self._cover.booked
+    def _repair_solver(self) -> Solver:
+        weights = weights_of(self._policy, self._rows, is_repair=True)
+        scale = max(1, weights.change / 5)
+        settings = PeriodSettings(work=_REPAIR_SHARE * self._work, gap=scale, scale=scale)
+        return Solver(self._team, self._cover, weights, settings, self._search)
+
+    def _repair(self, solver: Solver, start: Roster, forced: set[str], movable: Collection[str]) -> Roster:
+        has_bank, rules = self._cover.expected != self._cover.booked, {}
         for key in sorted(forced.union(movable)):
             row = self._rows[key]
             rules[key] = [
                 *self.settled[key].rules,
-                *repair_rules(row, weights, row.changes(start[key]), key in movable, has_bank),
+                *repair_rules(row, solver.weights, row.changes(start[key]), key in movable, has_bank),
+                *row.soft,
             ]
-        if not rules:
-            return start
-        others = {key: row for key, row in start.items() if key not in rules}
-        scale = max(1, weights.change / 5)
-        settings = PeriodSettings(work=_REPAIR_SHARE * self._work, gap=scale, scale=scale)
-        problem = problem_of(self._rows, rules, others, self._cover, weights)
-        result = self._search.run_period(problem, settings, start={key: start[key] for key in rules})
-        return start | dict(result.solutions[0].roster)
+        return solver.repair(rules, start) if rules else start
 
-    def repairs(self) -> list[Roster]:
-        """If the first moves anyone, the last moves nobody."""
-        start = self._settle_all()
+    def _repairs(self) -> list[Roster]:
+        """If the first moves anyone, the last moves nobody whom no hard rule moves."""
+        start, solver = self._settle_all(), self._repair_solver()
+        at_odds = solver.at_odds(start)
         forced = {key for key, row in self._rows.items() if not row.duty.has_roster or row.changes(start[key])}
-        able = self._able_to_help(start, forced)
-        rosters = [self._repair(start, forced, able)]
-        if not self.moved(rosters[0]) or self._policy.options == 1:
+        able = self._able_to_help(start, forced | at_odds)
+        able |= self._team.bound_to(able)
+        rosters = [self._repair(solver, start, forced, able)]
+        if not set(self.moved(rosters[0])) - at_odds or self._policy.options == 1:
             return rosters
-        standstill = self._repair(start, forced, ())
+        standstill = self._repair(solver, start, forced, at_odds)
         while len(rosters) < self._policy.options - 1:
-            able -= set(self.moved(rosters[-1]))
-            other = self._repair(start, forced, able)
-            if not self.moved(other) or self._missing(other) >= self._missing(standstill):
+            able -= set(self.moved(rosters[-1])) - at_odds
+            other = self._repair(solver, start, forced, able)
+            if not set(self.moved(other)) - at_odds or self._missing(other) >= self._missing(standstill):
                 break
             rosters.append(other)
-        return [*rosters, standstill]
+        fewest = solver.hard_misses(rosters[0])
+        return [roster for roster in (*rosters, standstill) if solver.hard_misses(roster) <= fewest]

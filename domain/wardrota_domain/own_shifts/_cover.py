@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from functools import cache
 
-from wardrota_contracts import AnyBank, BankShiftV2, CoverLine, ShortfallV2, SurplusBookingV2
+from wardrota_contracts import AnyBank, BankShiftV2, CoverLine, ExcessV2, ShortfallV2, SurplusBookingV2
 
 from ..planning import Agreement, Bank, Cover, CoverCell
 from ..ward import WEEKDAYS, Accepted, Period, Roster, Times, Ward, minute_of
@@ -29,7 +29,8 @@ def fits(line: CoverLine, roles: Roles | None) -> bool:
 def _lines_on(ward: Ward, period: Period, day: date) -> Iterator[CoverLine]:
     changed = ward.demands.get(day)
     for line in changed.cover if changed and changed.cover is not None else ward.setup.latest.cover or ():
-        known = [code for code in line.shifts if code in period.shifts]
+        named = (code for word in line.shifts for code in sorted(period.scheme.codes_of(word)))
+        known = list(dict.fromkeys(named))
         if known and WEEKDAYS[day.weekday()] in (line.weekdays or WEEKDAYS):
             yield line if known == line.shifts else line.model_copy(update={"shifts": known})
 
@@ -49,6 +50,10 @@ class PeriodCover(Cover):
         """A plan counts on the bank shifts that were agreed for `relied_on`."""
         self._period, self._now, self._times = period, now, Times(period)
         self.by_date = [list(_lines_on(ward, period, day)) for day in period.dates]
+        usual = (period.scheme.codes_of(word) for line in ward.setup.latest.cover or () for word in line.shifts)
+        self._named_on = [frozenset(code for line in lines for code in line.shifts) for lines in self.by_date]
+        self._named = frozenset[str]().union(*usual, *self._named_on)
+        self._lines = [*{id(line): line for lines in self.by_date for line in lines}.values()]
         self._since = minute_of(ward.covered_since(period, now))
         self.places_of = cache(self._places_of)
         self.roles = {
@@ -80,6 +85,41 @@ class PeriodCover(Cover):
             (at, number) for number, line in enumerate(self.by_date[at]) if code in line.shifts and fits(line, roles)
         )
 
+    def unneeded_of(self, nurse: str) -> list[frozenset[str]]:
+        """By date: the shifts that lines name on other dates only. If she counts on a line, also the unnamed ones."""
+        counts = {roles: any(fits(line, roles) for line in self._lines) for roles in set(self.roles[nurse])}
+        every = frozenset(self._period.shifts)
+        return [
+            (every if counts[roles] else self._named) - named
+            for roles, named in zip(self.roles[nurse], self._named_on, strict=True)
+        ]
+
+    def _over(self, roster: Roster, dates: Iterable[int]) -> Iterator[tuple[Place, list[str], int]]:
+        """Each line with too many, with those who count on it. Booked bank staff are the manager's to cancel."""
+        for at in dates:
+            for number, line in enumerate(self.by_date[at]):
+                if line.max is not None and (at, number) in self.open_lines:
+                    on_duty = (key for key, row in roster.items() if row[at] in line.shifts and key in self.roles)
+                    nurses = [key for key in on_duty if fits(line, self.roles[key][at])]
+                    if len(nurses) > line.max:
+                        yield (at, number), nurses, len(nurses) - line.max
+
+    def excesses(self, roster: Roster, dates: Iterable[int] | None = None) -> list[ExcessV2]:
+        over = self._over(roster, range(len(self.by_date)) if dates is None else dates)
+        lines = ((self._period.dates[place[0]], self.open_lines[place], count) for place, _, count in over)
+        return [
+            ExcessV2(date=day, cover=name_of(line), over=count, is_hard=line.max_is_hard) for day, line, count in lines
+        ]
+
+    def over_hard_maximum(self, roster: Roster, or_could_be: bool = False) -> set[str]:
+        """Those who are on a line that is over it; or all who fit such a line."""
+        found: set[str] = set()
+        for place, nurses, _ in self._over(roster, range(len(self.by_date))):
+            if (line := self.open_lines[place]).max_is_hard:
+                fitting = (key for key, roles in self.roles.items() if fits(line, roles[place[0]]))
+                found.update(fitting if or_could_be else nurses)
+        return found
+
     def _places_of_bank(self, bank: BankShiftV2) -> tuple[Place, ...]:
         return self.places_of((bank.date - self._period.start).days, bank.shift, frozenset(filter(None, [bank.role])))
 
@@ -102,14 +142,17 @@ class PeriodCover(Cover):
         """The places that a roster leaves to bank staff, booked or not."""
         return self.needed - self.present(roster)
 
+    def _roles_for(self, code: str, asked: list[str | None]) -> list[str | None]:
+        """Those of a bank nurse on that shift. If it is for certain roles, they come first."""
+        return list(dict.fromkeys([*self._period.shifts[code].roles, *asked]))
+
     def _listed_on(self, at: int, missing: Counts) -> Iterator[BankShiftV2]:
         lines = [self.open_lines[place] for place in sorted(missing)]
         roles: list[str | None] = [None, *dict.fromkeys(role for line in lines for role in line.roles)]
         codes = [code for code in self._period.shifts if self._is_open(at, code)]
         codes.sort(key=lambda code: (self._period.begins(at, code) <= self._now, self._times.worked(at, code)))
-        offers = {
-            (code, role): self.places_of(at, code, frozenset(filter(None, [role]))) for code in codes for role in roles
-        }
+        kinds = [(code, role) for code in codes for role in self._roles_for(code, roles)]
+        offers = {(code, role): self.places_of(at, code, frozenset(filter(None, [role]))) for code, role in kinds}
         for (code, role), count in sorted(fewest(missing, offers).items(), key=str):
             yield BankShiftV2(date=self._period.dates[at], shift=code, role=role, count=count)
 
@@ -144,13 +187,15 @@ class PeriodCover(Cover):
 
     def lines(self, roster: Roster) -> dict[str, list[CoverCell]]:
         present, rows = self.present(roster) + self.booked, dict[str, list[CoverCell]]()
+        over = {place: count for place, _, count in self._over(roster, range(len(self.by_date)))}
         for at, lines in enumerate(self.by_date):
             namesakes = Counter[str]()
             for number, line in enumerate(lines):
                 namesakes[name := name_of(line)] += 1
                 name += f" ({namesakes[name]})" * (namesakes[name] > 1)
                 row = rows.setdefault(name, [CoverCell([0], [0])] * len(self.by_date))
-                row[at] = CoverCell([present[at, number]], [line.min if self._ours(at, line) else 0])
+                needed = line.min if self._ours(at, line) else 0
+                row[at] = CoverCell([present[at, number]], [needed], over.get((at, number), 0))
         return rows
 
     def agreement(self, roster: Roster, called: Sequence[AnyBank], before: Accepted | None) -> Agreement:

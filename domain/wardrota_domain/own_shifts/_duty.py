@@ -1,7 +1,7 @@
 """What one nurse owes a period, and the row that moves her not at all."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -26,6 +26,8 @@ class Standing(Record):
     taken: dict[int, Taken] = {}
     """The shifts that absence took."""
     extras: list[int] = []
+    beyond_cover: list[int] = []
+    """The dates on which she was accepted with a shift for which the cover had no use. Those shifts may stay."""
 
 
 class Deadlines(NamedTuple):
@@ -51,6 +53,11 @@ class Duty:
     due: float
     overtime: dict[int, Cell]
     returning: set[int]
+
+    @property
+    def present(self) -> set[int]:
+        """The dates that count towards an average of her hours."""
+        return {at for at in self.counted if self.days.terms[at]} - self.days.leave - self.days.sick
 
     def rostered(self, times: Times, row: Row) -> int:
         return sum(times.worked(at, cell) for at, cell in enumerate(row) if cell and self.overtime.get(at) != cell)
@@ -127,7 +134,8 @@ def duty_of(ward: Ward, nurse: Nurse, times: Times, deadlines: Deadlines, from_s
     return Duty(days, away, tuple(cells), bool(remembered), standing, counted, due, overtime, returning)
 
 
-def standing_after(duty: Duty, row: Row) -> Standing:
+def standing_after(duty: Duty, row: Row, unneeded: Sequence[frozenset[str]]) -> Standing:
     """Once `row` is accepted."""
     extras = {at for at, code in duty.overtime.items() if code and (row[at] == code or at in duty.standing.taken)}
-    return duty.standing.model_copy(update={"extras": sorted(extras)})
+    beyond_cover = [at for at, cell in enumerate(row) if cell in unneeded[at]]
+    return duty.standing.model_copy(update={"extras": sorted(extras), "beyond_cover": beyond_cover})

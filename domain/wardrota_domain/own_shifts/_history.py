@@ -1,7 +1,7 @@
 """The periods around the one being planned: what was worked, each nurse's balance, and her excess over fair shares."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date, datetime
 from functools import cache, cached_property
 from itertools import takewhile
@@ -10,14 +10,30 @@ from typing import NamedTuple
 from wardrota_contracts import NurseUpdated
 
 from ..facts import WorkedFact
-from ..rules import Rule, rules_in_force
-from ..ward import LATER_PERIODS, LOOK_BACK, Carried, Cell, Nurse, Period, Row, Times, Ward, first_counted
+from ..rules import Burden, Rule, Worked
+from ..ward import (
+    DAY,
+    LATER_PERIODS,
+    LOOK_BACK,
+    WEEK,
+    Carried,
+    Cell,
+    Nurse,
+    Period,
+    Row,
+    Times,
+    Ward,
+    first_counted,
+)
 from ._days import days_of
 from ._duty import HISTORY, duty_of
-from ._fairness import Amounts, Sharing, holidays_in
+from ._fairness import Amounts, Sharing
+from ._holidays import holidays_in
+from ._rulings import Rulings
 
 _DRIFT = "minutes"  # rostered less due, since her opening balance
 _LONGEST_REST_DAYS = 3
+_WEEK_MINUTES, _WEEK_DAYS = "minutes in the week of ", "dates in the week of "
 
 
 class Known(NamedTuple):
@@ -26,6 +42,21 @@ class Known(NamedTuple):
     row: Row
     dates: set[int]
     drift: float
+    weeks: dict[date, Worked] = {}
+    """By the first date of each ward week, as far as it lies in that period."""
+
+
+def _by_week(times: Times, row: Row, present: Collection[int]) -> dict[date, Worked]:
+    weeks = defaultdict[date, Worked](Worked)
+    for at, cell in enumerate(row):
+        week = times.period.start + DAY * (at - times.place_in_week(at))
+        weeks[week] = Worked(weeks[week].minutes + times.worked(at, cell), weeks[week].days + (at in present))
+    return weeks
+
+
+def _week_of(name: str) -> date | None:
+    """Of a sum that is kept for one week."""
+    return date.fromisoformat(name[-10:]) if name.startswith((_WEEK_MINUTES, _WEEK_DAYS)) else None
 
 
 def _opening_terms(nurse: Nurse, period: Period) -> NurseUpdated | None:
@@ -39,20 +70,24 @@ def _starts_afresh(nurse: Nurse, period: Period) -> bool:
 
 
 class History:
-    def __init__(self, ward: Ward, period: Period) -> None:
+    """Reads each other period once."""
+
+    def __init__(self, ward: Ward, period: Period, edition: int) -> None:
         self._ward, self._period, self._staff = ward, period, ward.staff(period)
-        self._settings, self._rules = ward.setup.latest, dict[str, list[Rule]]()
+        self._settings, self.rulings = ward.setup.latest, Rulings(ward, period, edition)
         self._worked = [fact.span for fact in ward.facts if isinstance(fact, WorkedFact)]
         self._known_from = cache(self._read)
 
-    def rules_for(self, terms: NurseUpdated) -> list[Rule]:
-        key = terms.rules.model_dump_json(exclude_defaults=True)  # most nurses have no rules of their own
-        if key not in self._rules:
-            self._rules[key] = rules_in_force(self._settings.rules, terms.rules, self._period.scheme)
-        return self._rules[key]
+    @cached_property
+    def _further_burdens(self) -> list[Burden]:
+        return self.rulings.further_burdens()
 
     def sharing(self, period: Period) -> Sharing:
-        return Sharing(period, holidays_in(period, self._settings.holidays), self.rules_for)
+        def rules_for(terms: NurseUpdated) -> list[Rule]:
+            return self.rulings.on(terms, period.start)
+
+        holidays = holidays_in(period, self._settings)
+        return Sharing(period, holidays, rules_for, self._further_burdens, self.rulings.edition)
 
     def _read(self, start: date) -> dict[str, Known]:
         period, known = self._period.calendar.holding(start), {}
@@ -63,7 +98,8 @@ class History:
             dates = set(range(len(period.dates)) if accepted else nurse.recorded_in(period))
             if period.has_own_shifts:
                 duty = duty_of(self._ward, nurse, times, HISTORY)
-                known[key] = Known(duty.usual, dates, duty.rostered(times, duty.usual) - duty.due)
+                drift = duty.rostered(times, duty.usual) - duty.due
+                known[key] = Known(duty.usual, dates, drift, _by_week(times, duty.usual, duty.present))
             else:
                 known[key] = Known(nurse.worked_in(period, self._ward.accepted_row(nurse, period)), dates, 0)
         return known
@@ -76,6 +112,9 @@ class History:
         for key, nurse in self._staff.items():
             sums[key][_DRIFT] *= not _starts_afresh(nurse, period)
             sums[key][_DRIFT] += known[key].drift if known else 0
+            for week, worked in known[key].weeks.items() if known else ():
+                sums[key][f"{_WEEK_MINUTES}{week}"] += worked.minutes
+                sums[key][f"{_WEEK_DAYS}{week}"] += worked.days
         if known and self._settings.policy.history_weeks:
             sharing = self.sharing(period)
             bearers = {key: sharing.bearer(days_of(self._staff[key], period), one.dates) for key, one in known.items()}
@@ -110,7 +149,32 @@ class History:
         calendar, last = self._period.calendar, self._ward.carried(self._period)
         since = calendar.holding(min(calendar.local_date(now), self._period.start) - LOOK_BACK).start
         since = max(since, first_counted(self._ward.setup, last))
-        return Carried(since=since, by_nurse={nurse: dict(sums) for nurse, sums in self._sums_before(since).items()})
+        by_nurse = {}
+        for key, sums in self._sums_before(since).items():
+            first_week = self._first_week_needed(key)
+            by_nurse[key] = {
+                name: amount for name, amount in sums.items() if (_week_of(name) or date.max) >= first_week
+            }
+        return Carried(since=since, by_nurse=by_nurse)
+
+    def _first_week_needed(self, key: str) -> date:
+        rules = self.rulings.of(self._staff[key].terms_in(self._period)) if key in self._staff else ()
+        return self._period.start - WEEK * max((rule.weeks_back for rule in rules), default=0)
+
+    def other_weeks(self, nurse: Nurse) -> dict[int, Worked]:
+        """Her hours before the period, and in the accepted ones after it, by the first day of each ward week."""
+        start, sums, first_week = self._period.start, self.sums[nurse.id], self._first_week_needed(nurse.id)
+        if first_week == start:
+            return {}
+        earlier = {week for name in sums if (week := _week_of(name)) and week >= first_week}
+        found = [(week, Worked(sums[f"{_WEEK_MINUTES}{week}"], sums[f"{_WEEK_DAYS}{week}"])) for week in earlier]
+        for period in map(self._period.shifted, range(1, LATER_PERIODS + 1)):
+            found += self.known(nurse, period).weeks.items()
+        weeks = defaultdict[int, Worked](Worked)
+        for week, worked in found:
+            day = (week - start).days
+            weeks[day] = Worked(weeks[day].minutes + worked.minutes, weeks[day].days + worked.days)
+        return dict(weeks)
 
     def later_drifts(self, nurse: Nurse) -> Iterator[float]:
         """How far her balance moves from this period's end to that of each accepted one after it."""

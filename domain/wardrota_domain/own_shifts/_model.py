@@ -4,22 +4,25 @@ from collections.abc import Iterator
 from datetime import datetime
 
 import wardrota_contracts as events
-from wardrota_contracts import StaffingData, cells_of, codes_in_cover, codes_in_rules, unknown_code
+from wardrota_contracts import StaffingData, cells_of, codes_in_cover, codes_in_rules
 
 from ..planning import Model, Occasion
-from ..ward import Period, Ward
+from ..rules import clash_of_pattern, rules_in_force
+from ..ward import DAY, EDITION, WEEK, Period, Setup, Ward
 from ._cover import PeriodCover
-from ._fairness import holidays_in
+from ._holidays import holidays_in
 from ._planning import PeriodPlanning
+from ._rulings import Rulings
+from ._unused import settings_warnings
 from ._wishes import WISH_WORDS, codes_wished
 
 
 def _unknown_codes(period: Period, data: StaffingData) -> Iterator[tuple[str, str]]:
     match data:
         case events.NurseUpdated():
-            yield from (one for one in codes_in_rules(data.rules) if one[1] not in period.shifts)
+            yield from (one for one in codes_in_rules(data.rules) if not period.scheme.knows(one[1]))
         case events.DemandChanged():
-            yield from (one for one in codes_in_cover(data.cover or []) if one[1] not in period.shifts)
+            yield from (one for one in codes_in_cover(data.cover or []) if not period.scheme.knows(one[1]))
         case events.WishesChanged():
             asked = (wish.shift for wish in data.wishes if wish.strength)
             yield from (("wishes.shift", word) for word in asked if not codes_wished(period, word))
@@ -32,23 +35,41 @@ def _unknown_codes(period: Period, data: StaffingData) -> Iterator[tuple[str, st
             yield "shift", str(data.shift)
 
 
+def _clash_in_rules(setup: Setup, period: Period, data: StaffingData) -> str | None:
+    """Her pattern is tried for one round and a week, so that its end meets its start."""
+    if not isinstance(data, events.NurseUpdated) or not (pattern := data.rules.pattern):
+        return None
+    first = max(period.start, pattern.starts_on, data.valid_from or period.start)
+    rules = rules_in_force(setup.latest.rules, data.rules, period.scheme, EDITION)
+    last = first + DAY * len(pattern.cells) + WEEK
+    clash = clash_of_pattern(rules, data.roles, period.calendar.holding(first), last)
+    return clash and f"rules.pattern.cells: would break the rule {clash}"
+
+
 class OwnShiftsModel(Model):
     def wish_choices(self, period: Period) -> dict[str, str]:
-        return WISH_WORDS | {code: shift.name for code, shift in period.shifts.items()}
+        shifts = {code: shift.name for code, shift in period.shifts.items()}
+        return WISH_WORDS | shifts | {name: f"Any of the {name}" for name in period.scheme.own_groups}
 
-    def objection(self, period: Period, data: StaffingData) -> str | None:
+    def objection(self, setup: Setup, period: Period, data: StaffingData) -> str | None:
         match data:
             case events.WardConfigured():
                 try:
-                    holidays_in(period, data.holidays)
+                    holidays_in(period, data)
                 except NotImplementedError:
                     return "holidays: is not a known country or region"
             case events.PenaltyAdjusted() if data.penalty is not None:
                 return "pattern: a ward with its own shifts has no patterns; use a wish or a pin"
             case events.DemandChanged() if data.demand:
                 return "demand: a ward with its own shifts takes cover in its place"
-        faults = (f"{field}: {unknown_code(code, list(period.shifts))}" for field, code in _unknown_codes(period, data))
-        return next(faults, None)
+        faults = (f"{field}: {period.scheme.say_unknown(code)}" for field, code in _unknown_codes(period, data))
+        return next(faults, None) or _clash_in_rules(setup, period, data)
+
+    def warnings(self, setup: Setup) -> list[str]:
+        return list(settings_warnings(setup))
+
+    def bound_to(self, ward: Ward, period: Period, nurses: set[str]) -> set[str]:
+        return Rulings(ward, period, EDITION).bound_to(nurses)
 
     def takes_long(self, occasion: Occasion) -> bool:
         return not occasion.is_repair

@@ -1,28 +1,69 @@
 """A roster, described as an option."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 
-from wardrota_contracts import ChangeV2, ExplanationV2, OptionV2
+from wardrota_contracts import BreachV2, ChangeV2, ExplanationV2, OptionV2, StrainV2
 
 from ..planning import Occasion
+from ..rules import Miss
 from ..ward import Roster, Row, Ward, lists_of, remarks_on, say
 from ._cover import PeriodCover
 from ._locks import CAUSES
 from ._row import NurseRow
+from ._settling import CLOSED_CELLS
+from ._team import Team
 from ._unused import unused_settings
 
 
-def explanation(nurse: NurseRow, row: Row) -> ExplanationV2:
-    costs = nurse.costs(row)
-    unmet = [one.wish for one in nurse.wishes if one.is_unmet(row)]
-    return ExplanationV2(penalty=sum(costs.values()), costs=costs, unmet_wishes=unmet)
+def explanations_of(team: Team, roster: Roster) -> dict[str, ExplanationV2]:
+    costs = {key: Counter(team.rows[key].costs(row)) for key, row in roster.items()}
+    for nurse, miss in team.misses(roster):
+        if isinstance(miss.rule.firmness, int):
+            costs[nurse.id][miss.rule.name] += miss.units * miss.rule.firmness
+    return {
+        key: ExplanationV2(
+            penalty=costs[key].total(),
+            costs={name: cost for name, cost in sorted(costs[key].items()) if cost},
+            unmet_wishes=[one.wish for one in team.rows[key].wishes if one.is_unmet(row)],
+        )
+        for key, row in roster.items()
+    }
+
+
+def hard_misses(team: Team, roster: Roster) -> Iterator[tuple[NurseRow, Miss]]:
+    """Of each nurse's own rules, and of those between nurses."""
+    for key, row in roster.items():
+        yield from ((team.rows[key], miss) for miss in team.rows[key].book.breaches(row))
+    yield from ((nurse, miss) for nurse, miss in team.misses(roster) if miss.rule.is_hard)
+
+
+def strains_of(team: Team, roster: Roster) -> list[StrainV2]:
+    return [strain for key, row in roster.items() for strain in team.rows[key].strains(row)]
+
+
+def _conflict_note(name: str, conflict: tuple[str, ...], misses: list[Miss]) -> str:
+    """The rule that the roster misses has the lowest rank, so it is the one to loosen."""
+    sentences = [f"“{asks}”" for asks in conflict if asks != CLOSED_CELLS]
+    if CLOSED_CELLS in conflict:
+        sentences.append("her absence, her pins and the past")
+    missed = min(misses, key=lambda miss: (miss.rule.asks not in conflict, miss.rule.rank)).rule
+    way_out = "loosen that rule for her" + ("" if missed.counts_overtime else ", or correct her contract")
+    if len(sentences) == 1:
+        return f"No roster of {name} can keep {sentences[0]}. To end that, {way_out}."
+    return (
+        f"No roster of {name} keeps all of these: {'; '.join(sentences)}. "
+        f"This one misses “{missed.asks}”. To end that, {way_out}."
+    )
 
 
 class Describer:
-    def __init__(self, ward: Ward, occasion: Occasion, rows: Mapping[str, NurseRow], cover: PeriodCover) -> None:
-        self._ward, self._occasion, self._rows, self._cover = ward, occasion, rows, cover
-        self._names = ward.names(occasion.period)
+    """Strain is named by today's rules, even in a period that keeps an earlier edition of them."""
+
+    def __init__(self, ward: Ward, occasion: Occasion, team: Team, today: Team, cover: PeriodCover) -> None:
+        self._ward, self._occasion, self._team, self._today, self._cover = ward, occasion, team, today, cover
+        self._rows, self._names = team.rows, ward.names(occasion.period)
         self._period, self._accepted = occasion.period, occasion.accepted.shifts if occasion.accepted else {}
 
     def _changes(self, roster: Roster) -> Iterator[ChangeV2]:
@@ -52,17 +93,25 @@ class Describer:
         for at, pin in nurse.locks.failed_pins.items():
             day = say(self._period.dates[at])
             yield f"The pin of {name} ({pin.shift} on {day}) cannot hold: {CAUSES[pin.cause]}."
-        if nurse.breaches(row) and conflict:
-            yield f"No row of {name} keeps all of these: {'; '.join(conflict)}."
+        if conflict and (misses := nurse.book.breaches(row)):
+            yield _conflict_note(name, conflict, misses)
+        elif nurse.owes_hours(row) and not nurse.duty.has_roster:
+            yield (
+                f"{name} falls short of her hours, because a hard maximum of cover or a rule between nurses leaves "
+                "her too few shifts. To end that, loosen one of those."
+            )
         if any(nurse.locks.closed.get(cell) == "notice" for cell in enumerate(row)):
             yield f"{name} has a change within the notice time, because of the rules on rest."
+
+    def _breaches(self, roster: Roster) -> list[BreachV2]:
+        return [nurse.breach_of(miss) for nurse, miss in hard_misses(self._team, roster)]
 
     def option(
         self, number: int, roster: Roster, moved: list[str], conflicts: Mapping[str, tuple[str, ...]]
     ) -> OptionV2:
         rows, cover = self._rows, self._cover
         shifts = {key: roster[key] for key, nurse in rows.items() if nurse.is_employed or any(roster[key])}
-        explanations = {key: explanation(rows[key], row) for key, row in shifts.items()}
+        explanations = explanations_of(self._team, shifts)
         missing, changes = cover.gaps(shifts) - cover.booked, list(self._changes(shifts))
         notes = [
             note for key, row in roster.items() for note in self._nurse_notes(rows[key], row, conflicts.get(key, ()))
@@ -79,5 +128,7 @@ class Describer:
             notes=[*self._ward_notes(), *notes],
             moved=moved,
             explanations=explanations,
-            breaches=[breach for key, row in shifts.items() for breach in rows[key].breaches(row)],
+            breaches=self._breaches(shifts),
+            strains=strains_of(self._today, shifts),
+            excesses=cover.excesses(shifts),
         )

@@ -1,39 +1,39 @@
 """One planning of a period."""
 
 import hashlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from datetime import date
 from functools import cached_property
 from typing import Any
 
-from wardrota_contracts import AnyOption, OptionV2
+from wardrota_contracts import AnyOption, OptionV2, StrainV2
 from wardrota_ga import ProblemError
 
 from ..planning import Account, Capacity, Fault, NotAllowed, Occasion, Planning, Question, Search, Unplannable
-from ..rules import Miss
-from ..ward import Carried, Cell, Roster, Row, Ward, roster_of, say
-from ._account import Accountant
+from ..rules import Miss, RuleBetweenNurses
+from ..ward import EDITION, Carried, Cell, Roster, Row, Ward, roster_of, say
+from ._account import Accountant, say_cost
 from ._capacity import capacity_of
 from ._choosing import Chooser
 from ._cover import PeriodCover
 from ._duty import standing_after
 from ._history import History
 from ._locks import CAUSES
-from ._option import Describer, explanation
+from ._option import Describer, explanations_of, hard_misses, strains_of
 from ._row import NurseRow
-from ._table import rows_of
+from ._table import team_of
+from ._team import Team
 
 
 def _all_that_the_search_sees(row: NurseRow) -> tuple[object, ...]:
     duty, frame = row.duty, row.frame
+    figures = duty.due, row.opening, *frame.owed.later_drifts, *row.excess.values(), *row.shares.values()
     return (
         (row.id, row.terms.prefers, duty.usual, duty.has_roster, sorted(duty.overtime.items()), row.locks, row.debt),
-        [
-            round(one, 3)
-            for one in (duty.due, row.opening, *frame.owed.later_drifts, *row.excess.values(), *row.shares.values())
-        ],
-        [(rule.asks, rule.firmness) for rule in row.book.rules],
-        (frame.before, frame.after, sorted(frame.excused), list(map(sorted, frame.barred))),
+        [round(figure, 3) for figure in figures],
+        [(rule.name, rule.entry.values, rule.firmness, rule.first_day, rule.end_day) for rule in row.book.rules],
+        (frame.before, frame.after, sorted(frame.excused), sorted(frame.other_weeks.items()), frame.roles),
+        [sorted(codes) for codes in (*frame.barred, *frame.unneeded)],
         [one.wish.model_dump_json() for one in row.wishes],
     )
 
@@ -52,32 +52,56 @@ def _fault_in(nurse: NurseRow, option: OptionV2) -> str | None:
 
 
 def _as_fault(nurse: NurseRow, miss: Miss, row: Row) -> Fault:
-    if miss.rule.counts_overtime:
-        return Fault(nurse.id, miss.rule.name, nurse.date_of(miss), miss.words)
-    words = f"{miss.words} ({nurse.balance(row) / 60:+.1f})"
-    return Fault(nurse.id, miss.rule.name, None, words, spares_overtime=True)
+    if not miss.rule.counts_overtime:
+        words = f"{miss.words} ({nurse.balance(row) / 60:+.1f})"
+        return Fault(nurse.id, miss.rule.name, None, words, spares_overtime=True)
+    colleagues = miss.rule.colleagues if isinstance(miss.rule, RuleBetweenNurses) else None
+    return Fault(nurse.id, miss.rule.name, nurse.date_of(miss), miss.words, colleagues=tuple(sorted(colleagues or ())))
 
 
 class PeriodPlanning(Planning):
+    """It plans by the period's edition of the rules, and judges what people change by today's."""
+
     cover: PeriodCover
 
     def __init__(self, ward: Ward, occasion: Occasion) -> None:
         self.ward, self.occasion, self._policy = ward, occasion, ward.setup.latest.policy
         relied_on = None if occasion.mode.requested else occasion.accepted
         self.cover = PeriodCover(ward, occasion.period, occasion.now, relied_on)
-        self._history = History(ward, occasion.period)
-        self._rows = rows_of(ward, occasion, self._history, self.cover)
+        self._history = History(ward, occasion.period, occasion.edition)
+        self._team = team_of(ward, occasion, self._history, self.cover)
+        self._rows = self._team.rows
         self.nurses = list(self._rows)
 
+    @cached_property
+    def _todays_history(self) -> History:
+        return self._history if self.occasion.edition == EDITION else History(self.ward, self.occasion.period, EDITION)
+
+    @cached_property
+    def _today(self) -> Team:
+        if self.occasion.edition == EDITION:
+            return self._team
+        return team_of(self.ward, self.occasion, self._todays_history, self.cover)
+
+    @property
+    def _describer(self) -> Describer:
+        return Describer(self.ward, self.occasion, self._team, self._today, self.cover)
+
     def options(self, search: Search) -> list[OptionV2]:
-        chooser, is_repair = Chooser(self._rows, self.cover, self._policy, search), self.occasion.is_repair
+        chooser = Chooser(self._team, self.cover, self._policy, search, self.occasion.edition)
+        is_repair = self.occasion.is_repair
         try:
-            rosters = [{}] if not self._rows else chooser.repairs() if is_repair else chooser.first_plans()
+            rosters = chooser.rosters(is_repair) if self._rows else [{}]
+            saved = 0 if is_repair else chooser.saved_by_strain(rosters[0])
         except ProblemError as error:
             raise Unplannable(f"rules: {error}") from None
-        describe = Describer(self.ward, self.occasion, self._rows, self.cover).option
-        conflicts = {key: one.conflict for key, one in chooser.settled.items()}
-        return [self.completed(describe(at, one, chooser.moved(one), conflicts)) for at, one in enumerate(rosters, 1)]
+        describe, conflicts = self._describer.option, {key: one.conflict for key, one in chooser.settled.items()}
+        options = [describe(at, one, chooser.moved(one), conflicts) for at, one in enumerate(rosters, 1)]
+        if saved:
+            bank = sum(one.count for one in options[0].bank)
+            note = f"Allowing heavy strain would save about {saved} of these {bank} bank shifts."
+            options[0] = options[0].model_copy(update={"strain_would_save": saved, "notes": [*options[0].notes, note]})
+        return list(map(self.completed, options))
 
     def fingerprint(self) -> str:
         return self._fingerprint
@@ -89,9 +113,13 @@ class PeriodPlanning(Planning):
         roles = [[None if one is None else sorted(one) for one in cover.roles[key]] for key in self._rows]
         counts = cover.open_lines, sorted(cover.booked.items()), sorted(cover.expected.items())
         policy = self._policy.model_dump(exclude={"auto_accept", "horizon_weeks", "notice_hours"})
-        times = settings.timezone, settings.week_starts_on, settings.holidays, period.shifts, period.end
+        holidays = settings.holidays, settings.holidays_added, settings.holidays_removed
+        times = settings.timezone, settings.week_starts_on, holidays, period.shifts, settings.groups, period.end
         seen = rows, roles, counts, policy, times, self.occasion.record.accepted_option
         return hashlib.sha256(repr(seen).encode()).hexdigest()
+
+    def _known_rows(self, option: AnyOption) -> Roster:
+        return {key: row for key, row in roster_of(option.shifts).items() if key in self._rows}
 
     def broken_rule(self, option: AnyOption) -> str | None:
         assert isinstance(option, OptionV2)
@@ -99,23 +127,34 @@ class PeriodPlanning(Planning):
             nurse = self._rows.get(key)
             if fault := _fault_in(nurse, option) if nurse else any(option.shifts[key]) and CAUSES["absence"]:
                 return f"the row of {key} is not allowed: {fault}"
+        roster = self._known_rows(option)
+        for nurse, miss in self._team.misses(roster):
+            if miss.rule.is_hard and nurse.unknown([miss], option.breaches):
+                return f"the row of {nurse.id} is not allowed: {miss.words}, on {say(nurse.date_of(miss))}"
+        for excess in self.cover.excesses(roster):
+            if excess.is_hard and excess not in option.excesses:
+                return f"too many are on duty on {say(excess.date)} ({excess.cover})"
         return None
 
     def penalty_of(self, roster: Roster) -> int:
-        return sum(sum(self._rows[key].costs(row).values()) for key, row in roster.items())
+        return sum(one.penalty for one in explanations_of(self._team, roster).values())
 
     def standings(self, roster: Roster) -> dict[str, dict[str, Any]]:
-        rows = ((key, nurse.duty, roster.get(key, nurse.period.off_row)) for key, nurse in self._rows.items())
-        return {key: standing_after(duty, row).model_dump(mode="json") for key, duty, row in rows}
+        return {
+            key: standing_after(nurse.duty, roster.get(key, nurse.period.off_row), nurse.unneeded).model_dump(
+                mode="json"
+            )
+            for key, nurse in self._rows.items()
+        }
 
     def carried(self) -> Carried:
-        return self._history.carried(self.occasion.now)
+        return self._todays_history.carried(self.occasion.now)
 
     def usual_row(self, nurse: str) -> Row:
         return self._rows[nurse].locks.wanted
 
     def faults(self, nurse: str, before: Row, after: Row, extra: Collection[int] = ()) -> list[Fault]:
-        row = self._rows[nurse]
+        row = self._today.rows[nurse]
         changed = (cell for cell in enumerate(after) if cell[1] != before[cell[0]])
         causes = ((at, row.locks.closed.get((at, cell), "pin")) for at, cell in changed)
         if closed := [(at, cause) for at, cause in causes if cause not in ("pin", "notice")]:
@@ -124,12 +163,30 @@ class PeriodPlanning(Planning):
         known = row.breaches(before)
         misses = [miss for miss in row.new_breaches(after, known) if miss.rule.counts_overtime]
         misses += [miss for miss in row.new_breaches(regular, known) if not miss.rule.counts_overtime]
-        return [_as_fault(row, miss, regular) for miss in misses]
+        return [_as_fault(row, miss, regular) for miss in misses if miss.rule.binds_people]
+
+    def faults_between(self, before: Roster, after: Roster) -> Iterator[Fault]:
+        changed = {key for key, row in after.items() if row != before.get(key)}
+        known = [nurse.breach_of(miss) for nurse, miss in self._today.misses(before, changed) if miss.rule.is_hard]
+        for nurse, miss in self._today.misses(after, changed):
+            if miss.rule.is_hard and nurse.unknown([miss], known):
+                yield _as_fault(nurse, miss, after[nurse.id])
+
+    def strains_added(self, nurse: str, before: Row, after: Row) -> list[StrainV2]:
+        return self._today.rows[nurse].strains(after, before)
+
+    def breaches_as_faults(self, option: OptionV2) -> list[Fault]:
+        roster = self._known_rows(option)
+        misses = hard_misses(self._team, roster) if option.breaches else ()
+        return [_as_fault(nurse, miss, roster[nurse.id]) for nurse, miss in misses]
+
+    def say_cost(self, nurse: str, name: str) -> str:
+        return say_cost(self._rows.get(nurse), name)
 
     def balance(self, nurse: str, row: Row) -> float:
         return self._rows[nurse].balance(row) / 60
 
-    def is_free(self, nurse: str, at: int, code: str) -> bool:
+    def wants_shift(self, nurse: str, at: int, code: str) -> bool:
         row = self._rows[nurse]
         wanting = (one for one in row.wishes if one.wish.want and one.wish.date == row.period.dates[at])
         return any((at, code) not in one.against for one in wanting)
@@ -143,7 +200,7 @@ class PeriodPlanning(Planning):
             for miss in row.new_breaches(roster[key], known):
                 raise NotAllowed(_as_fault(row, miss, roster[key]))
         moved = [key for key, row in self._rows.items() if row.duty.has_roster and row.changes(roster[key])]
-        return self.completed(Describer(self.ward, self.occasion, self._rows, self.cover).option(1, roster, moved, {}))
+        return self.completed(self._describer.option(1, roster, moved, {}))
 
     def capacity(self) -> list[Capacity]:
         return list(capacity_of(self._rows, self.cover, self.occasion.period))
@@ -158,10 +215,18 @@ class PeriodPlanning(Planning):
         return {}
 
     def with_todays_wishes(self, option: AnyOption) -> OptionV2:
+        """With today's strains and maximums too, since a change of those also moves nobody."""
         assert isinstance(option, OptionV2)
-        rows = {key: row for key, row in roster_of(option.shifts).items() if key in self._rows}
-        today = {key: explanation(self._rows[key], row) for key, row in rows.items()}
-        return option.model_copy(update={"explanations": today, "penalty": sum(one.penalty for one in today.values())})
+        roster = self._known_rows(option)
+        explanations = explanations_of(self._team, roster)
+        at_work = {key: self._rows[key].duty.away.taken_from(row) for key, row in roster.items()}
+        today = {
+            "explanations": explanations,
+            "penalty": sum(one.penalty for one in explanations.values()),
+            "strains": strains_of(self._today, at_work),
+            "excesses": self.cover.excesses(at_work),
+        }
+        return option.model_copy(update=today)
 
     def account(self, nurse: str, option: AnyOption, question: Question) -> Account:
-        return Accountant(self._rows[nurse], roster_of(option.shifts), self.cover).account(question)
+        return Accountant(self._team, nurse, roster_of(option.shifts), self.cover).account(question)

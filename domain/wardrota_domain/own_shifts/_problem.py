@@ -1,7 +1,7 @@
 """Writing a period's problem for the search."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -9,13 +9,15 @@ from typing import NamedTuple
 import wardrota_ga as ga
 from wardrota_contracts import Policy
 
-from ..rules import ForSearch
+from ..rules import ForSearch, RuleBetweenNurses
 from ..ward import Cell, Roster
 from ._cover import PeriodCover, fits
 from ._row import NurseRow
 from ._settling import change_costs
+from ._team import Team
 
 _MOST_WEIGHT = 10**6
+_PLACES_FOR_A_HARD_MISS = 8
 _MOVE_POINTS = 5  # for each point of `move_cost`, so that it outweighs most wishes, as it does on a thesis ward
 
 
@@ -24,6 +26,11 @@ class Weights(NamedTuple):
     change: int
     move: int
     agreed: int
+
+    @property
+    def hard(self) -> int:
+        """Of a hard rule between nurses. One shift may fill several places, and must still not pay."""
+        return min(_PLACES_FOR_A_HARD_MISS * max(self.missing, self.change, 100), 10 * _MOST_WEIGHT)
 
 
 def weights_of(policy: Policy, rows: Mapping[str, NurseRow], is_repair: bool) -> Weights:
@@ -78,8 +85,10 @@ def _cover_lines(
                 minimum_weight=weights.missing,
                 ideal=max(0, (line.ideal or 0) - there),
                 ideal_weight=policy.ideal_weight,
-                maximum=None if line.max is None else max(0, line.max - there),
-                maximum_weight=policy.over_weight,
+                maximum=None
+                if line.max is None
+                else max(0, line.max - (present[place] if line.max_is_hard else there)),
+                maximum_weight=weights.hard if line.max_is_hard else policy.over_weight,
             )
             if booked < min(there, line.min):
                 yield ga.Cover(
@@ -91,18 +100,30 @@ def _cover_lines(
                 )
 
 
+def _links(
+    team: Team, nurses: Collection[str], others: Roster, weights: Weights, insisted: Collection[RuleBetweenNurses]
+) -> Iterator[ga.Link]:
+    for rule, link in team.links(nurses, others):
+        if link.weight is None or rule in insisted:
+            yield replace(link, weight=rule.firmness if isinstance(rule.firmness, int) else weights.hard)
+        else:
+            yield link
+
+
 def problem_of(
-    rows: Mapping[str, NurseRow],
+    team: Team,
     rules: Mapping[str, Sequence[ForSearch]],
     others: Roster,
     cover: PeriodCover,
     weights: Weights,
+    insisted: Collection[RuleBetweenNurses] = (),
 ) -> ga.PeriodProblem:
-    """For the nurses who have `rules`, beside the `others` as they stand."""
-    first = rows[next(iter(rules))]
+    """For the nurses who have `rules`, beside the `others` as they stand. The links of `insisted` rules are firm."""
+    first = team.rows[next(iter(rules))]
     return ga.PeriodProblem(
-        days=len(first.period.dates),
+        days=first.frame.days,
         shifts=first.frame.codes,
-        nurses=[rows[key].for_search([*hers, *rows[key].soft]) for key, hers in rules.items()],
+        nurses=[team.rows[key].for_search(hers) for key, hers in rules.items()],
         cover=list(_cover_lines(cover, list(rules), others, weights, first.policy)),
+        links=list(_links(team, rules, others, weights, insisted)),
     )

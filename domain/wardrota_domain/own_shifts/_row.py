@@ -1,21 +1,29 @@
 """All that decides one nurse's row, and the verdict on any row."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 import wardrota_ga as ga
-from wardrota_contracts import BreachV2, NurseHours, NurseUpdated, Policy
+from wardrota_contracts import BreachV2, NurseHours, NurseUpdated, Policy, StrainV2
 from wardrota_ga import Cells, Total
 
-from ..rules import ForSearch, Miss, Rank, Rulebook
+from ..rules import HOLIDAYS, NIGHTS, WEEKENDS, Burden, ForSearch, Miss, Rank, Rulebook, distinct_strains
 from ..ward import DAY, Cell, Row
 from ._duty import Duty
-from ._fairness import BURDENS, Amounts, Sharing
+from ._fairness import Amounts, Bearer, Sharing
 from ._locks import Locks
 from ._wishes import PlacedWish, wish_costs
 
+AIMS = {
+    "balance": "her balance of hours",
+    "wishes": "her wishes",
+    "preference": "her liking for days or nights",
+    **{f"fair_{name}": f"her share of {name}" for name in (NIGHTS, WEEKENDS, HOLIDAYS)},
+}
+"""The parts of her penalty that are no rules, with the words for each."""
+_BURDEN_WEIGHTS = {NIGHTS: 1, WEEKENDS: 4, HOLIDAYS: 3}
 _PREFERENCE_POINTS = 2
 _FURTHEST_FROM_SHARE = 12  # beyond it the cost rises no faster, so that it never outweighs a missing place
 
@@ -37,14 +45,17 @@ def _share_cost(weight: int, target: float, count: int) -> int:
 
 @dataclass
 class NurseRow:
-    """One nurse in one planning: her rules, and the costs that are no rules, such as her wishes and her shares."""
+    """One nurse in one planning: her rules, and the aims that are no rules, such as her wishes and her shares."""
 
     id: str
     terms: NurseUpdated
     duty: Duty
     locks: Locks
     book: Rulebook
+    unneeded: Sequence[frozenset[str]]
+    """By date, the shifts for which the cover has no use of her, whatever was pinned or accepted."""
     opening: float
+    bearer: Bearer
     excess: Amounts
     """Over her share, before this period."""
     shares: Amounts
@@ -56,50 +67,74 @@ class NurseRow:
     def __post_init__(self) -> None:
         self.frame = self.book.frame
         self.times, self.period = self.frame.times, self.frame.times.period
-        self.costs = cache(self._costs)
         self.is_employed = self.frame.owed.is_employed
-        balance = Total(
-            name="balance", amounts=self.frame.owed.minutes, cost=partial(_balance_cost, self.frame.owed.target)
-        )
-        self._balance: ForSearch = balance
-        self._aims: list[ForSearch] = [*self._share_rules(), *self._tastes()]
+        self.searched = self.book
+        """What the search is handed. It differs from `book` once that has proved too intricate."""
+        self.costs = cache(self._costs)
 
-    @property
-    def hard(self) -> list[ForSearch]:
-        return [part.search for part in self.book.hard]
+    def simplify(self) -> bool:
+        """Gives the search a coarser view of her rules: first totals for machines, then only the hard ones.
+
+        False if there is nothing left to give up."""
+        rules = self.searched.rules
+        if self.searched.frame.is_lean:
+            if all(rule.is_hard for rule in rules):
+                return False
+            firm = [rule for rule in rules if not isinstance(rule.firmness, int)]
+            rules = firm if len(firm) < len(rules) else [rule for rule in rules if rule.is_hard]
+        self.searched = Rulebook(rules, replace(self.frame, is_lean=True))
+        return True
+
+    @cached_property
+    def _aims(self) -> list[ForSearch]:
+        owed = self.frame.owed
+        balance = Total(name="balance", amounts=owed.minutes, cost=partial(_balance_cost, owed.target))
+        return [balance, *self._share_costs(), *self._tastes()]
 
     @property
     def soft(self) -> list[ForSearch]:
-        return [self._balance, *self.book.soft, *self._aims]
+        balance, *others = self._aims
+        return [balance, *self.searched.soft, *others]
 
-    def _share_rules(self) -> Iterator[Total]:
-        codes, days = self.frame.codes, len(self.period.dates)
-        worked: dict[Cell, int] = dict.fromkeys(codes, 1)
-        totals = {
-            "nights": Total(name="", amounts={code: 1 for code in codes if code in self.sharing.nights}),
-            "weekends": Total.of_weekends(codes, days, name="", at_most=days, saturday=self.times.saturday),
-            "holidays": Total(name="", amounts=[worked if at in self.sharing.holidays else {} for at in range(days)]),
-        }
-        for burden, total in totals.items():
-            if self.policy.fairness_weight and (burden != "holidays" or self.sharing.holidays):
-                weight, target = (
-                    BURDENS[burden] * self.policy.fairness_weight,
-                    self.shares[burden] - self.excess[burden],
+    def borne(self, burden: Burden, row: Row) -> int:
+        return self.sharing.borne(burden, row, self.bearer.stakes[burden].fixed)
+
+    def _share_weights(self) -> Iterator[tuple[Burden, str, int]]:
+        """Each with the name of its cost."""
+        for burden in self.sharing.burdens:
+            if burden.name in _BURDEN_WEIGHTS:
+                yield burden, f"fair_{burden.name}", _BURDEN_WEIGHTS[burden.name] * self.policy.fairness_weight
+        for rule in self.book.rules:
+            if rule.shares and rule.holds_on(None):
+                usual = max(1, self.policy.fairness_weight)
+                yield rule.shares, rule.name, rule.firmness if isinstance(rule.firmness, int) else usual
+
+    def _share_costs(self) -> Iterator[Total]:
+        for burden, name, weight in self._share_weights():
+            stake = self.bearer.stakes[burden]
+            dates = set(self.sharing.dates_of(burden)) - stake.fixed
+            if weight and dates and (stake.weight or self.sharing.is_first_edition):
+                codes = [code for code in self.frame.codes if burden.codes is None or code in burden.codes]
+                worked: dict[Cell, int] = dict.fromkeys(codes, 1)
+                yield Total(
+                    name=name,
+                    amounts=[worked if at in dates else {} for at in range(self.frame.days)],
+                    once_on=[at for at in dates if burden.name == WEEKENDS and at - 1 in dates],
+                    cost=partial(_share_cost, weight, self.shares[burden.name] - self.excess[burden.name]),
                 )
-                yield replace(total, name=f"fair_{burden}", at_most=None, cost=partial(_share_cost, weight, target))
 
     def _tastes(self) -> Iterator[Cells]:
         yield Cells(name="wishes", costs=wish_costs(self.wishes, self.debt, self.policy))
         if prefers := self.terms.prefers:
             disliked = [code for code in self.frame.codes if (code in self.sharing.nights) == (prefers == "days")]
-            cells = [(at, code) for at in range(len(self.period.dates)) for code in disliked]
+            cells = [(at, code) for at in range(self.frame.days) for code in disliked]
             yield Cells(name="preference", costs=dict.fromkeys(cells, _PREFERENCE_POINTS))
 
     def for_search(self, rules: Sequence[ForSearch]) -> ga.Nurse:
         return ga.Nurse(name=self.id, rules=rules, before=self.frame.before, after=self.frame.after)
 
     def alone(self, rules: Sequence[ForSearch]) -> ga.PeriodProblem:
-        return ga.PeriodProblem(days=len(self.period.dates), shifts=self.frame.codes, nurses=[self.for_search(rules)])
+        return ga.PeriodProblem(days=self.frame.days, shifts=self.frame.codes, nurses=[self.for_search(rules)])
 
     def balance(self, row: Row) -> float:
         return self.opening + self.duty.rostered(self.times, row) - self.duty.due
@@ -119,23 +154,45 @@ class NurseRow:
     def breaches(self, row: Row) -> list[BreachV2]:
         return list(map(self.breach_of, self.book.breaches(row)))
 
+    def strains(self, row: Row, before: Row | None = None) -> list[StrainV2]:
+        """All of them, or those that `before` did not have."""
+        known = {(miss.rule, miss.day): miss.units for miss in self.book.strains(before)} if before else {}
+        misses = [miss for miss in self.book.strains(row) if miss.units > known.get((miss.rule, miss.day), 0)]
+        return [
+            StrainV2(
+                rule=miss.rule.name,
+                level=str(miss.rule.strain),
+                nurse=self.id,
+                date=self.date_of(miss),
+                words=miss.words,
+            )
+            for miss in distinct_strains(misses)
+        ]
+
     def owes_hours(self, row: Row) -> bool:
         """So many that a hard rule makes her work more."""
         return self.balance(row) < 0 and any(miss.rule.rank == Rank.HOURS for miss in self.book.breaches(row))
 
     def _costs(self, row: Row) -> dict[str, int]:
         costs = self.book.costs(row)
-        costs.update({aim.name: self.book.cost_of([aim], row) for aim in (self._balance, *self._aims)})
-        return {name: cost for name, cost in sorted(costs.items()) if cost}
+        for aim in self._aims:
+            costs[aim.name] += self.book.cost_of([aim], row)
+        return costs
+
+    def unknown(self, misses: Iterable[Miss], known: Sequence[BreachV2]) -> list[Miss]:
+        """Each of the `known` breaches excuses one miss of its rule on its date that is no greater."""
+        left, new = sorted((one for one in known if one.nurse == self.id), key=lambda one: one.count), []
+        for miss in misses:
+            about = miss.rule.name, self.date_of(miss)
+            excuse = next((one for one in left if (one.rule, one.date) == about and one.count >= miss.units), None)
+            if excuse:
+                left.remove(excuse)
+            else:
+                new.append(miss)
+        return new
 
     def new_breaches(self, row: Row, known: Sequence[BreachV2]) -> list[Miss]:
-        def is_known(new: BreachV2) -> bool:
-            return any(
-                (one.nurse, one.rule, one.date) == (self.id, new.rule, new.date) and one.count >= new.count
-                for one in known
-            )
-
-        return [miss for miss in self.book.breaches(row) if not is_known(self.breach_of(miss))]
+        return self.unknown(self.book.breaches(row), known)
 
     def changes(self, row: Row) -> int:
         return sum(cell != wanted for cell, wanted in zip(row, self.locks.wanted, strict=True))

@@ -1,32 +1,34 @@
 """A legal row for one nurse, as near as can be to her usual one; or else the row that misses the rules by least."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 from wardrota_ga import Cells, NoLegalRowError, PeriodSettings, Total
 
 from ..planning import Search
-from ..rules import ForSearch, Owed, Rank, Rulebook
+from ..rules import ForSearch, Part, Rank
 from ..ward import Cell, Row
-from ._days import weekly_minutes
 from ._row import NurseRow
 
+CLOSED_CELLS = "absence, pins and the past"
 _ALONE = PeriodSettings(work=0.2, threads=1, gap=0.5)
+_STRAIN_WEIGHT = 15
+"""Of a heavy strain that cannot be avoided: more than a change, and less than one minute beyond her hours."""
 
 
 class Settled(NamedTuple):
     row: Row
     rules: list[ForSearch]
-    """Her hard rules and closed cells, eased just enough to let `row` pass."""
+    """Her hard rules, heavy strains and closed cells, eased just enough to let `row` pass."""
     conflict: tuple[str, ...] = ()
+    """The sentences of the hard rules that no row keeps together."""
 
 
 def closed_cells(nurse: NurseRow, notice_weight: int | None = None, but: Collection[tuple[int, Cell]] = ()) -> Cells:
     closed = {cell: notice_weight if why == "notice" else None for cell, why in nurse.locks.closed.items()}
-    return Cells(
-        name="absence, pins and the past", costs={cell: one for cell, one in closed.items() if cell not in but}
-    )
+    return Cells(name=CLOSED_CELLS, costs={cell: one for cell, one in closed.items() if cell not in but})
 
 
 def change_costs(nurse: NurseRow, cost: int) -> Cells:
@@ -39,8 +41,15 @@ def change_costs(nurse: NurseRow, cost: int) -> Cells:
     return Cells(name="changes", costs=dict.fromkeys(cells, cost))
 
 
-def _eased(nurse: NurseRow, row: Row) -> list[ForSearch]:
-    return [part.eased(nurse.frame, row) for part in nurse.book.hard]
+def _eased(nurse: NurseRow, parts: Sequence[Part], row: Row) -> list[ForSearch]:
+    return [part.eased(nurse.frame, row) for part in parts]
+
+
+def kept_rules(nurse: NurseRow, chosen: Row | None = None) -> list[ForSearch]:
+    """All that the search must keep. The strains that people chose, in her accepted row or by pins, may stay."""
+    chosen, parts = chosen or nurse.locks.wanted, nurse.searched.avoided
+    avoided = _eased(nurse, parts, chosen) if any(chosen) else [part.search for part in parts]
+    return [*(part.search for part in nurse.searched.hard), *avoided, closed_cells(nurse)]
 
 
 def _best_row(nurse: NurseRow, rules: Sequence[ForSearch], search: Search) -> Row:
@@ -49,8 +58,9 @@ def _best_row(nurse: NurseRow, rules: Sequence[ForSearch], search: Search) -> Ro
 
 def _tightened(nurse: NurseRow, row: Row, others: Sequence[ForSearch], search: Search) -> Row:
     """The search only estimates what a soft total costs, so each missed one is pressed further as a hard limit."""
-    for at, rule in enumerate(nurse.hard):
-        eased = _eased(nurse, row)
+    hard = nurse.searched.hard
+    for at, rule in enumerate(part.search for part in hard):
+        eased = _eased(nurse, hard, row)
         while isinstance(rule, Total) and isinstance(total := eased[at], Total) and total is not rule:
             at_most = None if total.at_most is None else total.at_most - (total.at_most != rule.at_most)
             eased[at] = replace(total, at_least=min(rule.at_least, total.at_least + 1), at_most=at_most)
@@ -58,38 +68,26 @@ def _tightened(nurse: NurseRow, row: Row, others: Sequence[ForSearch], search: S
                 row = _best_row(nurse, [*eased, *others], search)
             except NoLegalRowError:
                 break
-            eased = _eased(nurse, row)
+            eased = _eased(nurse, hard, row)
     return row
 
 
 def settle(nurse: NurseRow, search: Search) -> Settled:
-    strict: list[ForSearch] = [*nurse.hard, closed_cells(nurse)]
-    wanted = nurse.locks.wanted
-    if nurse.duty.has_roster and not nurse.breaches(wanted):
-        return Settled(wanted, strict)
-    aims = [change_costs(nurse, 1)] * nurse.duty.has_roster
+    book, wanted = nurse.searched, nurse.locks.wanted
+    if nurse.duty.has_roster and not nurse.book.breaches(wanted):
+        return Settled(wanted, kept_rules(nurse))
+    aims: list[ForSearch] = [change_costs(nurse, 1)] if nurse.duty.has_roster else []
+    if book.avoided:
+        with suppress(NoLegalRowError):
+            return Settled(_best_row(nurse, [*kept_rules(nurse), *aims], search), kept_rules(nurse))
+        aims += [part.weighted(_STRAIN_WEIGHT) for part in book.avoided]
     try:
-        return Settled(_best_row(nurse, [*strict, *aims], search), strict)
+        row = _best_row(nurse, [*(part.search for part in book.hard), closed_cells(nurse), *aims], search)
+        return Settled(row, kept_rules(nurse, row))
     except NoLegalRowError as error:
         conflict = error.rules
-    softened = [part.giving_way() for part in nurse.book.hard]
+    softened = [part.giving_way() for part in book.hard]
     row = _best_row(nurse, [*softened, closed_cells(nurse, int(Rank.NOTICE)), *aims], search)
     row = _tightened(nurse, row, [closed_cells(nurse, but=set(enumerate(row))), *aims], search)
-    return Settled(row, [*_eased(nurse, row), closed_cells(nurse, but=set(enumerate(row)))], conflict)
-
-
-def conflict_in_terms(nurse: NurseRow, search: Search) -> tuple[str, ...]:
-    """The rules that leave her no row even with no absence, pin, past or balance."""
-    frame = nurse.frame
-    owed = Owed(weekly_minutes(nurse.terms) * frame.days / 7, frame.minutes, [], None, is_employed=True)
-    never = max(frame.barred, key=len) | set(frame.codes) - nurse.period.shifts.keys()
-    bare = replace(frame, before=(), after=(), excused=frozenset(), barred=[never] * frame.days, owed=owed)
-    try:
-        _best_row(
-            replace(nurse, book=Rulebook(nurse.book.rules, bare)),
-            [one.search for one in Rulebook(nurse.book.rules, bare).hard],
-            search,
-        )
-    except NoLegalRowError as error:
-        return error.rules
-    return ()
+    eased = _eased(nurse, [*book.hard, *book.avoided], row)
+    return Settled(row, [*eased, closed_cells(nurse, but=set(enumerate(row)))], conflict)

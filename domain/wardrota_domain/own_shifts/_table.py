@@ -1,19 +1,19 @@
 """Builds every nurse's row from the ward's facts."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 
 from ..planning import Occasion
-from ..rules import Frame, Owed, Rulebook, barred_by, may_be_off, reach_of
-from ..ward import Cell, Nurse, Row, Times, Ward, minute_of
+from ..rules import Frame, Owed, Rulebook, barred_by, fixed_by, may_be_off, reach_of
+from ..ward import Cell, Nurse, Times, Ward, minute_of
 from ._cover import PeriodCover
+from ._days import weekly_minutes
 from ._duty import Deadlines, Duty, duty_of
-from ._fairness import BURDENS
 from ._history import History
-from ._locks import locks_of
+from ._locks import Locks, locks_of
 from ._row import NurseRow
+from ._team import Team
 from ._wishes import debt_of, wishes_of
-
-Minutes = list[dict[Cell, int]]
 
 
 def _deadlines(occasion: Occasion, notice_hours: float) -> Deadlines:
@@ -37,62 +37,109 @@ def _excused(nurse: Nurse, duty: Duty, occasion: Occasion) -> frozenset[int]:
     return frozenset(excused | {at for at, _ in duty.away.lost if at in duty.standing.taken})
 
 
-def _owed(nurse: Nurse, duty: Duty, wanted: Row, times: Times, minutes: Minutes, history: History) -> Owed:
-    regular = list(minutes)
-    for at, code in duty.overtime.items():
-        regular[at] = {cell: one for cell, one in minutes[at].items() if cell != code}
-    return Owed(
-        target=duty.due - history.opening_balance(nurse),
-        minutes=regular,
-        later_drifts=list(history.later_drifts(nurse)),
-        accepted=duty.rostered(times, wanted) if duty.has_roster else None,
-        is_employed=any(duty.days.terms),
-    )
+class _Table:
+    """What all rows of one planning have in common."""
 
+    def __init__(self, ward: Ward, occasion: Occasion, history: History, cover: PeriodCover) -> None:
+        self._occasion, self._history, self._cover = occasion, history, cover
+        self._period = period = occasion.period
+        self._policy, self._times = ward.setup.latest.policy, Times(period)
+        self._deadlines = _deadlines(occasion, self._policy.notice_hours)
+        self.staff = staff = {key: nurse for key, nurse in ward.staff(period).items() if _takes_part(nurse, occasion)}
+        self._duties = {
+            key: duty_of(ward, nurse, self._times, self._deadlines, occasion.from_scratch)
+            for key, nurse in staff.items()
+        }
+        self._rules = rules = {key: history.rulings.of(nurse.terms_in(period)) for key, nurse in staff.items()}
+        self._before = {key: history.before(nurse, reach_of(rules[key])) for key, nurse in staff.items()}
+        self._after = {
+            key: history.after(nurse, reach_of(rules[key]), may_be_off(rules[key])) for key, nurse in staff.items()
+        }
+        usual = (duty.usual for duty in self._duties.values())
+        in_use = set[Cell]().union(*self._before.values(), *self._after.values(), *usual)
+        self._codes = tuple(code for code in sorted(period.known_shifts) if code in period.shifts or code in in_use)
+        self._minutes: list[dict[Cell, int]] = [
+            {code: self._times.worked(at, code) for code in self._codes} for at in range(len(period.dates))
+        ]
+        self._sharing = history.sharing(period)
+        self._bearers = {key: self._sharing.bearer(duty.days, duty.counted) for key, duty in self._duties.items()}
+        self._shares = self._sharing.expected(self._bearers, cover)
 
-def rows_of(ward: Ward, occasion: Occasion, history: History, cover: PeriodCover) -> dict[str, NurseRow]:
-    period, policy = occasion.period, ward.setup.latest.policy
-    times, deadlines, previous = Times(period), _deadlines(occasion, policy.notice_hours), period.shifted(-1)
-    staff = {key: nurse for key, nurse in ward.staff(period).items() if _takes_part(nurse, occasion)}
-    duties = {key: duty_of(ward, nurse, times, deadlines, occasion.from_scratch) for key, nurse in staff.items()}
-    rules = {key: history.rules_for(nurse.terms_in(period)) for key, nurse in staff.items()}
-    before = {key: history.before(nurse, reach_of(rules[key])) for key, nurse in staff.items()}
-    after = {key: history.after(nurse, reach_of(rules[key]), may_be_off(rules[key])) for key, nurse in staff.items()}
-    in_use = set[Cell]().union(*before.values(), *after.values(), *(duty.usual for duty in duties.values()))
-    codes = tuple(code for code in sorted(period.known_shifts) if code in period.shifts or code in in_use)
-    minutes: Minutes = [{code: times.worked(at, code) for code in codes} for at in range(len(period.dates))]
-    sharing = history.sharing(period)
-    shares = sharing.expected({key: sharing.bearer(duty.days, duty.counted) for key, duty in duties.items()}, cover)
+    def _owed(self, nurse: Nurse, duty: Duty, locks: Locks) -> Owed:
+        regular = list(self._minutes)
+        for at, code in duty.overtime.items():
+            regular[at] = {cell: minutes for cell, minutes in regular[at].items() if cell != code}
+        return Owed(
+            target=duty.due - self._history.opening_balance(nurse),
+            minutes=regular,
+            later_drifts=list(self._history.later_drifts(nurse)),
+            accepted=duty.rostered(self._times, locks.wanted) if duty.has_roster else None,
+            is_employed=any(duty.days.terms),
+            weekly=[weekly_minutes(terms or nurse.terms_in(self._period)) for terms in duty.days.terms],
+        )
 
-    def row_of(key: str, nurse: Nurse, duty: Duty) -> NurseRow:
-        locks = locks_of(nurse, (None, *codes), duty, times, deadlines)
-        barred = {id(terms): barred_by(history.rules_for(terms)) for terms in nurse.all_terms(in_hours=True)}
+    def _barred(self, duty: Duty) -> list[frozenset[str]]:
+        barred, by_rules = [], dict[int, frozenset[str]]()
+        for terms, day in zip(duty.days.terms, self._period.dates, strict=True):
+            rules = self._history.rulings.on(terms, day) if terms else ()
+            if id(rules) not in by_rules:
+                by_rules[id(rules)] = barred_by(rules)
+            barred.append(by_rules[id(rules)])
+        return barred
+
+    def _not_chosen(self, key: str, unneeded: Sequence[frozenset[str]], locks: Locks) -> list[frozenset[str]]:
+        """Less what a pin or a pattern asks for, and what was accepted although the cover had no use for it."""
+        duty, left = self._duties[key], list(unneeded)
+        if self._occasion.edition == 1:
+            return []
+        for at, cells in fixed_by(self._rules[key], self._period).items():
+            if cells <= left[at]:
+                left[at] -= cells
+        for at in (*locks.pins, *duty.standing.beyond_cover):
+            left[at] -= {locks.wanted[at]}
+        return left
+
+    def row_of(self, key: str) -> NurseRow:
+        nurse, duty, history, period = self.staff[key], self._duties[key], self._history, self._period
+        locks = locks_of(nurse, (None, *self._codes), duty, self._times, self._deadlines)
+        unneeded, terms = self._cover.unneeded_of(key), nurse.terms_in(period)
         frame = Frame(
             nurse=key,
-            times=times,
-            codes=codes,
-            minutes=minutes,
-            before=before[key],
-            after=after[key],
-            excused=_excused(nurse, duty, occasion),
-            barred=[barred.get(id(terms), frozenset()) for terms in duty.days.terms],
-            owed=_owed(nurse, duty, locks.wanted, times, minutes, history),
+            times=self._times,
+            codes=self._codes,
+            minutes=self._minutes,
+            before=self._before[key],
+            after=self._after[key],
+            excused=_excused(nurse, duty, self._occasion),
+            impossible={cell for cell, cause in locks.closed.items() if cause not in ("pin", "notice")},
+            barred=self._barred(duty),
+            unneeded=self._not_chosen(key, unneeded, locks),
+            roles=[(one or terms).roles for one in duty.days.terms],
+            owed=self._owed(nurse, duty, locks),
+            present=duty.present,
+            other_weeks=history.other_weeks(nurse),
         )
+        previous = period.shifted(-1)
         last = history.known(nurse, previous)
         last_wishes = (one for one in wishes_of(nurse, previous) if (one.wish.date - previous.start).days in last.dates)
         return NurseRow(
             id=key,
-            terms=nurse.terms_in(period),
+            terms=terms,
             duty=duty,
             locks=locks,
-            book=Rulebook(rules[key], frame),
+            book=Rulebook(self._rules[key], frame),
+            unneeded=unneeded,
             opening=history.opening_balance(nurse),
-            excess={burden: history.sums[key][burden] for burden in BURDENS},
-            shares=shares[key],
+            bearer=self._bearers[key],
+            excess={burden.name: history.sums[key][burden.name] for burden in self._sharing.burdens},
+            shares=self._shares[key],
             wishes=list(wishes_of(nurse, period)),
-            debt=debt_of(last_wishes, last.row, policy) if last.dates else 0,
-            sharing=sharing,
-            policy=policy,
+            debt=debt_of(last_wishes, last.row, self._policy) if last.dates else 0,
+            sharing=self._sharing,
+            policy=self._policy,
         )
 
-    return {key: row_of(key, nurse, duties[key]) for key, nurse in staff.items()}
+
+def team_of(ward: Ward, occasion: Occasion, history: History, cover: PeriodCover) -> Team:
+    table = _Table(ward, occasion, history, cover)
+    return Team({key: table.row_of(key) for key in table.staff})

@@ -1,36 +1,52 @@
-"""Settings that have no effect, and so are probably mistyped. Intake cannot refuse them: events come in any order."""
+"""Settings that have no effect or do not suit the ward, and so are probably mistaken.
+
+Intake cannot refuse them, because events come in any order.
+"""
 
 from collections.abc import Iterator
 
-from wardrota_contracts import codes_in_rules, unknown_code
+from wardrota_contracts import codes_in_rules, nurses_in_rules
 
-from ..ward import Nurse, Period, Ward, say
-from ._cover import PeriodCover, fits
+from ..rules import preset_of, preset_warnings
+from ..ward import Nurse, Period, Setup, Ward, say
+from ._cover import PeriodCover, fits, name_of
+from ._holidays import holiday_warnings
 from ._wishes import codes_wished
 
 
-def _unknown_codes(nurse: Nurse, period: Period, name: str) -> Iterator[str]:
-    named = [(field, code) for field, code in codes_in_rules(nurse.terms_in(period).rules) if code not in period.shifts]
+def settings_warnings(setup: Setup) -> Iterator[str]:
+    rules = setup.latest.rules
+    yield from preset_warnings(preset_of(rules, rules), setup.calendar.own)
+    yield from holiday_warnings(setup.latest)
+
+
+def _unknown_names(ward: Ward, nurse: Nurse, period: Period, name: str) -> Iterator[str]:
+    rules, scheme = nurse.terms_in(period).rules, period.scheme
+    for word in dict.fromkeys(word for _, word in codes_in_rules(rules) if not scheme.knows(word)):
+        yield f"{name}, in her rules: {scheme.say_unknown(word)}."
+    if any(colleague not in ward.nurses for _, colleague in nurses_in_rules(rules)):
+        yield f"{name}, in her rules: a colleague whom she is to work with, or apart from, is not known."
     wished = {wish.shift for day in period.dates for wish in nurse.wishes_on(day)}
-    named += [("wishes.shift", word) for word in sorted(wished) if not codes_wished(period, word)]
-    yield from (f"{name}, {field}: {unknown_code(code, list(period.shifts))}." for field, code in named)
+    for word in sorted(word for word in wished if not codes_wished(period, word)):
+        yield f"{name}, in her wishes: {scheme.say_unknown(word)}."
 
 
 def unused_settings(ward: Ward, period: Period, cover: PeriodCover) -> Iterator[str]:
+    yield from settings_warnings(ward.setup)
     employed = {key: nurse for key, nurse in ward.nurses.items() if any(map(nurse.is_employed, period.dates))}
     held = {roles for key in employed for roles in cover.roles.get(key, ())}
     lines = [line for lines in cover.by_date for line in lines]
-    for at, line in enumerate(ward.setup.latest.cover or ()):
+    for line in ward.setup.latest.cover or ():
         if line.min and line.roles and not any(fits(line, roles) for roles in held):
-            yield f"cover[{at}].roles: nobody has the role {' or '.join(line.roles)}; it needs bank staff."
+            yield f"Cover, {name_of(line)}: nobody has the role {' or '.join(line.roles)}; it needs bank staff."
     asked = {role for line in lines for role in line.roles}
     spellings, counts_everyone = {role.casefold(): role for role in asked}, not all(line.roles for line in lines)
     names = ward.names(period)
     for key, nurse in employed.items():
         if not nurse.has_terms_for(period):
-            yield f"{names[key]} is left out: her roles and contract.hours are not known."
+            yield f"{names[key]} is left out: her roles and her hours are not known."
             continue
-        yield from _unknown_codes(nurse, period, names[key])
+        yield from _unknown_names(ward, nurse, period, names[key])
         roles = nurse.terms_in(period).roles
         if slips := [role for role in roles if role not in asked and role.casefold() in spellings]:
             yield f"{names[key]}, roles: the cover asks for {spellings[slips[0].casefold()]}, not {slips[0]}."

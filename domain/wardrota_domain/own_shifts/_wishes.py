@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from wardrota_contracts import Policy, UnmetWishV2
 
-from ..ward import Cell, Nurse, Period, Row
+from ..ward import ANY_SHIFT, Cell, Nurse, Period, Row
 
 _WISH_POINTS = 10  # for each point of `wish_costs`, so that a wish outweighs a small dislike
 _MOST_DEBT = 10
@@ -24,6 +24,8 @@ class PlacedWish(NamedTuple):
 def codes_wished(period: Period, word: str) -> list[str]:
     if word in WISH_WORDS and word not in period.shifts:
         return [code for code, shift in period.shifts.items() if word == "any" or shift.is_night == (word == "night")]
+    if word in period.scheme.groups:
+        return sorted(period.scheme.groups[word])
     if code := period.code_of(word):
         return [code]
     if word in ("early", "late") and (letter := word[0].upper()) in period.shifts:
@@ -39,7 +41,7 @@ def wishes_of(nurse: Nurse, period: Period) -> Iterator[PlacedWish]:
             codes = codes_wished(period, wish.shift)
             others = [cell for cell in (None, *period.shifts) if cell not in codes] if codes else []
             against = {(at, cell) for cell in (others if wish.want else codes) if day < period.end}
-            if wish.shift == "any" and not wish.want and at:
+            if wish.shift in ("any", ANY_SHIFT) and not wish.want and at:
                 against |= {(at - 1, code) for code in overnight}
             if against:
                 said = UnmetWishV2(date=day, shift=wish.shift, strength=wish.strength, want=wish.want)

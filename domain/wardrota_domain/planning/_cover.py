@@ -1,10 +1,10 @@
 """What a period needs, and the bank shifts that fill what a roster leaves."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
-from wardrota_contracts import AnyBank, AnySurplus
+from wardrota_contracts import AnyBank, AnySurplus, ExcessV2
 
 from ..ward import Accepted, Roster
 
@@ -16,6 +16,8 @@ class CoverCell(NamedTuple):
 
     present: list[int]
     needed: list[int]
+    over: int = 0
+    """The ward's own nurses beyond the line's maximum."""
 
     @property
     def short_grade(self) -> int | None:
@@ -47,6 +49,17 @@ class Cover(ABC):
     @abstractmethod
     def opened(self, before: Roster, after: Roster) -> Sequence[AnyBank]:
         """Those for the places that are missing only after the change."""
+
+    def excesses(self, roster: Roster, dates: Iterable[int] | None = None) -> list[ExcessV2]:
+        """The lines that are over their maximum, on these places of the period or on all."""
+        return []
+
+    def excesses_added(self, before: Roster, after: Roster) -> list[ExcessV2]:
+        """Those that a change brings about, or makes greater."""
+        rows = ((row, before.get(nurse)) for nurse, row in after.items() if row != before.get(nurse))
+        dates = sorted({at for row, old in rows for at, cell in enumerate(row) if not old or cell != old[at]})
+        known = {(one.date, one.cover): one.over for one in self.excesses(before, dates)}
+        return [one for one in self.excesses(after, dates) if one.over > known.get((one.date, one.cover), 0)]
 
     @abstractmethod
     def wants(self, bank: AnyBank, roster: Roster) -> bool:

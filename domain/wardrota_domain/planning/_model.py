@@ -1,13 +1,13 @@
 """A model is the step from a ward's facts to its options."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple, TypeVar, cast
 
-from wardrota_contracts import AnyBank, AnyOption, Candidate, StaffingData
+from wardrota_contracts import AnyBank, AnyOption, Candidate, OptionV2, StaffingData, StrainV2
 
-from ..ward import LOOK_BACK, Carried, Cell, Period, Roster, Row, Ward, roster_of
+from ..ward import LOOK_BACK, Carried, Cell, Period, Roster, Row, Setup, Ward, roster_of
 from ._cover import Bank, Cover
 from ._occasion import Occasion
 from ._search import Search
@@ -28,6 +28,8 @@ class Fault(NamedTuple):
     words: str
     spares_overtime: bool = False
     """It is about what she is due, so a shift on top of that is still possible."""
+    colleagues: tuple[str, ...] = ()
+    """Those whom the rule names. They are for the manager to know, so `words` leaves them out."""
 
 
 class NotAllowed(Exception):
@@ -101,12 +103,27 @@ class Planning(ABC):
     def faults(self, nurse: str, before: Row, after: Row, extra: Collection[int] = ()) -> list[Fault]:
         """What a change breaks anew, other than pins and notice. The cells at `extra` come on top of what is due."""
 
+    def faults_between(self, before: Roster, after: Roster) -> Iterable[Fault]:
+        """What a change breaks anew of the rules between nurses."""
+        return ()
+
+    def strains_added(self, nurse: str, before: Row, after: Row) -> list[StrainV2]:
+        return []
+
+    def breaches_as_faults(self, option: OptionV2) -> list[Fault]:
+        """With the words for each."""
+        return []
+
+    def say_cost(self, nurse: str, name: str) -> str:
+        """What one of the `costs` of her explanation is for."""
+        return name
+
     @abstractmethod
     def balance(self, nurse: str, row: Row) -> float:
         """What she works beyond what is due, in the unit of her contract."""
 
     @abstractmethod
-    def is_free(self, nurse: str, at: int, code: str) -> bool:
+    def wants_shift(self, nurse: str, at: int, code: str) -> bool:
         """Whether she has said that she wants such a shift."""
 
     @abstractmethod
@@ -119,19 +136,31 @@ class Planning(ABC):
     def _rank(self, nurse: str, row: Row, at: int, code: str) -> tuple[bool, int, int, str]:
         period = self.occasion.period
         extras = self.ward.nurses[nurse].extra_shifts(period.start - LOOK_BACK, period.end)
-        return not self.is_free(nurse, at, code), min(0, round(self.balance(nurse, row))), extras, nurse
+        return not self.wants_shift(nurse, at, code), min(0, round(self.balance(nurse, row))), extras, nurse
+
+    def _could_work(self, nurse: str, roster: Roster, longer: Row) -> bool:
+        row, changed = roster.get(nurse, self.occasion.period.off_row), roster | {nurse: longer}
+        return (
+            all(fault.spares_overtime for fault in self.faults(nurse, row, longer))
+            and not any(self.faults_between(roster, changed))
+            and not any(excess.is_hard for excess in self.cover.excesses_added(roster, changed))
+        )
 
     def candidates(self, gap: AnyBank, roster: Roster) -> list[Candidate]:
-        """First those who said that they are free, then those who owe hours, then by their extra shifts."""
-        period, ranks = self.occasion.period, []
+        """Those who would be strained come last, and the heavily strained last of all. Otherwise, first come those who
+        said that they are free, then those who owe hours, then those with the fewest extra shifts."""
+        period, ranked = self.occasion.period, []
         at, code = (gap.date - period.start).days, str(period.code_of(gap.shift))
         for nurse in self.nurses:
             row = roster.get(nurse, period.off_row)
             if row[at] or not self.cover.counts(nurse, gap) or self.ward.nurses[nurse].is_firmly_pinned(gap.date):
                 continue
-            if all(fault.spares_overtime for fault in self.faults(nurse, row, (*row[:at], code, *row[at + 1 :]))):
-                ranks.append(self._rank(nurse, row, at, code))
-        return [Candidate(nurse=rank[-1]) for rank in sorted(ranks)]
+            if self._could_work(nurse, roster, longer := (*row[:at], code, *row[at + 1 :])):
+                strains = sorted(self.strains_added(nurse, row, longer), key=lambda strain: strain.level != "heavy")
+                burden = any(strain.level == "heavy" for strain in strains), bool(strains)
+                candidate = Candidate(nurse=nurse, strains=list(dict.fromkeys(strain.words for strain in strains)))
+                ranked.append((burden, self._rank(nurse, row, at, code), candidate))
+        return [candidate for *_, candidate in sorted(ranked, key=lambda one: one[:2])]
 
     def with_candidates(self, bank: Sequence[Bank], roster: Roster) -> list[Bank]:
         return [cast(Bank, one.model_copy(update={"candidates": self.candidates(one, roster)})) for one in bank]
@@ -167,8 +196,16 @@ class Model(ABC):
         """What a wish may be about, with the words for each."""
 
     @abstractmethod
-    def objection(self, period: Period, data: StaffingData) -> str | None:
+    def objection(self, setup: Setup, period: Period, data: StaffingData) -> str | None:
         """The field and the cause, if an event about this period says what this ward cannot take."""
+
+    def warnings(self, setup: Setup) -> list[str]:
+        """Of settings that are allowed, but probably not what the ward wants."""
+        return []
+
+    def bound_to(self, ward: Ward, period: Period, nurses: set[str]) -> set[str]:
+        """These nurses, and all whose rows must be known to judge a change of theirs."""
+        return nurses
 
     @abstractmethod
     def takes_long(self, occasion: Occasion) -> bool:

@@ -26,3 +26,7 @@ class Occasion:
     @cached_property
     def is_repair(self) -> bool:
         return self.accepted is not None and not self.from_scratch
+
+    @property
+    def edition(self) -> int:
+        return self.accepted.edition if self.accepted and self.is_repair else self.mode.edition

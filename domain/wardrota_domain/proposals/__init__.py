@@ -8,7 +8,17 @@ from ._news import News
 from ._proposing import is_accepted_at_once, is_news, is_unchanged, plan, proposed, seed_for
 from ._snapshot import ENGINE, Snapshot
 from ._swaps import Refusal, Swap
-from ._words import say_bank, say_breach, say_fault, say_who, say_wish
+from ._words import (
+    say_bank,
+    say_breaches,
+    say_candidate,
+    say_excess,
+    say_fault,
+    say_strain,
+    say_to_manager,
+    say_who,
+    say_wish,
+)
 
 __all__ = [
     "ENGINE",
@@ -39,8 +49,12 @@ __all__ = [
     "planning_for",
     "proposed",
     "say_bank",
-    "say_breach",
+    "say_breaches",
+    "say_candidate",
+    "say_excess",
     "say_fault",
+    "say_strain",
+    "say_to_manager",
     "say_who",
     "say_wish",
     "seed_for",

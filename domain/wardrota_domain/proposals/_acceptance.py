@@ -54,6 +54,7 @@ def accept(
         shifts=roster,
         standings=planning.standings(roster),
         carried=planning.carried(),
+        edition=planning.occasion.edition,
         since=before.since if before else proposal.now,
         **planning.cover.agreement(roster, option.bank if called is None else called, before)._asdict(),
     )

@@ -1,15 +1,16 @@
 """Cells that people change: a manager's edits, a swap, a claimed shift. No search is involved."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from wardrota_contracts import AnyBank, AnyOption, BankShift, BankShiftV2, ShiftPinned
+from wardrota_contracts import AnyBank, AnyOption, BankShift, BankShiftV2, ExcessV2, ShiftPinned, StrainV2
 
 from ..facts import Opening, PinFact, Said, Stamp
 from ..planning import Fault, Planning
 from ..ward import Cell, Mode, Period, Proposed, Roster, Ward, roster_of
 from ._models import model_of, planning_for
+from ._words import say_strain
 
 _ANY_GRADE = 99
 
@@ -53,13 +54,14 @@ def pin_of(ward: Ward, period: Period, edit: Edit, stamp: Stamp) -> PinFact:
 
 
 class Editor:
-    """Plans only the rows of `nurses`, so that it answers at once on a ward of any size."""
+    """Plans only the rows of `nurses` and of those bound to them, so that it answers at once on a ward of any size."""
 
     def __init__(self, ward: Ward, period: Period, now: datetime, nurses: set[str], shown: Shown | None = None) -> None:
         self._ward, self._period, self._now, self._shown = ward, period, now, shown
         self._planned = (shown.proposal.now, shown.proposal.mode) if shown else (now, Mode())
-        self.planning = planning_for(ward.only(nurses), period.start, *self._planned)
-        self.cover = model_of(period).cover(ward, period, now)
+        model = model_of(period)
+        self.planning = planning_for(ward.only(model.bound_to(ward, period, nurses)), period.start, *self._planned)
+        self.cover = model.cover(ward, period, now)
         if shown:
             self.base = roster_of(shown.option.shifts)
         else:
@@ -93,13 +95,33 @@ class Editor:
 
     def faults(self, edits: Sequence[Edit]) -> list[Fault]:
         nurses = dict.fromkeys(edit.nurse for edit in edits)
-        return [fault for key in nurses for fault in self._faults_of(key, [one for one in edits if one.nurse == key])]
+        faults = [fault for key in nurses for fault in self._faults_of(key, [one for one in edits if one.nurse == key])]
+        if any(nurse not in self.planning.nurses for nurse in nurses):
+            return faults
+        return [*faults, *self.planning.faults_between(self.base, self.applied(edits)), *self._too_many(edits)]
+
+    def _too_many(self, edits: Sequence[Edit]) -> Iterator[Fault]:
+        for excess in (excess for excess in self.excesses(edits) if excess.is_hard):
+            added = next(edit for edit in edits if edit.date == excess.date and edit.cell)
+            yield Fault(added.nurse, "max_is_hard", excess.date, f"too many on duty ({excess.cover})")
+
+    def excesses(self, edits: Sequence[Edit]) -> list[ExcessV2]:
+        return self.cover.excesses_added(self.base, self.applied(edits))
+
+    def strains(self, edits: Sequence[Edit]) -> list[StrainV2]:
+        """Those that the edits add. People may choose them."""
+        after, off = self.applied(edits), self._period.off_row
+        nurses = (nurse for nurse in dict.fromkeys(edit.nurse for edit in edits) if nurse in self.planning.nurses)
+        return [one for key in nurses for one in self.planning.strains_added(key, self.base.get(key, off), after[key])]
 
     def gaps_opened(self, edits: Sequence[Edit]) -> Sequence[AnyBank]:
         return self.cover.opened(self.base, self.applied(edits))
 
+    def claim_of(self, nurse: str, opening: Opening) -> Edit:
+        return Edit(nurse, opening.date, self._period.code_of(opening.shift), extra=True)
+
     def bar_to_claim(self, nurse: str, opening: Opening) -> Fault | None:
-        edit = Edit(nurse, opening.date, self._period.code_of(opening.shift), extra=True)
+        edit = self.claim_of(nurse, opening)
         if nurse not in self.planning.nurses or not self.cover.counts(nurse, gap_of(self._period, opening)):
             return Fault(nurse, "role", None, "it needs another role or grade")
         if self.cell(nurse, edit.date) or self._ward.nurses[nurse].is_firmly_pinned(edit.date):
@@ -120,5 +142,8 @@ class Editor:
             for key in planning.nurses
         }
         option = planning.option_of(self.applied(edits, base), shown.option if shown else None)
+        names = ward.names(self._period)
+        warnings = [f"This change adds a strain. {say_strain(strain, names)}." for strain in self.strains(edits)]
+        option = option.model_copy(update={"notes": [*option.notes, *warnings]})
         called = option.bank if shown else [*self._ward.record(self._period).bank, *self.gaps_opened(edits)]
         return Dictated(planning, option, pins, called)

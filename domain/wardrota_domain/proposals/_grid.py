@@ -1,10 +1,11 @@
 """A roster laid out for people, for the terminal and the board alike."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from wardrota_contracts import AnyOption, Explanation, ExplanationV2, NurseHours, OptionV2
+from wardrota_contracts import AnyOption, Explanation, ExplanationV2, NurseHours, OptionV2, StrainV2
 
 from ..planning import CoverCell, Planning
 from ..ward import Cell, Row, roster_of
@@ -20,6 +21,12 @@ class GridCell(NamedTuple):
     is_unwished: bool
     is_short_of_rest: bool
     is_in_breach: bool
+    strains: tuple[StrainV2, ...] = ()
+
+    @property
+    def strain_level(self) -> str | None:
+        levels = {strain.level for strain in self.strains}
+        return "heavy" if "heavy" in levels else next(iter(levels), None)
 
     @property
     def is_changed(self) -> bool:
@@ -59,6 +66,9 @@ def _rows(planning: Planning, option: AnyOption) -> Iterator[GridRow]:
         hours, short_rests, breaches = option.hours, set(), {(one.nurse, one.date) for one in option.breaches}
     else:
         hours, short_rests, breaches = {}, {(one.nurse, one.date) for one in option.short_rests}, set()
+    strains = defaultdict[tuple[str, date], list[StrainV2]](list)
+    for strain in option.strains if isinstance(option, OptionV2) else ():
+        strains[strain.nurse, min(strain.date, period.last_day)].append(strain)
     for key in {*roster, *(change.nurse for change in option.changes)}:
         nurse = planning.ward.nurses[key] if key in planned else None
         away = nurse.away_in(period) if nurse else None
@@ -74,6 +84,7 @@ def _rows(planning: Planning, option: AnyOption) -> Iterator[GridRow]:
                 is_unwished=day in unwished,
                 is_short_of_rest=(key, day) in short_rests,
                 is_in_breach=(key, day) in breaches,
+                strains=tuple(strains[key, day]),
             )
             for at, (day, code) in enumerate(zip(period.dates, roster.get(key, period.off_row), strict=True))
         ]

@@ -47,6 +47,6 @@ class Snapshot(NamedTuple):
         records = map(PeriodRecord.model_validate, content["records"])
         ward = Ward(content["ward"], facts, records, as_first_released=content["format"] == 1)
         start, now = date.fromisoformat(content["week"]), datetime.fromisoformat(content["now"])
-        planning = planning_for(ward, start, now, Mode(**content["mode"]))
+        planning = planning_for(ward, start, now, Mode.stored(content["mode"]))
         search = Search(**{"evens_out": False} | content["search"]) if content["search"] else None
         return cls(planning, search, content["engine"], tuple(content.get("erased", ())))

@@ -2,9 +2,20 @@
 
 from collections.abc import Mapping
 
-from wardrota_contracts import AnyBank, BankShift, Breach, BreachV2, UnmetWish, UnmetWishV2
+from wardrota_contracts import (
+    AnyBank,
+    AnyOption,
+    BankShift,
+    Breach,
+    Candidate,
+    ExcessV2,
+    OptionV2,
+    StrainV2,
+    UnmetWish,
+    UnmetWishV2,
+)
 
-from ..planning import Fault
+from ..planning import Fault, Planning
 from ..ward import say
 
 
@@ -28,12 +39,37 @@ def say_wish(wish: UnmetWish | UnmetWishV2) -> str:
 
 
 def say_fault(fault: Fault, names: Mapping[str, str]) -> str:
-    return f"{names.get(fault.nurse, fault.nurse)}{f', {say(fault.day)}' if fault.day else ''}: {fault.words}"
+    when = f", {say(fault.day)}" if fault.day else ""
+    return f"{names.get(fault.nurse, fault.nurse)}{when}: {fault.words}"
 
 
-def say_breach(breach: Breach | BreachV2, names: Mapping[str, str]) -> str:
-    if isinstance(breach, BreachV2):
-        return f"{say(breach.date)}: {names.get(breach.nurse, breach.nurse)} misses {breach.rule} by {breach.count}"
+def say_to_manager(fault: Fault, names: Mapping[str, str]) -> str:
+    """With the colleagues whom the rule names."""
+    colleagues = ", ".join(names.get(nurse, nurse) for nurse in fault.colleagues)
+    return say_fault(fault, names) + (f" ({colleagues})" if colleagues else "")
+
+
+def say_strain(strain: StrainV2, names: Mapping[str, str]) -> str:
+    return f"{names.get(strain.nurse, strain.nurse)}, {say(strain.date)}: {strain.words} ({strain.level})"
+
+
+def say_excess(excess: ExcessV2) -> str:
+    return f"{say(excess.date)}, {excess.cover}: {excess.over} over the maximum"
+
+
+def say_candidate(candidate: Candidate, names: Mapping[str, str]) -> str:
+    name = names.get(candidate.nurse, candidate.nurse)
+    return f"{name} (but {'; '.join(candidate.strains)})" if candidate.strains else name
+
+
+def say_breaches(planning: Planning, option: AnyOption, names: Mapping[str, str]) -> list[str]:
+    if isinstance(option, OptionV2):
+        faults = planning.breaches_as_faults(option)
+        return list(dict.fromkeys(say_to_manager(fault, names) for fault in faults))
+    return list(map(_say_breach, option.breaches))
+
+
+def _say_breach(breach: Breach) -> str:
     if breach.rule == "head_weekend":
         return f"{say(breach.date)}: {breach.count + 1} head nurses work"
     return f"{say(breach.date)}, {breach.shift}: team {breach.team} is {breach.count} short"

@@ -3,13 +3,29 @@
 Inside this package, lengths of time are minutes.
 """
 
-from ._frame import Frame, Owed
-from ._in_force import barred_by, rules_in_force
+from ._between import RuleBetweenNurses
+from ._frame import HOLIDAYS, NIGHTS, WEEKENDS, Burden, Colleagues, Frame, Owed, Worked
+from ._in_force import barred_by, entries_in_force, over_time, preset_of, rules_in_force, rules_of
+from ._kinds import SENTENCES, entries_of
 from ._parts import ForSearch, Part, Rank
+from ._pattern_check import clash_of_pattern, fixed_by
+from ._presets import PRESETS, preset_warnings
 from ._rule import Miss, Rule
 from ._rulebook import Rulebook, may_be_off, reach_of
+from ._sentences import Blank, Entry, Firmness, Sentence
+from ._strain import distinct_strains
 
 __all__ = [
+    "HOLIDAYS",
+    "NIGHTS",
+    "PRESETS",
+    "SENTENCES",
+    "WEEKENDS",
+    "Blank",
+    "Burden",
+    "Colleagues",
+    "Entry",
+    "Firmness",
     "ForSearch",
     "Frame",
     "Miss",
@@ -17,9 +33,21 @@ __all__ = [
     "Part",
     "Rank",
     "Rule",
+    "RuleBetweenNurses",
     "Rulebook",
+    "Sentence",
+    "Worked",
     "barred_by",
+    "clash_of_pattern",
+    "distinct_strains",
+    "entries_in_force",
+    "entries_of",
+    "fixed_by",
     "may_be_off",
+    "over_time",
+    "preset_of",
+    "preset_warnings",
     "reach_of",
     "rules_in_force",
+    "rules_of",
 ]

@@ -1,24 +1,18 @@
 """The rules in force for one nurse: the preset's, then the ward's, then her own."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import copy
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from wardrota_contracts import Rules
 
 from ..ward import Scheme
-from ._kinds import KIND_OF, KINDS, SENTENCES
-from ._presets import preset_rules
+from ._kinds import KIND_OF, KINDS, entries_of
+from ._presets import has_strain, preset_entries
 from ._rule import Rule
 from ._sentences import Entry
-from ._shapes import ByShift, Json
-
-
-def entries_in(rules: Json) -> list[Entry]:
-    return [entry for sentence in SENTENCES.values() for entry in sentence.shape.read(sentence, rules)]
-
-
-def entries_of(rules: Rules) -> list[Entry]:
-    return entries_in(rules.model_dump(mode="json", exclude_defaults=True))
+from ._shapes import ByShift
+from ._strain import ALLOWED_HEAVY_WEIGHT, is_in_level
 
 
 def _codes_of(entry: Entry, scheme: Scheme) -> frozenset[str]:
@@ -56,28 +50,59 @@ def _has_effect(entry: Entry, scheme: Scheme) -> bool:
     return entry.firmness != 0 and not is_about_nothing
 
 
-def _in_order(rules: Iterable[Rule]) -> list[Rule]:
+def _place_of(rule: Rule) -> tuple[bool, str, list[str], str]:
     """The order decides ties in the search, so it must not depend on how the settings were written."""
-
-    def place(rule: Rule) -> tuple[bool, str, list[str], str]:
-        is_by_shift = isinstance(rule.entry.sentence.shape, ByShift)
-        codes = sorted(_codes_of(rule.entry, rule.scheme)) if is_by_shift else []
-        return rule.counts_overtime, rule.name, codes, rule.asks
-
-    return sorted(rules, key=place)
+    is_by_shift = isinstance(rule.entry.sentence.shape, ByShift)
+    codes = sorted(_codes_of(rule.entry, rule.scheme)) if is_by_shift else []
+    return rule.counts_overtime, rule.name, codes, rule.asks
 
 
-def _implied(rules: Sequence[Rule], scheme: Scheme) -> Iterator[Rule]:
-    for kind in KINDS:
-        yield from (kind(entry, scheme) for entry in kind.implied(rules))
-
-
-def rules_in_force(ward: Rules, hers: Rules, scheme: Scheme) -> list[Rule]:
-    preset = entries_in(preset_rules(hers.preset or ward.preset or "eu", scheme))
-    entries = layered([preset, entries_of(ward), entries_of(hers)], scheme)
-    rules = _in_order(KIND_OF[entry.sentence](entry, scheme) for entry in entries if _has_effect(entry, scheme))
-    return [*rules, *_implied(rules, scheme)]
+def rules_of(entries: Iterable[Entry], scheme: Scheme) -> list[Rule]:
+    rules = (KIND_OF[entry.sentence](entry, scheme) for entry in entries if _has_effect(entry, scheme))
+    return sorted(rules, key=_place_of)
 
 
 def barred_by(rules: Iterable[Rule]) -> frozenset[str]:
     return frozenset[str]().union(*(rule.bars for rule in rules))
+
+
+def preset_of(ward: Rules, hers: Rules) -> str:
+    return hers.preset or ward.preset or "eu"
+
+
+def entries_in_force(ward: Rules, hers: Rules, scheme: Scheme, edition: int) -> list[Entry]:
+    given = layered([entries_of(ward), entries_of(hers)], scheme)
+    works_nights = bool(scheme.codes_of("nights") - barred_by(rules_of(given, scheme)))
+    preset = preset_entries(preset_of(ward, hers), scheme, edition, works_nights)
+    return layered([preset, entries_of(ward), entries_of(hers)], scheme)
+
+
+def rules_in_force(ward: Rules, hers: Rules, scheme: Scheme, edition: int) -> list[Rule]:
+    rules = rules_of(entries_in_force(ward, hers, scheme, edition), scheme)
+    allows_heavy = ward.allow_heavy_strain if hers.allow_heavy_strain is None else hers.allow_heavy_strain
+    for rule in rules:
+        if allows_heavy and rule.firmness == "avoid":
+            rule.firmness = ALLOWED_HEAVY_WEIGHT
+        if not has_strain(preset_of(ward, hers), edition) and not is_in_level(rule.entry.sentence):
+            rule.strain = None  # a lone day off is then only disliked
+    implied = [kind(entry, scheme) for kind in KINDS for entry in kind.implied(rules, scheme)]
+    return [*rules, *implied]
+
+
+def over_time(by_first_day: Mapping[int, Sequence[Rule]]) -> list[Rule]:
+    """Several sets of rules as one, each rule with the days on which it holds. The first set has no first day."""
+    first, *later = sorted(by_first_day)
+    rules = list(by_first_day[first])
+    for day in later:
+        arriving = list(by_first_day[day])
+        for at, rule in enumerate(rules):
+            same = next((one for one in arriving if (one.entry, one.firmness) == (rule.entry, rule.firmness)), None)
+            if rule.end_day is None and same:
+                arriving.remove(same)
+            elif rule.end_day is None:
+                rules[at] = copy.copy(rule)
+                rules[at].end_day = day
+        for rule in map(copy.copy, arriving):
+            rule.first_day = day
+            rules.append(rule)
+    return rules

@@ -1,7 +1,7 @@
 """What a rule hands to the search. A rule writes its parts as hard ones, and they are softened here."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import partial
@@ -24,6 +24,7 @@ class Rank(IntEnum):
     HOURS = 1_200
     SHAPE = 30_000
     """Of her runs and her pattern: the rules that a day off can break too."""
+    COVER = 50_000
     NOTICE = 100_000
     REST = 500_000
 
@@ -43,6 +44,25 @@ class Excused(ga.Rule):
         if missed:
             missed = max(0, missed - dict(self.units_by_day).get(day, 0))
         return state, missed
+
+
+@dataclass(frozen=True, kw_only=True)
+class During(ga.Rule):
+    """Another rule, whose misses count only on some days. It starts to read `reach` days before them."""
+
+    rule: ga.Rule
+    first: float
+    until: float
+    reach: int
+
+    def start(self) -> Hashable:
+        return self.rule.start()
+
+    def step(self, state: Any, day: int, shift: Cell) -> tuple[Hashable, int]:
+        if not self.first - self.reach <= day < self.until:
+            return self.rule.start(), 0
+        state, missed = self.rule.step(state, day, shift)
+        return state, missed if day >= self.first else 0
 
 
 def units_beyond(lowest: float, highest: float, unit: int, total: float) -> int:
@@ -68,15 +88,34 @@ class Part:
 
     @classmethod
     def between(
-        cls, amounts: Amounts, lowest: float, highest: float, rank: Rank, unit: int, day: int | None = None
+        cls,
+        amounts: Amounts,
+        lowest: float,
+        highest: float,
+        rank: Rank,
+        unit: int,
+        day: int | None = None,
+        once_on: Sequence[int] = (),
     ) -> Self:
         at_least = max(0, math.ceil(lowest - 1e-6))
         at_most = None if highest == math.inf else max(0, math.floor(highest + 1e-6))
-        total = ga.Total(name="", amounts=amounts, at_least=at_least, at_most=at_most)
+        total = ga.Total(name="", amounts=amounts, once_on=once_on, at_least=at_least, at_most=at_most)
         return cls(total, rank, day, unit, (lowest, highest))
 
     def named(self, name: str) -> Self:
         return replace(self, search=replace(self.search, name=name))
+
+    def during(self, first_day: int | None, end_day: int | None, reach: int) -> Self | None:
+        """As far as it lies in those days. A total belongs whole to its `day`, or else to the period's first."""
+        if first_day is None and end_day is None:
+            return self
+        first, end = -math.inf if first_day is None else first_day, math.inf if end_day is None else end_day
+        if isinstance(self.search, ga.Total):
+            return self if first <= (self.day or 0) < end else None
+        if isinstance(self.search, ga.Cells):
+            costs = {cell: cost for cell, cost in self.search.costs.items() if first <= cell[0] < end}
+            return replace(self, search=replace(self.search, costs=costs))
+        return replace(self, search=During(name="", rule=self.search, first=first, until=end, reach=reach))
 
     def weighted(self, weight: int) -> ForSearch:
         """Soft, at `weight` for each unit."""
@@ -85,9 +124,9 @@ class Part:
             return replace(self.search, at_least=0, at_most=None, cost=cost)
         return self._at(weight)
 
-    def giving_way(self, weight: int | None = None) -> ForSearch:
-        """Soft, at its rank unless `weight` is given. Even a part of a unit counts."""
-        return self._at(max(1, (weight or int(self.rank)) // self.unit))
+    def giving_way(self) -> ForSearch:
+        """Soft, at its rank. Even a part of a unit counts."""
+        return self._at(max(1, int(self.rank) // self.unit) if isinstance(self.search, ga.Total) else int(self.rank))
 
     def _at(self, weight: int) -> ForSearch:
         if isinstance(self.search, ga.Cells):

@@ -1,17 +1,26 @@
-"""The rules from which a ward starts. docs/rules.md has the sources."""
+"""The rules from which a ward starts, and where its shifts do not suit them. docs/rules.md has the sources."""
+
+from collections.abc import Iterator
+from dataclasses import replace
 
 from ..ward import Scheme
+from ._kinds import SENTENCES, entries_in
+from ._sentences import Entry
 from ._shapes import Json
+from ._strain import LIGHT_WEIGHT, is_in_level
 
+PRESETS = {"eu": "EU Working Time Directive", "nhs": "NHS", "germany": "Germany", "none": "None"}
 _LONGEST_NIGHT_THAT_CAN_FOLLOW_ITSELF = 13 * 60
-_EU = {"min_rest_hours": 11, "weekly_rest_hours": 35, "max_consecutive_days": 6}
-_HARD: dict[str, Json] = {
-    "none": {},
-    "eu": _EU,
-    "germany": _EU | {"max_week_hours": 60},
-    "nhs": _EU
-    | {"rest_after_nights_hours": 46, "max_week_hours": 72, "max_consecutive": {"long-shifts": 5, "nights": 4}},
+_EU: Json = {"min_rest_hours": 11, "weekly_rest_hours": 35, "max_consecutive_days": 6}
+_NHS: Json = {"rest_after_nights_hours": 46, "max_week_hours": 72, "max_consecutive": {"long-shifts": 5, "nights": 4}}
+_FIRST_EDITION: dict[str, Json] = {"none": {}, "eu": _EU, "germany": _EU | {"max_week_hours": 60}, "nhs": _EU | _NHS}
+_NHS_LATER: Json = {
+    "rest_after_long_shifts": {"run": 5, "hours": 48},
+    "counts": [{"of": "hours", "in_any_days": 7, "max": 72}],
 }
+_GERMAN_BREAKS = (9 * 60, 45), (6 * 60, 30)
+"""After more than so many minutes of work, so many of break."""
+_GERMAN_LONGEST_SHIFT = 10 * 60
 
 
 def _dislikes(scheme: Scheme) -> Json:
@@ -26,6 +35,39 @@ def _dislikes(scheme: Scheme) -> Json:
     return rules
 
 
-def preset_rules(name: str, scheme: Scheme) -> Json:
-    """As the `rules` of an event."""
-    return {"hours_tolerance": 12} | _dislikes(scheme) | _HARD[name]
+def _strains() -> Iterator[Entry]:
+    for sentence in filter(is_in_level, SENTENCES.values()):
+        yield Entry(sentence, {blank.name: blank.usual for blank in sentence.blanks}, sentence.usual_firmness)
+
+
+def has_strain(name: str, edition: int) -> bool:
+    return name != "none" and edition > 1
+
+
+def preset_entries(name: str, scheme: Scheme, edition: int, works_nights: bool) -> list[Entry]:
+    rules: Json = {"hours_tolerance": 12} | _dislikes(scheme) | _FIRST_EDITION[name]
+    if not has_strain(name, edition):
+        return entries_in(rules)
+    german_weeks = 4 if works_nights else 24
+    rules["max_average_hours"] = {"limit": 48, "weeks": german_weeks if name == "germany" else 17}
+    if name == "nhs":
+        rules |= _NHS_LATER
+    entries = (replace(one, firmness=LIGHT_WEIGHT) if one.sentence.strain else one for one in entries_in(rules))
+    return [*entries, *_strains()]
+
+
+def preset_warnings(name: str, scheme: Scheme) -> Iterator[str]:
+    """Shifts that the preset's law does not allow as they are."""
+    for shift in scheme.shifts.values() if name == "germany" else ():
+        worked = shift.length - shift.break_minutes
+        if worked > _GERMAN_LONGEST_SHIFT:
+            yield (
+                f"The shift {shift.name} has {worked / 60:g} working hours. The Arbeitszeitgesetz allows ten (§3), "
+                "so it needs an agreement under §7."
+            )
+        needed = next((minutes for after, minutes in _GERMAN_BREAKS if worked > after), 0)
+        if shift.break_minutes < needed:
+            yield (
+                f"The shift {shift.name} has {shift.break_minutes} minutes of break. The Arbeitszeitgesetz asks for "
+                f"{needed} (§4), so it needs a longer one, or an agreement under §7."
+            )

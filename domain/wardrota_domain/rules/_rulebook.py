@@ -2,13 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from dataclasses import replace
+from functools import cache, cached_property
 
 import wardrota_ga as ga
 
-from ..ward import Row
-from ._frame import Frame
-from ._parts import ForSearch, Rank
+from ..ward import Roster, Row
+from ._between import RuleBetweenNurses
+from ._frame import Colleagues, Frame
+from ._parts import ForSearch, Part, Rank
 from ._rule import Miss, Rule
 
 _LEAST_REACH = 12
@@ -28,16 +30,36 @@ class Rulebook:
     """Nothing above it knows a rule by its name."""
 
     def __init__(self, rules: Sequence[Rule], frame: Frame) -> None:
-        self.rules, self.frame = rules, frame
+        self.rules = rules
+        lasting = (rule for rule in rules if rule.is_hard and rule.holds_on(None))
+        self.frame = replace(
+            frame, most_minutes=min([frame.most_minutes, *(one.most_minutes(frame) for one in lasting)])
+        )
+        self.between = [rule for rule in rules if isinstance(rule, RuleBetweenNurses)]
+        self._parts = cache(self._parts_of)
+        self.breaches, self.strains = cache(self._breaches), cache(self._strains)
+
+    def _parts_of(self, rule: Rule) -> list[Part]:
         # The search names the parts that conflict, so each bears its rule's sentence.
-        self._parts = {rule: [part.named(rule.asks) for part in rule.parts(frame)] for rule in rules}
-        self.hard = [part for rule in rules if rule.is_hard for part in self._parts[rule]]
-        self._soft = {
-            rule: [part.weighted(rule.firmness) for part in parts]
-            for rule, parts in self._parts.items()
+        parts = (part.during(rule.first_day, rule.end_day, rule.reach) for part in rule.parts(self.frame))
+        return [part.named(rule.asks) for part in parts if part]
+
+    @cached_property
+    def hard(self) -> list[Part]:
+        return [part for rule in self.rules if rule.is_hard for part in self._parts(rule)]
+
+    @cached_property
+    def avoided(self) -> list[Part]:
+        """The search keeps these as it does the hard ones, but they give way first."""
+        return [part for rule in self.rules if rule.firmness == "avoid" for part in self._parts(rule)]
+
+    @cached_property
+    def _soft(self) -> dict[Rule, list[ForSearch]]:
+        return {
+            rule: [part.weighted(rule.firmness) for part in self._parts(rule)]
+            for rule in self.rules
             if isinstance(rule.firmness, int)
         }
-        self.breaches = cache(self._breaches)
 
     @property
     def soft(self) -> list[ForSearch]:
@@ -45,12 +67,20 @@ class Rulebook:
 
     def _misses(self, rules: Iterable[Rule], row: Row) -> Iterator[Miss]:
         for rule in rules:
-            yield from rule.misses(self.frame, row, self._parts[rule])
+            yield from (miss for miss in rule.misses(self.frame, row, self._parts(rule)) if rule.holds_on(miss.day))
 
     def _breaches(self, row: Row) -> list[Miss]:
         """Those of her hours come last, as they are often the result of the others."""
         misses = self._misses((rule for rule in self.rules if rule.is_hard), row)
         return sorted(misses, key=lambda miss: miss.rule.rank == Rank.HOURS)
+
+    def _strains(self, row: Row) -> list[Miss]:
+        return list(self._misses((rule for rule in self.rules if rule.strain), row))
+
+    def misses_among(self, colleagues: Colleagues, roster: Roster) -> list[Miss]:
+        """Of her rules between nurses, hard and soft."""
+        misses = (miss for rule in self.between for miss in rule.misses_among(self.frame, colleagues, roster))
+        return [miss for miss in misses if miss.rule.holds_on(miss.day)]
 
     def cost_of(self, parts: Sequence[ForSearch], row: Row) -> int:
         nurse = ga.Nurse(name=self.frame.nurse, rules=parts, before=self.frame.before, after=self.frame.after)

@@ -14,7 +14,19 @@ Firmness = int | Literal["must", "avoid"]
 `avoid`, but people may choose it."""
 Strain = Literal["heavy", "light"]
 BlankKind = Literal[
-    "number", "percent", "choice", "shift", "shifts", "cell", "cells", "pairs", "weekdays", "nurses", "date", "grid"
+    "number",
+    "percent",
+    "choice",
+    "shift",
+    "shifts",
+    "cell",
+    "cells",
+    "pairs",
+    "weekdays",
+    "nurse",
+    "nurses",
+    "date",
+    "grid",
 ]
 """A shift is a code or a group. A cell may also be a day off."""
 
@@ -82,18 +94,20 @@ def say_value(blank: Blank, value: Any, scheme: Scheme) -> str:
             return f"{value:g}"
         case "percent":
             return f"{100 * value:g}"
-        case "shift" | "cell":
+        case "shift":
             return scheme.say(value)
+        case "cell":
+            return scheme.say_one(value)
         case "shifts":
             return " or ".join(map(scheme.say, value))
         case "cells" | "grid":
-            return ", then ".join(map(scheme.say, value))
+            return ", then ".join(map(scheme.say_one, value))
         case "pairs":
-            return "; ".join(", then ".join(map(scheme.say, pair)) for pair in value)
+            return "; ".join(", then ".join(map(scheme.say_one, pair)) for pair in value)
         case "weekdays":
             return " or ".join(f"{weekday.capitalize()}s" for weekday in value)
-        case "nurses":
-            return "certain colleagues"  # a sentence goes into events, where nothing may remain of an erased nurse
+        case "nurse" | "nurses":  # a sentence goes into events, where nothing may remain of an erased nurse
+            return "a certain colleague"
         case "choice" | "date":
             return str(value)
 

@@ -44,10 +44,6 @@ class Shape(ABC):
         """Tells apart the sentences that share a name."""
         return sentence.name
 
-    def path_of(self, sentence: Sentence) -> str:
-        """Its field, as a message names it."""
-        return sentence.name
-
     def replaces(self, later: Entry, earlier: Entry) -> bool:
         """Whether a nurse's entry takes the place of her ward's, or a ward's that of its preset."""
         return True
@@ -82,6 +78,67 @@ class ByShift(Shape):
 
     def replaces(self, later: Entry, earlier: Entry) -> bool:
         return bool(later.value("shift") == earlier.value("shift"))
+
+
+class Each(Shape):
+    """A list of values, as in `"apart_from": ["bea"]`. A nurse's list adds to her ward's."""
+
+    repeats = True
+
+    def read(self, sentence: Sentence, rules: Json) -> Iterator[Entry]:
+        for limit, firmness in map(_limit_and_firmness, rules.get(sentence.name, ())):
+            yield Entry(sentence, _values_of(sentence, limit), firmness)
+
+    def write(self, entry: Entry, rules: Json) -> None:
+        (value,) = entry.values.values()
+        rules.setdefault(entry.sentence.name, []).append(_with_firmness(value, entry.firmness))
+
+    def replaces(self, later: Entry, earlier: Entry) -> bool:
+        return later.values == earlier.values
+
+
+def _entry_of(sentence: Sentence, item: Json) -> Entry:
+    values = {blank.name: item[blank.name] for blank in sentence.blanks if item.get(blank.name) not in (None, [])}
+    return Entry(sentence, values, item.get("weight", "must"))
+
+
+def _item_of(entry: Entry) -> Json:
+    return dict(entry.values) | ({} if entry.firmness == "must" else {"weight": entry.firmness})
+
+
+class Item(Shape):
+    """An object with a field for each blank. It is hard unless it has a `weight`."""
+
+    def read(self, sentence: Sentence, rules: Json) -> Iterator[Entry]:
+        if sentence.name in rules:
+            yield _entry_of(sentence, rules[sentence.name])
+
+    def write(self, entry: Entry, rules: Json) -> None:
+        rules[entry.sentence.name] = _item_of(entry)
+
+
+@dataclass(frozen=True)
+class Items(Shape):
+    """A list of such objects. A nurse's list adds to her ward's, but she can switch an item off by repeating it."""
+
+    repeats = True
+    told_by: str | None = None
+    """The field that shows an item to be this sentence, where several share the list."""
+    unless: tuple[str, ...] = ()
+
+    def key_of(self, sentence: Sentence) -> str:
+        return f"{sentence.name}.{self.told_by}" if self.told_by else sentence.name
+
+    def read(self, sentence: Sentence, rules: Json) -> Iterator[Entry]:
+        for item in rules.get(sentence.name, ()):
+            if (not self.told_by or self.told_by in item) and item.keys().isdisjoint(self.unless):
+                yield _entry_of(sentence, item)
+
+    def write(self, entry: Entry, rules: Json) -> None:
+        rules.setdefault(entry.sentence.name, []).append(_item_of(entry))
+
+    def replaces(self, later: Entry, earlier: Entry) -> bool:
+        return later.values == earlier.values and later.firmness == 0
 
 
 @dataclass(frozen=True)

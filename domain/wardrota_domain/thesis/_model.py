@@ -7,7 +7,7 @@ import wardrota_contracts as events
 from wardrota_contracts import StaffingData, cells_of
 
 from ..planning import Model, Occasion
-from ..ward import Period, Ward
+from ..ward import Period, Setup, Ward
 from ._cover import WeekCover
 from ._planning import WeekPlanning
 
@@ -36,7 +36,7 @@ class ThesisModel(Model):
     def wish_choices(self, period: Period) -> dict[str, str]:
         return _WISHES
 
-    def objection(self, period: Period, data: StaffingData) -> str | None:
+    def objection(self, setup: Setup, period: Period, data: StaffingData) -> str | None:
         return next(_objections(period, data), None)
 
     def takes_long(self, occasion: Occasion) -> bool:

@@ -116,7 +116,7 @@ class WeekPlanning(Planning):
     def balance(self, nurse: str, row: Row) -> float:
         return shifts_over(self._rows[nurse], line_of(row))
 
-    def is_free(self, nurse: str, at: int, code: str) -> bool:
+    def wants_shift(self, nurse: str, at: int, code: str) -> bool:
         wishes = self.ward.nurses[nurse].wishes_on(self.occasion.period.dates[at])
         return any(wish.want and code in LETTERS_AGAINST.get(wish.shift, "") for wish in wishes)
 

@@ -3,7 +3,6 @@
 from ._calendar import (
     ANY_SHIFT,
     DAY,
-    DAY_OFF,
     LONGEST_PERIOD,
     WEEK,
     WEEKDAYS,
@@ -16,7 +15,7 @@ from ._calendar import (
 )
 from ._nurse import PIN_SOURCE, Away, Nurse, is_known, most_at_once
 from ._reach import looks_back_to, reach_of
-from ._records import Accepted, Carried, Mode, PeriodRecord, Proposed, Record, proposal_id
+from ._records import EDITION, Accepted, Carried, Mode, PeriodRecord, Proposed, Record, proposal_id
 from ._remarks import plain_id, remarks_on, say_overridden
 from ._roster import Cell, Roster, Row, lines_of, lists_of, roster_of
 from ._setup import Setup
@@ -26,7 +25,7 @@ from ._ward import LATER_PERIODS, LOOK_BACK, NEIGHBOUR_WEEKS, Ward, first_counte
 __all__ = [
     "ANY_SHIFT",
     "DAY",
-    "DAY_OFF",
+    "EDITION",
     "LATER_PERIODS",
     "LONGEST_PERIOD",
     "LOOK_BACK",

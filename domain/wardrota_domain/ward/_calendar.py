@@ -1,13 +1,13 @@
 """Periods and shifts on the ward's wall clock."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cached_property
 from typing import NamedTuple, get_args
 from zoneinfo import ZoneInfo
 
-from wardrota_contracts import Weekday
+from wardrota_contracts import DAY_OFF, Weekday, unknown_code
 
 from ._roster import Cell, Row
 
@@ -15,9 +15,17 @@ DAY = timedelta(days=1)
 WEEK = timedelta(days=7)
 LONGEST_PERIOD = 8 * WEEK
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
-ANY_SHIFT, DAY_OFF = "any-shift", "day-off"
+ANY_SHIFT = "any-shift"
 _LONG_SHIFT_MINUTES = 10 * 60
 _GROUP_WORDS = {"day-shifts": "day shifts", "long-shifts": "long shifts", ANY_SHIFT: "shifts", DAY_OFF: "days off"}
+_CELL_WORDS = {
+    "nights": "a night",
+    "day-shifts": "a day shift",
+    "long-shifts": "a long shift",
+    ANY_SHIFT: "any shift",
+    DAY_OFF: "a day off",
+    "*": "anything",
+}
 
 
 def say(day: date) -> str:
@@ -37,6 +45,8 @@ class ShiftType(NamedTuple):
     """Whether an absence on the next date rules it out."""
     is_night: bool
     break_minutes: int = 0
+    roles: tuple[str, ...] = ()
+    """If there are any, it is only for those who have one."""
 
     @property
     def length(self) -> int:
@@ -68,6 +78,7 @@ class Scheme:
     """In a period; None for a calendar month."""
     anchor: date
     """The first date of any one period."""
+    own_groups: Mapping[str, list[str]] = field(default_factory=dict)
 
     def bounds(self, day: date) -> tuple[date, date]:
         if self.weeks is None:
@@ -78,16 +89,28 @@ class Scheme:
     @cached_property
     def groups(self) -> dict[str, frozenset[str]]:
         shifts = self.shifts.values()
+        own = {name: frozenset(codes).intersection(self.shifts) for name, codes in self.own_groups.items()}
         return {
             "nights": frozenset(shift.code for shift in shifts if shift.is_night),
             "day-shifts": frozenset(shift.code for shift in shifts if not shift.is_night),
             "long-shifts": frozenset(shift.code for shift in shifts if shift.length > _LONG_SHIFT_MINUTES),
             ANY_SHIFT: frozenset(self.shifts),
+            **own,
         }
 
     def codes_of(self, word: str) -> frozenset[str]:
         """Of a code or a group; none if it is neither."""
         return frozenset([word]) if word in self.shifts else self.groups.get(word, frozenset())
+
+    def knows(self, word: str) -> bool:
+        return word in self.shifts or word in self.groups
+
+    def say_unknown(self, word: str) -> str:
+        return unknown_code(word, list(self.shifts), self.groups)
+
+    def say_one(self, word: str) -> str:
+        """One cell, as in "never a night, then a day off"."""
+        return self.shifts[word].name if word in self.shifts else _CELL_WORDS.get(word, f"one of the {word}")
 
     def say(self, word: str) -> str:
         """Several of a code or a group, as in "at most 3 long shifts"."""

@@ -12,6 +12,9 @@ from ._roster import Roster, Row
 
 _StoredRow = Annotated[Row, BeforeValidator(cells_of), PlainSerializer(shortest_form)]
 _StoredRoster = dict[str, _StoredRow]
+EDITION = 2
+"""Of the presets and the fair shares. A period keeps the edition under which it was first accepted, so that an upgrade
+moves nobody. The first knew no strain, no average of hours and no closed dates."""
 
 
 class Record(BaseModel):
@@ -39,11 +42,18 @@ class Accepted(Record):
     carried: Carried | None = None
     since: datetime | None = None
     """When the period's first accepted roster was planned. Shifts that had begun by then need no cover."""
+    edition: int = 1
 
 
 class Mode(Record):
     requested: bool = False
     from_scratch: bool = False
+    edition: int = EDITION
+
+    @classmethod
+    def stored(cls, fields: "dict[str, Any] | Mode") -> "Mode":
+        """One that was stored without an edition is of the first."""
+        return cls.model_validate({"edition": 1} | fields) if isinstance(fields, dict) else fields
 
 
 class Proposed(Record):
@@ -51,7 +61,7 @@ class Proposed(Record):
 
     revision: int
     now: datetime
-    mode: Mode
+    mode: Annotated[Mode, BeforeValidator(Mode.stored)]
     against: tuple[str, int] | None
     """The accepted proposal and option that it was planned against."""
     fingerprint: str

@@ -1,11 +1,12 @@
 """A ward's settings, and the calendar that follows from them."""
 
+from collections.abc import Sequence
 from datetime import date
 from functools import cached_property
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
-from wardrota_contracts import SHIFT_NAMES, Hours, OwnShift, WardConfigured
+from wardrota_contracts import SHIFT_NAMES, Hours, OwnShift, Rules, WardConfigured
 
 from ..facts import SettingsFact
 from ._calendar import Calendar, Period, Scheme, ShiftType, week_start
@@ -19,15 +20,20 @@ def _own_type(shift: OwnShift) -> ShiftType:
     by_night = sum(len(range(max(span.start, one.start), min(span.stop, one.stop))) for one in _NIGHT_TIMES)
     is_night = by_night >= 3 * 60 if shift.night is None else shift.night
     name = shift.name or shift.code
-    return ShiftType(shift.code, name, shift.start, shift.end, span.stop > 24 * 60, is_night, shift.break_minutes)
+    runs_over = span.stop > 24 * 60
+    return ShiftType(
+        shift.code, name, shift.start, shift.end, runs_over, is_night, shift.break_minutes, tuple(shift.roles)
+    )
 
 
-def _scheme(settings: WardConfigured) -> Scheme:
+def _scheme(settings: WardConfigured, earlier: Sequence[WardConfigured] = ()) -> Scheme:
+    """The rules of `earlier` settings may still stand, and need their groups."""
     weekday, period = settings.week_starts_on, settings.period
     if settings.shifts:
         shifts = {shift.code: _own_type(shift) for shift in settings.shifts}
         weeks = None if period.months else period.weeks or 4
-        return Scheme(weekday, shifts, weeks, period.starts_on or week_start(_ANCHOR, weekday))
+        groups = {name: codes for one in (*earlier, settings) for name, codes in one.groups.items()}
+        return Scheme(weekday, shifts, weeks, period.starts_on or week_start(_ANCHOR, weekday), groups)
     shifts = {}
     for code, name in SHIFT_NAMES.items():
         hours: Hours = getattr(settings.shift_times, name)
@@ -40,6 +46,7 @@ class Setup:
         self._fact, self.latest = fact, fact.value
         self.ward, self.name = self.latest.ward, self.latest.name
         self.thesis = fact.thesis.value if fact.thesis else None
+        self._earlier = [said.value for said in fact.earlier if said.value.shifts]
 
     def _own_from(self) -> date:
         """The thesis's last week stays whole, so the first period of its own may be a short one."""
@@ -50,7 +57,7 @@ class Setup:
 
     @cached_property
     def calendar(self) -> Calendar:
-        own = _scheme(self.latest)
+        own = _scheme(self.latest, self._earlier)
         thesis = _scheme(self.thesis) if self.thesis and self.latest.shifts else own
         dropped = {code: _own_type(said.value) for code, said in self._fact.shifts.items() if code not in own.shifts}
         zone, former = ZoneInfo(self.latest.timezone), dict[str, list[tuple[date, ShiftType]]]()
@@ -58,6 +65,12 @@ class Setup:
             if old.code == new.code:
                 former.setdefault(old.code, []).append((stamp.time.astimezone(zone).date(), _own_type(old)))
         return Calendar(zone, thesis, own, self._own_from(), thesis.shifts | dropped | own.shifts, former)
+
+    @cached_property
+    def rules_by_date(self) -> dict[date, Rules]:
+        """The ward's own, by the first date on which they hold. The earliest also hold before theirs."""
+        first, *later = *self._earlier, self.latest
+        return {date.min: first.rules} | {one.rules_from or date.min: one.rules for one in later}
 
     def of(self, period: Period) -> WardConfigured:
         """The settings that hold for it."""

@@ -20,6 +20,7 @@ class Times:
         self.saturday = (5 - period.start.weekday()) % 7
         self._into_week = period.start.weekday() - WEEKDAYS.index(period.scheme.week_starts_on)
         self.span, self.midnight, self.first_start = cache(self._span), cache(self._midnight), cache(self._first_start)
+        self.worked = cache(self._worked)
 
     def _span(self, day: int, code: str) -> tuple[int, int]:
         date = self.period.start + DAY * day
@@ -31,7 +32,7 @@ class Times:
     def _first_start(self, day: int) -> int:
         return min(self.span(day, code)[0] for code in self._calendar.known_shifts)
 
-    def worked(self, day: int, cell: Cell) -> int:
+    def _worked(self, day: int, cell: Cell) -> int:
         """The time that really passes, less the break."""
         if cell is None:
             return 0

@@ -103,7 +103,8 @@ class Cover(NamedTuple):
     corner: Array  # [3, line]
     corner_cost: Array  # [3, line]
     slope: Array  # [4, line]
-    first_line: Array  # [day]
+    first_line: Array  # [day], the first that reaches this day or a later one
+    end_line: Array  # [day], the end of those that begin before this day
 
 
 DOUBT = _record("day choice", "share")

@@ -53,7 +53,7 @@ def start_blends(graphs: Graphs, plans: Plans, cover: Cover, mix: Mix) -> None:
         for place in range(mix.row_count[nurse]):
             mix.bias[nurse, place] = 0.0
             list_lines(graphs, plans, mix, nurse, place)
-    mix.span[0], mix.span[1] = cover.first_line[first_day] // WIDTH * WIDTH, cover.first_line[end_day]
+    mix.span[0], mix.span[1] = cover.first_line[first_day] // WIDTH * WIDTH, cover.end_line[end_day]
 
 
 @kernel
@@ -76,7 +76,7 @@ def _count_cover(mix: Mix) -> tuple[float, float]:
 def _cost_of_cover(cover: Cover, mix: Mix) -> tuple[float, float]:
     """The true cost; and its tangent at the centres, which is steadier while the counts swing."""
     cost = valued = 0.0
-    for line in range(1, cover.first_line[-1]):
+    for line in range(1, cover.end_line[-1]):
         true, at_centre = -INF, INF
         for corner in range(3):
             above, there = np.float64(mix.on_duty[line]) - cover.corner[corner, line], cover.corner_cost[corner, line]

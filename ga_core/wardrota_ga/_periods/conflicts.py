@@ -14,7 +14,7 @@ from .survey import first_roster
 
 
 def _has_row(problem: PeriodProblem, nurse: Nurse, rules: Sequence[AnyRule]) -> bool:
-    model = build_model(replace(problem, nurses=[replace(nurse, rules=rules)], cover=()))
+    model = build_model(replace(problem, nurses=[replace(nurse, rules=rules)], cover=(), links=()))
     if model.graphs.start_node[0] < 0:
         return False
     return bool(first_roster(Diver(model, threading.Event()), None)[0].row_cost[0] < INF)

@@ -74,7 +74,9 @@ class Search:
     def run(self, start: Roster | None, options: int, apart: int | None) -> PeriodResult:
         share = 1.0 if options == 1 else 0.9
         budget = self._budget.part(share, share)
-        population = self._population = Population(self._model, self._settings, self._crew, self._dice, budget)
+        least_dives = 1 if self._settings.option_gap is None else options
+        population = Population(self._model, self._settings, self._crew, self._dice, budget, least_dives)
+        self._population = population
         with closing(self._crew):
             begun, found = _individual_of(self._problem, self._model, start) if start else None, []
             self._run(lambda diver: found.append(first_roster(diver, begun)))
@@ -99,7 +101,8 @@ class Search:
             seen.append(Breeder(diver, self._population.survey, self._dice).avoid(chosen, strength))
 
         while len(chosen) < count:
-            is_done = any(one.cost == chosen[0].cost and differs(one) for one in seen)
+            good_enough = chosen[0].cost + (self._settings.option_gap or 0)
+            is_done = any(chosen[0].cost <= one.cost <= good_enough and differs(one) for one in seen)
             while not is_done and strength < strongest and not self._stop.is_set():
                 self._run(dive, 1 / (1 + count - len(chosen)))
                 is_done = differs(seen[-1])

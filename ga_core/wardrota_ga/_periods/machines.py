@@ -1,20 +1,23 @@
 """Joins the state machines of a nurse's rules into one layered graph."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import ProblemError
+from .._errors import TooManyStatesError
 from .problem import Nurse
 from .rules import Rule, Shift
-from .scoring import missed_after, state_at_start
+from .scoring import state_at_start
+from .steps import StepTables
 
 Array = NDArray[Any]
 MOST_NODES_IN_A_DAY = 30_000
 _MOST_ARCS = 30_000_000
+_FEW_ROWS = 200
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,42 +31,6 @@ class WorkedYesterday(Rule):
 
     def step(self, state: bool, day: int, shift: Shift) -> tuple[Hashable, int]:
         return shift is not None and day + 1 in self.days, 0
-
-
-class Machine:
-    """A rule with numbered states, which is asked about each step only once."""
-
-    def __init__(self, rule: Rule, choices: Sequence[Shift]) -> None:
-        self.rule, self._choices = rule, choices
-        self.states: list[Hashable] = []
-        self._numbers: dict[Hashable, int] = {}
-        self._steps: dict[tuple[int, int], list[tuple[int, float]]] = {}
-
-    def number(self, state: Hashable) -> int:
-        if state not in self._numbers:
-            self._numbers[state] = len(self.states)
-            self.states.append(state)
-        return self._numbers[state]
-
-    def _cost(self, units: int) -> float:
-        return 0 if not units else np.inf if self.rule.weight is None else units * self.rule.weight
-
-    def steps(self, day: int, states: Array) -> Array:
-        """[state, choice, (next state, cost)]"""
-        table, distinct = np.empty((len(self.states), len(self._choices), 2)), list(set(states.tolist()))
-        for state in distinct:
-            if (day, state) not in self._steps:
-                taken = [self.rule.step(self.states[state], day, shift) for shift in self._choices]
-                self._steps[day, state] = [(self.number(to), self._cost(units)) for to, units in taken]
-        if distinct:
-            table[distinct] = [self._steps[day, state] for state in distinct]
-        return table[states]
-
-    def endings(self, states: Array, days: int, after: Sequence[Shift]) -> Array:
-        table = np.empty(len(self.states))
-        for state in set(states.tolist()):
-            table[state] = self._cost(missed_after(self.rule, self.states[state], days, after).total())
-        return table[states]
 
 
 @dataclass(frozen=True)
@@ -82,6 +49,12 @@ class Graph:
 
 def number_rows(rows: Array) -> tuple[Array, Array]:
     """Gives equal rows one number. Returns each row's number, and each number's first row."""
+    if len(rows) > _FEW_ROWS and rows.dtype.kind == "i":
+        # Sorting a hash of each row is several times quicker. It is checked, since two rows may share one.
+        mixers = np.arange(1, 2 * rows.shape[1], 2, dtype=np.uint64) ** np.uint64(13) * _MIXER
+        _, first, group = np.unique(rows.astype(np.uint64) @ mixers, return_index=True, return_inverse=True)
+        if np.array_equal(rows, rows[first[group]]):
+            return np.searchsorted(np.sort(first), first)[group], np.sort(first)
     keys = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}").ravel().tolist()
     first_of: dict[bytes, int] = {}
     firsts = np.array([first_of.setdefault(key, at) for at, key in enumerate(keys)], np.int64)
@@ -89,37 +62,37 @@ def number_rows(rows: Array) -> tuple[Array, Array]:
     return np.searchsorted(distinct, firsts), distinct
 
 
-def _too_large(machines: Iterable[Machine], nurse: str) -> ProblemError:
-    largest = max(machines, key=lambda machine: len(machine.states)).rule.name
-    return ProblemError(f"nurse {nurse}: her rules together have too many states to search; {largest} has the most")
+def _too_large(tables: StepTables, day: int, states: Array, nurses: Sequence[Nurse]) -> TooManyStatesError:
+    column = max(states.T, key=lambda column: len(np.unique(column)))
+    return TooManyStatesError(tuple(nurse.name for nurse in nurses), tables.state(day, column[0])[0].name)
 
 
-def _endings(machines: Sequence[Machine], states: Array, days: int, nurses: Sequence[Nurse]) -> Array:
+def _endings(tables: StepTables, states: Array, nurses: Sequence[Nurse]) -> Array:
     """[state, nurse]"""
-    by_future = {
-        after: np.sum([machine.endings(states[:, at], days, after) for at, machine in enumerate(machines)], axis=0)
-        for after in {tuple(nurse.after) for nurse in nurses}
-    }
+    futures = {tuple(nurse.after) for nurse in nurses}
+    by_future = {after: tables.endings(states, after).sum(axis=1) for after in futures}
     return np.column_stack([by_future[tuple(nurse.after)] for nurse in nurses])
 
 
-def build_graph(machines: Sequence[Machine], days: int, nurses: Sequence[Nurse]) -> Graph:
-    """The first machine must be a `WorkedYesterday`."""
-    at_start = [[machine.number(state_at_start(machine.rule, one.before)) for machine in machines] for one in nurses]
+def build_graph(rules: Sequence[Rule], tables: StepTables, nurses: Sequence[Nurse]) -> Graph:
+    """The first rule must be a `WorkedYesterday`. A node holds a state of each rule."""
+    at_start = [[tables.first_state(rule, state_at_start(rule, one.before)) for rule in rules] for one in nurses]
     starts, distinct = number_rows(np.array(at_start, np.int32))
     states, layers, arcs = np.array(at_start, np.int32)[distinct], [], 0
-    for day in range(days):
-        steps = np.stack([machine.steps(day, states[:, at]) for at, machine in enumerate(machines)], axis=2)
-        cost = steps[..., 1].sum(axis=2)
-        reached = steps[cost < np.inf][..., 0].astype(np.int32)
+    for day in range(tables.days):
+        steps = tables.steps(day, states)
+        cost = steps.cost[states.T].sum(axis=0)
+        node, choice = np.nonzero(cost < np.inf)
+        reached = steps.next_state[states[node], choice[:, None]]
         target = np.full(cost.shape, -1)
-        target[cost < np.inf], distinct = number_rows(reached)
-        layers.append((target, cost, np.array(machines[0].states, bool)[states[:, 0]]))
+        target[node, choice], distinct = number_rows(reached)
+        after_work = [number for number in set(states[:, 0].tolist()) if tables.state(day, number)[1]]
+        layers.append((target, cost, states[:, 0] == (after_work[0] if after_work else -1)))
         states, arcs = reached[distinct], arcs + cost.size
         if len(states) > MOST_NODES_IN_A_DAY or arcs > _MOST_ARCS:
-            raise _too_large(machines, nurses[0].name)
+            raise _too_large(tables, day + 1, states, nurses)
 
-    ending = _endings(machines, states, days, nurses)
+    ending = _endings(tables, states, nurses)
     merged, kept = _merge(ending, ending.min(axis=1) < np.inf)
     choices = layers[0][0].shape[1]
     done = [(np.full((len(kept), choices), -1), np.zeros((len(kept), choices)), np.zeros(len(kept), bool))]

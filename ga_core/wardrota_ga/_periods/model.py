@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from .._errors import ProblemError
 from .._graphs.arrays import COUNTER, Array, Cover, Graphs
-from .._graphs.lanes import WIDTH
 from .counters import Amounts, Counter, counters_of, record_of
-from .machines import Graph, Machine, WorkedYesterday, build_graph, number_rows
-from .problem import MOST_CELLS, Nurse, PeriodProblem
+from .lines import lines_of
+from .machines import Graph, WorkedYesterday, build_graph, number_rows
+from .problem import Nurse, PeriodProblem
 from .rules import Cells, Rule, Shift, Total
+from .steps import StepTables
 
 
 @dataclass(frozen=True)
@@ -61,54 +61,11 @@ def _graphs_of(problem: PeriodProblem, choices: Sequence[Shift]) -> list[tuple[G
         once_on = frozenset(day for rule in nurse.rules if isinstance(rule, Total) for day in rule.once_on)
         rules = WorkedYesterday(name="", days=once_on), *(rule for rule in nurse.rules if isinstance(rule, Rule))
         groups.setdefault(rules, []).append(at)
-    machines = {rule: Machine(rule, choices) for rules in groups for rule in rules}
+    tables = StepTables(problem.days, choices)
     return [
-        (build_graph([machines[rule] for rule in rules], problem.days, [problem.nurses[at] for at in members]), members)
+        (build_graph(rules, tables, [problem.nurses[at] for at in members]), members)
         for rules, members in groups.items()
     ]
-
-
-def _lines_of(problem: PeriodProblem, choices: Sequence[Shift], hard_weight: float) -> tuple[Cover, Array, Array]:
-    """The cover lines by day, from 1; each nurse's profile; and each profile's lines."""
-    costly = [one for one in problem.cover if one.minimum or one.ideal or one.maximum is not None]
-    costly.sort(key=lambda line: line.day)
-    size = (len(costly) // WIDTH + 2) * WIDTH
-    hinges = np.zeros((size, 3, 3))  # each a corner, the cost of a nurse under it, and that of one over it
-    sets = {
-        key: at for at, key in enumerate({None if one.nurses is None else frozenset(one.nurses): 0 for one in costly})
-    }
-    is_member = np.array([[True] + [one is None or nurse.name in one for one in sets] for nurse in problem.nurses])
-    profile, firsts = number_rows(is_member)
-    cells: dict[tuple[int, int], list[tuple[int, int]]] = {}
-    for at, line in enumerate(costly, 1):
-        hinges[at, 0] = line.minimum, hard_weight if line.minimum_weight is None else line.minimum_weight, 0
-        hinges[at, 1] = line.ideal, line.ideal_weight, 0
-        hinges[at, 2] = line.maximum or 0, 0, 0 if line.maximum is None else line.maximum_weight
-        members = 1 + sets[None if line.nurses is None else frozenset(line.nurses)]
-        for shift in set(line.shifts):
-            cells.setdefault((line.day, choices.index(shift)), []).append((at, members))
-    hinges[..., 1] *= hinges[..., 0] > 0
-    hinges = np.take_along_axis(hinges, np.argsort(hinges[..., :1], axis=1, kind="stable"), axis=1)
-    corner, under, over = hinges.T
-    slope = np.concatenate([np.zeros((1, size)), np.cumsum(under + over, axis=0)]) - under.sum(axis=0)
-    above = corner[:, None] - corner[None]
-    corner_cost = (np.maximum(above, 0) * over + np.maximum(-above, 0) * under).sum(axis=1)
-    first_line = 1 + np.searchsorted([line.day for line in costly], np.arange(problem.days + 1))
-    single = [np.ascontiguousarray(one, np.float32) for one in (corner, slope)]
-    cover = Cover(single[0], np.ascontiguousarray(corner_cost), single[1], first_line)
-
-    if len(firsts) * sum(map(len, cells.values())) > MOST_CELLS:
-        raise ProblemError("cover: has too many lines for so many different sets of nurses")
-    on_cell = [
-        {cell: [at for at, members in found if fits[members]] for cell, found in cells.items()}
-        for fits in is_member[firsts].tolist()
-    ]
-    most = max((len(found) for by_cell in on_cell for found in by_cell.values()), default=0)
-    lines = np.zeros((len(firsts), problem.days, len(choices), max(1, most)), np.uint32)
-    for table, by_cell in zip(lines, on_cell, strict=True):
-        for cell, counted in by_cell.items():
-            table[cell][: len(counted)] = counted
-    return cover, profile, lines
 
 
 def _moves_of(graph_moves: Array, counters: Sequence[Counter], amounts: Amounts) -> Array:
@@ -148,11 +105,12 @@ def build_model(problem: PeriodProblem, scale: float | None = None) -> Model:
     step_cost = np.concatenate([graph.step_cost for graph, _ in built])
     total_cost = np.concatenate([counter.costs for counter in flat])
 
-    weights = np.array([(one.minimum_weight or 0, one.ideal_weight, one.maximum_weight) for one in problem.cover])
+    of_cover = [(one.minimum_weight or 0, one.ideal_weight, one.maximum_weight) for one in problem.cover]
+    weights = np.array([*of_cover, *((link.weight or 0, 0, 0) for link in problem.links)])
     sizes = _sizes_of([cell_cost, step_cost, end_cost, weights])
     grain = int(np.gcd.reduce(np.concatenate([sizes, _sizes_of([total_cost])]))) or 1
     hard_weight = float(grain * 1000 * max(sizes.max(initial=1) // grain, 10))
-    cover, profile, lines = _lines_of(problem, choices, hard_weight)
+    cover, profile, lines = lines_of(problem, choices, hard_weight)
     graphs = Graphs(
         cell_cost=cell_cost,
         move_of=move_of,

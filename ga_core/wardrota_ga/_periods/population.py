@@ -31,13 +31,15 @@ def distance(one: Individual, other: Individual) -> int:
 
 
 class Population:
-    def __init__(self, model: Model, settings: PeriodSettings, crew: Crew, dice: Dice, budget: Budget) -> None:
+    def __init__(
+        self, model: Model, settings: PeriodSettings, crew: Crew, dice: Dice, budget: Budget, least_dives: int
+    ) -> None:
         self._model, self._settings, self._crew, self._dice, self._budget = model, settings, crew, dice, budget
         self._members: list[Individual] = []
         self._pregnant: list[Individual] = []
         self._record = Record()
         self._founders = self._bounds_tried = self._bound_work = 0
-        self._is_bounding = self._has_dived = False
+        self._is_bounding, self._dives_owed = False, least_dives
         self.seen: list[Individual] = []
         """The best rosters so far, the best first."""
         self.bound = model.least_cost
@@ -74,7 +76,7 @@ class Population:
     def is_proven(self) -> bool:
         """Or near enough, by the settings. Before the first dive, nothing has weighed the small costs."""
         gap = self._settings.gap
-        is_near = gap is not None and self._has_dived and self.best_fitness() <= self.survey.value + gap
+        is_near = gap is not None and self._dives_owed <= 0 and self.best_fitness() <= self.survey.value + gap
         return is_near or self.best_fitness() <= self.bound
 
     def _conceive(self) -> bool:
@@ -140,7 +142,8 @@ class Population:
     def _admit(self, child: Individual, mother: Individual | None = None) -> None:
         """A child takes the place of a near twin or else of its mother, which keeps the population varied."""
         self.remember(child)
-        members, self._has_dived = self._members, True
+        self._dives_owed -= 1
+        members = self._members
         rival = mother if mother in members else None
         if members:
             nearest = min(members, key=partial(distance, child))

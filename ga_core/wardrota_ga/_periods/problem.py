@@ -42,6 +42,17 @@ class Cover:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
+class Link:
+    """A rule between nurses: at most so many of these cells are worked. Each is a nurse, a day and a shift."""
+
+    name: str
+    cells: Collection[tuple[str, int, Shift]]
+    at_most: int
+    weight: int | None = None
+    """For each cell too many. None makes it hard."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class PeriodProblem:
     """Each nurse is to get one of `shifts`, or a day off, on each of `days` days. Raises `ProblemError`."""
 
@@ -49,6 +60,7 @@ class PeriodProblem:
     shifts: Sequence[str]
     nurses: Sequence[Nurse]
     cover: Sequence[Cover] = ()
+    links: Sequence[Link] = ()
 
     def __post_init__(self) -> None:
         check_whole(self.days, "days", 1, MOST_DAYS)
@@ -64,6 +76,8 @@ class PeriodProblem:
                     _check_rule(rule, self.days, choices, f"nurse {nurse.name}")
         for at, line in enumerate(self.cover):
             _check_cover(line, self.days, choices - {None}, names, f"cover[{at}]")
+        for at, link in enumerate(self.links):
+            _check_link(link, self.days, choices, names, f"links[{at}]")
 
 
 def _check_names(names: Sequence[str], where: str, most: int) -> None:
@@ -114,6 +128,17 @@ def _check_cover(line: Cover, days: int, shifts: set[Shift], nurses: Collection[
     for field in ("minimum", "minimum_weight", "ideal", "ideal_weight", "maximum", "maximum_weight"):
         if getattr(line, field) is not None or field not in ("minimum_weight", "maximum"):
             check_whole(getattr(line, field), f"{where}.{field}")
+
+
+def _check_link(link: Link, days: int, choices: set[Shift], nurses: Collection[str], where: str) -> None:
+    if not link.cells:
+        raise ProblemError(f"{where}.cells: must not be empty")
+    for nurse, day, shift in link.cells:
+        _check_known([nurse], nurses, f"{where}.cells: nurse")
+        check_whole(day, f"{where}.cells: day", 0, days - 1)
+        _check_known([shift], choices, f"{where}.cells: shift")
+    check_whole(link.at_most, f"{where}.at_most")
+    check_whole(link.weight or 0, f"{where}.weight")
 
 
 def check_roster(problem: PeriodProblem, roster: Roster, where: str) -> None:

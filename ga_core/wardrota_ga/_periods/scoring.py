@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from .problem import Nurse, PeriodProblem, Roster, check_roster
 from .rules import Cells, Rule, Shift, Total, amounts_on, excess
@@ -10,7 +11,7 @@ from .rules import Cells, Rule, Shift, Total, amounts_on, excess
 
 @dataclass(frozen=True)
 class Breach:
-    """A hard rule is missed by `units`. Cover has no `nurse`, and a total has no `day`."""
+    """A hard rule is missed by `units`. Cover and links have no `nurse`, and a total has no `day`."""
 
     rule: str
     nurse: str | None
@@ -25,7 +26,7 @@ class PeriodSolution:
     costs: Mapping[str, int]
     """The objective, by the name of each rule that costs anything."""
     breaches: tuple[Breach, ...]
-    """In what the search returns, these are only ever places below a hard minimum of cover."""
+    """In what the search returns, these are only ever hard minimums of cover, or hard links."""
 
 
 Miss = tuple[str, int | None, int, int | None]  # rule, day, units, weight
@@ -97,12 +98,19 @@ def _cover_misses(problem: PeriodProblem, roster: Roster) -> Iterator[Miss]:
             yield f"{line.name}: over the maximum", line.day, count - line.maximum, line.maximum_weight
 
 
+def _link_misses(problem: PeriodProblem, roster: Roster) -> Iterator[Miss]:
+    for link in problem.links:
+        days = [day for nurse, day, shift in set(link.cells) if roster[nurse][day] == shift]
+        if len(days) > link.at_most:
+            yield link.name, max(days), len(days) - link.at_most, link.weight
+
+
 def score(problem: PeriodProblem, roster: Roster) -> PeriodSolution:
     """Judge any roster, legal or not."""
     check_roster(problem, roster, "roster")
     rows = {nurse.name: tuple(roster[nurse.name]) for nurse in problem.nurses}
     misses: dict[str | None, Iterator[Miss]] = {one.name: row_misses(one, rows[one.name]) for one in problem.nurses}
-    misses[None] = _cover_misses(problem, rows)
+    misses[None] = chain(_cover_misses(problem, rows), _link_misses(problem, rows))
     costs: Counter[str] = Counter()
     breaches = []
     for nurse, found in misses.items():

@@ -44,7 +44,13 @@ def _fault(planning: Planning, option: AnyOption) -> str | None:
 
 def _substance(options: Sequence[AnyOption]) -> list[dict[str, Any]]:
     """A later release may word its notes better, and mark more."""
-    later: Any = {"notes": True, "short_rests": True, "bank": {"__all__": {"candidates"}}}
+    later: Any = {
+        "notes": True,
+        "short_rests": True,
+        "strains": True,
+        "excesses": True,
+        "bank": {"__all__": {"candidates"}},
+    }
     return [option.model_dump(exclude=later) for option in options]
 
 

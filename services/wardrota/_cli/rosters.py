@@ -6,7 +6,7 @@ from rich.text import Text
 
 import wardrota_contracts as events
 from wardrota_contracts import Option, RosterData
-from wardrota_domain import CoverCell, GridCell, Period, Planning, grid_of, say, say_bank, say_breach, say_wish
+from wardrota_domain import CoverCell, GridCell, Period, Planning, grid_of, say, say_bank, say_breaches, say_wish
 
 from .._audit.replay import snapshot_of
 from .._store.database import Database
@@ -68,7 +68,7 @@ def _show_option(planning: Planning, option: Option) -> None:
     lists = {
         "Wishes not met": unmet or ["none"],
         "Bank shifts to book": list(map(say_bank, option.bank)),
-        "Head nurses and teams": [say_breach(breach, names) for breach in option.breaches],
+        "Head nurses and teams": say_breaches(planning, option, names),
         "Note": option.notes,
     }
     for title, lines in lists.items():

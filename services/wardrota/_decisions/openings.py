@@ -1,7 +1,7 @@
 """Open shifts: a gap is offered, and the first claim that is still legal gets it."""
 
 from wardrota_contracts import Candidate, InvalidEvent, ShiftClaimed, ShiftOffered, ShiftOpened, ShiftTaken
-from wardrota_domain import Edit, Editor, NotAllowed, Opening, OpeningFact, Period, Stale, gap_of, pin_of
+from wardrota_domain import Editor, NotAllowed, Opening, OpeningFact, Period, Stale, gap_of, pin_of
 
 from .case import Case
 from .edits import in_ids
@@ -77,7 +77,7 @@ def claim_shift(case: Case, data: ShiftClaimed) -> None:
         raise InvalidEvent(
             "data.opening: it is no longer needed" if bar.rule == "cover" else f"data.nurse: {in_ids(bar)}"
         )
-    edit = Edit(data.nurse, opening.date, period.code_of(opening.shift), extra=True)
+    edit = editor.claim_of(data.nurse, opening)
     try:
         carry_out(case, editor.dictate([edit], case.stamp), by=f"claim of {data.nurse}")
     except (NotAllowed, Stale):  # the shift is hers, and the repair that the roster needs anyway will have it

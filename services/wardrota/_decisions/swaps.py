@@ -104,8 +104,8 @@ def accept_swap(case: Case, about: Proposed, by: str | None) -> None:
         raise InvalidEvent("data.proposal: its swap no longer waits")
     try:
         dictated = _swap(case, asked).dictate()
-    except Refusal as refusal:
-        raise Stale(f"things have changed, and it would break {', '.join(refusal.rules) or 'the roster'}") from None
+    except Refusal:
+        raise Stale("things have changed, and it would now break a rule or the cover") from None
     if roster_of(dictated.option.shifts) != about.first_option:
         raise Stale("the roster has changed since")
     case.publish(*accept_dictated(case, dictated, about, by))

@@ -7,7 +7,7 @@ from typing import Any
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from wardrota_domain import WEEKDAYS, say, say_bank, say_breach, say_who
+from wardrota_domain import WEEKDAYS, say, say_bank, say_candidate, say_excess, say_strain, say_who
 
 from .cards import plural
 from .wishing import say_when, say_wished
@@ -19,8 +19,9 @@ _templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_templates.filters |= {"day": say, "bank": say_bank, "who": say_who, "breach": say_breach, "plural": plural}
+_templates.filters |= {"day": say, "bank": say_bank, "who": say_who, "plural": plural}
 _templates.filters |= {"when": say_when, "clock": lambda moment: f"{moment:%H:%M}"}
+_templates.filters |= {"candidate": say_candidate, "excess": say_excess, "strain": say_strain}
 _templates.globals |= {"weekdays": WEEKDAYS, "wished": say_wished}
 
 

@@ -9,7 +9,7 @@ from .._rule import Miss, Rule
 from .._sentences import Sentence, number
 from .._shapes import Single
 
-_TEXT = "Her hours end each period within {limit} of her contract"
+_TEXT = "Each period ends with her balance within {limit} hours of her contract"
 
 
 class Balance(Rule):
@@ -33,6 +33,11 @@ class Balance(Rule):
             if owed.accepted is not None:
                 lowest, highest = min(lowest, owed.accepted), max(highest, owed.accepted)
             yield Part.between(owed.minutes, lowest, highest, Rank.LATER_HOURS, HOUR)
+
+    def most_minutes(self, frame: Frame) -> float:
+        paired = zip(frame.minutes, frame.owed.minutes, strict=True)
+        overtime = sum(max(every.values()) for every, regular in paired if len(regular) < len(every))
+        return self._bounds(frame)[1] + overtime
 
     def misses(self, frame: Frame, row: Row, parts: Sequence[Part]) -> Iterator[Miss]:
         """A later period's balance is that period's breach, and not this one's."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import wardrota_ga as ga
 
-from ...ward import Cell
+from ...ward import Cell, Scheme
 from .._frame import Frame
 from .._parts import Part, Rank
 from .._rule import Rule
@@ -28,5 +28,5 @@ class Barred(Rule):
         return "a shift that she never works"
 
     @classmethod
-    def implied(cls, rules: Sequence[Rule]) -> Iterator[Entry]:
+    def implied(cls, rules: Sequence[Rule], scheme: Scheme) -> Iterator[Entry]:
         yield Entry(cls.sentences[0], {})

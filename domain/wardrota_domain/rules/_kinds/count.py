@@ -1,27 +1,50 @@
 """How many shifts, hours or weekends she has within some dates."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
-import wardrota_ga as ga
-
-from .._frame import Frame
+from ...ward import ANY_SHIFT, WEEKDAYS, Row, Scheme
+from .._frame import WEEKENDS, Burden, Frame
 from .._parts import HOUR, Part, Rank
-from .._rule import Rule
-from .._sentences import Blank, Sentence, number
-from .._shapes import ByShift, Single
+from .._rule import Miss, Rule
+from .._sentences import Blank, Entry, Sentence, number, say_value
+from .._shapes import ByShift, Items, Single
+from .._strain import strain
+from .._windows import EVERY_WEEKDAY, WEEKEND, Measure, Window, as_machine, as_totals, ward_weeks
 
-_SHIFT = Blank("shift", "shift", "Shifts", "nights")
+_SHIFTS = Blank("shifts", "shifts", "Only these shifts", is_optional=True)
+_WEEKDAYS = Blank("weekdays", "weekdays", "Only on these weekdays", is_optional=True)
+_WHAT = (
+    Blank("min", "number", "At least", is_optional=True),
+    Blank("max", "number", "At most", is_optional=True),
+    Blank("of", "choice", "What is counted", "shifts", ("shifts", "hours", "weekends")),
+    _SHIFTS,
+    _WEEKDAYS,
+)
+_BETWEEN = "At least {min} and at most {max} {of}"
+_ONLY = ", counting {shifts} on {weekdays}"
+_MOST_STATES = 200
+"""Of one count's own machine. Beyond this it is handed to the search as totals."""
 
 
 class Count(Rule):
-    """A unit is one of what it counts."""
+    """A unit is one of what it counts. Of a strain, it is each shift that goes over."""
 
     sentences = (
         Sentence(
-            "max_week_hours", "At most {limit} hours in a week", Single(), (number("Hours", 48),), {"of": "hours"}
+            "max_week_hours",
+            "At most {limit} hours in a week",
+            Single(),
+            (number("Hours", 48),),
+            {"of": "hours", "in_ward_weeks": True},
         ),
-        Sentence("max_shifts", "At most {limit} {shift} in a period", ByShift(), (number("Number", 7), _SHIFT)),
+        Sentence(
+            "max_shifts",
+            "At most {limit} {shift} in a period",
+            ByShift(),
+            (number("Number", 7), Blank("shift", "shift", "Shifts", "nights")),
+        ),
         Sentence(
             "max_weekends",
             "At most {limit} weekends in a period",
@@ -29,40 +52,171 @@ class Count(Rule):
             (number("Weekends", 2),),
             {"of": "weekends"},
         ),
+        Sentence("counts", _BETWEEN + " in a period" + _ONLY, Items(unless=("per_weeks", "in_any_days")), _WHAT),
+        Sentence(
+            "counts",
+            _BETWEEN + " in each block of {per_weeks} weeks" + _ONLY,
+            Items("per_weeks"),
+            (*_WHAT, number("Weeks", 2, "per_weeks")),
+        ),
+        Sentence(
+            "counts",
+            _BETWEEN + " in any {in_any_days} dates" + _ONLY,
+            Items("in_any_days"),
+            (*_WHAT, number("Dates", 7, "in_any_days")),
+        ),
+        strain(
+            "heavy",
+            "hours_in_seven_dates",
+            "At most {limit} hours in any 7 dates",
+            number("Hours", 60),
+            of="hours",
+            in_any_days=7,
+        ),
     )
-    rank = Rank.REST
-    reach = 7
 
+    def __init__(self, entry: Entry, scheme: Scheme) -> None:
+        super().__init__(entry, scheme)
+        self._of: str = entry.value("of", "shifts")
+        self._least: float = entry.value("min", 0)
+        self._most: float | None = entry.value("max", entry.value("limit"))
+        self._words: list[str] = entry.value("shifts") or [entry.value("shift", ANY_SHIFT)]
+        self._rolling_days: int | None = entry.value("in_any_days")
+        self._block_days: int = 7 * entry.value("per_weeks", 0)
+        self._scale = HOUR if self._of == "hours" else 1
+        self._weekdays = frozenset(map(WEEKDAYS.index, entry.value("weekdays", ()))) or EVERY_WEEKDAY
+        if self._of == "weekends":
+            self._weekdays &= WEEKEND
+
+    @property
+    def rank(self) -> Rank:
+        return Rank.SHAPE if self._least else Rank.REST
+
+    @property
+    def reach(self) -> int:
+        return self._rolling_days or 7
+
+    @property
+    def is_costly(self) -> bool:
+        return bool(self._rolling_days) and not self._least
+
+    @cached_property
     def _codes(self) -> frozenset[str]:
-        return self.scheme.codes_of(self.entry.value("shift", "")) - self.entry.without
+        return frozenset[str]().union(*map(self.scheme.codes_of, self._words)) - self.entry.without
 
     @property
     def bars(self) -> frozenset[str]:
-        return self._codes() if self.is_hard and self.entry.value("limit") == 0 else frozenset()
+        is_never = self.is_hard and self._most == 0 and self._of == "shifts" and self._weekdays == EVERY_WEEKDAY
+        return self._codes if is_never else frozenset()
 
-    def most_weekends(self, days: int) -> float:
-        return float(self.entry.value("limit")) if self.is_hard and self.entry.value("of") == "weekends" else math.inf
+    def most_of(self, burden: Burden, days: int) -> float:
+        if burden.name == WEEKENDS:
+            is_limited = self._of != "hours" and self._weekdays >= WEEKEND and self._codes >= self.scheme.shifts.keys()
+        else:
+            is_limited = self._of == "shifts" and self._weekdays == EVERY_WEEKDAY
+            is_limited = is_limited and burden.codes is not None and burden.codes <= self._codes
+        if not is_limited or self._most is None:
+            return math.inf
+        return self._most * days / (self._rolling_days or self._block_days or days)
 
-    def _weeks(self, frame: Frame, most: float) -> Iterator[Part]:
-        outside = frame.cells(frame.times.period.off_row)
-        for first in range(-frame.times.place_in_week(0), frame.days, 7):
-            week = range(first, first + 7)
-            left = most - sum(frame.times.worked(day, outside.get(day)) for day in week)
-            minutes = [frame.minutes[day] if day in week else {} for day in range(frame.days)]
-            if sum(max(one.values(), default=0) for one in minutes) > left:
-                yield Part.between(minutes, 0, left, self.rank, HOUR, max(0, first))
+    def _measure(self, frame: Frame) -> Measure:
+        codes = frozenset(frame.codes) if self._words == [ANY_SHIFT] else self._codes
+        return Measure(
+            frame.times, codes - self.entry.without, self._weekdays, self._of == "hours", self._of == "weekends"
+        )
+
+    def _spans(self, frame: Frame) -> Iterator[range]:
+        if self.entry.value("in_ward_weeks"):
+            yield from ward_weeks(frame)
+        elif length := self._rolling_days:
+            yield from (range(first, first + length) for first in range(1 - length, frame.days))
+        else:
+            length = self._block_days or frame.days
+            yield from (range(first, first + length) for first in range(0, frame.days, length))
+
+    def _windows(self, frame: Frame, measure: Measure) -> Iterator[Window]:
+        """Absence lowers the minimum in proportion, and so does the end of the period in a block's midst."""
+        highest = None if self._most is None else round(self._scale * self._most)
+        for span in self._spans(frame):
+            last = (
+                span[-1] if self._rolling_days or self.entry.value("in_ward_weeks") else min(span[-1], frame.days - 1)
+            )
+            lowest = 0
+            if self._least and span[0] in frame.known and last in frame.known:
+                counted = [day for day in span if measure.weekday(day) in self._weekdays]
+                present = [day for day in counted if day <= last and day not in frame.excused]
+                lowest = math.floor(self._scale * self._least * len(present) / max(1, len(counted)) + 1e-6)
+            yield Window(span[0], last, lowest, highest)
+
+    def _needs_a_machine(self, frame: Frame, measure: Measure) -> bool:
+        """A total does for one sum with one limit. Sums that overlap, or have a narrow range, are searched better by
+        a machine, as long as that stays small."""
+        if frame.is_lean:
+            return False
+        if measure.is_weekends:  # a total takes any shift on a Saturday as making its Sunday count no more
+            return bool(self._rolling_days) or self._words != [ANY_SHIFT] or self._weekdays != WEEKEND
+        sizes = len({frame.minutes[0][code] for code in measure.codes}) if measure.is_minutes else 1
+        if self._rolling_days and not measure.is_minutes:
+            remembered = int(max(self._least, self._most or 0))
+            return sum(math.comb(self._rolling_days - 1, count) for count in range(remembered + 1)) <= _MOST_STATES
+        if self._rolling_days:
+            return self._rolling_days <= 7
+        return bool(self._least and self._block_days) and math.comb(self._block_days + sizes, sizes) <= _MOST_STATES
 
     def parts(self, frame: Frame) -> Iterator[Part]:
-        most = self.entry.value("limit")
-        if self.entry.value("of") == "hours":
-            yield from self._weeks(frame, HOUR * most)
-        elif self.entry.value("of") == "weekends":
-            saturday = frame.times.saturday
-            yield Part(
-                ga.Total.of_weekends(frame.codes, frame.days, name="", at_most=most, saturday=saturday), self.rank
-            )
-        elif not self.bars:
-            yield Part(ga.Total(name="", amounts=dict.fromkeys(self._codes(), 1), at_most=most), self.rank)
+        if self.bars:
+            return
+        measure = self._measure(frame)
+        windows, unit = list(self._windows(frame, measure)), 24 * HOUR if self.strain else self._scale
+        if self._needs_a_machine(frame, measure):
+            yield as_machine(windows, measure, self.rank, unit)
+        else:
+            yield from as_totals(windows, measure, frame, self.rank, unit)
+
+    def _day_of(self, window: Window) -> int | None:
+        """A sum over any dates running belongs to its last, and one over a week or a block to its first."""
+        if self._rolling_days:
+            return window.last
+        return max(0, window.first) if self._block_days or self.entry.value("in_ward_weeks") else None
+
+    def misses(self, frame: Frame, row: Row, parts: Sequence[Part]) -> Iterator[Miss]:
+        measure, cells = self._measure(frame), frame.cells(row)
+        for window in () if self.bars else self._windows(frame, measure):
+            total = measure.total(window.days, cells)
+            if total > window.lowest:
+                inside = range(max(0, window.first), min(frame.days, window.last + 1))
+                is_echo = self._rolling_days and not measure.amount(window.last, cells.get(window.last))
+                if is_echo or not measure.total(inside, cells):
+                    continue  # an earlier window has the same shifts, or this period has none of them
+            if beyond := window.beyond(total):
+                yield Miss(self, self._day_of(window), math.ceil(beyond / self._scale))
+
+    def _what(self) -> str:
+        """Such as "nights on Mondays in any 6 dates"."""
+        shifts = " or ".join(map(self.scheme.say, self._words))
+        words = [shifts if self._of == "shifts" else self._of]
+        if self._of != "shifts" and self._words != [ANY_SHIFT]:
+            words.append(f"of {shifts}")
+        if weekdays := self.entry.value("weekdays"):
+            words.append(f"on {say_value(_WEEKDAYS, weekdays, self.scheme)}")
+        if self._rolling_days:
+            words.append(f"in any {self._rolling_days} dates")
+        elif self._block_days == 7 or self.entry.value("in_ward_weeks"):
+            words.append("in a week")
+        else:
+            words.append(f"in a block of {self._block_days // 7} weeks" if self._block_days else "in a period")
+        return " ".join(words)
+
+    @cached_property
+    def asks(self) -> str:
+        if self._most is None:
+            return f"At least {self._least:g} {self._what()}"
+        if self._least:
+            return f"Between {self._least:g} and {self._most:g} {self._what()}"
+        return f"At most {self._most:g} {self._what()}" if self._most else f"No {self._what()}"
 
     def missed(self, units: int) -> str:
-        return self.asks.replace("At most", "more than", 1)
+        limits = [f"fewer than {self._least:g}"] if self._least else []
+        if self._most is not None:
+            limits.append(f"more than {self._most:g}")
+        return f"{' or '.join(limits)} {self._what()}"

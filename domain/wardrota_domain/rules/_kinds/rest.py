@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import wardrota_ga as ga
 
-from ...ward import Cell, Times
+from ...ward import Cell, Scheme, Times
 from .._frame import Frame
 from .._parts import HOUR, Part, Rank
 from .._rule import Rule
@@ -45,6 +45,6 @@ class Rest(Rule):
         return f"under {hours:g} hours' rest between two shifts" if hours else "two shifts overlap"
 
     @classmethod
-    def implied(cls, rules: Sequence[Rule]) -> Iterator[Entry]:
+    def implied(cls, rules: Sequence[Rule], scheme: Scheme) -> Iterator[Entry]:
         if not any(isinstance(rule, cls) and rule.is_hard for rule in rules):
             yield Entry(_NO_OVERLAP, {})

@@ -11,6 +11,7 @@ from .._parts import HOUR, Part, Rank
 from .._rule import Rule
 from .._sentences import Sentence, number
 from .._shapes import Single
+from .._strain import strain
 
 _TEXT = "At least {limit} hours' rest after her last night"
 
@@ -22,6 +23,7 @@ class _Machine(ga.Rule):
     times: Times
     minutes: int
     nights: frozenset[str]
+    counts_once: bool
 
     def start(self) -> Hashable:
         return None, False
@@ -32,15 +34,20 @@ class _Machine(ga.Rule):
             return (self.times.if_binding(free_from, day), False), 0
         start, end = self.times.span(day, shift)
         missed = self.times.hours_short(free_from, start)
+        missed = min(missed, 1) if self.counts_once else missed
         if shift not in self.nights:
             return (None, False), missed
         return (end + self.minutes, True), 0 if was_yesterday else missed
 
 
 class RestAfterNights(Rule):
-    """A unit is an hour too few."""
+    """A unit is an hour too few. Of a strain, it is one short rest."""
 
-    sentences = (Sentence("rest_after_nights_hours", _TEXT, Single(), (number("Hours", 46),)),)
+    sentences = (
+        Sentence("rest_after_nights_hours", _TEXT, Single(), (number("Hours", 46),)),
+        strain("heavy", "rest_after_nights", _TEXT, number("Hours", 24)),
+        strain("light", "rest_after_nights", _TEXT, number("Hours", 46)),
+    )
     rank = Rank.REST
     reach = 6
 
@@ -48,7 +55,8 @@ class RestAfterNights(Rule):
         known = frame.times.period.known_shifts
         nights = frozenset(code for code in frame.codes if known[code].is_night)
         minutes = round(HOUR * self.entry.value("limit"))
-        yield Part(_Machine(name="", times=frame.times, minutes=minutes, nights=nights), self.rank)
+        machine = _Machine(name="", times=frame.times, minutes=minutes, nights=nights, counts_once=bool(self.strain))
+        yield Part(machine, self.rank)
 
     def missed(self, units: int) -> str:
         return f"under {self.entry.value('limit'):g} hours' rest after her last night"

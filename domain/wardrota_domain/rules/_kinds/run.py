@@ -1,22 +1,31 @@
 """Dates running: at work, off, or on certain shifts."""
 
+import math
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 
 import wardrota_ga as ga
+from wardrota_contracts import DAY_OFF
 
-from ...ward import ANY_SHIFT, DAY_OFF, Cell, Scheme
-from .._frame import Frame
-from .._parts import Part, Rank
+from ...ward import ANY_SHIFT, Cell, Scheme
+from .._frame import Burden, Frame
+from .._parts import HOUR, Part, Rank
 from .._rule import Rule
-from .._sentences import Blank, Entry, Sentence, number
+from .._sentences import Blank, Entry, Sentence, Strain, number
 from .._shapes import ByShift, Single
+from .._strain import strain
 
 _SHIFT = Blank("shift", "shift", "Shifts", "nights")
+_NEARLY_FULL_TIME = 28
 
 
-def _of_days(name: str, text: str, usual: int, shift: str, is_most: bool) -> Sentence:
-    return Sentence(name, text, Single(), (number("Days", usual),), {"shift": shift, "is_most": is_most})
+def _of_days(name: str, text: str, usual: int, shift: str, is_most: bool, level: Strain | None = None) -> Sentence:
+    fixed = {"shift": shift, "is_most": is_most}
+    return Sentence(name, text, Single(), (number("Days", usual),), fixed, strain=level)
+
+
+def _strain(level: Strain, topic: str, words: str, usual: int, **fixed: object) -> Sentence:
+    return strain(level, topic, f"At most {{limit}} {words}", number("Number", usual), is_most=True, **fixed)
 
 
 def _by_shift(name: str, text: str, usual: int, is_most: bool) -> Sentence:
@@ -46,9 +55,21 @@ class Run(Rule):
         _of_days("max_consecutive_days", "At most {limit} days running", 6, ANY_SHIFT, is_most=True),
         _of_days("min_consecutive_days", "At least {limit} days running", 2, ANY_SHIFT, is_most=False),
         _of_days("max_consecutive_off", "At most {limit} days off running", 5, DAY_OFF, is_most=True),
-        _of_days("min_consecutive_off", "At least {limit} days off running", 2, DAY_OFF, is_most=False),
+        _of_days("min_consecutive_off", "At least {limit} days off running", 2, DAY_OFF, is_most=False, level="light"),
         _by_shift("max_consecutive", "At most {limit} {shift} running", 3, is_most=True),
         _by_shift("min_consecutive", "At least {limit} {shift} running", 2, is_most=False),
+        _strain("heavy", "long_shifts_running", "long shifts running", 4, shift="long-shifts"),
+        _strain("heavy", "nights_running", "nights running", 4, shift="nights"),
+        _strain("light", "long_shifts_running", "long shifts running", 3, shift="long-shifts"),
+        _strain("light", "nights_running", "nights running", 3, shift="nights"),
+        _strain(
+            "light",
+            "days_off_running",
+            f"days off running, on a contract of {_NEARLY_FULL_TIME} hours or more",
+            7,
+            shift=DAY_OFF,
+            least_hours=_NEARLY_FULL_TIME,
+        ),
     )
 
     def __init__(self, entry: Entry, scheme: Scheme) -> None:
@@ -70,9 +91,18 @@ class Run(Rule):
         if not self._is_most:
             yield Part(ga.Runs(name="", shifts=counted, at_least=self._limit), self.rank)
         elif self._shift == DAY_OFF:
-            yield Part(_LongestBreak(name="", at_most=self._limit, excused=frame.excused), self.rank)
+            least_minutes = HOUR * self.entry.value("least_hours", 0)
+            part_time = {day for day, minutes in enumerate(frame.owed.weekly) if minutes < least_minutes}
+            if len(part_time) < frame.days:
+                yield Part(_LongestBreak(name="", at_most=self._limit, excused=frame.excused | part_time), self.rank)
         else:
             yield Part(ga.Runs(name="", shifts=counted, at_most=self._limit), self.rank)
+
+    def most_of(self, burden: Burden, days: int) -> float:
+        is_limited = (
+            self._is_most and burden.codes and burden.codes <= self.scheme.codes_of(self._shift) - self.entry.without
+        )
+        return days * self._limit / (self._limit + 1) if is_limited else math.inf
 
     def missed(self, units: int) -> str:
         if self._shift == DAY_OFF and not self._is_most and self._limit == 2:

@@ -4,13 +4,15 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 
 import wardrota_ga as ga
+from wardrota_contracts import DAY_OFF
 
 from ...ward import Cell
 from .._frame import Frame
 from .._parts import Part, Rank
 from .._rule import Rule
 from .._sentences import Blank, Sentence
-from .._shapes import Single
+from .._shapes import Items, Single
+from .._strain import strain
 
 Steps = tuple[frozenset[Cell], ...]
 """For each date of a sequence, the cells that fit."""
@@ -19,6 +21,16 @@ _PAIRS = Sentence(
     "forbidden", "Never on two dates running: {pairs}", Single(), (Blank("pairs", "pairs", "Shift"),), is_offered=False
 )
 _FORWARD = Sentence("forward_rotation", "No shift starts earlier in the day than the one on the date before", Single())
+_NEVER = Sentence(
+    "sequences", "Never on dates running: {never}", Items("never"), (Blank("never", "cells", "Date", ["nights"]),)
+)
+_COMES = Sentence(
+    "sequences",
+    "After {after} comes {comes}",
+    Items("after"),
+    (Blank("after", "cells", "Date", ["nights"]), Blank("comes", "cell", "What comes next", DAY_OFF)),
+)
+_INTO_NIGHT = strain("light", "long_day_into_night", "No night on the date after a long day")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,34 +38,60 @@ class _Machine(ga.Rule):
     """The state holds what is left of each sequence that has begun."""
 
     never: frozenset[Steps]
+    excused: frozenset[int]
+    """Being away on one of these days completes no sequence."""
 
     def start(self) -> Hashable:
         return frozenset()
 
     def step(self, state: frozenset[Steps], day: int, shift: Cell) -> tuple[Hashable, int]:
         left = {steps[1:] for steps in state | self.never if shift in steps[0]}
-        return frozenset(left - {()}), int(() in left)
+        is_completed = () in left and not (shift is None and day in self.excused)
+        return frozenset(left - {()}), int(is_completed)
 
 
 class Sequence(Rule):
     """A unit is a date on which one is completed."""
 
-    sentences = _PAIRS, _FORWARD
-    rank = Rank.REST
-    reach = 5
+    sentences = _NEVER, _COMES, _PAIRS, _FORWARD, _INTO_NIGHT
+    reach = 6
+
+    @property
+    def rank(self) -> Rank:
+        """A day off can break it if it is the last step, or if a shift has to come."""
+        last_step = self.entry.value("never", [None])[-1]
+        asks_for_a_shift = last_step == DAY_OFF or self.entry.value("comes", DAY_OFF) != DAY_OFF
+        return Rank.SHAPE if asks_for_a_shift else Rank.REST
 
     def _never(self, frame: Frame) -> Iterator[Steps]:
         if self.entry.sentence is _FORWARD:
             starts = {code: frame.times.period.known_shifts[code].start for code in frame.codes}
             for code, start in starts.items():
                 yield frozenset([code]), frozenset(other for other in starts if starts[other] < start)
-        for words in self.entry.value("pairs", ()):
-            yield tuple(frame.cells_named(word, self.scheme) for word in words)
+        elif self.entry.sentence is _INTO_NIGHT:
+            nights = self.scheme.codes_of("nights")
+            yield self.scheme.codes_of("long-shifts") - nights, nights
+        elif self.entry.sentence is _COMES:
+            after = (frame.cells_named(word, self.scheme) for word in self.entry.value("after"))
+            if comes := frame.cells_named(self.entry.value("comes"), self.scheme):
+                yield *after, frozenset([None, *frame.codes]) - comes
+        else:
+            for words in self.entry.value("pairs", [self.entry.value("never")]):
+                yield tuple(frame.cells_named(word, self.scheme) for word in words)
 
     def parts(self, frame: Frame) -> Iterator[Part]:
-        yield Part(_Machine(name="", never=frozenset(filter(all, self._never(frame)))), self.rank)
+        never = frozenset(filter(all, self._never(frame)))
+        excused = frame.excused if self.rank == Rank.SHAPE else frozenset()
+        yield Part(_Machine(name="", never=never, excused=excused), self.rank)
 
     def missed(self, units: int) -> str:
         if self.entry.sentence is _FORWARD:
             return "turning back to an earlier shift"
+        if self.entry.sentence is _INTO_NIGHT:
+            return "a night on the date after a long day"
+        steps = ", then ".join(map(self.scheme.say_one, self.entry.value("never") or self.entry.value("after", ())))
+        if self.entry.sentence is _NEVER:
+            return f"{steps}, on dates running"
+        if self.entry.sentence is _COMES:
+            return f"something other than {self.scheme.say_one(self.entry.value('comes'))} after {steps}"
         return "a shift that may not follow the one before"

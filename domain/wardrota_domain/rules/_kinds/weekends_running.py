@@ -1,18 +1,24 @@
-"""Weekends running."""
+"""Weekends running. One is worked if a shift starts on it, and free only if no shift touches it."""
 
+import math
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 
 import wardrota_ga as ga
 
-from ...ward import Cell
-from .._frame import Frame
+from ...ward import Cell, Times
+from .._frame import WEEKENDS, Burden, Frame
 from .._parts import Part, Rank
 from .._rule import Rule
 from .._sentences import Sentence, number
 from .._shapes import Single
+from .._strain import strain
 
 _WORKED = Sentence("max_consecutive_weekends", "At most {limit} weekends running", Single(), (number("Weekends", 2),))
+_TOUCHED = strain(
+    "heavy", "weekends_running", "At most {limit} weekends running without a free one", number("Weekends", 3)
+)
+_FRIDAY = 6  # days after a Saturday
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,15 +26,21 @@ class _Machine(ga.Rule):
     """The state is the weekends running, and whether the present one is among them."""
 
     at_most: int
-    saturday: int
+    times: Times
+    counts_friday_night: bool
 
     def start(self) -> Hashable:
         return 0, False
 
+    def _is_on_weekend(self, since_saturday: int, day: int, shift: str) -> bool:
+        if since_saturday == _FRIDAY and self.counts_friday_night:
+            return self.times.span(day, shift)[1] > self.times.midnight(day + 1)
+        return since_saturday < 2
+
     def step(self, state: tuple[int, bool], day: int, shift: Cell) -> tuple[Hashable, int]:
         count, is_counted = state
-        since_saturday, missed = (day - self.saturday) % 7, 0
-        if since_saturday < 2 and shift is not None and not is_counted:
+        since_saturday, missed = (day - self.times.saturday) % 7, 0
+        if shift is not None and not is_counted and self._is_on_weekend(since_saturday, day, shift):
             missed = int(count == self.at_most)
             count, is_counted = min(count + 1, self.at_most), True
         if since_saturday == 1:
@@ -39,15 +51,25 @@ class _Machine(ga.Rule):
 class WeekendsRunning(Rule):
     """A unit is a weekend too many."""
 
-    sentences = (_WORKED,)
+    sentences = _WORKED, _TOUCHED
     rank = Rank.REST
 
     @property
     def reach(self) -> int:
-        return 7 * int(self.entry.value("limit")) + 1
+        return 7 * int(self.entry.value("limit")) + (3 if self.entry.sentence is _TOUCHED else 1)
 
     def parts(self, frame: Frame) -> Iterator[Part]:
-        yield Part(_Machine(name="", at_most=self.entry.value("limit"), saturday=frame.times.saturday), self.rank)
+        limit, is_touched = self.entry.value("limit"), self.entry.sentence is _TOUCHED
+        yield Part(_Machine(name="", at_most=limit, times=frame.times, counts_friday_night=is_touched), self.rank)
+
+    def most_of(self, burden: Burden, days: int) -> float:
+        limit: int = self.entry.value("limit")
+        return days / 7 * limit / (limit + 1) if burden.name == WEEKENDS else math.inf
 
     def missed(self, units: int) -> str:
-        return f"more than {self.entry.value('limit')} weekends running"
+        limit = self.entry.value("limit")
+        return (
+            f"no free weekend in {limit + 1}"
+            if self.entry.sentence is _TOUCHED
+            else f"more than {limit} weekends running"
+        )

@@ -14,7 +14,7 @@ from .._shapes import Single
 class WholeWeekends(Rule):
     """A unit is a split weekend."""
 
-    sentences = (Sentence("whole_weekends", "A weekend is worked whole, or not at all", Single()),)
+    sentences = (Sentence("whole_weekends", "A weekend is worked whole, or not at all", Single(), strain="light"),)
     rank = Rank.SHAPE
     reach = 1
 

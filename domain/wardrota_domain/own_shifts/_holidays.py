@@ -1,0 +1,38 @@
+"""A ward's public holidays."""
+
+from collections.abc import Iterator
+from datetime import date
+from functools import cache
+
+from wardrota_contracts import WardConfigured
+
+from ..ward import Period
+
+_NEEDS_A_NATION = (
+    "The public holidays of GB as a whole lack Easter Monday and the August holiday. "
+    "Choose a nation: GB-ENG, GB-NIR, GB-SCT or GB-WLS."
+)
+
+
+@cache
+def _holidays_of(place: str, year: int) -> frozenset[date]:
+    import holidays  # takes long, and few wards need it
+
+    country, _, region = place.partition("-")
+    return frozenset(holidays.country_holidays(country, region or None, years=year))
+
+
+def holidays_in(period: Period, settings: WardConfigured) -> set[int]:
+    """Raises `NotImplementedError` for an unknown country or region."""
+    named = settings.holidays
+
+    def holds(day: date) -> bool:
+        is_usual = day in (_holidays_of(named, day.year) if isinstance(named, str) else named)
+        return (is_usual or day in settings.holidays_added) and day not in settings.holidays_removed
+
+    return {at for at, day in enumerate(period.dates) if holds(day)}
+
+
+def holiday_warnings(settings: WardConfigured) -> Iterator[str]:
+    if settings.holidays in ("GB", "UK"):
+        yield _NEEDS_A_NATION

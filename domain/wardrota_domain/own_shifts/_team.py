@@ -1,0 +1,74 @@
+"""All the nurses of one planning, and the rules that lie between them."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+
+import wardrota_ga as ga
+
+from ..rules import Burden, Miss, RuleBetweenNurses
+from ..ward import Cell, Roster
+from ._fairness import groups_of, shared_out
+from ._row import NurseRow
+
+
+class Team:
+    """It is what a rule knows as her `Colleagues`."""
+
+    def __init__(self, rows: dict[str, NurseRow]) -> None:
+        self.rows = rows
+        self._bound = {key: row for key, row in rows.items() if row.book.between}
+        self._bearers = {key: row.bearer for key, row in rows.items()}
+
+    def edges(self, nurse: str) -> Mapping[int, Cell]:
+        if nurse not in self.rows:
+            return {}
+        frame = self.rows[nurse].frame
+        return dict(zip([-1], frame.before[-1:], strict=False)) | dict(enumerate(frame.after[:1], frame.days))
+
+    def over_share(self, nurse: str, burden: Burden, roster: Roster) -> float:
+        """A colleague's absence does not lower her share, since that is at least what the cover asks for."""
+        group = next((group for group in groups_of(self._bearers, burden) if nurse in group), None)
+        if group is None:
+            return 0
+        borne = {key: self.rows[key].borne(burden, roster[key]) if key in roster else 0 for key in group}
+        total = max(sum(borne.values()), sum(self.rows[key].shares[burden.name] for key in group))
+        to_catch_up = max(0, -self.rows[nurse].excess[burden.name])
+        return borne[nurse] - shared_out(total, group)[nurse] - to_catch_up
+
+    def misses(self, roster: Roster, concerning: Collection[str] | None = None) -> Iterator[tuple[NurseRow, Miss]]:
+        """Of the rules between nurses, hard and soft; or of those that belong to, or name, one of some nurses."""
+        for key, row in self._bound.items():
+            named = set[str]([key]).union(*(rule.colleagues or () for rule in row.book.between))
+            if key in roster and (concerning is None or not named.isdisjoint(concerning)):
+                yield from ((row, miss) for miss in row.book.misses_among(self, roster))
+
+    def bound_to(self, nurses: Collection[str]) -> set[str]:
+        """Those who have a hard rule that names one of these nurses, and so may have to move with her."""
+        return {
+            key
+            for key, row in self._bound.items()
+            for rule in row.book.between
+            if rule.is_hard and not set(rule.colleagues or ()).isdisjoint(nurses)
+        }
+
+    def involved_in(self, row: NurseRow, miss: Miss) -> set[str]:
+        assert isinstance(miss.rule, RuleBetweenNurses)
+        return {row.id, *(miss.rule.colleagues or ())} & self.rows.keys()
+
+    def _has(self, fixed: Roster, nurse: str, day: int, days: int) -> Cell:
+        if not 0 <= day < days:
+            return self.edges(nurse).get(day)
+        return fixed[nurse][day] if nurse in fixed else None
+
+    def links(self, planned: Collection[str], fixed: Roster) -> Iterator[tuple[RuleBetweenNurses, ga.Link]]:
+        """Between the nurses who are being planned. The `fixed` rows, and other periods, have had their say."""
+        for row in self._bound.values():
+            days = row.frame.days
+            for rule in row.book.between:
+                for link in rule.links(row.frame, self):
+                    free = [cell for cell in link.cells if cell[0] in planned and 0 <= cell[1] < days]
+                    settled = (cell for cell in link.cells if cell not in free)
+                    taken = sum(self._has(fixed, nurse, day, days) == shift for nurse, day, shift in settled)
+                    at_most = max(0, link.at_most - taken)
+                    if len({cell[:2] for cell in free}) > at_most:
+                        yield rule, replace(link, cells=free, at_most=at_most)

@@ -105,7 +105,9 @@ def repairs(folder, calls=20):
 
 
 def year(folder):
-    print("| Ward | Options | Faults | Breaches | Over share after two periods | After a year | Worst balance |")
+    print(
+        "| Ward | Options | Faults | Breaches | Over share: two periods | A year | By hours alone | Worst balance |"
+    )
     staff = {
         name: [one for one in events if ".configured" in one["type"] or "nurse." in one["type"]]
         for name, events in read_wards(folder).items()
@@ -121,9 +123,8 @@ def year(folder):
         options = [option for one in driver.out for option in one["data"].get("options", [])]
         breaches = Counter(breach["rule"] for option in options for breach in option["breaches"])
         worst = max(abs(hours["balance"]) for option in options for hours in option["hours"].values())
-        over = " | ".join(
-            f"{nights:.1f} nights, {weekends:.1f} weekends" for nights, weekends in (shares[1], shares[-1])
-        )
+        figures = shares[1], shares[-1], driver.checker.most_over_share(heeds_limits=False)
+        over = " | ".join(f"{nights:.1f} nights, {weekends:.1f} weekends" for nights, weekends in figures)
         unadmitted = [fault for fault in driver.faults if not fault[-1]]
         print(
             f"| {name} | {len(options)} | {unadmitted[:3] or 0} | {dict(breaches) or 0} | {over} | {worst} |",

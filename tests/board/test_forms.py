@@ -7,7 +7,7 @@ import pytest
 from tests.support.own_wards import LINE, on, settings_of, small
 from wardrota._store.wards import WardStore
 from wardrota._web import settings_form, staff_form
-from wardrota._web.setup import _staff
+from wardrota._web.setup import staff_of
 from wardrota_contracts import WardConfigured
 
 RULES = {
@@ -48,7 +48,7 @@ def test_a_change_of_a_nurse_also_holds_in_her_later_terms():
     ward.send("nurse.updated", nurse="a", roles=["RN"], contract={"hours": 20}, valid_from=on(0))
     with ward.database.reading() as connection:
         store = WardStore(connection, "w")
-        setup, nurse = store.settings(), _staff(store)["a"]
+        setup, nurse = store.settings(), staff_of(store)["a"]
     form = staff_form.fields_of(nurse, staff_form.terms_today(nurse, setup, today)) | {"never/N": "on"}
     events = [one.data for one in staff_form.events_for(form, setup, "a", nurse, today, has_past=False)]
     assert [(one["contract"]["hours"], one["rules"]) for one in events] == [

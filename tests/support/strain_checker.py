@@ -19,7 +19,7 @@ def _of_runs(ward, nurse, cells):
             yield "heavy", "hours_between_days_off", over[0]
     for run in _runs(cells, lambda day: not cells[day]):
         if len(run) == 1 and run[0] - DAY in cells and run[0] + DAY in cells:
-            yield "light", "min_consecutive_off", run[0] + DAY
+            yield "light", "min_consecutive_off", run[0]
     lost = {day for day in ward.taken_by_sickness(nurse) if day in cells}
     for run in _runs(cells, lambda day: not cells[day] and not ward.is_away(nurse, day) and day not in lost):
         if len(run) > 7 and ward.nurses[nurse]["contract"]["hours"] >= 28:

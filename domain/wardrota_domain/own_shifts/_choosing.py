@@ -51,7 +51,7 @@ class Chooser:
         return sum(one.count for one in self._cover.bank(roster))
 
     def _settle_all(self) -> Roster:
-        self.settled = {key: settle(row, self._search) for key, row in self._rows.items()}
+        self.settled = {key: settle(row, self._search, self._edition) for key, row in self._rows.items()}
         return {key: one.row for key, one in self.settled.items()}
 
     def _first_solver(self, work: float) -> Solver:

@@ -72,7 +72,33 @@ def _tightened(nurse: NurseRow, row: Row, others: Sequence[ForSearch], search: S
     return row
 
 
-def settle(nurse: NurseRow, search: Search) -> Settled:
+def _softened(part: Part, highest_rank: Rank, may_overwork: bool) -> list[ForSearch]:
+    if part.rank > highest_rank:
+        return [part.search]
+    if part.rank == Rank.HOURS and isinstance(part.search, Total) and not may_overwork:
+        return [replace(part.search, at_least=0), part.giving_way()]
+    return [part.giving_way()]
+
+
+def _missing_least(nurse: NurseRow, aims: Sequence[ForSearch], search: Search, edition: int) -> Row:
+    """Her hours give way first, and then any rule by its rank.
+
+    With no upper limit on her hours, the search looks mostly among rows that have far too many. So that goes last.
+    """
+    attempts = [(Rank.HOURS, False), (Rank.HOURS, True), (Rank.REST, False)] if edition > 1 else []
+
+    def attempt(rank: Rank, may_overwork: bool) -> Row:
+        rules = [rule for part in nurse.searched.hard for rule in _softened(part, rank, may_overwork)]
+        closed = closed_cells(nurse, int(Rank.NOTICE) if rank > Rank.NOTICE else None)
+        return _best_row(nurse, [*rules, closed, *aims], search)
+
+    for rank, may_overwork in attempts:
+        with suppress(NoLegalRowError):
+            return attempt(rank, may_overwork)
+    return attempt(Rank.REST, may_overwork=True)
+
+
+def settle(nurse: NurseRow, search: Search, edition: int) -> Settled:
     book, wanted = nurse.searched, nurse.locks.wanted
     if nurse.duty.has_roster and not nurse.book.breaches(wanted):
         return Settled(wanted, kept_rules(nurse))
@@ -86,8 +112,7 @@ def settle(nurse: NurseRow, search: Search) -> Settled:
         return Settled(row, kept_rules(nurse, row))
     except NoLegalRowError as error:
         conflict = error.rules
-    softened = [part.giving_way() for part in book.hard]
-    row = _best_row(nurse, [*softened, closed_cells(nurse, int(Rank.NOTICE)), *aims], search)
+    row = _missing_least(nurse, aims, search, edition)
     row = _tightened(nurse, row, [closed_cells(nurse, but=set(enumerate(row))), *aims], search)
     eased = _eased(nurse, [*book.hard, *book.avoided], row)
     return Settled(row, [*eased, closed_cells(nurse, but=set(enumerate(row)))], conflict)

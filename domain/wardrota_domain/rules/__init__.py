@@ -5,11 +5,11 @@ Inside this package, lengths of time are minutes.
 
 from ._between import RuleBetweenNurses
 from ._frame import HOLIDAYS, NIGHTS, WEEKENDS, Burden, Colleagues, Frame, Owed, Worked
-from ._in_force import barred_by, entries_in_force, over_time, preset_of, rules_in_force, rules_of
+from ._in_force import Preset, barred_by, describe_presets, entries_in_force, over_time, preset_of, rules_in_force
 from ._kinds import SENTENCES, entries_of
 from ._parts import ForSearch, Part, Rank
 from ._pattern_check import clash_of_pattern, fixed_by
-from ._presets import PRESETS, preset_warnings
+from ._presets import preset_warnings
 from ._rule import Miss, Rule
 from ._rulebook import Rulebook, may_be_off, reach_of
 from ._sentences import Blank, Entry, Firmness, Sentence
@@ -18,7 +18,6 @@ from ._strain import distinct_strains
 __all__ = [
     "HOLIDAYS",
     "NIGHTS",
-    "PRESETS",
     "SENTENCES",
     "WEEKENDS",
     "Blank",
@@ -31,6 +30,7 @@ __all__ = [
     "Miss",
     "Owed",
     "Part",
+    "Preset",
     "Rank",
     "Rule",
     "RuleBetweenNurses",
@@ -39,6 +39,7 @@ __all__ = [
     "Worked",
     "barred_by",
     "clash_of_pattern",
+    "describe_presets",
     "distinct_strains",
     "entries_in_force",
     "entries_of",
@@ -49,5 +50,4 @@ __all__ = [
     "preset_warnings",
     "reach_of",
     "rules_in_force",
-    "rules_of",
 ]

@@ -3,12 +3,13 @@
 import copy
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from wardrota_contracts import Rules
 
-from ..ward import Scheme
+from ..ward import EDITION, Scheme
 from ._kinds import KIND_OF, KINDS, entries_of
-from ._presets import has_strain, preset_entries
+from ._presets import PRESETS, has_strain, preset_entries
 from ._rule import Rule
 from ._sentences import Entry
 from ._shapes import ByShift
@@ -106,3 +107,21 @@ def over_time(by_first_day: Mapping[int, Sequence[Rule]]) -> list[Rule]:
             rule.first_day = day
             rules.append(rule)
     return rules
+
+
+class Preset(NamedTuple):
+    """For whoever chooses one."""
+
+    title: str
+    sentences: list[str]
+
+
+def describe_presets(scheme: Scheme) -> dict[str, Preset]:
+    described = {}
+    for name, title in PRESETS.items():
+        entries = preset_entries(name, scheme, EDITION, works_nights=bool(scheme.codes_of("nights")))
+        sentences = [rule.asks for rule in rules_of(entries, scheme) if rule.is_hard]
+        if has_strain(name, EDITION):
+            sentences.append("Heavy strain is avoided, and light strain where the cover and strong wishes allow")
+        described[name] = Preset(title, sentences)
+    return described

@@ -61,8 +61,12 @@ class Sentence:
     strain: Strain | None = None
     """What a miss counts as, unless the rule is hard."""
     is_hers_alone: bool = False
-    is_offered: bool = True
-    """False where another sentence says the same, so that the board shows it only if it is set."""
+    is_outdated: bool = False
+    """Another sentence says the same, so the board shows this one only if it is set."""
+
+    @property
+    def is_offered(self) -> bool:
+        return self.shape.is_a_setting and not self.is_outdated
 
     @property
     def key(self) -> str:

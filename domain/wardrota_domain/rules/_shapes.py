@@ -32,6 +32,7 @@ class Shape(ABC):
 
     repeats = False
     """Whether the sentence may be there several times."""
+    is_a_setting = True
 
     @abstractmethod
     def read(self, sentence: Sentence, rules: Json) -> Iterator[Entry]: ...
@@ -145,6 +146,7 @@ class Items(Shape):
 class Implied(Shape):
     """No field says it: it follows from the ward's other settings."""
 
+    is_a_setting = False
     about: str
 
     def key_of(self, sentence: Sentence) -> str:

@@ -18,7 +18,7 @@ from ._reach import looks_back_to, reach_of
 from ._records import EDITION, Accepted, Carried, Mode, PeriodRecord, Proposed, Record, proposal_id
 from ._remarks import plain_id, remarks_on, say_overridden
 from ._roster import Cell, Roster, Row, lines_of, lists_of, roster_of
-from ._setup import Setup
+from ._setup import Setup, scheme_of
 from ._times import Times, minute_of
 from ._ward import LATER_PERIODS, LOOK_BACK, NEIGHBOUR_WEEKS, Ward, first_counted, told_apart, weeks_seen, window
 
@@ -65,6 +65,7 @@ __all__ = [
     "roster_of",
     "say",
     "say_overridden",
+    "scheme_of",
     "told_apart",
     "week_start",
     "weeks_seen",

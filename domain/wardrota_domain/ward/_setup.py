@@ -26,7 +26,7 @@ def _own_type(shift: OwnShift) -> ShiftType:
     )
 
 
-def _scheme(settings: WardConfigured, earlier: Sequence[WardConfigured] = ()) -> Scheme:
+def scheme_of(settings: WardConfigured, earlier: Sequence[WardConfigured] = ()) -> Scheme:
     """The rules of `earlier` settings may still stand, and need their groups."""
     weekday, period = settings.week_starts_on, settings.period
     if settings.shifts:
@@ -57,8 +57,8 @@ class Setup:
 
     @cached_property
     def calendar(self) -> Calendar:
-        own = _scheme(self.latest, self._earlier)
-        thesis = _scheme(self.thesis) if self.thesis and self.latest.shifts else own
+        own = scheme_of(self.latest, self._earlier)
+        thesis = scheme_of(self.thesis) if self.thesis and self.latest.shifts else own
         dropped = {code: _own_type(said.value) for code, said in self._fact.shifts.items() if code not in own.shifts}
         zone, former = ZoneInfo(self.latest.timezone), dict[str, list[tuple[date, ShiftType]]]()
         for (_, old), (stamp, new) in pairwise(self._fact.meanings):

@@ -137,7 +137,9 @@ def _of_opening(data: events.ShiftOffered | events.ShiftTaken, naming: Naming) -
         return Notice(data.ward, f"opening/{data.opening}", audience, data.revision, f"{naming.ward}: open shift", text)
 
     if isinstance(data, events.ShiftOffered):
-        yield from (notice(NURSE + one.nurse, f"{shift}, is open. Claim it on your page.") for one in data.candidates)
+        for one in data.candidates:
+            warning = f" It would be a strain for you: {'; '.join(one.strains)}." if one.strains else ""
+            yield notice(NURSE + one.nurse, f"{shift}, is open.{warning} Claim it on your page.")
         return
     if not data.count:
         yield from (notice(NURSE + one.nurse, f"{shift}, is no longer open.") for one in data.others)

@@ -91,7 +91,7 @@ async def same_site_form(request: Request) -> FormData:
         raise HTTPException(413, "The file is larger than 10 MB.")
     if request.headers.get("sec-fetch-site", "same-origin") not in ("same-origin", "none"):
         raise HTTPException(403, "This form was sent from another site.")
-    return await request.form(max_files=1, max_fields=1_000, max_part_size=MOST_UPLOAD_BYTES)
+    return await request.form(max_files=1, max_fields=4_000, max_part_size=MOST_UPLOAD_BYTES)
 
 
 async def _signed_form(request: Request, visitor: Visiting) -> FormData:

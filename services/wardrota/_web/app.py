@@ -14,7 +14,7 @@ from wardrota_contracts import staffing_components
 
 from .._store.database import is_outage
 from .._telemetry.logs import log
-from . import api, board, downloads, entrance, imports, nurse_page, operations, setup
+from . import api, board, downloads, entrance, imports, nurse_page, operations, rules_page, setup
 from .access import Backend, Visiting
 from .description import as_it_answers
 from .pages import page
@@ -50,7 +50,7 @@ def create_app(backend: Backend, with_board: bool = True) -> FastAPI:
     app = FastAPI(title="Wardrota", version=version("wardrota"), openapi_url=None)
     app.state.backend = backend
     app.include_router(operations.router)
-    for part in (api, imports, entrance, setup, board, downloads, nurse_page) if with_board else ():
+    for part in (api, imports, entrance, setup, rules_page, board, downloads, nurse_page) if with_board else ():
         app.include_router(part.router)
 
     @app.get("/openapi.json", include_in_schema=False)

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from wardrota_contracts import AnyOption, OptionV2
-from wardrota_domain import Period, Roster, roster_of, say
+from wardrota_contracts import AnyOption, OptionV2, StrainV2
+from wardrota_domain import Period, Roster, roster_of, say, say_strain
 
 from .tallies import nights_in
 
-_MOST_NAMED = 4
+_MOST_NAMED, _MOST_STRAINS_NAMED = 4, 2
 
 
 class Point(NamedTuple):
@@ -55,14 +55,14 @@ def _measures(period: Period, option: AnyOption) -> Iterator[tuple[float, Callab
     yield sum(one.count for one in option.bank), lambda count: plural(count, "bank shift")
     unmet = sum(len(one.unmet_wishes) for one in option.explanations.values())
     yield unmet, lambda count: f"{plural(count, 'wish', 'wishes')} not met" if count else "every wish is met"
-    yield _lone_days_off(roster), lambda count: plural(count, "lone day off", "lone days off")
-    yield _split_weekends(period, roster), lambda count: plural(count, "split weekend")
     if isinstance(option, OptionV2):
         furthest = round(max((abs(one.balance) for one in option.hours.values()), default=0), 1)
         yield furthest, lambda hours: f"balances within {hours:g} hours"
         most = max((nights_in(period, row) for row in roster.values()), default=0)
         yield most, lambda count: f"at most {count} nights each"
     else:
+        yield _lone_days_off(roster), lambda count: plural(count, "lone day off", "lone days off")
+        yield _split_weekends(period, roster), lambda count: plural(count, "split weekend")
         yield len(option.short_rests), lambda count: f"{plural(count, 'rest')} under 11 hours"
 
 
@@ -75,7 +75,34 @@ def _headline(option: AnyOption, first: AnyOption, names: Mapping[str, str], is_
     return f"Other shifts for {_some(differing)}" if differing else "The best on the whole"
 
 
-def cards_for(period: Period, options: Sequence[AnyOption], names: Mapping[str, str], is_repair: bool) -> list[Card]:
+def _of_strain(strains: Sequence[StrainV2], names: Mapping[str, str], is_repair: bool) -> Iterator[Point]:
+    """A few are named. More are counted, and listed under the grid."""
+    for level in ("heavy", "light"):
+        found = [strain for strain in strains if strain.level == level]
+        if len(found) > _MOST_STRAINS_NAMED:
+            yield Point(plural(len(found), f"{'new ' if is_repair else ''}{level} strain"), is_warning=level == "heavy")
+        else:
+            yield from (Point(say_strain(strain, names), is_warning=level == "heavy") for strain in found)
+    if not strains:
+        yield Point("No new strain" if is_repair else "No strain")
+
+
+def _warnings(option: OptionV2) -> Iterator[Point]:
+    if option.strain_would_save:
+        yield Point(f"Allowing heavy strain would save about {plural(option.strain_would_save, 'bank shift')}")
+    if option.breaches:
+        yield Point(f"Cannot keep {plural(len(option.breaches), 'rule')}", is_warning=True)
+    if option.excesses:
+        yield Point(f"Over a maximum of cover {plural(len(option.excesses), 'time')}", is_warning=True)
+
+
+def cards_for(
+    period: Period,
+    options: Sequence[AnyOption],
+    names: Mapping[str, str],
+    is_repair: bool,
+    strains_added: Callable[[AnyOption], list[StrainV2]],
+) -> list[Card]:
     measures, cards = [list(_measures(period, option)) for option in options], []
     for option, its in zip(options, measures, strict=True):
         moves = list(changes_in(period, option, names, option.moved))
@@ -87,7 +114,7 @@ def cards_for(period: Period, options: Sequence[AnyOption], names: Mapping[str, 
                 points.append(
                     Point(words[0].upper() + words[1:], min(values) == value != max(values), not at and value > 0)
                 )
-        if isinstance(option, OptionV2) and option.breaches:
-            points.append(Point(f"Cannot keep {plural(len(option.breaches), 'rule')}", is_warning=True))
+        if isinstance(option, OptionV2):
+            points += [*_of_strain(strains_added(option), names, is_repair), *_warnings(option)]
         cards.append(Card(option, _headline(option, options[0], names, is_repair), points))
     return cards

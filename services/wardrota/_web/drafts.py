@@ -6,7 +6,19 @@ from typing import Any
 from pydantic import BaseModel, Field, ValidationError
 
 from wardrota_contracts import Date, explain, is_text
-from wardrota_domain import Edit, Editor, Period, Setup, Shown, Ward, say, say_fault, say_who
+from wardrota_domain import (
+    Edit,
+    Editor,
+    Period,
+    Setup,
+    Shown,
+    Ward,
+    say,
+    say_excess,
+    say_strain,
+    say_to_manager,
+    say_who,
+)
 
 from .._store.wards import WardStore, find_proposal
 from .sending import NotTaken, Told
@@ -84,7 +96,7 @@ def check(store: WardStore, setup: Setup, periods: list[Period], draft: Draft, n
     by_period, nurses = draft.edits_by_period(setup), {cell.nurse for cell in draft.cells}
     ward = store.load(setup, *periods)
     names, sums, covers = ward.names(periods[0]), {nurse: Sums() for nurse in nurses}, {}
-    faults, gaps = list[dict[str, object]](), list[str]()
+    faults, gaps, warnings = list[dict[str, object]](), list[str](), list[str]()
     for period in periods:
         shown, edits = _shown(store, draft, period), by_period.get(period.start, [])
         if not shown and not ward.record(period).accepted:
@@ -92,10 +104,12 @@ def check(store: WardStore, setup: Setup, periods: list[Period], draft: Draft, n
         editor = Editor(ward, period, now, nurses, shown)
         roster = editor.applied(edits)
         for fault in editor.faults(edits):
-            faults.append({"nurse": fault.nurse, "date": fault.day, "words": say_fault(fault, names)})
+            faults.append({"nurse": fault.nurse, "date": fault.day, "words": say_to_manager(fault, names)})
         for gap in editor.gaps_opened(edits):
             gaps.append(f"{say(gap.date)}, {period.name_of(period.code_of(gap.shift))}: {say_who(gap)} missing")
-        for nurse in editor.planning.nurses:
+        warnings += [f"A strain for {say_strain(strain, names)}" for strain in editor.strains(edits)]
+        warnings += [say_excess(excess) for excess in editor.excesses(edits) if not excess.is_hard]
+        for nurse in nurses.intersection(editor.planning.nurses):
             extra = {edit.date for edit in edits if edit.nurse == nurse and edit.extra}
             sums[nurse].add(editor.planning, nurse, roster.get(nurse, period.off_row), extra)
         covers[period.start] = editor.cover.lines(roster)
@@ -103,6 +117,7 @@ def check(store: WardStore, setup: Setup, periods: list[Period], draft: Draft, n
     return {
         "faults": faults,
         "gaps": gaps,
+        "warnings": warnings,
         "tallies": {nurse: tally(one) for nurse, one in sums.items()},
         "cover": cover_rows(periods, covers),
     }

@@ -28,8 +28,7 @@ from .access import (
 )
 from .pages import page
 from .sending import Fields, NotTaken, Told, date_of, send
-from .settings_form import PRESETS
-from .starters import STARTERS, starter
+from .starters import STARTERS, starter, starter_presets
 
 router = APIRouter(include_in_schema=False)
 ZONES = sorted(available_timezones() - {"localtime"})
@@ -60,7 +59,12 @@ def _wards_page(backend: Backend, visitor: Visitor, status: int = 200, **context
         wards = [one for one in configured_wards(connection) if visitor.grant.covers(one.ward)]
     may_add = visitor.manages and (visitor.grant.wards is None or len(wards) < len(set(visitor.grant.wards)))
     today = live_clock().date()
-    choices = {"zones": ZONES, "starters": STARTERS, "presets": PRESETS, "monday": today + DAY * (7 - today.weekday())}
+    choices = {
+        "zones": ZONES,
+        "starters": STARTERS,
+        "presets": starter_presets(),
+        "monday": today + DAY * (7 - today.weekday()),
+    }
     return page("wards", status, visitor=visitor, wards=wards, may_add=may_add, **choices, **context)
 
 

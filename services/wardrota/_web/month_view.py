@@ -10,7 +10,7 @@ from .._store.wards import WardStore
 from .gaps import openings_of, requests_of
 from .period_view import Entry, PeriodView
 from .tallies import Sums, cover_rows, tally
-from .wishing import say_wished
+from .wishing import STRENGTHS, say_wished
 
 _THESIS_WEEKS = 4
 
@@ -54,7 +54,7 @@ def _absences(ward: Ward, first: date, last: date) -> list[tuple[str, Absence]]:
 
 def _wishes(ward: Ward, dates: list[date]) -> list[Entry]:
     return [
-        Entry(key, day, say_wished(ward.setup, wish.shift, wish.want), remark=f"strength {wish.strength}")
+        Entry(key, day, say_wished(ward.setup, wish.shift, wish.want), remark=STRENGTHS[wish.strength])
         for key, nurse in ward.nurses.items()
         for day in dates
         for wish in nurse.wishes_on(day)

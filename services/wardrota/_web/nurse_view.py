@@ -11,6 +11,7 @@ from wardrota_domain import (
     Absence,
     AbsenceFact,
     Asked,
+    Edit,
     Editor,
     Mode,
     Opening,
@@ -117,14 +118,16 @@ class NurseView:
         return sorted(able, key=lambda one: (ranks[one[0]] != ranks.get(self.nurse), self.name_of(one[0]).casefold()))
 
     @cached_property
-    def openings(self) -> list[tuple[Opening, Day]]:
-        """Those that she could claim now."""
+    def openings(self) -> list[tuple[Opening, Day, list[str]]]:
+        """Those that she could claim now, each with the strains that it would add."""
         found = []
         for opening in openings_of(self._store, self.setup, self._now):
             period = self.setup.calendar.holding(opening.date)
-            if not Editor(self._ward(period), period, self._now, {self.nurse}).bar_to_claim(self.nurse, opening):
+            editor = Editor(self._ward(period), period, self._now, {self.nurse})
+            if not editor.bar_to_claim(self.nurse, opening):
                 shift = period.shifts[str(period.code_of(opening.shift))]
-                found.append((opening, Day(opening.date, shift, False, True)))
+                strains = [strain.words for strain in editor.strains([editor.claim_of(self.nurse, opening)])]
+                found.append((opening, Day(opening.date, shift, False, True), strains))
         return found
 
     @cached_property
@@ -133,6 +136,15 @@ class NurseView:
             return self.nurse in (asked.nurse, asked.colleague)
 
         return list(filter(is_hers, requests_of(self._store, self.today)))
+
+    def strains_of(self, asked: Asked) -> list[str]:
+        """What a swap that waits would add for her."""
+        period = self.setup.calendar.holding(asked.dates[0])
+        if not asked.is_open or not asked.cells or not set(asked.dates) <= set(period.dates):
+            return []
+        taken = (theirs if asked.nurse == self.nurse else hers for hers, theirs in asked.cells)
+        edits = [Edit(self.nurse, day, cell) for day, cell in zip(asked.dates, taken, strict=True)]
+        return [strain.words for strain in Editor(self._ward(period), period, self._now, {self.nurse}).strains(edits)]
 
     def why_not(self, asked: Asked) -> str:
         """A colleague's hours and rest are her own business."""

@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from wardrota_domain import WEEKDAYS, say, say_bank, say_candidate, say_excess, say_strain, say_who
 
 from .cards import plural
-from .wishing import say_when, say_wished
+from .wishing import STRENGTHS, say_when, say_wished
 
 _templates = Environment(
     loader=PackageLoader("wardrota._web"),
@@ -22,7 +22,11 @@ _templates = Environment(
 _templates.filters |= {"day": say, "bank": say_bank, "who": say_who, "plural": plural}
 _templates.filters |= {"when": say_when, "clock": lambda moment: f"{moment:%H:%M}"}
 _templates.filters |= {"candidate": say_candidate, "excess": say_excess, "strain": say_strain}
-_templates.globals |= {"weekdays": WEEKDAYS, "wished": say_wished}
+_templates.filters |= {
+    "pair": lambda value: (value, value),
+    "titles": lambda presets: [(name, preset.title) for name, preset in presets.items()],
+}
+_templates.globals |= {"weekdays": WEEKDAYS, "wished": say_wished, "strengths": STRENGTHS}
 
 
 def fragment(name: str, **context: Any) -> str:

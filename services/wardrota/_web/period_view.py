@@ -5,7 +5,7 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import NamedTuple
 
-from wardrota_contracts import AnyBank, AnyOption, AnyProposed, AnySurplus
+from wardrota_contracts import AnyBank, AnyOption, AnyProposed, AnySurplus, OptionV2, StrainV2
 from wardrota_domain import (
     AskedFact,
     Grid,
@@ -18,6 +18,9 @@ from wardrota_domain import (
     model_of,
     planning_for,
     proposal_id,
+    roster_of,
+    say_breaches,
+    say_strain,
 )
 
 from .._store.agenda import causes_of, mode_of, set_aside_weeks
@@ -91,7 +94,8 @@ class PeriodView:
         fact, option = self._store.fact(AskedFact, str(swap.swap)), swap.options[0]
         dates, nurses = (fact.value.dates, [fact.value.nurse, str(fact.value.colleague)]) if fact else ([], [])
         on_its_dates = option.model_copy(update={"changes": [one for one in option.changes if one.date in dates]})
-        return list(changes_in(self.period, on_its_dates, self.names, nurses))
+        strains = [f"a strain for {say_strain(one, self.names)}" for one in self._strains_added(on_its_dates)]
+        return [*changes_in(self.period, on_its_dates, self.names, nurses), *strains]
 
     def is_expired(self, option: AnyOption) -> bool:
         return self.has_ended or bool(option.valid_until and option.valid_until <= self._now)
@@ -120,9 +124,24 @@ class PeriodView:
         return grid_of(self.planning, self.option) if self.option else None
 
     @property
+    def breaches(self) -> list[str]:
+        return say_breaches(self.planning, self.option, self.names) if self.option else []
+
+    def _strains_added(self, option: AnyOption) -> list[StrainV2]:
+        """Against the accepted roster. In a first plan, all of them."""
+        if not self.record.accepted:
+            return option.strains if isinstance(option, OptionV2) else []
+        roster, planning = roster_of(option.shifts), self.planning
+        changed = dict.fromkeys(
+            one.nurse for one in option.changes if one.nurse in roster and one.nurse in planning.nurses
+        )
+        before = {key: self._ward.accepted_row(self._ward.nurses[key], self.period) for key in changed}
+        return [strain for key in changed for strain in planning.strains_added(key, before[key], roster[key])]
+
+    @property
     def cards(self) -> list[Card]:
         options = self.proposal.options if self.proposal else []
-        return cards_for(self.period, options, self.names, self.record.accepted is not None)
+        return cards_for(self.period, options, self.names, self.record.accepted is not None, self._strains_added)
 
     @cached_property
     def gaps(self) -> Sequence[AnyBank]:

@@ -8,7 +8,7 @@ import segno
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import RedirectResponse
 
-from wardrota_domain import Mode, Nurse, NurseFact, Setup, planning_for
+from wardrota_domain import Mode, Nurse, NurseFact, Setup, model_of, planning_for
 
 from .._runtime.clock import live_clock
 from .._store.tokens import calendar_grant, grants, issue_page, page_name, revoke
@@ -23,7 +23,7 @@ from .sending import Fields, NotTaken, Told, send
 
 router = APIRouter(prefix="/wards/{ward}", include_in_schema=False)
 _DONE = {
-    "ward": "The ward is set up. Add its staff, and check the shifts and cover under Settings.",
+    "ward": "The ward is set up. Add its staff, and check its Settings and its Rules.",
     "upload": "The staff list is applied.",
     "nurse": "Her details are saved.",
     "revoke": "Her link and her calendar no longer work.",
@@ -31,13 +31,13 @@ _DONE = {
 }
 
 
-def _managed(store: WardStore, visitor: Visitor) -> Setup:
+def managed(store: WardStore, visitor: Visitor) -> Setup:
     setup = ward_settings(store, visitor.grant)
     require_manager(visitor.grant)
     return setup
 
 
-def _staff(store: WardStore) -> dict[str, Nurse]:
+def staff_of(store: WardStore) -> dict[str, Nurse]:
     return {fact.id: Nurse(fact) for fact in store.staff_from(date.min) if isinstance(fact, NurseFact) and fact.terms}
 
 
@@ -53,13 +53,11 @@ def _capacity(store: WardStore, setup: Setup) -> dict[str, Any]:
 def _settings_page(backend: Backend, visitor: Visitor, ward: str, sent: Fields | None, **context: Any) -> Response:
     with backend.database.reading() as connection:
         store = WardStore(connection, ward)
-        setup = _managed(store, visitor)
+        setup = managed(store, visitor)
         context |= _capacity(store, setup)
     form = sent or settings_form.fields_of(setup.latest)
-    rows = {
-        part: sum(name.startswith(part) and name.endswith("/name") for name in form) for part in ("shifts", "cover")
-    }
-    choices = {"zones": ZONES, "presets": settings_form.PRESETS, "rules": settings_form.RULES}
+    rows = {part: sum(name.startswith(part) and name.endswith("/name") for name in form) for part in settings_form.ROWS}
+    choices = {"zones": ZONES, "warnings": model_of(context["period"]).warnings(setup)}
     return page(
         "settings", 422 if sent else 200, visitor=visitor, settings=setup, was=form, rows=rows, **choices, **context
     )
@@ -73,7 +71,7 @@ def settings_page(backend: Served, visitor: Visiting, ward: str, done: str = "")
 @router.post("/settings")
 def save_settings(backend: Served, visitor: Visiting, ward: str, form: SignedForm) -> Response:
     with backend.database.reading() as connection:
-        setup, fields = _managed(WardStore(connection, ward), visitor), text_fields(form)
+        setup, fields = managed(WardStore(connection, ward), visitor), text_fields(form)
     try:
         send(
             backend, ward, visitor.source, [Told("ward.configured", settings_form.settings_from(fields, setup.latest))]
@@ -86,8 +84,8 @@ def save_settings(backend: Served, visitor: Visiting, ward: str, form: SignedFor
 def _staff_page(backend: Backend, visitor: Visitor, ward: str, **context: Any) -> Response:
     with backend.database.reading() as connection:
         store = WardStore(connection, ward)
-        setup = _managed(store, visitor)
-        today, staff = setup.calendar.local_date(live_clock()), _staff(store)
+        setup = managed(store, visitor)
+        today, staff = setup.calendar.local_date(live_clock()), staff_of(store)
         linked = {grant.nurse for grant in grants(connection) if grant.scope == "nurse" and grant.covers(ward)}
         context |= _capacity(store, setup)
     forms = {key: staff_form.fields_of(one, staff_form.terms_today(one, setup, today)) for key, one in staff.items()}
@@ -109,7 +107,7 @@ def staff_page(backend: Served, visitor: Visiting, ward: str, done: str = "", ed
 def _save_nurse(backend: Backend, visitor: Visitor, ward: str, fields: Fields) -> None:
     with backend.database.reading() as connection:
         store = WardStore(connection, ward)
-        setup, staff = _managed(store, visitor), _staff(store)
+        setup, staff = managed(store, visitor), staff_of(store)
         today = setup.calendar.local_date(live_clock())
         has_past = min(store.accepted_starts(), default=date.max) <= today
     key = fields["editing"] if fields["editing"] in staff else staff_form.new_id(fields, staff)
@@ -120,7 +118,7 @@ def _links_page(backend: Backend, visitor: Visitor, request: Request, ward: str,
     """For one nurse, or else for all who have none. Only hashes are kept, so a link can be shown just once."""
     with backend.database.writing() as connection:
         store = WardStore(connection, ward)
-        setup, names, issued = _managed(store, visitor), store.names(), {grant.name for grant in grants(connection)}
+        setup, names, issued = managed(store, visitor), store.names(), {grant.name for grant in grants(connection)}
         present = [fact.key for fact in store.staff_from(setup.calendar.local_date(live_clock()))]
         chosen = [key for key in present if key == nurse or (not nurse and page_name(ward, key) not in issued)]
         links = {names.get(key, key): f"{request.base_url}me/{issue_page(connection, ward, key)}" for key in chosen}
@@ -132,7 +130,7 @@ def _links_page(backend: Backend, visitor: Visitor, request: Request, ward: str,
 def _revoke(backend: Backend, visitor: Visitor, ward: str, nurse: str) -> None:
     with backend.database.writing() as connection:
         store = WardStore(connection, ward)
-        _managed(store, visitor)
+        managed(store, visitor)
         for name in (page_name(ward, nurse), calendar_grant(ward, nurse).name) if store.fact(NurseFact, nurse) else ():
             revoke(connection, name)
 

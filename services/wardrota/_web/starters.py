@@ -3,7 +3,8 @@
 from datetime import date
 from typing import Any
 
-from wardrota_domain import WEEKDAYS
+from wardrota_contracts import WardConfigured
+from wardrota_domain import WEEKDAYS, Preset, describe_presets, scheme_of
 
 STARTERS = {
     "long days": "Long days and nights of 12½ hours, with some earlies and lates",
@@ -41,3 +42,9 @@ def starter(name: str, first_day: date, preset: str) -> dict[str, Any]:
     ]
     period = {"weeks": 4, "starts_on": first_day}
     return week | {"shifts": shifts, "cover": cover, "rules": {"preset": preset}, "period": period}
+
+
+def starter_presets() -> dict[str, Preset]:
+    """As they are for the template with long shifts, to which all of their rules apply."""
+    settings = starter("long days", date(2024, 1, 1), "none") | {"ward": "starter", "timezone": "UTC"}
+    return describe_presets(scheme_of(WardConfigured.model_validate(settings)))

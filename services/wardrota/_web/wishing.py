@@ -12,6 +12,7 @@ from .sending import Told, date_of
 
 When = date | str
 """A date, or a weekday for a standing wish."""
+STRENGTHS = {1: "matters a little", 2: "matters somewhat", 3: "matters", 4: "matters a lot"}
 
 
 def when_of(text: str, is_standing: bool = False) -> When:

@@ -15,7 +15,7 @@ from .._shapes import Item
 
 _SENTENCE = Sentence(
     "pattern",
-    "From {starts_on} she repeats this pattern: {cells}",
+    "From {starts_on} she repeats a pattern {cells}",
     Item(),
     (Blank("starts_on", "date", "The pattern's first date"), Blank("cells", "grid", "Pattern")),
     is_hers_alone=True,

@@ -1,16 +1,16 @@
 """Dates running: at work, off, or on certain shifts."""
 
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 
 import wardrota_ga as ga
 from wardrota_contracts import DAY_OFF
 
-from ...ward import ANY_SHIFT, Cell, Scheme
+from ...ward import ANY_SHIFT, Cell, Row, Scheme
 from .._frame import Burden, Frame
 from .._parts import HOUR, Part, Rank
-from .._rule import Rule
+from .._rule import Miss, Rule
 from .._sentences import Blank, Entry, Sentence, Strain, number
 from .._shapes import ByShift, Single
 from .._strain import strain
@@ -97,6 +97,12 @@ class Run(Rule):
                 yield Part(_LongestBreak(name="", at_most=self._limit, excused=frame.excused | part_time), self.rank)
         else:
             yield Part(ga.Runs(name="", shifts=counted, at_most=self._limit), self.rank)
+
+    def misses(self, frame: Frame, row: Row, parts: Sequence[Part]) -> Iterator[Miss]:
+        """A run shows as too short on the date after it. A strain is marked on the run itself."""
+        for miss in super().misses(frame, row, parts):
+            is_short_strain = self.strain and not self._is_most and miss.day
+            yield miss._replace(day=(miss.day or 0) - 1) if is_short_strain else miss
 
     def most_of(self, burden: Burden, days: int) -> float:
         is_limited = (

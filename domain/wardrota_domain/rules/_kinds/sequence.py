@@ -18,7 +18,7 @@ Steps = tuple[frozenset[Cell], ...]
 """For each date of a sequence, the cells that fit."""
 
 _PAIRS = Sentence(
-    "forbidden", "Never on two dates running: {pairs}", Single(), (Blank("pairs", "pairs", "Shift"),), is_offered=False
+    "forbidden", "Never on two dates running: {pairs}", Single(), (Blank("pairs", "pairs", "Shift"),), is_outdated=True
 )
 _FORWARD = Sentence("forward_rotation", "No shift starts earlier in the day than the one on the date before", Single())
 _NEVER = Sentence(

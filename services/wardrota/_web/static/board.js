@@ -66,3 +66,14 @@ async function poll() {
 }
 
 if (document.getElementById("live")) setTimeout(poll, POLL_MILLISECONDS / 4);
+
+// A pattern's columns are headed by their weekdays, which depend on its first date.
+for (const pattern of document.querySelectorAll(".pattern")) {
+  const start = pattern.closest(".sentence").querySelector("[type=date]");
+  const head = () => pattern.querySelectorAll("[data-weekday]").forEach((heading, at) => {
+    const date = new Date(start.valueAsNumber + at * 86400000);
+    heading.textContent = start.value ? date.toLocaleDateString("en", { weekday: "short", timeZone: "UTC" }) : `Day ${at + 1}`;
+  });
+  start.addEventListener("change", head);
+  head();
+}

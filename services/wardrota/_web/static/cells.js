@@ -46,7 +46,7 @@
     byId("verdict").replaceChildren(element("p", heading), ...(lines.length ? [list] : []));
   }
 
-  function showAnswer(count, { faults, gaps, tallies, cover }) {
+  function showAnswer(count, { faults, gaps, warnings, tallies, cover }) {
     overwrite(grid().tFoot).innerHTML = cover; // rendered and escaped by the service
     for (const [nurse, figures] of Object.entries(tallies)) {
       rowOf(nurse).querySelectorAll(".sum").forEach((cell, at) => (overwrite(cell).textContent = figures[at]));
@@ -55,8 +55,10 @@
       const dated = fault.date && cellAt(fault);
       for (const cell of dated ? [dated] : rowOf(fault.nurse).querySelectorAll(".edited")) overwrite(cell).classList.add("broken");
     }
-    const outcome = faults.length ? "This breaks a rule:" : gaps.length ? "No rule is broken, but cover is:" : "No rule or cover is broken.";
-    showVerdict(`${count} ${count === 1 ? "change" : "changes"}, not yet published. ${outcome}`, [...faults.map((one) => one.words), ...gaps]);
+    let outcome = warnings.length ? "No rule is broken, but mind this:" : "No rule or cover is broken.";
+    if (gaps.length) outcome = "No rule is broken, but cover is:";
+    if (faults.length) outcome = "This breaks a rule:";
+    showVerdict(`${count} ${count === 1 ? "change" : "changes"}, not yet published. ${outcome}`, [...faults.map((one) => one.words), ...gaps, ...warnings]);
     byId("publish").disabled = faults.length > 0;
     byId("pin-cells").hidden = !faults.length && !gaps.length;
   }

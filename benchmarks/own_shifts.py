@@ -105,9 +105,7 @@ def repairs(folder, calls=20):
 
 
 def year(folder):
-    print(
-        "| Ward | Options | Faults | Breaches | Over share: two periods | A year | By hours alone | Worst balance |"
-    )
+    print("| Ward | Options | Faults | Breaches | Over share: two periods | A year | By hours alone | Worst balance |")
     staff = {
         name: [one for one in events if ".configured" in one["type"] or "nurse." in one["type"]]
         for name, events in read_wards(folder).items()

@@ -65,7 +65,7 @@ def test_settings_with_no_effect_are_named():
     ward.send("ward.configured", **settings_of(cover=[LINE]))
     ward.send("bank.booked", booking="x", date=on(2), shift="LD", role="Nurse", count=1)
     assert ward.request()["notes"] == [
-        "a, rules.max_shifts: Q is not one of the ward's shifts (E, L, LD, N).",
+        "a, in her rules: Q is not one of the ward's shifts (E, L, LD, N).",
         "b, roles: the cover asks for RN, not rn.",
         "c, roles: no line of cover counts her; they ask for RN.",
         "The bank booking for LD on Wed 3 Mar counts on no line of cover.",

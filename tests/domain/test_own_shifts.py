@@ -79,14 +79,11 @@ RULES = st.fixed_dictionaries(
 def test_the_rules_agree_with_the_separate_checker(rules):
     rng = random.Random(str(rules))
     ward = small(weeks=4, hours=30, rules=rules, policy={"options": 1})
-    ward.may_fail = True
-    ward.send("roster.requested", week=on(0))
-    assert all("conflict" in one["reason"] for one in ward.new("planning.failed"))
-    if ward.new("planning.failed"):
-        return
+    breached = {one["rule"] for one in ward.request()["breaches"]}
     nurse, days = snapshot_of(ward.database, ward.proposal()["proposal"]).planning._rows["a"], periods_of(1, 4)[0]
     row = ward.best()["shifts"]["a"]
-    assert ward.checker.row_faults("a", days, row) == []
+    assert {rule for rule, _ in ward.checker.row_faults("a", days, row)} == breached
+    assert not breached or "keeps all of these" in ward.best()["notes"][0]
     for _ in range(25):
         row[rng.randrange(28)] = rng.choice([None, "E", "L", "LD", "N"])
         expected = {rule for rule, _ in ward.checker.row_faults("a", days, row)}
@@ -216,14 +213,9 @@ def test_wrong_input_names_its_field(kind, data, reason):
     assert reason in ward.new("event.rejected")[0]["reason"]
 
 
-def test_settings_that_cannot_be_met_are_named():
-    ward = small(hours=60, rules={"max_week_hours": 40}, cover=[LINE | {"roles": ["midwife"]}])
-    ward.may_fail = True
-    ward.send("roster.requested", week=on(0))
-    assert "a: contract.hours cannot be reached" in (reason := ward.new("planning.failed")[0]["reason"])
-    assert reason.endswith("within 12 of her contract, At most 40 hours in a week")
-    ward.send("nurse.updated", nurse="a", roles=["RN"], contract={"hours": 30})
-    assert ward.best()["notes"][0].startswith("cover[0].roles: nobody has the role midwife")
+def test_cover_that_nobody_can_give_is_named():
+    ward = small(cover=[LINE | {"roles": ["midwife"]}])
+    assert ward.request()["notes"][0].startswith("Cover, midwife on LD: nobody has the role midwife")
 
 
 def test_a_dropped_shift_leaves_the_accepted_roster():

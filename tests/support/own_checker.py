@@ -272,21 +272,24 @@ class OwnChecker:
         ]
         return sum(is_met(*one) for one in wished), len(wished)
 
-    def _most_allowed(self, nurse, is_nights):
-        """What her limits on nights or weekends let her work, in all accepted periods."""
-        rules, most = self.rules(nurse), 0
+    def _most_nights(self, nurse):
+        """That her limit for a period lets her work, in all accepted periods."""
+        by_word, most = self.rules(nurse).get("max_shifts", {}), 0
+        limits = [limit for word, limit in by_word.items() if self.codes(word) >= self.codes("nights")]
         for days in self.periods.values():
-            if is_nights:
-                limits = [
-                    most
-                    for word, most in rules.get("max_shifts", {}).items()
-                    if self.codes(word) >= self.codes("nights")
-                ]
-            else:
-                running = rules.get("max_consecutive_weekends", math.inf)
-                limits = [rules.get("max_weekends", math.inf), len(days) / 7 / (1 + 1 / running)]
-            most += min([len(days), *limits]) * sum(self.is_employed(nurse, day) for day in days) / len(days)
+            most += min([sum(not self.is_away(nurse, day) for day in days), *limits])
         return most
+
+    def _most_weekends(self, nurse):
+        """That she could have worked within her limits, by taking each one on which she is not away."""
+        rules, taken = self.rules(nurse), set()
+        for days in self.periods.values():
+            for saturday in sorted(self.weekends(day for day in days if not self.is_away(nurse, day))):
+                back = range(1, rules.get("max_consecutive_weekends", 999) + 1)
+                is_too_many = len(taken & self.weekends(days)) >= rules.get("max_weekends", math.inf)
+                if not is_too_many and not all(saturday - 7 * DAY * weeks in taken for weeks in back):
+                    taken.add(saturday)
+        return len(taken)
 
     def most_over_share(self, heeds_limits=True):
         """Of nights and of weekends, over all accepted periods, with shares by contract hours and dates employed.
@@ -302,7 +305,8 @@ class OwnChecker:
                 worked = [day for day, code in cells.items() if code and (self.is_night(code) or not is_nights)]
                 weight = self.nurses[nurse]["contract"]["hours"] * sum(self.is_employed(nurse, day) for day in cells)
                 borne = len(worked if is_nights else self.weekends(worked))
-                allowed = self._most_allowed(nurse, is_nights) if heeds_limits else math.inf
+                most_allowed = self._most_nights if is_nights else self._most_weekends
+                allowed = most_allowed(nurse) if heeds_limits else math.inf
                 groups[frozenset(self.nurses[nurse]["roles"])].append((borne, weight, allowed))
             most.append(max(map(_most_over_share, groups.values())))
         return most

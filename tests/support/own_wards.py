@@ -3,6 +3,9 @@
 import copy
 from datetime import UTC, date, datetime, time, timedelta
 
+from wardrota._store.wards import WardStore
+from wardrota_domain import Mode, planning_for
+
 from .own_checker import DAY, OwnChecker, dates_from
 from .wards import Driver, event
 
@@ -254,3 +257,11 @@ def settle_on(ward, **rows):
     assert ward.accept() is None
     ward.now += DAY
     ward.feed(*(event("shift.pinned", ward.now, nurse=nurse, date=on(at), shift=None) for nurse, at, _ in cells))
+
+
+def planning_of(ward):
+    """Of the first period, with no search."""
+    with ward.database.reading() as connection:
+        store = WardStore(connection, "w")
+        setup = store.settings()
+        return planning_for(store.load(setup, setup.calendar.holding(MONDAY)), MONDAY, ward.now, Mode())

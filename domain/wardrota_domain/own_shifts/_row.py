@@ -26,6 +26,8 @@ AIMS = {
 _BURDEN_WEIGHTS = {NIGHTS: 1, WEEKENDS: 4, HOLIDAYS: 3}
 _PREFERENCE_POINTS = 2
 _FURTHEST_FROM_SHARE = 12  # beyond it the cost rises no faster, so that it never outweighs a missing place
+_NEAR_HER_SHARE, _STEEPENING, _FURTHEST_STEEPENED = 0.75, 6, 2
+"""Near her share, fairness yields to wishes and strain. Further away it rises faster, or it would drift over a year."""
 
 
 def _convex(distance: float, furthest: float) -> float:
@@ -38,9 +40,14 @@ def _balance_cost(target: float, minutes: int) -> int:
     return round(hours / 2 + _convex(hours, 24) / 12)
 
 
-def _share_cost(weight: int, target: float, count: int) -> int:
-    best = _convex(max(0, round(target)) - target, _FURTHEST_FROM_SHARE)
-    return round(weight * (_convex(count - target, _FURTHEST_FROM_SHARE) - best))
+def _unfairness(distance: float, steepening: int) -> float:
+    beyond = max(0, abs(distance) - _NEAR_HER_SHARE)
+    return _convex(distance, _FURTHEST_FROM_SHARE) + steepening * _convex(beyond, _FURTHEST_STEEPENED)
+
+
+def _share_cost(weight: int, steepening: int, target: float, count: int) -> int:
+    best = _unfairness(max(0, round(target)) - target, steepening)
+    return round(weight * (_unfairness(count - target, steepening) - best))
 
 
 @dataclass
@@ -110,6 +117,7 @@ class NurseRow:
                 yield rule.shares, rule.name, rule.firmness if isinstance(rule.firmness, int) else usual
 
     def _share_costs(self) -> Iterator[Total]:
+        steepening = 0 if self.sharing.is_first_edition else _STEEPENING
         for burden, name, weight in self._share_weights():
             stake = self.bearer.stakes[burden]
             dates = set(self.sharing.dates_of(burden)) - stake.fixed
@@ -120,7 +128,7 @@ class NurseRow:
                     name=name,
                     amounts=[worked if at in dates else {} for at in range(self.frame.days)],
                     once_on=[at for at in dates if burden.name == WEEKENDS and at - 1 in dates],
-                    cost=partial(_share_cost, weight, self.shares[burden.name] - self.excess[burden.name]),
+                    cost=partial(_share_cost, weight, steepening, self.shares[burden.name] - self.excess[burden.name]),
                 )
 
     def _tastes(self) -> Iterator[Cells]:

@@ -3,7 +3,16 @@
 from datetime import date, datetime
 from typing import NamedTuple
 
-from wardrota_contracts import LAST_YEAR, MAX_NURSES, Event, InvalidEvent, NurseUpdated, RosterRequested, StaffingData
+from wardrota_contracts import (
+    LAST_YEAR,
+    MAX_NURSES,
+    Event,
+    InvalidEvent,
+    NurseUpdated,
+    RosterRequested,
+    StaffingData,
+    nurses_in_rules,
+)
 from wardrota_domain import (
     WEEK,
     AbsenceFact,
@@ -104,6 +113,13 @@ def _waiting_for_kind(setup: Setup | None, data: StaffingData) -> str | None:
     return None
 
 
+def _waiting_for_colleague(store: WardStore, data: StaffingData) -> str | None:
+    for field, colleague in nurses_in_rules(data.rules) if isinstance(data, NurseUpdated) else ():
+        if not is_known(store.fact(NurseFact, colleague)):
+            return f"data.{field}: nurse {colleague} is not known yet; the rule applies once she is"
+    return None
+
+
 def overridden(store: WardStore, data: StaffingData) -> str | None:
     """Why terms that were just stored have no effect."""
     if not isinstance(data, NurseUpdated) or data.valid_from:
@@ -188,4 +204,5 @@ def merge(store: WardStore, agenda: Agenda, event: Event[StaffingData], told: li
         _mark(agenda, settings, current, due + _released(store, current, changes[0]), now)
         if isinstance(changes[0].fact, BookingFact):
             _report_cover(store, settings, changes[0], now)
-    return _waiting_for(store, told, known) or _waiting_for_kind(settings, event.data)
+    waiting = _waiting_for(store, told, known) or _waiting_for_kind(settings, event.data)
+    return waiting or _waiting_for_colleague(store, event.data)

@@ -27,7 +27,12 @@ def _from_event(her: Traces, data: Json) -> None:
     for option in data.get("options", ()):
         for by_nurse in (option.get("explanations", {}), option.get("hours", {})):
             by_nurse.pop(her.nurse, None)
+        if "strains" in option:
+            option["strains"] = [strain for strain in option["strains"] if strain["nurse"] != her.nurse]
         option["notes"] = [note for note in option["notes"] if not her.is_named_in(note)]
+    for offer in (data, *data.get("bank", ()), *(gap for one in data.get("options", ()) for gap in one["bank"])):
+        for candidate in (one for one in offer.get("candidates", ()) if one["nurse"] == her.nurse):
+            candidate.pop("strains", None)
     if her.nurse in data.get("nurses", ()):
         data["reason"], data["rules"] = "erased", []
     data.update(
@@ -46,6 +51,8 @@ def _from_snapshot(her: Traces, packed: bytes) -> bytes:
     def change(content: Json) -> None:
         before = json.dumps(content)
         content["facts"] = [fact for fact in content["facts"] if not her.is_her_fact(fact[2])]
+        for _, _, statements in content["facts"]:
+            her.take_from_statements(statements)
         for record in content["records"]:
             _from_period(her, record)
         if json.dumps(content) != before:
@@ -59,6 +66,15 @@ def _from_notices(store: Amender, her: Traces) -> None:
     store.connection.execute(delete(notices).filter_by(ward=store.ward, audience=f"nurse:{her.nurse}"))
     for row in rows_of(store.connection, notices, notices.c.ward == store.ward):
         store.set(notices, row, text=her.without_names(row["text"]))
+
+
+def _from_colleagues_rules(store: Amender, her: Traces) -> None:
+    """Their other rules and terms stay."""
+    for row in her.colleagues_facts:
+        store.set(facts, row, statements=changed(row["statements"], her.take_from_statements))
+    for row, _ in store.incoming():
+        if body := changed(row["body"], lambda event: her.take_from_rules(event["data"])):
+            store.rewrite(row, body.encode())
 
 
 def _remember(store: Amender, agenda: Agenda, her: Traces, now: datetime) -> None:
@@ -89,6 +105,7 @@ def erase_within(store: Amender, agenda: Agenda, nurse: str, now: datetime) -> E
     store.snapshots(lambda packed: _from_snapshot(her, packed))
     store.periods(lambda record: _from_period(her, record))
     _from_notices(store, her)
+    _from_colleagues_rules(store, her)
     accepted_by_her = [
         (row, data) for row, data in store.incoming() if her.is_named_in(data.get("by") or "", is_prose=False)
     ]

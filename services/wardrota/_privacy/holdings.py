@@ -12,7 +12,7 @@ from .amending import Amender, Json, rows_of
 from .traces import Traces
 
 _BY_NURSE = "shifts", "explanations", "hours"
-_LISTED = "changes", "breaches", "short_rests", "cells"
+_LISTED = "changes", "breaches", "strains", "short_rests", "cells"
 
 
 def _her_part(data: Json, her: Traces) -> Json:
@@ -24,8 +24,12 @@ def _her_part(data: Json, her: Traces) -> Json:
     }
     part |= {name: [one for one in data.get(name, ()) if one.get("nurse") == her.nurse] for name in _LISTED}
     part["notes"] = [note for note in data.get("notes", ()) if her.is_named_in(note)]
-    gaps = (gap for gap in (data, *data.get("bank", ())) if {"nurse": her.nurse} in gap.get("candidates", ()))
-    part["candidate_for"] = [{"date": gap["date"], "shift": gap["shift"]} for gap in gaps]
+    part["candidate_for"] = [
+        {"date": gap["date"], "shift": gap["shift"]} | {name: one[name] for name in one.keys() - {"nurse"}}
+        for gap in (data, *data.get("bank", ()))
+        for one in gap.get("candidates", ())
+        if one["nurse"] == her.nurse
+    ]
     part["options"] = [
         {"option": one["option"], **hers} for one in data.get("options", ()) if (hers := _her_part(one, her))
     ]
@@ -69,6 +73,7 @@ def holdings(database: Database, ward: str, nurse: str) -> Json:
                 one for event, is_own in incoming if (one := event if is_own else _about_her(event, her))
             ],
             "events_published": [one for row in published if (one := _about_her(json.loads(row["body"]), her))],
+            "colleagues_whose_rules_name_her": len(her.colleagues_facts),
             "accepted_periods": list(_periods(store, nurse)),
             "rejected_messages": [{"number": row["number"], "reason": row["reason"]} for row in her.rejections()],
             "notices_waiting": [row["text"] for row in waiting],

@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, RowMapping
 
 from .._store.erased import as_text, has_value
 from .._store.tables import facts, rejections
-from .amending import Amender, Json, rows_of
+from .amending import Amender, Json, changed, rows_of
 
 _DATE = r"(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]* \d\d? [A-Z][a-z]+"
 
@@ -48,6 +48,30 @@ class Traces:
             row for row in mappings if any(self._is_unmapped(one["text"], one["meaning"]) for one in _said(row))
         ]
         return self._facts_with_her_id + forgotten
+
+    def take_from_rules(self, terms: Json) -> None:
+        """Takes her out of a colleague's `apart_from` and `with`."""
+        rules = terms.get("rules") or {}
+        apart = rules.get("apart_from") or []
+        holder, field = (apart, "limit") if isinstance(apart, dict) else (rules, "apart_from")
+        if apart:
+            holder[field] = [
+                one for one in holder[field] if (one["limit"] if isinstance(one, dict) else one) != self.nurse
+            ]
+        for name in ("with", "with_"):
+            if rules.get(name) and self.nurse in rules[name]["nurses"]:
+                others = [nurse for nurse in rules[name]["nurses"] if nurse != self.nurse]
+                rules[name] = rules[name] | {"nurses": others} if others else None
+
+    def take_from_statements(self, statements: Json) -> None:
+        for *_, fields in statements.values():
+            self.take_from_rules(fields)
+
+    @cached_property
+    def colleagues_facts(self) -> list[RowMapping]:
+        """Those whose rules name her."""
+        rows = self._facts((facts.c.kind == "nurse") & facts.c.statements.contains(self.nurse))
+        return [row for row in rows if changed(row["statements"], self.take_from_statements)]
 
     def _is_unmapped(self, text: str, meaning: str | None) -> bool:
         return text.casefold() in self._folded and meaning != self.nurse and meaning not in self._colleagues

@@ -13,6 +13,8 @@ class NoLegalRowError(ProblemError):
         self.nurse, self.rules = nurse, rules
 
     def __str__(self) -> str:
+        if not self.rules:
+            return f"nurse {self.nurse} has no legal row"
         cause = "these rules conflict" if len(self.rules) > 1 else "this rule cannot be met"
         return f"nurse {self.nurse} has no legal row; {cause}: {'; '.join(self.rules)}"
 

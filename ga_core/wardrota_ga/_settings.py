@@ -68,6 +68,8 @@ class PeriodSettings(_Checked):
     population: int = _ranged(6, 2, 100, whole=True)
     breeding: bool = True
     """False leaves only independent dives, to measure what the GA adds."""
+    names_conflicts: bool = True
+    """False leaves the `rules` of a `NoLegalRowError` empty, which saves a search for each of her hard rules."""
     gap: float | None = _ranged(None, 0, 1e12)
     """Ends the search once the best roster is this near to the relaxation's value, and spends no work on a bound."""
     option_gap: float | None = _ranged(None, 0, 1e12)

@@ -134,7 +134,12 @@ def test_sequences_hold_across_a_period_end():
 
 def test_a_pattern_is_worked_absence_wins_and_its_nights_are_not_shared():
     ward = small("abc", hours=23, weeks=2, cover=[NIGHT, {"shifts": ["E"]}], policy=ONE_OPTION | {"horizon_weeks": 6})
-    give(ward, "a", 34.5, rules={"pattern": {"starts_on": on(-7), "cells": ["N", "N", "N"] + ["day-off"] * 4}})
+    give(
+        ward,
+        "a",
+        34.5,
+        rules={"hours_tolerance": 24, "pattern": {"starts_on": on(-7), "cells": ["N", "N", "N"] + ["day-off"] * 4}},
+    )
     ward.send("leave.booked", absence="l", nurse="a", first_day=on(9), last_day=on(9))
     best = ward.best()
     assert best["shifts"]["a"][:7] == ["N"] * 3 + [None] * 4

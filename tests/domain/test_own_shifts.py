@@ -167,7 +167,7 @@ def test_hours_follow_contracts_by_date_and_the_clock():
 
 
 def test_wishes_for_and_standing_wishes_and_supernumeraries():
-    ward = small("ab", cover=[LINE | {"weekdays": ["friday"]}], weeks=2)
+    ward = small("ab", cover=[LINE | {"weekdays": ["friday"]}, {"shifts": ["any-shift"]}], weeks=2)
     ward.send("nurse.updated", nurse="b", roles=["RN"], contract={"hours": 34.5}, supernumerary_until=on(6))
     wishes = [
         {"weekday": "friday", "shift": "any", "strength": 4},

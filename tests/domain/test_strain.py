@@ -51,10 +51,10 @@ def test_a_permanent_night_nurse_can_have_her_five_nights():
 
 
 def test_pins_may_strain_her_and_no_repair_undoes_that():
-    ward = small("ab", hours=46, cover=[LINE | {"weekdays": ["sunday"]}])
+    ward = small("ab", hours=46, cover=[LINE | {"weekdays": ["wednesday"], "min": 2}])
     settle_on(ward, a="LD LD LD LD LD - -", b="- - LD LD - LD LD")
     assert ward.proposal()["options"][0]["breaches"] == []
-    ward.send("sickness.reported", absence="s", nurse="b", first_day=on(6), last_day=on(6))
+    ward.send("sickness.reported", absence="s", nurse="b", first_day=on(2), last_day=on(2))
     best = ward.best()
     assert (best["moved"], len(best["bank"])) == ([], 1)
     assert ("a", "heavy_strain.hours_between_days_off", on(4)) in heavy(best)
@@ -73,9 +73,8 @@ def test_an_edit_goes_through_with_a_warning_unless_the_strain_is_made_hard(rule
 
 
 def test_candidates_who_would_be_strained_come_last_with_the_reason():
-    ward = small("abc", hours=46, cover=[LINE | {"weekdays": ["friday"]}], rules={"hours_tolerance": 100})
+    ward = small("abc", hours=46, cover=[LINE | {"weekdays": ["monday"]}], rules={"hours_tolerance": 100})
     pin_rows(ward, a="LD LD LD LD", b="- LD LD LD", c="LD - - -")
-    ward.send("demand.changed", date=on(4), cover=[])
     assert ward.accept() is None
     ward.send("demand.changed", date=on(4), cover=[LINE])
     candidates = ward.proposal()["options"][-1]["bank"][0]["candidates"]

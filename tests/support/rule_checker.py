@@ -35,13 +35,13 @@ def _counts(ward, nurse, period, cells):
             worked = [day for day in known if cells[day] in codes and day.weekday() in weekdays]
             total = {"shifts": len(worked), "hours": ward.worked(cells, worked), "weekends": len(ward.weekends(worked))}
             if total[of] > count.get("max", math.inf) + 1e-6 and set(worked) & set(period):
-                yield "counts", whole[-1]
+                yield "counts", known[-1]
             counted = [day for day in whole if day.weekday() in weekdays]
             present = [day for day in counted if day in known and not ward.is_away(nurse, day)]
             least = count.get("min", 0) * len(present) / max(1, len(counted))
             is_judged = "in_any_days" not in count or whole == known
             if is_judged and total[of] < (least - 1 / 60 if of == "hours" else math.floor(least + 1e-6)):
-                yield "counts", whole[-1]
+                yield "counts", known[-1]
 
 
 def _sequences(ward, nurse, cells):

@@ -141,6 +141,10 @@ class NurseRow:
     def for_search(self, rules: Sequence[ForSearch]) -> ga.Nurse:
         return ga.Nurse(name=self.id, rules=rules, before=self.frame.before, after=self.frame.after)
 
+    def missed(self, rules: Sequence[ForSearch], row: Row) -> set[str]:
+        """The names of those that the row misses, hard or soft."""
+        return {name for name, _, _, weight in ga.row_misses(self.for_search(rules), row) if weight != 0}
+
     def alone(self, rules: Sequence[ForSearch]) -> ga.PeriodProblem:
         return ga.PeriodProblem(days=self.frame.days, shifts=self.frame.codes, nurses=[self.for_search(rules)])
 

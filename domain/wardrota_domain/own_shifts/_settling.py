@@ -52,8 +52,16 @@ def kept_rules(nurse: NurseRow, chosen: Row | None = None) -> list[ForSearch]:
     return [*(part.search for part in nurse.searched.hard), *avoided, closed_cells(nurse)]
 
 
-def _best_row(nurse: NurseRow, rules: Sequence[ForSearch], search: Search) -> Row:
-    return search.run_period(nurse.alone(rules), _ALONE).solutions[0].roster[nurse.id]
+def _best_row(nurse: NurseRow, rules: Sequence[ForSearch], search: Search, names_conflicts: bool = False) -> Row:
+    """It is tried first without her costly rules, which most rows keep anyway."""
+    settings = _ALONE.changed(names_conflicts=names_conflicts)
+    costly = {rule.asks for rule in nurse.searched.rules if rule.is_costly}
+
+    def best(rules: Sequence[ForSearch]) -> Row:
+        return search.run_period(nurse.alone(rules), settings).solutions[0].roster[nurse.id]
+
+    row = best([rule for rule in rules if rule.name not in costly])
+    return best(rules) if nurse.missed([rule for rule in rules if rule.name in costly], row) else row
 
 
 def _tightened(nurse: NurseRow, row: Row, others: Sequence[ForSearch], search: Search) -> Row:
@@ -108,7 +116,9 @@ def settle(nurse: NurseRow, search: Search, edition: int) -> Settled:
             return Settled(_best_row(nurse, [*kept_rules(nurse), *aims], search), kept_rules(nurse))
         aims += [part.weighted(_STRAIN_WEIGHT) for part in book.avoided]
     try:
-        row = _best_row(nurse, [*(part.search for part in book.hard), closed_cells(nurse), *aims], search)
+        row = _best_row(
+            nurse, [*(part.search for part in book.hard), closed_cells(nurse), *aims], search, names_conflicts=True
+        )
         return Settled(row, kept_rules(nurse, row))
     except NoLegalRowError as error:
         conflict = error.rules

@@ -47,7 +47,7 @@ class Solver:
         others = {key: row for key, row in (start or {}).items() if key not in rules}
         problem = problem_of(self.team, rules, others, self.cover, self.weights, insisted)
         begun = {key: start[key] for key in rules} if start else None
-        result = self.search.run_period(problem, self.settings, options, begun)
+        result = self.search.run_period(problem, self.settings.changed(names_conflicts=False), options, begun)
         return [(start or {}) | dict(solution.roster) for solution in result.solutions]
 
     def _costly(self, rules: RulesByNurse) -> Misses:
@@ -60,8 +60,8 @@ class Solver:
     def _missed(self, rules: RulesByNurse, left_out: Misses, roster: Roster) -> Misses:
         missed = set()
         for key, hers in rules.items():
-            nurse = self.team.rows[key].for_search([rule for rule in hers if (key, rule.name) in left_out])
-            missed |= {(key, name) for name, _, _, weight in ga.row_misses(nurse, roster[key]) if weight != 0}
+            names = self.team.rows[key].missed([rule for rule in hers if (key, rule.name) in left_out], roster[key])
+            missed |= {(key, name) for name in names}
         return missed
 
     def _run_lazily(

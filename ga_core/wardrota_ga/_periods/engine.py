@@ -8,6 +8,7 @@ from contextlib import closing
 
 import numpy as np
 
+from .._errors import NoLegalRowError
 from .._evolve import Reason, Stop, evolve
 from .._graphs.arrays import INF, Array
 from .._settings import PeriodSettings
@@ -57,7 +58,10 @@ class Search:
 
     def _refuse_any(self, has_no_row: Array) -> None:
         if has_no_row.any():
-            raise conflict_of(self._problem, self._problem.nurses[int(has_no_row.argmax())])
+            nurse = self._problem.nurses[int(has_no_row.argmax())]
+            raise (
+                conflict_of(self._problem, nurse) if self._settings.names_conflicts else NoLegalRowError(nurse.name, ())
+            )
 
     def _tick(self) -> None:
         if self._stop.is_set():

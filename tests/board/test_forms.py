@@ -4,11 +4,13 @@ from datetime import date
 
 import pytest
 
+from tests.domain.test_rule_kinds import EXAMPLES
 from tests.support.own_wards import LINE, on, settings_of, small
 from wardrota._store.wards import WardStore
-from wardrota._web import settings_form, staff_form
+from wardrota._web import rules_page, settings_form, staff_form
 from wardrota._web.setup import staff_of
-from wardrota_contracts import WardConfigured
+from wardrota_contracts import Rules, WardConfigured
+from wardrota_domain import entries_of
 
 RULES = {
     "max_shifts": {"LD": {"limit": 5, "weight": 70}, "N": 7},
@@ -16,7 +18,13 @@ RULES = {
     "forbidden": [["N", "E"]],
     "whole_weekends": False,
 }
-OWN = settings_of(cover=[LINE | {"weekdays": ["sunday"], "ideal": 2}], rules=RULES, holidays=[on(3)])
+OWN = settings_of(
+    cover=[LINE | {"weekdays": ["sunday"], "ideal": 2}, {"shifts": ["late ones", "N"], "max": 1, "max_is_hard": True}],
+    rules=RULES,
+    groups={"late ones": ["L", "LD"]},
+    holidays=[on(3)],
+    holidays_added=[on(4), on(5)],
+)
 THESIS = {
     "timezone": "UTC",
     "demand": {"day": [1, 2], "night": [0, 1]},
@@ -37,10 +45,44 @@ def test_saving_untouched_settings_changes_nothing(settings):
     assert after == before
 
 
-def test_a_new_limit_keeps_its_firmness_and_weight():
-    rules = saved(OWN, rules__max_shifts="LD 6, N 8", rules__max_weekends="3")[1].rules.model_dump()
-    assert rules["max_shifts"] == {"LD": {"limit": 6, "weight": 70}, "N": 8}
-    assert rules["max_weekends"] == {"limit": 3, "weight": 300}
+def rules_saved(rules, change=lambda rows: None, nurse=None):
+    """The rules that the page sends, for the ward or for her."""
+    ward = small("ab", rules={} if nurse else rules)
+    if nurse:
+        ward.send("nurse.updated", nurse=nurse, roles=["RN"], contract={"hours": 30}, rules=rules)
+    with ward.database.reading() as connection:
+        store = WardStore(connection, "w")
+        holder = rules_page.Holder(store.settings(), staff_of(store).get(nurse), {}, date(2027, 2, 9), has_past=False)
+    rows = list(rules_page._rows(holder))
+    change(rows)
+    form = rules_page._fields(holder)
+    for at, row in enumerate(rows):
+        form.update({f"rule/{at}/{name}": text for name, text in (row.fields | {"key": row.sentence.key}).items()})
+    return Rules.model_validate(rules_page._events(holder, form)[0].data["rules"])
+
+
+def test_saving_untouched_rules_changes_none_of_any_kind():
+    rules = EXAMPLES | RULES | {"pattern": {"starts_on": on(0), "cells": ["*", "day-off", "*"], "weight": 9}}
+    rules |= {"whole_weekends": {"limit": True, "weight": 0}, "apart_from": [{"limit": "b", "weight": 33}]}
+    assert entries_of(rules_saved(rules, nurse="a")) == entries_of(Rules.model_validate(rules))
+    assert rules_saved({}) == Rules(preset="eu")
+
+
+def row(rows, key, origin):
+    return next(one.fields for one in rows if (one.sentence.key, one.fields["origin"]) == (key, origin))
+
+
+def test_a_new_limit_keeps_its_weight_and_a_changed_preset_rule_becomes_the_wards():
+    def change(rows):
+        row(rows, "max_weekends", "own")["limit"] = "3"
+        row(rows, "forbidden", "own")["remove"] = "on"
+        row(rows, "heavy_strain.nights_running", "inherited")["limit"] = "5"
+        row(rows, "min_consecutive", "inherited")["shift"] = "LD"
+
+    rules = rules_saved(RULES, change).model_dump(exclude_defaults=True)
+    assert (rules["max_weekends"], "forbidden" in rules) == ({"limit": 3, "weight": 300}, False)
+    assert rules["heavy_strain"] == {"nights_running": {"limit": 5}}
+    assert rules["min_consecutive"] == {"nights": {"limit": 2, "weight": 0}, "LD": {"limit": 2, "weight": 5}}
 
 
 def test_a_change_of_a_nurse_also_holds_in_her_later_terms():

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.own_wards import LINE, on, settle_on, small
+from tests.support.own_wards import LINE, on, planning_of, settle_on, small
 from tests.support.running import wardrota
 from tests.support.wards import SUNDAY, Driver, day, event, moment
 from wardrota._audit.replay import replay
@@ -21,6 +21,7 @@ from wardrota._planner import planner
 from wardrota._privacy.amending import Amender, amend
 from wardrota._privacy.erasing import erase
 from wardrota._privacy.expiring import expire
+from wardrota._privacy.holdings import holdings
 from wardrota._privacy.traces import Traces
 from wardrota._runtime.errors import UserError
 from wardrota._store import chain
@@ -192,3 +193,31 @@ def test_an_edited_sick_call_does_not_verify(statement, fault):
     with ward.database.writing() as connection:
         connection.exec_driver_sql(statement)
     assert fault in faults(ward)[0]
+
+
+def test_her_strains_and_her_place_in_colleagues_rules_are_exported_and_erased():
+    ward = small(["qz77", "b", "c"], hours=46)
+    rules = {
+        "apart_from": {"limit": ["qz77", "c"], "weight": 1},
+        "with": {"nurses": ["qz77"], "share": 0.1, "weight": 1},
+    }
+    ward.send("nurse.updated", nurse="b", roles=["RN"], contract={"hours": 30}, rules=rules)
+    settle_on(ward, qz77="LD LD LD LD LD - -")
+    held = holdings(ward.database, "w", "qz77")
+    assert (held["colleagues_whose_rules_name_her"], "more than 4 long shifts" in json.dumps(held)) == (1, True)
+    erase(ward.database, "w", "qz77", ward.now)
+    with ward.database.reading() as connection:
+        dumped = {
+            table: [row[0] for row in connection.exec_driver_sql(f"SELECT {column} FROM {table}")]
+            for table, column in (
+                ("facts", "statements"),
+                ("events", "body"),
+                ("proposals", "snapshot"),
+                ("audit", "body"),
+            )
+        }
+    snapshots = [json.loads(zlib.decompress(packed))["facts"] for packed in dumped["proposals"]]
+    assert "qz77" not in str([dumped["facts"], dumped["events"], snapshots])
+    assert "more than 4 long shifts" not in str(dumped["audit"])
+    assert list(Verification(ward.database, None, lambda: None).faults()) == []
+    assert [one.limit for one in planning_of(ward)._rows["b"].terms.rules.apart_from] == ["c"]

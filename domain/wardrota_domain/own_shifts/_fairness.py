@@ -100,10 +100,11 @@ class Sharing:
         if burden.codes is not None and workable.isdisjoint(burden.codes):
             return Stake(most=0)
         if burden.name == NIGHTS and terms.prefers == "nights":
+            night = self._period.calendar.own.shifts[min(workable & self.nights)]
+            all_her_hours = weight / 7 / (night.length - night.break_minutes)
             if workable <= self.nights and not self.is_first_edition:  # a permanent night nurse
-                night = self._period.known_shifts[min(workable)]
-                return Stake(most=0, outside=weight / 7 / (night.length - night.break_minutes))
-            weight *= _NIGHT_LOVERS_SHARE
+                return Stake(most=0, outside=all_her_hours)
+            weight, most = _NIGHT_LOVERS_SHARE * weight, min(most, all_her_hours)
         if self.is_first_edition:
             return Stake(weight if most or burden.name != WEEKENDS else 0)
         return self._less_pattern(burden, Stake(weight if most else 0, most), rules, dates)

@@ -56,12 +56,6 @@ class Amender:
         self.set(events, row, **(left := blanked(row)))
         self.vouchers.append([chain.EVENT_SEALS, row["ward"], row["source"], row["id"], chain.event_seal(left)])
 
-    def rewrite(self, row: RowMapping, body: bytes) -> None:
-        """Its digest and salt could confirm a guess at what was taken out, so they go too."""
-        left = {**row, "body": body, "digest": ERASED, "salt": ""}
-        self.set(events, row, **left)
-        self.vouchers.append([chain.EVENT_SEALS, row["ward"], row["source"], row["id"], chain.event_seal(left)])
-
     def outgoing(self, change: Change, *conditions: ColumnElement[bool]) -> None:
         """In the trail, in the planner's copy, and in the outbox."""
         for row in rows_of(self.connection, audit, audit.c.ward == self.ward, *conditions):

@@ -69,12 +69,12 @@ def _from_notices(store: Amender, her: Traces) -> None:
 
 
 def _from_colleagues_rules(store: Amender, her: Traces) -> None:
-    """Their other rules and terms stay."""
+    """Their other rules and terms stay in force, but the events that named her go whole."""
     for row in her.colleagues_facts:
         store.set(facts, row, statements=changed(row["statements"], her.take_from_statements))
-    for row, _ in store.incoming():
-        if body := changed(row["body"], lambda event: her.take_from_rules(event["data"])):
-            store.rewrite(row, body.encode())
+    for row, data in store.incoming():
+        if changed(json.dumps(data), her.take_from_rules):
+            store.blank(row)
 
 
 def _remember(store: Amender, agenda: Agenda, her: Traces, now: datetime) -> None:

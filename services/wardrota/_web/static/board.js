@@ -77,3 +77,16 @@ for (const pattern of document.querySelectorAll(".pattern")) {
   start.addEventListener("change", head);
   head();
 }
+
+const preset = document.querySelector("select[name=preset]");
+function showPreset() {
+  for (const about of document.querySelectorAll("[data-preset]")) about.hidden = about.dataset.preset !== preset.value;
+}
+preset?.addEventListener("change", showPreset);
+if (preset) showPreset();
+
+// Whoever fills in a new rule means to add it.
+addEventListener("input", (event) => {
+  const firmness = event.target.closest("#new-rules .sentence")?.querySelector("[name$='/firmness']");
+  if (firmness && firmness !== event.target && !firmness.value) firmness.value = "must";
+});

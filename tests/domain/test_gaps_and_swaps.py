@@ -203,7 +203,7 @@ def test_a_newcomer_holds_up_no_swap_and_a_swaps_day_off_no_claim(it):
     assert len(worked(it.ward.best(), "new")) > 1
     fall_sick(it, 0, "b")
     it.ward.send("shift.opened", opening="o", date=it.date(0), shift=it.shift, **it.need)
-    assert {"nurse": "a"} in it.ward.new("shift.offered")[0]["candidates"]
+    assert "a" in [one["nurse"] for one in it.ward.new("shift.offered")[0]["candidates"]]
 
 
 def test_a_ward_that_starts_in_mid_period_books_no_shift_that_has_begun():

@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from hypothesis import Phase, given, settings
@@ -13,9 +14,8 @@ from tests.support.strain_checker import strains
 from wardrota_contracts import Rules
 from wardrota_contracts._rules import HeavyStrain, LightStrain
 from wardrota_domain import SENTENCES, entries_of
-from wardrota_domain.rules import RuleBetweenNurses, Rulebook
+from wardrota_domain.rules import RuleBetweenNurses, Rulebook, _kinds
 from wardrota_domain.rules._kinds import KIND_OF, KINDS
-from wardrota_domain.rules._rule import Rule
 
 CELLS = [None, None, "E", "L", "LD", "N"]
 DAYS = periods_of(1, 4)[0]
@@ -66,7 +66,8 @@ def test_every_setting_has_a_sentence_and_every_kind_is_listed():
     assert read == {sentence for sentence in SENTENCES.values() if sentence.shape.is_a_setting}
     topics = {f"{level}.{name}" for level in ("heavy_strain", "light_strain") for name in EXAMPLES[level]}
     assert {sentence.name for sentence in read} == names - {"heavy_strain", "light_strain"} | topics
-    assert set(KINDS) == {*Rule.__subclasses__(), *RuleBetweenNurses.__subclasses__()} - {RuleBetweenNurses}
+    files = {path.stem for path in Path(_kinds.__file__).parent.glob("[a-z]*.py")}
+    assert sorted(kind.__module__.rpartition(".")[2] for kind in KINDS) == sorted(files)
     assert len(SENTENCES) == len(KIND_OF)
 
 

@@ -20,7 +20,7 @@ _DATE: TypeAdapter[date] = TypeAdapter(Date)
 _LABELS = {
     r"pattern\.cells: ": "her pattern ",
     r"data\.|wishes\[\d\]\.|demand\.|policy\.|rules\.|contract\.": "",
-    r"\b(nurse|cells|opening|request): (?=nurse |would |it |the |cannot )| \([a-z_]+\)(?=;|$)": "",
+    r"\b(nurse|cells|opening|request): (?=nurse |would |it |the |cannot )| \([a-z_.]+\)(?=;|$)": "",
     r"\b(counts|sequences|forbidden)\[\d+\][.\w]*|\b(m.._consecutive|max_shifts|share_evenly)(?=:)": "under Rules,",
     "max_is_hard": "“Never more”",
     r"min_(consecutive\S*) is above max_\1": "a run's “at least” is above its “at most”",

@@ -41,6 +41,8 @@ def weights_of(policy: Policy, rows: Mapping[str, NurseRow], is_repair: bool) ->
     )
     if not is_repair:
         return Weights(min(10 * policy.bank_weight, 40 * steepest), 0, 0, 0)
+    if not any(row.sharing.is_first_edition for row in rows.values()):
+        steepest = max(steepest, 40 * policy.fairness_weight)  # so that not even a steepened share pays for a change
     factor = min(math.ceil(steepest / 100), _MOST_WEIGHT / max(1, policy.bank_weight, policy.change_cost))
     # One change may save several agreed places, and must still not pay.
     agreed = min(policy.agreed_bank_weight, policy.change_cost // 8)

@@ -26,7 +26,7 @@ AIMS = {
 _BURDEN_WEIGHTS = {NIGHTS: 1, WEEKENDS: 4, HOLIDAYS: 3}
 _PREFERENCE_POINTS = 2
 _FURTHEST_FROM_SHARE = 12  # beyond it the cost rises no faster, so that it never outweighs a missing place
-_NEAR_HER_SHARE, _STEEPENING, _FURTHEST_STEEPENED = 0.75, 6, 2
+_NEAR_HER_SHARE, _STEEPENING, _FURTHEST_STEEPENED = 1, 16, 2
 """Near her share, fairness yields to wishes and strain. Further away it rises faster, or it would drift over a year."""
 
 
@@ -106,19 +106,24 @@ class NurseRow:
     def borne(self, burden: Burden, row: Row) -> int:
         return self.sharing.borne(burden, row, self.bearer.stakes[burden].fixed)
 
-    def _share_weights(self) -> Iterator[tuple[Burden, str, int]]:
-        """Each with the name of its cost."""
+    def _share_weights(self) -> Iterator[tuple[Burden, str, int, int]]:
+        """Each with the name of its cost, its weight and its steepening. A ward's own weight gets none."""
+        steepening, fairness = 0 if self.sharing.is_first_edition else _STEEPENING, self.policy.fairness_weight
         for burden in self.sharing.burdens:
             if burden.name in _BURDEN_WEIGHTS:
-                yield burden, f"fair_{burden.name}", _BURDEN_WEIGHTS[burden.name] * self.policy.fairness_weight
+                yield burden, f"fair_{burden.name}", _BURDEN_WEIGHTS[burden.name] * fairness, steepening
         for rule in self.book.rules:
             if rule.shares and rule.holds_on(None):
-                usual = max(1, self.policy.fairness_weight)
-                yield rule.shares, rule.name, rule.firmness if isinstance(rule.firmness, int) else usual
+                is_soft = isinstance(rule.firmness, int)
+                yield (
+                    rule.shares,
+                    rule.name,
+                    int(rule.firmness) if is_soft else max(1, fairness),
+                    0 if is_soft else steepening,
+                )
 
     def _share_costs(self) -> Iterator[Total]:
-        steepening = 0 if self.sharing.is_first_edition else _STEEPENING
-        for burden, name, weight in self._share_weights():
+        for burden, name, weight, steepening in self._share_weights():
             stake = self.bearer.stakes[burden]
             dates = set(self.sharing.dates_of(burden)) - stake.fixed
             if weight and dates and (stake.weight or self.sharing.is_first_edition):

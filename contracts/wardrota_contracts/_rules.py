@@ -222,6 +222,9 @@ class Rules(Incoming):
         for name, (lower, upper) in pairs.items():
             if isinstance(lower, int) and isinstance(upper, int) and lower > upper:
                 raise ValueError(f"min_{name} is above max_{name}")
+        is_firm = self.with_ and self.with_.weight is None
+        if self.with_ and is_firm and all(nurse in self.apart_from for nurse in self.with_.nurses):
+            raise fault_in("with.nurses", "names only colleagues from whom she is kept apart")
         return self
 
 

@@ -1,5 +1,6 @@
 """The set-up forms change what they are asked to, and nothing else."""
 
+from collections import defaultdict
 from datetime import date
 
 import pytest
@@ -95,4 +96,21 @@ def test_a_change_of_a_nurse_also_holds_in_her_later_terms():
     events = [one.data for one in staff_form.events_for(form, setup, "a", nurse, today, has_past=False)]
     assert [(one["contract"]["hours"], one["rules"]) for one in events] == [
         (hours, {"max_shifts": {"N": 0}}) for hours in (34.5, 20)
+    ]
+
+
+def test_saving_her_details_or_her_rules_keeps_the_rest_of_her_rules():
+    ward, today = small(), date(2027, 2, 9)
+    terms = {"nurse": "a", "roles": ["RN"], "contract": {"hours": 30}}
+    ward.send("nurse.updated", **terms, rules={"max_shifts": {"nights": 0}})
+    ward.send("nurse.updated", **terms, rules={"max_week_hours": 36}, valid_from=on(0))
+    with ward.database.reading() as connection:
+        store = WardStore(connection, "w")
+        holder = rules_page.Holder(store.settings(), staff_of(store)["a"], {}, today, has_past=False)
+    form = {"rule/0/key": "max_shifts", "rule/0/origin": "own", "rule/0/firmness": "must"}
+    form |= {"rule/0/shift": "nights", "rule/0/limit": "0", "rule/1/key": "max_weekends"}
+    form |= {"rule/1/origin": "new", "rule/1/firmness": "must", "rule/1/limit": "1"}
+    assert [one.data["rules"] for one in rules_page._events(holder, defaultdict(str, form))] == [
+        {"max_shifts": {"nights": 0}, "max_weekends": 1},
+        {"max_shifts": {}, "max_week_hours": 36, "max_weekends": 1},
     ]

@@ -208,7 +208,7 @@ def test_a_maximum_is_named_and_can_be_hard(is_hard):
     assert {one["rule"] for one in best["breaches"]} == ({"hours_tolerance"} if is_hard else set())
     assert ward.accept() is None
     if is_hard:
-        assert "falls short of her hours, because a hard maximum" in " ".join(best["notes"])
+        assert "too few shifts: the maximum of “One novice a night”" in " ".join(best["notes"])
         assert [one["candidates"] for one in best["bank"]] == [[]] * 7
         assert ward.request()["changes"] == []
         idle = next(key for key, row in best["shifts"].items() if not row[3])
@@ -282,6 +282,7 @@ def test_the_earlier_rules_stand_before_rules_from_in_any_order_of_events():
         ({"counts": [{"max": 1}] * 31}, "rules.counts: must have at most 30"),
         ({"sequences": [{"after": ["N"]}]}, "rules.sequences[0].comes: is required"),
         ({"max_consecutive": {"day-off": 2}}, "rules.max_consecutive: day-off is not one of the ward's groups"),
+        ({"apart_from": ["b"], "with": {"nurses": ["b"]}}, "rules.with.nurses: names only colleagues from whom"),
         ({"apart_from": ["a"]}, "rules.apart_from: must name other nurses"),
         ({"pattern": {"starts_on": on(0), "cells": ["*"] * 183}}, "rules.pattern.cells: must have at most 182"),
         (
@@ -347,3 +348,50 @@ def test_holidays_can_be_added_and_removed():
     cover = [LINE | {"weekdays": WEEKDAYS[:4]}]
     shifts = small("ab", hours=23, cover=cover, **days).request()["shifts"]
     assert [bool(row[0]) + bool(row[3]) for row in shifts.values()] == [1, 1]
+
+
+def test_a_count_over_many_dates_holds_from_a_date_inside_the_period():
+    settings = {"weeks": 4, "cover": [NIGHT], "policy": ONE_OPTION}
+    ward, rules = small(rules={"hours_tolerance": 500}, **settings), {"hours_tolerance": 500}
+    rules["counts"] = [{"shifts": ["nights"], "in_any_days": 14, "max": 3}]
+    ward.send("ward.configured", **settings_of(rules=rules, rules_from=on(10), **settings))
+    best = ward.request()
+    assert (best["breaches"], best["shifts"]["a"][14:].count("N") <= 3) == ([], True)
+
+
+def test_nobody_works_in_a_period_that_is_closed_throughout():
+    ward = small(cover=[LINE], policy=ONE_OPTION)
+    ward.feed(*(ward.event("demand.changed", date=on(at), cover=[]) for at in range(7)))
+    assert not any(ward.request()["shifts"]["a"])
+
+
+def test_a_chain_of_mentors_is_kept():
+    ward = small("c", cover=[LINE, NIGHT], policy=ONE_OPTION)
+    for key, mentor in ("bc", "ab"):
+        give(ward, key, rules={"with": {"nurses": [mentor], "share": 1}})
+    assert ward.request()["breaches"] == []
+
+
+def test_a_mentor_who_is_away_gets_a_note_and_one_who_has_left_ends_the_rule():
+    ward = small("b", cover=[LINE], policy=ONE_OPTION)
+    give(ward, "a", rules={"with": {"nurses": ["b"], "share": 0.5}})
+    ward.send("leave.booked", absence="l", nurse="b", first_day=on(0), last_day=on(6))
+    assert "keeps “On at least 50% of her shifts she works with a certain colleague”" in ward.request()["notes"][0]
+    ward.send("nurse.left", nurse="b", last_day=on(-1))
+    assert (ward.request()["breaches"], ward.best()["notes"]) == ([], [])
+
+
+def test_a_colleagues_absence_breaks_no_share_and_her_edit_may_not():
+    ward = small("ab", weeks=2, rules={"share_evenly": ["LD"], "hours_tolerance": 100})
+    settle_on(ward, a="LD LD LD - - - - LD LD LD - - - -", b="LD LD LD - - - - LD LD LD - - - -")
+    ward.send("roster.edited", cells=[{"nurse": "b", "date": on(at), "shift": "E"} for at in (0, 1, 2, 7, 8, 9)])
+    assert "nurse a, Sun 14 Mar: more than 2 over her share" in ward.new("event.rejected")[0]["reason"]
+    ward.send("sickness.reported", absence="s", nurse="b", first_day=on(0), last_day=on(11))
+    assert (ward.best()["moved"], ward.best()["breaches"]) == ([], [])
+
+
+def test_a_looser_minimum_for_one_code_overrides_its_groups():
+    ward = small(rules={"min_consecutive": {"long-shifts": 3}})
+    give(ward, "a", rules={"min_consecutive": {"LD": 1}})
+    pin_rows(ward, a="- LD - - E E -")
+    assert ward.best()["breaches"] == []

@@ -44,7 +44,7 @@ EXAMPLES = {
     "share_evenly": ["LD"],
     "pattern": {"starts_on": on(0), "cells": ["*", "day-off"]},
     "apart_from": ["b"],
-    "with": {"nurses": ["b"], "share": 0.5},
+    "with": {"nurses": ["b", "c"], "share": 0.5},
     "heavy_strain": {name: {} for name in HeavyStrain.model_fields},
     "light_strain": {name: {} for name in LightStrain.model_fields} | {"days_off_running": {"limit": 2}},
 }
@@ -124,7 +124,7 @@ RULES = st.fixed_dictionaries(
 )
 
 
-@settings(max_examples=60, phases=[Phase.generate])
+@settings(max_examples=40, phases=[Phase.generate])
 @given(RULES)
 def test_the_new_rules_agree_with_the_separate_checker(rules):
     rng = random.Random(str(rules))

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from functools import cache
+from itertools import chain
 
 from wardrota_contracts import AnyBank, BankShiftV2, CoverLine, ExcessV2, ShortfallV2, SurplusBookingV2
 
@@ -53,7 +54,8 @@ class PeriodCover(Cover):
         usual = (period.scheme.codes_of(word) for line in ward.setup.latest.cover or () for word in line.shifts)
         self._named_on = [frozenset(code for line in lines for code in line.shifts) for lines in self.by_date]
         self._named = frozenset[str]().union(*usual, *self._named_on)
-        self._lines = [*{id(line): line for lines in self.by_date for line in lines}.values()]
+        every_line = chain(ward.setup.latest.cover or (), *self.by_date)
+        self._lines = list({tuple(line.roles): line for line in every_line}.values())
         self._since = minute_of(ward.covered_since(period, now))
         self.places_of = cache(self._places_of)
         self.roles = {
@@ -110,6 +112,11 @@ class PeriodCover(Cover):
         return [
             ExcessV2(date=day, cover=name_of(line), over=count, is_hard=line.max_is_hard) for day, line, count in lines
         ]
+
+    def hard_maximums_of(self, nurse: str) -> list[str]:
+        """The names of the lines with one, on which she counts."""
+        lines = ((at, line) for (at, _), line in self.open_lines.items() if line.max_is_hard)
+        return list(dict.fromkeys(name_of(line) for at, line in lines if fits(line, self.roles[nurse][at])))
 
     def over_hard_maximum(self, roster: Roster, or_could_be: bool = False) -> set[str]:
         """Those who are on a line that is over it; or all who fit such a line."""

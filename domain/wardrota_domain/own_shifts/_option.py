@@ -96,12 +96,20 @@ class Describer:
         if conflict and (misses := nurse.book.breaches(row)):
             yield _conflict_note(name, conflict, misses)
         elif nurse.owes_hours(row) and not nurse.duty.has_roster:
-            yield (
-                f"{name} falls short of her hours, because a hard maximum of cover or a rule between nurses leaves "
-                "her too few shifts. To end that, loosen one of those."
-            )
+            causes = [f"“{rule.asks}”" for rule in self._team.rules_naming(nurse.id)]
+            causes += [f"the maximum of “{line}”" for line in self._cover.hard_maximums_of(nurse.id)]
+            listed = "; ".join(dict.fromkeys(causes))
+            yield f"{name} falls short of her hours, because this leaves her too few shifts: {listed}. Loosen that."
         if any(nurse.locks.closed.get(cell) == "notice" for cell in enumerate(row)):
             yield f"{name} has a change within the notice time, because of the rules on rest."
+
+    def _notes_between(self, roster: Roster) -> Iterator[str]:
+        missed = ((self._names[nurse.id], miss.rule) for nurse, miss in self._team.misses(roster))
+        for name, asks in dict.fromkeys((name, rule.asks) for name, rule in missed if rule.is_hard):
+            yield (
+                f"No roster of {name} was found that keeps “{asks}” beside her colleagues' hours, absence and pins. "
+                "To end that, loosen that rule for her."
+            )
 
     def _breaches(self, roster: Roster) -> list[BreachV2]:
         return [nurse.breach_of(miss) for nurse, miss in hard_misses(self._team, roster)]
@@ -125,7 +133,7 @@ class Describer:
             bank=cover.listed(missing),
             changes=changes if self._occasion.accepted else [],
             valid_until=self._valid_until(changes),
-            notes=[*self._ward_notes(), *notes],
+            notes=[*self._ward_notes(), *notes, *self._notes_between(shifts)],
             moved=moved,
             explanations=explanations,
             breaches=self._breaches(shifts),

@@ -167,8 +167,13 @@ class PeriodPlanning(Planning):
 
     def faults_between(self, before: Roster, after: Roster) -> Iterator[Fault]:
         changed = {key for key, row in after.items() if row != before.get(key)}
-        known = [nurse.breach_of(miss) for nurse, miss in self._today.misses(before, changed) if miss.rule.is_hard]
-        for nurse, miss in self._today.misses(after, changed):
+        # A shift that is taken away lowers everyone's share of such shifts. One that is added touches few others.
+        is_taken = any(
+            old and old != new for key in changed for old, new in zip(before.get(key, ()), after[key], strict=False)
+        )
+        concerning = None if is_taken else changed
+        known = [nurse.breach_of(miss) for nurse, miss in self._today.misses(before, concerning) if miss.rule.is_hard]
+        for nurse, miss in self._today.misses(after, concerning):
             if miss.rule.is_hard and nurse.unknown([miss], known):
                 yield _as_fault(nurse, miss, after[nurse.id])
 

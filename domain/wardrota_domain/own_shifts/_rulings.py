@@ -46,7 +46,7 @@ class Rulings:
         everyone, bound = self._of_everyone(), set(nurses)
         for key, rules in everyone.items():
             for rule in (rule for rule in rules if isinstance(rule, RuleBetweenNurses)):
-                if rule.colleagues is None and key in nurses:
+                if rule.colleagues is None and nurses:
                     return bound.union(everyone)
                 if rule.colleagues and (key in nurses or not rule.colleagues.isdisjoint(nurses)):
                     bound |= {key, *rule.colleagues}

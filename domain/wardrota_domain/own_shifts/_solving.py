@@ -178,8 +178,9 @@ class Solver:
         insisted, owing = set[RuleBetweenNurses](), self.cover.over_hard_maximum(roster, or_could_be=True)
         for row, miss in self.team.misses(roster):
             if isinstance(miss.rule, RuleBetweenNurses) and miss.rule.is_hard:
-                insisted.add(miss.rule)
+                involved = self.team.involved_in(row, miss)
+                insisted.update([miss.rule], *map(self.team.rules_naming, involved))
                 if not any(miss.rule.pressed(row.frame, self.team, roster)):  # else its links ask for more than it does
-                    owing |= self.team.involved_in(row, miss)
+                    owing |= involved
         eased = {key: self._owing_hours(key, hers) if key in owing else hers for key, hers in rules.items()}
         return eased, insisted

@@ -7,7 +7,7 @@ import wardrota_ga as ga
 
 from ..rules import Burden, Miss, RuleBetweenNurses
 from ..ward import Cell, Roster
-from ._fairness import groups_of, shared_out
+from ._fairness import Stake, groups_of, shared_out
 from ._row import NurseRow
 
 
@@ -19,6 +19,13 @@ class Team:
         self._bound = {key: row for key, row in rows.items() if row.book.between}
         self._bearers = {key: row.bearer for key, row in rows.items()}
 
+    def is_on_the_ward(self, nurse: str) -> bool:
+        return nurse in self.rows and self.rows[nurse].is_employed
+
+    def _while_there(self, nurse: str, stake: Stake) -> Stake:
+        frame = self.rows[nurse].frame
+        return stake._replace(weight=stake.weight * max(1, len(frame.present)) / frame.days)
+
     def edges(self, nurse: str) -> Mapping[int, Cell]:
         if nurse not in self.rows:
             return {}
@@ -26,10 +33,11 @@ class Team:
         return dict(zip([-1], frame.before[-1:], strict=False)) | dict(enumerate(frame.after[:1], frame.days))
 
     def over_share(self, nurse: str, burden: Burden, roster: Roster) -> float:
-        """A colleague's absence does not lower her share, since that is at least what the cover asks for."""
+        """A colleague's absence does not lower her share, since the colleague then weighs less."""
         group = next((group for group in groups_of(self._bearers, burden) if nurse in group), None)
         if group is None:
             return 0
+        group = {key: self._while_there(key, stake) for key, stake in group.items()}
         borne = {key: self.rows[key].borne(burden, roster[key]) if key in roster else 0 for key in group}
         total = max(sum(borne.values()), sum(self.rows[key].shares[burden.name] for key in group))
         to_catch_up = max(0, -self.rows[nurse].excess[burden.name])
@@ -50,6 +58,11 @@ class Team:
             for rule in row.book.between
             if rule.is_hard and not set(rule.colleagues or ()).isdisjoint(nurses)
         }
+
+    def rules_naming(self, nurse: str) -> list[RuleBetweenNurses]:
+        """The hard ones that she has with a colleague, or a colleague with her."""
+        rules = ((key, rule) for key, row in self._bound.items() for rule in row.book.between if rule.is_hard)
+        return [rule for key, rule in rules if rule.colleagues and nurse in (key, *rule.colleagues)]
 
     def involved_in(self, row: NurseRow, miss: Miss) -> set[str]:
         assert isinstance(miss.rule, RuleBetweenNurses)

@@ -51,6 +51,9 @@ NIGHTS, WEEKENDS, HOLIDAYS = "nights", "weekends", "holidays"
 class Colleagues(Protocol):
     """What a rule between nurses may know of the others."""
 
+    def is_on_the_ward(self, nurse: str) -> bool:
+        """On any date of the period."""
+
     def edges(self, nurse: str) -> Mapping[int, Cell]:
         """Her cells on the dates before and after the period, as far as they are known."""
 

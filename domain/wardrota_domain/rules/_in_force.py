@@ -30,7 +30,9 @@ def _left_of(earlier: Entry, later: Entry, scheme: Scheme) -> Entry | None:
     group, codes = _codes_of(earlier, scheme), _codes_of(later, scheme)
     if codes == group:
         return None
-    gives_way = earlier.firmness != "must" or later.firmness == 0 or later.value("limit") > earlier.value("limit")
+    rise = later.value("limit") - earlier.value("limit")
+    is_looser = rise > 0 if later.value("is_most", True) else rise < 0
+    gives_way = earlier.firmness != "must" or later.firmness == 0 or is_looser
     if codes < group and gives_way:
         return replace(earlier, without=earlier.without | codes)
     return earlier

@@ -129,7 +129,9 @@ def as_machine(windows: Sequence[Window], measure: Measure, rank: Rank, unit: in
     return Part(_Machine(name="", windows=tuple(windows), measure=measure, unit=unit), rank)
 
 
-def as_totals(windows: Sequence[Window], measure: Measure, frame: Frame, rank: Rank, unit: int) -> Iterator[Part]:
+def as_totals(
+    windows: Sequence[Window], measure: Measure, frame: Frame, rank: Rank, unit: int, is_rolling: bool = False
+) -> Iterator[Part]:
     """One for each window that her row can miss. They add no states, but the search only estimates what they cost."""
     outside = frame.cells(frame.times.period.off_row)
     by_day = [{code: measure.amount(day, code) for code in measure.codes} for day in range(frame.days)]
@@ -144,7 +146,7 @@ def as_totals(windows: Sequence[Window], measure: Measure, frame: Frame, rank: R
         if inside and (lowest > 0 or highest < most):
             amounts = [by_day[day] if day in inside else {} for day in range(frame.days)]
             sundays = [day for day in inside[1:] if measure.is_weekends and measure.weekday(day) == SUNDAY]
-            yield Part.between(amounts, lowest, highest, rank, unit, inside[0], sundays)
+            yield Part.between(amounts, lowest, highest, rank, unit, window.last if is_rolling else inside[0], sundays)
 
 
 def ward_weeks(frame: Frame) -> Iterator[range]:

@@ -129,6 +129,12 @@ def _page(visitor: Visitor, holder: Holder, sent: Fields | None = None, **contex
     )
 
 
+def _with_changes(terms: Told, rules: dict[str, Any], changed: set[str]) -> Told:
+    """Her later terms may have other rules, of which only those that were changed here are replaced."""
+    kept = {name: value for name, value in terms.data["rules"].items() if name not in changed}
+    return Told(terms.name, terms.data | {"rules": kept | {name: rules[name] for name in changed & rules.keys()}})
+
+
 def _events(holder: Holder, form: Fields) -> list[Told]:
     rules = written(own_entries(rows_in(form), holder.inherited))
     rules |= {"preset": form["preset"] or None, "allow_heavy_strain": _ALLOWS.get(form["allows"])}
@@ -138,7 +144,9 @@ def _events(holder: Holder, form: Fields) -> list[Told]:
         events = staff_form.events_for(
             fields, holder.setup, holder.nurse.id, holder.nurse, holder.today, holder.has_past
         )
-        return [Told(event.name, event.data | {"rules": rules}) for event in events]
+        before = written(entries_of(terms.rules)) | terms.rules.model_dump(include={"preset", "allow_heavy_strain"})
+        changed = {name for name in {*before, *rules} if before.get(name) != rules.get(name)}
+        return [_with_changes(event, rules, changed) for event in events]
     settings = holder.setup.latest.model_dump(mode="json", exclude_defaults=True)
     policy = {name: choices[form[name]] for name, choices in _EMPHASES.items() if form[name] in choices}
     changes = {"rules": rules, "rules_from": form["since"] or None, "policy": settings.get("policy", {}) | policy}

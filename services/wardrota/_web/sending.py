@@ -19,6 +19,7 @@ Fields = Mapping[str, str]
 _DATE: TypeAdapter[date] = TypeAdapter(Date)
 _LABELS = {
     r"pattern\.cells: ": "her pattern ",
+    r"with\.nurses: ": "“she works with” ",
     r"data\.|wishes\[\d\]\.|demand\.|policy\.|rules\.|contract\.": "",
     r"\b(nurse|cells|opening|request): (?=nurse |would |it |the |cannot )| \([a-z_.]+\)(?=;|$)": "",
     r"\b(counts|sequences|forbidden)\[\d+\][.\w]*|\b(m.._consecutive|max_shifts|share_evenly)(?=:)": "under Rules,",

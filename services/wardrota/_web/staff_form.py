@@ -34,7 +34,8 @@ def fields_of(nurse: Nurse, terms: NurseUpdated) -> dict[str, str]:
 
 def _in_hours(form: Fields, setup: Setup, old: NurseUpdated | None) -> dict[str, Any]:
     rules = old.rules.model_dump(mode="json", exclude_defaults=True) if old else {}
-    limited = {code: most for code, most in rules.get("max_shifts", {}).items() if most != 0}
+    ticks = {shift.code for shift in setup.latest.shifts}
+    limited = {word: most for word, most in rules.get("max_shifts", {}).items() if most != 0 or word not in ticks}
     never = {shift.code: 0 for shift in setup.latest.shifts if form[f"never/{shift.code}"]}
     spellings = {role.casefold(): role for line in setup.latest.cover or () for role in line.roles}
     return {

@@ -171,7 +171,7 @@ class Count(Rule):
         if self._needs_a_machine(frame, measure):
             yield as_machine(windows, measure, self.rank, unit)
         else:
-            yield from as_totals(windows, measure, frame, self.rank, unit)
+            yield from as_totals(windows, measure, frame, self.rank, unit, bool(self._rolling_days))
 
     def _day_of(self, window: Window) -> int | None:
         """A sum over any dates running belongs to its last, and one over a week or a block to its first."""

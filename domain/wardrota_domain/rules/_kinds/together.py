@@ -25,7 +25,7 @@ _PULL = 12
 
 
 class Together(RuleBetweenNurses):
-    """A unit is a shift that would have to be with one of them, and is not."""
+    """A unit is a shift that would have to be with one of them, and is not. It lapses if all have left."""
 
     sentences = (_SENTENCE,)
     rank = Rank.COVER
@@ -39,6 +39,8 @@ class Together(RuleBetweenNurses):
         return {roster[nurse][day] for nurse in self.colleagues if nurse in roster}
 
     def misses_among(self, frame: Frame, colleagues: Colleagues, roster: Roster) -> Iterator[Miss]:
+        if not any(map(colleagues.is_on_the_ward, self.colleagues)):
+            return
         shifts = [(day, code) for day, code in enumerate(roster.get(frame.nurse, ())) if code]
         together = sum(code in self._theirs(roster, day) for day, code in shifts)
         if (units := math.ceil(self.entry.value("share") * len(shifts) - 1e-6) - together) > 0:

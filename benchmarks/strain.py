@@ -75,29 +75,30 @@ def two_periods(tree, events, show):
     return f"{heavy} | {light:.2f} | {missing} | {met['met'] / met['all']:.0%}"
 
 
-def first_plan(tree, events):
-    """The faster of two runs has less of the machine's noise."""
-    runs = [plan(tree, [*events, request_and_accept(PERIODS[0])[0]]) for _ in range(2)]
-    published, seconds, megabytes = min(runs, key=lambda run: run[1])
-    return published[-1]["data"], seconds, megabytes
+def first_plans(cases, rounds=3):
+    """For each tree and events, the fastest of some runs. They take turns, since the machine's speed drifts."""
+    request = request_and_accept(PERIODS[0])[0]
+    runs = [[plan(tree, [*events, request]) for tree, events in cases] for _ in range(rounds)]
+    return [min(of_case, key=lambda run: run[1]) for of_case in zip(*runs, strict=True)]
 
 
 def compare(release, show):
     print("| Ward | Version | With a heavy strain | Light, for each nurse and period | Missing | Wishes met | s | MB |")
     for kind, size, preset in WARDS:
-        events, seconds = made_up(kind, size, preset), {}
-        for name, tree in (("release", release), ("now", ROOT)):
-            _, seconds[name], megabytes = first_plan(tree, events)
-            figures = two_periods(tree, events, show and tree == ROOT)
-            taken = f"{seconds[name]:.1f} ({seconds[name] / seconds['release']:.2f}×)"
-            print(f"| {kind}, {size}, {preset} | {name} | {figures} | {taken} | {megabytes} |", flush=True)
+        events = made_up(kind, size, preset)
         checker, ruled = OwnChecker(), with_new_rules(events, MONDAY)
+        runs = first_plans([(release, events), (ROOT, events), (ROOT, ruled)])
         checker.take(*ruled)
-        proposal, with_rules, megabytes = first_plan(ROOT, ruled)
+        proposal = runs[-1][0][-1]["data"]
         assert not checker.judge(proposal, BEFORE)
-        missing = checker.missing(PERIODS[0], proposal["options"][0]["shifts"], BEFORE)
-        taken = f"{with_rules:.1f} ({with_rules / seconds['release']:.2f}×)"
-        print(f"| | with five new rules | | | {missing} | | {taken} | {megabytes} |", flush=True)
+        figures = {
+            "release": two_periods(release, events, show=False),
+            "now": two_periods(ROOT, events, show),
+            "five new rules": f"| | {checker.missing(PERIODS[0], proposal['options'][0]['shifts'], BEFORE)} |",
+        }
+        for (name, measured), (_, seconds, megabytes) in zip(figures.items(), runs, strict=True):
+            taken = f"{seconds:.1f} ({seconds / runs[0][1]:.2f}×)"
+            print(f"| {kind}, {size}, {preset} | {name} | {measured} | {taken} | {megabytes} |", flush=True)
 
 
 if __name__ == "__main__":

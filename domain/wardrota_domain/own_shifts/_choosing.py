@@ -15,7 +15,7 @@ from ._team import Team
 
 _WORK_FOR_A_CELL = 0.012  # 35 nurses for four weeks get twelve thousand million steps
 _LEAST_WORK, _MOST_WORK = 0.3, 36
-_GAP_FOR_A_NURSE = 0.75
+_GAP_FOR_A_NURSE = 1.0
 """A first plan is good enough within so many points of the best that there could be."""
 _REPAIR_SHARE = 0.1
 _STRAINED_SHARE = 0.2
@@ -57,7 +57,7 @@ class Chooser:
     def _first_solver(self, work: float) -> Solver:
         weights = weights_of(self._policy, self._rows, is_repair=False)
         gap = _GAP_FOR_A_NURSE * len(self._rows)
-        settings = PeriodSettings(work=work, gap=gap, option_gap=gap, scale=3)
+        settings = PeriodSettings(work=work, gap=gap, option_gap=gap, scale=3, threads=3)  # a thread for each option
         if self._edition == 1:  # so that its proposals replay
             settings = settings.changed(gap=len(self._rows) / 2, option_gap=None)
         return Solver(self._team, self._cover, weights, settings, self._search)

@@ -19,8 +19,9 @@ from ._team import Team
 RulesByNurse = Mapping[str, list[ForSearch]]
 Misses = set[tuple[str, str]]
 """Nurses, each with the sentence of a costly rule."""
-_FIRST_SHARE, _SECOND_SHARE, _MENDING_SHARE = 0.6, 0.5, 0.1
-"""Of a first plan's work: without its costly rules; with them, if that is needed; and to mend one roster."""
+_FIRST_SHARE, _SECOND_SHARE, _MENDING_SHARE = 0.18, 0.7, 0.08
+"""Of a first plan's work: for a search without its costly rules, which is enough for most wards; for a second one, if
+that leaves gaps or many miss such a rule; and to mend one roster."""
 _HELPERS = 5
 """The colleagues who are planned again with those who miss a costly rule."""
 _HOURS_FOR_A_HARD_MISS = 50
@@ -100,12 +101,12 @@ class Solver:
         return (self.cover.gaps(roster) - self.cover.expected).total()
 
     def _keeping_costly(self, rules: RulesByNurse, found: list[Roster], options: int) -> list[Roster]:
-        """If many miss a costly rule, or a few cannot be mended without a gap, all are planned again with it."""
+        """If there are gaps, or many miss a costly rule, all are planned again, for longer and with that rule."""
         left_out = self._costly(rules)
         missed = self._missed(rules, left_out, found[0])
-        is_widespread = 3 * len({key for key, _ in missed}) > len(rules)
-        best = found[0] if is_widespread else self._with_helpers(rules, left_out, found[0])
-        if is_widespread or self._gaps(best) > self._gaps(found[0]):
+        is_hard_to_plan = bool(left_out) and (self._gaps(found[0]) or 3 * len({key for key, _ in missed}) > len(rules))
+        best = found[0] if is_hard_to_plan else self._with_helpers(rules, left_out, found[0])
+        if is_hard_to_plan or self._gaps(best) > self._gaps(found[0]):
             sentences = {sentence for _, sentence in missed}
             left_out = {one for one in left_out if one[1] not in sentences}
             found = self._with_share(_SECOND_SHARE)._run(self._without(rules, left_out), best, options)

@@ -51,13 +51,14 @@ class Population:
         """Solves the relaxation, and takes its cost as the measure of a dive."""
         self.remember(first)
         self._members += [first] * is_member
+        leeway = self._settings.option_gap or 0
         started, before = time.monotonic(), self._crew.work
-        self._start(lambda diver: relax(diver, first, guides), (0.25, 0.35), partial(setattr, self, "survey"))
+        self._start(lambda diver: relax(diver, first, guides, leeway), (0.25, 0.35), partial(setattr, self, "survey"))
         self._crew.collect()
         self.survey: Survey
         self._dive_work = self._crew.work - before
         self._speed = self._dive_work / (time.monotonic() - started + 1e-6) * self._crew.threads
-        self._founders_wanted = int(max(2, min(self._settings.population, 0.2 * self._dives_left())))
+        self._founders_wanted = int(max(2, self._dives_owed, min(self._settings.population, 0.2 * self._dives_left())))
 
     def _dives_left(self) -> float:
         return min(self._budget.work - self._crew.work, self._budget.seconds_left() * self._speed) / self._dive_work
@@ -82,6 +83,8 @@ class Population:
     def _conceive(self) -> bool:
         """Starts the next job, unless that has to wait for the founders."""
         is_founding = self._founders < self._founders_wanted
+        if self._settings.option_gap is not None and 0 < self._dives_owed <= len(self._crew):
+            return False  # the dives under way may well be enough, and another would slow them
         if self._founders >= (1 if self._dives_left() > 5 else 2) and self._wants_bound():
             self._start_bound()
         elif is_founding or not self._settings.breeding:

@@ -58,10 +58,12 @@ def _survey_of(diver: Diver, value: float, guides: Array) -> Survey:
     return Survey(blends, value, guides, shares)
 
 
-def relax(diver: Diver, roster: Individual, guides: Array) -> Survey:
+def relax(diver: Diver, roster: Individual, guides: Array, leeway: float) -> Survey:
+    """Where rosters within `leeway` of the best will do, the relaxation need not be as exact."""
+    tolerance = max(0.02, leeway / 50 / diver.model.fine_cost)
     diver.open(diver.model.allowed, guides)
     diver.load(None, (roster,))
-    return _survey_of(diver, diver.relax(150, 16, 10.0, 0.02), guides)
+    return _survey_of(diver, diver.relax(150, 16, 10.0, tolerance), guides)
 
 
 def refine(diver: Diver, survey: Survey, effort: int) -> Survey:

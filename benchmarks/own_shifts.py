@@ -86,7 +86,7 @@ def _repair(driver, rng, days):
     return ours, seconds, peer
 
 
-def repairs(folder, calls=20):
+def repairs(folder, calls=6):
     days, runs = periods_of(1, 4)[0], []
     for name, events in (read_wards(folder) | {kind: made_up(kind, 35) for kind in KINDS}).items():
         driver, rng = OwnDriver(now=BEFORE + DAY), random.Random(name)

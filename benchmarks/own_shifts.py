@@ -12,6 +12,7 @@ import subprocess
 import sys
 import time
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 from tests.support.own_checker import DAY, OwnChecker
@@ -86,7 +87,7 @@ def _repair(driver, rng, days):
     return ours, seconds, peer
 
 
-def repairs(folder, calls=6):
+def repairs(folder, calls):
     days, runs = periods_of(1, 4)[0], []
     for name, events in (read_wards(folder) | {kind: made_up(kind, 35) for kind in KINDS}).items():
         driver, rng = OwnDriver(now=BEFORE + DAY), random.Random(name)
@@ -134,7 +135,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=["first", "repairs", "year"])
     parser.add_argument("folder", type=Path, nargs="?")
+    parser.add_argument("--calls", type=int, default=20, help="sick calls on each ward, for the repairs")
     arguments = parser.parse_args()
     configure_logs("error")
     warm_up(PeriodSettings())
-    {"first": first_plans, "repairs": repairs, "year": year}[arguments.what](arguments.folder)
+    parts = {"first": first_plans, "repairs": partial(repairs, calls=arguments.calls), "year": year}
+    parts[arguments.what](arguments.folder)

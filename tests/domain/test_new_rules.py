@@ -395,3 +395,27 @@ def test_a_looser_minimum_for_one_code_overrides_its_groups():
     give(ward, "a", rules={"min_consecutive": {"LD": 1}})
     pin_rows(ward, a="- LD - - E E -")
     assert ward.best()["breaches"] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "rule"),
+    [
+        ("counts", [{"weekdays": ["sunday"], "max": 0}]),
+        ("sequences", [{"never": ["day-off", "day-off", "LD"]}]),
+        ("pattern", {"starts_on": on(0), "cells": ["LD", "*", "*", "*", "*", "*", "*"]}),
+        ("apart_from", ["c"]),
+        ("with", {"nurses": ["d"], "share": 1}),
+    ],
+)
+def test_a_swap_is_refused_by_a_hard_rule_and_not_by_a_soft_one(name, rule):
+    if name == "apart_from":
+        soft = [{"limit": "c", "weight": 1}]
+    else:
+        soft = [rule[0] | {"weight": 1}] if isinstance(rule, list) else rule | {"weight": 1}
+    for given, refusals in ((rule, [[name]]), (soft, [])):
+        ward = small("abcd", hours=23, cover=[{"shifts": ["LD"]}])
+        give(ward, "a", 23, rules={name: given})
+        settle_on(ward, a="LD LD - - - - -", b="- - - - - LD LD", c="- - - - - LD LD", d="LD LD - - - - -")
+        ward.send("swap.requested", swap="s", nurse="a", colleague="b", dates=[on(0), on(6)])
+        assert [one["rules"] for one in ward.new("swap.refused")] == refusals
+        assert [one["swap"] for one in ward.new("roster.proposed")] == ([] if refusals else ["s"])

@@ -18,7 +18,7 @@ class Soft(Incoming, Generic[Value]):
     """A rule that may be missed, at `weight` for each unit. A weight of 0 switches it off."""
 
     limit: Value
-    weight: int = Field(ge=0, le=10_000)
+    weight: _Weight
 
 
 def _or_soft(plain: Any) -> BeforeValidator:

@@ -177,7 +177,7 @@ Clock = Annotated[
     WithJsonSchema({"type": "string", "pattern": f"^{_CLOCK.pattern}$"}),  # JSON Schema's "time" has an offset
 ]
 Zone = Annotated[str, AfterValidator(_zone)]
-Code = Annotated[str, Field(min_length=1, max_length=4), AfterValidator(_code)]
+Code = Annotated[str, Field(min_length=1, max_length=LONGEST_CODE), AfterValidator(_code)]
 GroupName = Annotated[str, AfterValidator(_group_name)]
 CodeOrGroup = Annotated[str, Field(min_length=1, max_length=_LONGEST_GROUP_NAME), AfterValidator(_code_or_group)]
 Wished = Annotated[str, AfterValidator(_wish_shift)]

@@ -32,8 +32,8 @@ class Accountant:
     def _between(self, changed: Row) -> list[Miss]:
         """The hard rules between nurses that her changed row would miss anew."""
         known = [nurse.breach_of(miss) for nurse, miss in self._team.misses(self._roster)]
-        misses = self._team.misses(self._roster | {self._nurse.id: changed})
-        return [miss for nurse, miss in misses if miss.rule.is_hard and nurse.unknown([miss], known)]
+        misses = self._team.breaches(self._roster | {self._nurse.id: changed})
+        return [miss for nurse, miss in misses if nurse.unknown([miss], known)]
 
     def _obstacles(self, changed: Row, at: int, cell: Cell) -> list[str]:
         nurse, cause = self._nurse, self._nurse.locks.closed.get((at, cell))

@@ -9,7 +9,7 @@ from ..planning import Search, Unplannable
 from ..ward import Roster
 from ._cover import PeriodCover, fits
 from ._problem import repair_rules, weights_of
-from ._settling import Settled, closed_cells, kept_rules, settle
+from ._settling import Settled, closed_cells, eased_rules, kept_rules, settle
 from ._solving import Solver
 from ._team import Team
 
@@ -44,9 +44,6 @@ class Chooser:
                         f"make “{error.rule}” simpler"
                     ) from None
 
-    def _missing(self, roster: Roster) -> int:
-        return (self._cover.gaps(roster) - self._cover.expected).total()
-
     def _bank_shifts(self, roster: Roster) -> int:
         return sum(one.count for one in self._cover.bank(roster))
 
@@ -71,14 +68,14 @@ class Chooser:
             start = self._settle_all()
             rules = {key: [*one.rules, *self._rows[key].soft] for key, one in self.settled.items()}
             rosters = solver.first_plans(rules, start, options)
-        return [roster for roster in rosters if self._missing(roster) <= self._missing(rosters[0])]
+        return [roster for roster in rosters if self._cover.missing(roster) <= self._cover.missing(rosters[0])]
 
     def saved_by_strain(self, roster: Roster) -> int:
         """The bank shifts of a first plan that a roster with heavy strain would do without."""
-        if not self._missing(roster) or not any(row.searched.avoided for row in self._rows.values()):
+        if not self._cover.missing(roster) or not any(row.searched.avoided for row in self._rows.values()):
             return 0
         rules = {
-            key: [*(part.eased(row.frame, roster[key]) for part in row.searched.hard), closed_cells(row)]
+            key: [*eased_rules(row, row.searched.hard, roster[key]), closed_cells(row)]
             for key, row in self._rows.items()
         }
         strained = self._first_solver(_STRAINED_SHARE * self._work).repair(rules, roster)
@@ -134,7 +131,7 @@ class Chooser:
         while len(rosters) < self._policy.options - 1:
             able -= set(self.moved(rosters[-1])) - at_odds
             other = self._repair(solver, start, forced, able)
-            if not set(self.moved(other)) - at_odds or self._missing(other) >= self._missing(standstill):
+            if not set(self.moved(other)) - at_odds or self._cover.missing(other) >= self._cover.missing(standstill):
                 break
             rosters.append(other)
         fewest = solver.hard_misses(rosters[0])

@@ -149,6 +149,10 @@ class PeriodCover(Cover):
         """The places that a roster leaves to bank staff, booked or not."""
         return self.needed - self.present(roster)
 
+    def missing(self, roster: Roster) -> int:
+        """How many of those places no booked or agreed bank shift fills."""
+        return (self.gaps(roster) - self.expected).total()
+
     def _roles_for(self, code: str, asked: list[str | None]) -> list[str | None]:
         """Those of a bank nurse on that shift. If it is for certain roles, they come first."""
         return list(dict.fromkeys([*self._period.shifts[code].roles, *asked]))

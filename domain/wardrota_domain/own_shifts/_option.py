@@ -36,7 +36,7 @@ def hard_misses(team: Team, roster: Roster) -> Iterator[tuple[NurseRow, Miss]]:
     """Of each nurse's own rules, and of those between nurses."""
     for key, row in roster.items():
         yield from ((team.rows[key], miss) for miss in team.rows[key].book.breaches(row))
-    yield from ((nurse, miss) for nurse, miss in team.misses(roster) if miss.rule.is_hard)
+    yield from team.breaches(roster)
 
 
 def strains_of(team: Team, roster: Roster) -> list[StrainV2]:
@@ -104,8 +104,8 @@ class Describer:
             yield f"{name} has a change within the notice time, because of the rules on rest."
 
     def _notes_between(self, roster: Roster) -> Iterator[str]:
-        missed = ((self._names[nurse.id], miss.rule) for nurse, miss in self._team.misses(roster))
-        for name, asks in dict.fromkeys((name, rule.asks) for name, rule in missed if rule.is_hard):
+        missed = ((self._names[nurse.id], miss.rule.asks) for nurse, miss in self._team.breaches(roster))
+        for name, asks in dict.fromkeys(missed):
             yield (
                 f"No roster of {name} was found that keeps “{asks}” beside her colleagues' hours, absence and pins. "
                 "To end that, loosen that rule for her."

@@ -128,8 +128,8 @@ class PeriodPlanning(Planning):
             if fault := _fault_in(nurse, option) if nurse else any(option.shifts[key]) and CAUSES["absence"]:
                 return f"the row of {key} is not allowed: {fault}"
         roster = self._known_rows(option)
-        for nurse, miss in self._team.misses(roster):
-            if miss.rule.is_hard and nurse.unknown([miss], option.breaches):
+        for nurse, miss in self._team.breaches(roster):
+            if nurse.unknown([miss], option.breaches):
                 return f"the row of {nurse.id} is not allowed: {miss.words}, on {say(nurse.date_of(miss))}"
         for excess in self.cover.excesses(roster):
             if excess.is_hard and excess not in option.excesses:
@@ -172,9 +172,9 @@ class PeriodPlanning(Planning):
             old and old != new for key in changed for old, new in zip(before.get(key, ()), after[key], strict=False)
         )
         concerning = None if is_taken else changed
-        known = [nurse.breach_of(miss) for nurse, miss in self._today.misses(before, concerning) if miss.rule.is_hard]
-        for nurse, miss in self._today.misses(after, concerning):
-            if miss.rule.is_hard and nurse.unknown([miss], known):
+        known = [nurse.breach_of(miss) for nurse, miss in self._today.breaches(before, concerning)]
+        for nurse, miss in self._today.breaches(after, concerning):
+            if nurse.unknown([miss], known):
                 yield _as_fault(nurse, miss, after[nurse.id])
 
     def strains_added(self, nurse: str, before: Row, after: Row) -> list[StrainV2]:

@@ -41,14 +41,14 @@ def change_costs(nurse: NurseRow, cost: int) -> Cells:
     return Cells(name="changes", costs=dict.fromkeys(cells, cost))
 
 
-def _eased(nurse: NurseRow, parts: Sequence[Part], row: Row) -> list[ForSearch]:
+def eased_rules(nurse: NurseRow, parts: Sequence[Part], row: Row) -> list[ForSearch]:
     return [part.eased(nurse.frame, row) for part in parts]
 
 
 def kept_rules(nurse: NurseRow, chosen: Row | None = None) -> list[ForSearch]:
     """All that the search must keep. The strains that people chose, in her accepted row or by pins, may stay."""
     chosen, parts = chosen or nurse.locks.wanted, nurse.searched.avoided
-    avoided = _eased(nurse, parts, chosen) if any(chosen) else [part.search for part in parts]
+    avoided = eased_rules(nurse, parts, chosen) if any(chosen) else [part.search for part in parts]
     return [*(part.search for part in nurse.searched.hard), *avoided, closed_cells(nurse)]
 
 
@@ -68,7 +68,7 @@ def _tightened(nurse: NurseRow, row: Row, others: Sequence[ForSearch], search: S
     """The search only estimates what a soft total costs, so each missed one is pressed further as a hard limit."""
     hard = nurse.searched.hard
     for at, rule in enumerate(part.search for part in hard):
-        eased = _eased(nurse, hard, row)
+        eased = eased_rules(nurse, hard, row)
         while isinstance(rule, Total) and isinstance(total := eased[at], Total) and total is not rule:
             at_most = None if total.at_most is None else total.at_most - (total.at_most != rule.at_most)
             eased[at] = replace(total, at_least=min(rule.at_least, total.at_least + 1), at_most=at_most)
@@ -76,7 +76,7 @@ def _tightened(nurse: NurseRow, row: Row, others: Sequence[ForSearch], search: S
                 row = _best_row(nurse, [*eased, *others], search)
             except NoLegalRowError:
                 break
-            eased = _eased(nurse, hard, row)
+            eased = eased_rules(nurse, hard, row)
     return row
 
 
@@ -124,5 +124,5 @@ def settle(nurse: NurseRow, search: Search, edition: int) -> Settled:
         conflict = error.rules
     row = _missing_least(nurse, aims, search, edition)
     row = _tightened(nurse, row, [closed_cells(nurse, but=set(enumerate(row))), *aims], search)
-    eased = _eased(nurse, [*book.hard, *book.avoided], row)
+    eased = eased_rules(nurse, [*book.hard, *book.avoided], row)
     return Settled(row, [*eased, closed_cells(nurse, but=set(enumerate(row)))], conflict)

@@ -97,16 +97,14 @@ class Solver:
         still_out = {one for one in left_out if one[1] not in sentences}
         return self._with_share(_MENDING_SHARE)._run_lazily(few, roster, still_out)
 
-    def _gaps(self, roster: Roster) -> int:
-        return (self.cover.gaps(roster) - self.cover.expected).total()
-
     def _keeping_costly(self, rules: RulesByNurse, found: list[Roster], options: int) -> list[Roster]:
         """If there are gaps, or many miss a costly rule, all are planned again, for longer and with that rule."""
         left_out = self._costly(rules)
         missed = self._missed(rules, left_out, found[0])
-        is_hard_to_plan = bool(left_out) and (self._gaps(found[0]) or 3 * len({key for key, _ in missed}) > len(rules))
+        gaps = self.cover.missing(found[0])
+        is_hard_to_plan = bool(left_out) and (gaps or 3 * len({key for key, _ in missed}) > len(rules))
         best = found[0] if is_hard_to_plan else self._with_helpers(rules, left_out, found[0])
-        if is_hard_to_plan or self._gaps(best) > self._gaps(found[0]):
+        if is_hard_to_plan or self.cover.missing(best) > gaps:
             sentences = {sentence for _, sentence in missed}
             left_out = {one for one in left_out if one[1] not in sentences}
             found = self._with_share(_SECOND_SHARE)._run(self._without(rules, left_out), best, options)
@@ -132,13 +130,12 @@ class Solver:
 
     def hard_misses(self, roster: Roster) -> int:
         """Of the rules between nurses and the maximums of cover, in their units."""
-        between = sum(miss.units for _, miss in self.team.misses(roster) if miss.rule.is_hard)
+        between = sum(miss.units for _, miss in self.team.breaches(roster))
         return between + sum(excess.over for excess in self.cover.excesses(roster) if excess.is_hard)
 
     def at_odds(self, roster: Roster) -> set[str]:
         """Those who have a part in missing a hard rule between nurses, or a hard maximum of cover."""
-        misses = ((row, miss) for row, miss in self.team.misses(roster) if miss.rule.is_hard)
-        nurses = set[str]().union(*(self.team.involved_in(row, miss) for row, miss in misses))
+        nurses = set[str]().union(*(self.team.involved_in(row, miss) for row, miss in self.team.breaches(roster)))
         return nurses | self.cover.over_hard_maximum(roster)
 
     def _pressed(self, rules: RulesByNurse, roster: Roster) -> Roster:
@@ -177,8 +174,8 @@ class Solver:
     def _insisting(self, rules: RulesByNurse, roster: Roster) -> tuple[RulesByNurse, set[RuleBetweenNurses]]:
         """What is still missed may be kept if both nurses move, or if somebody falls short of her hours."""
         insisted, owing = set[RuleBetweenNurses](), self.cover.over_hard_maximum(roster, or_could_be=True)
-        for row, miss in self.team.misses(roster):
-            if isinstance(miss.rule, RuleBetweenNurses) and miss.rule.is_hard:
+        for row, miss in self.team.breaches(roster):
+            if isinstance(miss.rule, RuleBetweenNurses):
                 involved = self.team.involved_in(row, miss)
                 insisted.update([miss.rule], *map(self.team.rules_naming, involved))
                 if not any(miss.rule.pressed(row.frame, self.team, roster)):  # else its links ask for more than it does

@@ -50,6 +50,10 @@ class Team:
             if key in roster and (concerning is None or not named.isdisjoint(concerning)):
                 yield from ((row, miss) for miss in row.book.misses_among(self, roster))
 
+    def breaches(self, roster: Roster, concerning: Collection[str] | None = None) -> Iterator[tuple[NurseRow, Miss]]:
+        """The misses of the hard ones."""
+        return ((row, miss) for row, miss in self.misses(roster, concerning) if miss.rule.is_hard)
+
     def bound_to(self, nurses: Collection[str]) -> set[str]:
         """Those who have a hard rule that names one of these nurses, and so may have to move with her."""
         return {

@@ -29,6 +29,10 @@ class Window(NamedTuple):
     def days(self) -> range:
         return range(self.first, self.last + 1)
 
+    def within(self, frame: Frame) -> range:
+        """Its days that lie in the period."""
+        return range(max(0, self.first), min(frame.days, self.last + 1))
+
     def beyond(self, total: int) -> int:
         return max(0, self.lowest - total, 0 if self.highest is None else total - self.highest)
 
@@ -136,7 +140,7 @@ def as_totals(
     outside = frame.cells(frame.times.period.off_row)
     by_day = [{code: measure.amount(day, code) for code in measure.codes} for day in range(frame.days)]
     for window in windows:
-        inside = range(max(0, window.first), min(frame.days, window.last + 1))
+        inside = window.within(frame)
         given = measure.total(window.days, outside)
         lowest = window.lowest - given
         highest = math.inf if window.highest is None else window.highest - given

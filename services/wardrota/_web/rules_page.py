@@ -29,7 +29,7 @@ from .access import Backend, Served, SignedForm, Visiting, Visitor, text_fields
 from .pages import page
 from .rule_rows import RuleRow, new_rows, own_entries, row_of, rows_in, written
 from .sending import Fields, NotTaken, Told, send
-from .setup import managed, staff_of
+from .setup import has_past_rosters, managed, staff_of
 
 router = APIRouter(prefix="/wards/{ward}", include_in_schema=False)
 _EMPHASES: dict[str, dict[str, Any]] = {
@@ -78,7 +78,7 @@ def _holder(backend: Backend, visitor: Visitor, ward: str, key: str) -> Holder:
         if key and key not in staff:
             raise HTTPException(404, "This ward has no such nurse.")
         names, today = store.names(), setup.calendar.local_date(live_clock())
-        has_past = min(store.accepted_starts(), default=date.max) <= today
+        has_past = has_past_rosters(store, today)
     by_name = dict(sorted(((key, names.get(key, key)) for key in staff), key=lambda one: one[1].casefold()))
     return Holder(setup, staff.get(key), by_name, today, has_past)
 

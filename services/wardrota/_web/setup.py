@@ -37,6 +37,10 @@ def managed(store: WardStore, visitor: Visitor) -> Setup:
     return setup
 
 
+def has_past_rosters(store: WardStore, today: date) -> bool:
+    return min(store.accepted_starts(), default=date.max) <= today
+
+
 def staff_of(store: WardStore) -> dict[str, Nurse]:
     return {fact.id: Nurse(fact) for fact in store.staff_from(date.min) if isinstance(fact, NurseFact) and fact.terms}
 
@@ -109,7 +113,7 @@ def _save_nurse(backend: Backend, visitor: Visitor, ward: str, fields: Fields) -
         store = WardStore(connection, ward)
         setup, staff = managed(store, visitor), staff_of(store)
         today = setup.calendar.local_date(live_clock())
-        has_past = min(store.accepted_starts(), default=date.max) <= today
+        has_past = has_past_rosters(store, today)
     key = fields["editing"] if fields["editing"] in staff else staff_form.new_id(fields, staff)
     send(backend, ward, visitor.source, staff_form.events_for(fields, setup, key, staff.get(key), today, has_past))
 

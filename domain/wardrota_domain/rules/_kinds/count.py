@@ -184,9 +184,8 @@ class Count(Rule):
         for window in () if self.bars else self._windows(frame, measure):
             total = measure.total(window.days, cells)
             if total > window.lowest:
-                inside = range(max(0, window.first), min(frame.days, window.last + 1))
                 is_echo = self._rolling_days and not measure.amount(window.last, cells.get(window.last))
-                if is_echo or not measure.total(inside, cells):
+                if is_echo or not measure.total(window.within(frame), cells):
                     continue  # an earlier window has the same shifts, or this period has none of them
             if beyond := window.beyond(total):
                 yield Miss(self, self._day_of(window), math.ceil(beyond / self._scale))

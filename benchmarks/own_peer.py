@@ -13,7 +13,8 @@ BANK_WEIGHT, CHANGE_COST, NOTICE_HOURS = 10_000, 1_500, 12
 
 
 class Answer(NamedTuple):
-    missing: int | None
+    bank: int | None
+    """Beyond those that were agreed."""
     changes: int | None
     is_proven: bool
     seconds: float
@@ -87,30 +88,57 @@ def _row(model, ward, nurse, days, spans):
     return on
 
 
-def solve(ward, days, now, seconds):
-    """A ward's first period, of whole weeks: the fewest missing places, and in a repair then the fewest changes."""
-    model, solver, changes, missing = cp_model.CpModel(), cp_model.CpSolver(), [], []
+def _bank_on(model, ward, day, short, agreed):
+    """The bank shifts that fill what is `short` on each line. One that does the job of an agreed one is not counted."""
+    hires, most = sorted(ward.hires(day), key=sorted), max(line["min"] for line in ward.lines_on(day))
+    paid = [(lines, model.new_int_var(0, 2 * most, "")) for lines in hires]
+    free = []
+    for needed_on in agreed:
+        ways = [(lines, model.new_bool_var("")) for lines in hires if needed_on <= lines]
+        model.add_at_most_one(flag for _, flag in ways)
+        free += ways
+    for number, lacking in short.items():
+        model.add(sum(count for lines, count in paid + free if number in lines) >= lacking)
+    return sum(count for _, count in paid)
+
+
+def _agreed_on(ward, day, bank):
+    mine = (one for one in bank if one["date"] == str(day))
+    return [ward.lines_of(day, one["shift"], one["roles"]) for one in mine for _ in range(one["count"])]
+
+
+def solve(ward, days, now, seconds, agreed=(), fixed=None):
+    """A ward's first period, of whole weeks: the fewest bank shifts, and in a repair then the fewest changes.
+
+    A repair leaves no line shorter than the absence did. With `fixed` rows, it only counts their bank and changes.
+    """
+    model, solver, changes, bank = cp_model.CpModel(), cp_model.CpSolver(), [], []
     spans = [{code: ward.span(day, code) for code in ward.shifts} for day in days]
     rows = {nurse: _row(model, ward, nurse, days, spans) for nurse in ward.nurses}
+    usual_rows = {nurse: list(ward.standing_cells(nurse).values()) for nurse in rows}
     for nurse, on in rows.items():
-        for at, usual in enumerate(ward.standing_cells(nurse).values()):
+        for at, usual in enumerate(usual_rows[nurse]):
             changes.append(1 - on[at][usual] if usual else sum(on[at].values()))
             for code, flag in on[at].items():
+                if fixed:
+                    model.add(flag == (code == fixed[nurse][at]))
                 if spans[at][code][0] < now + NOTICE_HOURS * HOUR:
                     model.add(flag == (code == usual))
                 model.add_hint(flag, code == usual)
+    was_short = ward.short(days, usual_rows) if changes else None
     for at, day in enumerate(days):
-        for line in ward.lines_on(day):
+        short = {}
+        for number, line in enumerate(ward.lines_on(day)):
             if any(spans[at][code][1] > now for code in line["shifts"]):
-                missing.append(lacking := model.new_int_var(0, line["min"], ""))
-                present = (
-                    on[at][code] for nurse, on in rows.items() if ward.counts_on(line, nurse) for code in line["shifts"]
-                )
-                model.add(sum(present) + lacking >= line["min"])
-    model.minimize(BANK_WEIGHT * sum(missing) + CHANGE_COST * sum(changes))
+                counted = (on for nurse, on in rows.items() if ward.counts_on(line, nurse))
+                short[number] = line["min"] - sum(on[at][code] for on in counted for code in line["shifts"])
+                if changes:
+                    model.add(short[number] <= was_short[at, number])
+        bank.append(_bank_on(model, ward, day, short, _agreed_on(ward, day, agreed)))
+    model.minimize(BANK_WEIGHT * sum(bank) + CHANGE_COST * sum(changes))
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 2 if changes else 8
     started = time.perf_counter()
     status = solver.solve(model)
     is_found, taken = status in (cp_model.OPTIMAL, cp_model.FEASIBLE), time.perf_counter() - started
-    figures = (solver.value(sum(one)) if is_found else None for one in (missing, changes))
+    figures = (solver.value(sum(one)) if is_found else None for one in (bank, changes))
     return Answer(*figures, status == cp_model.OPTIMAL, taken)

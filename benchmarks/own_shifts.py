@@ -5,6 +5,7 @@ FOLDER may hold further wards as events, whose period of four weeks starts on 1 
 
 import argparse
 import copy
+import gc
 import json
 import random
 import statistics
@@ -44,7 +45,7 @@ def made_up(kind, size, weeks=4, demand=1.0):
 
 
 def first_plans(folder):
-    print("| Ward | Nurses | Weeks | Options | Seconds | MB | Missing | CP-SAT's | Its seconds | Wishes met |")
+    print("| Ward | Nurses | Weeks | Options | Seconds | MB | Bank shifts | CP-SAT's | Its seconds | Wishes met |")
     sizes = [
         (kind, *size) for size in ((35, 4), (35, 4, 1.2), (35, 4, 1.35), (100, 4), (35, 8), (100, 8)) for kind in KINDS
     ]
@@ -58,51 +59,56 @@ def first_plans(folder):
         checker.take(*events)
         assert not checker.judge(proposal, BEFORE)
         days = periods_of(1, len(next(iter(best["shifts"].values()))) // 7)[0]
-        missing, (met, wished) = checker.missing(days, best["shifts"], BEFORE), checker.wishes_met(days, best["shifts"])
+        missing, (met, wished) = sum(one["count"] for one in best["bank"]), checker.wishes_met(days, best["shifts"])
         peer = own_peer.solve(checker, days, BEFORE, 30) if missing else None
-        theirs = f"{peer.missing} | {peer.seconds:.1f}" if peer else "– | –"
+        theirs = f"{peer.bank} | {peer.seconds:.1f}" if peer else "– | –"
         ours = f"{len(proposal['options'])} | {seconds:.1f} | {megabytes} | {missing}"
         print(
             f"| {name} | {len(best['shifts'])} | {len(days) // 7} | {ours} | {theirs} | {met} of {wished} |", flush=True
         )
 
 
-def _repair(driver, rng, days):
+def _repair(driver, rng, days, agreed):
     """One sick call, which is then cancelled so that the next starts from the same roster."""
     accepted, driver.is_judged = copy.deepcopy(driver.checker), False
     driver.now = max(driver.now, noon(rng.choice(days[:2]) + DAY * driver.calls))
-    call, started = driver.call_in_sick(rng, days), time.perf_counter()
+    call, started = driver.call_in_sick(rng, days, longest=(4, 4, 10, 21)[driver.calls % 4]), time.perf_counter()
     driver.feed(call)
     seconds, proposal, checker = time.perf_counter() - started, driver.new("roster.proposed")[0], driver.checker
     assert not checker.judge(proposal, driver.now)
     shifts = proposal["options"][0]["shifts"]
-    changes = sum(
-        one != usual
-        for nurse, row in shifts.items()
-        for one, usual in zip(row, checker.standing_cells(nurse).values(), strict=True)
-    )
-    ours, peer = (checker.missing(days, shifts, driver.now), changes), own_peer.solve(checker, days, driver.now, 20)
+    absence_alone = {nurse: list(checker.standing_cells(nurse).values()) for nurse in shifts}
+    opened = checker.short(days, shifts) - checker.short(days, absence_alone)
+    ours = own_peer.solve(checker, days, driver.now, 20, agreed, fixed=shifts)
+    peer = own_peer.solve(checker, days, driver.now, 20, agreed)
     driver.send("absence.cancelled", absence=call["data"]["absence"])
     driver.checker = accepted
-    return ours, seconds, peer
+    return ours[:2], opened.total(), seconds, peer
 
 
 def repairs(folder, calls):
     days, runs = periods_of(1, 4)[0], []
-    for name, events in (read_wards(folder) | {kind: made_up(kind, 35) for kind in KINDS}).items():
+    sizes = {"long days": [(35, 4, 1.0), (35, 4, 1.1), (24, 4, 1.25)], "three shifts": [(35, 4, 1.2), (24, 4, 1.35)]}
+    made = {f"{kind} {size}": made_up(kind, *size) for kind in KINDS for size in sizes[kind]}
+    for name, events in (read_wards(folder) | made).items():
         driver, rng = OwnDriver(now=BEFORE + DAY), random.Random(name)
         driver.ward = events[0]["data"]["ward"]
         driver.feed(*events)
+        agreed = driver.best()["bank"]
         assert driver.accept() is None
         for driver.calls in range(calls):
-            ours, seconds, peer = _repair(driver, rng, days)
-            runs.append((ours == peer[:2], seconds, peer.seconds, peer.is_proven, ours[1] > 0))
+            ours, opened, seconds, peer = _repair(driver, rng, days, agreed)
+            runs.append((ours == peer[:2], seconds, peer.seconds, peer.is_proven, bool(ours[1]), opened))
             if ours != peer[:2]:
-                print(f"{name}: missing and changes {ours}; CP-SAT {peer}", flush=True)
-    equal, ours, theirs, proven, changing = zip(*runs, strict=True)
+                print(f"{name}: bank shifts and changes {ours}; CP-SAT {peer}", flush=True)
+        ours, theirs = (statistics.median(run[at] for run in runs[-calls:]) for at in (1, 2))
+        gaps = sum(one["count"] for one in agreed)
+        print(f"{name}: {gaps} bank shifts agreed; median {ours:.2f} s, CP-SAT {theirs:.2f} s", flush=True)
+    equal, ours, theirs, proven, changing, opened = zip(*runs, strict=True)
     print(f"{sum(equal)} of {len(runs)} equal CP-SAT's, which proved {sum(proven)}; {sum(changing)} move somebody")
-    print(f"All options: median {statistics.median(ours):.2f} s, at most {max(ours):.2f} s")
-    print(f"CP-SAT's one: median {statistics.median(theirs):.2f} s, at most {max(theirs):.2f} s")
+    print(f"Places opened by option 1: {sum(opened)}")
+    print(f"All options: median {statistics.median(ours):.2f} s, at most {max(ours):.2f} s, in all {sum(ours):.0f} s")
+    print(f"CP-SAT's one: {statistics.median(theirs):.2f} s, at most {max(theirs):.2f} s, in all {sum(theirs):.0f} s")
 
 
 def year(folder):
@@ -135,9 +141,11 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=["first", "repairs", "year"])
     parser.add_argument("folder", type=Path, nargs="?")
-    parser.add_argument("--calls", type=int, default=20, help="sick calls on each ward, for the repairs")
+    parser.add_argument("--calls", type=int, default=13, help="sick calls on each ward, for the repairs")
     arguments = parser.parse_args()
     configure_logs("error")
     warm_up(PeriodSettings())
+    gc.freeze()  # as the service does
+    gc.set_threshold(20_000)
     parts = {"first": first_plans, "repairs": partial(repairs, calls=arguments.calls), "year": year}
     parts[arguments.what](arguments.folder)

@@ -5,6 +5,7 @@ The names in `__all__` are public. Those imported `as` themselves serve Wardrota
 
 from ._decisions import Decision as Decision
 from ._decisions import (
+    DraftSaved,
     EditedCell,
     LeaveRequested,
     ProposalAccepted,
@@ -111,6 +112,7 @@ from ._own_shifts import unknown_code as unknown_code
 from ._rules import Rules, Soft
 from ._rules import codes_in_rules as codes_in_rules
 from ._rules import nurses_in_rules as nurses_in_rules
+from ._rules import with_new_codes as with_new_codes
 from ._values import DAY_OFF as DAY_OFF
 from ._values import FIRST_YEAR as FIRST_YEAR
 from ._values import ID_PATTERN as ID_PATTERN
@@ -120,6 +122,7 @@ from ._values import MAX_NURSES as MAX_NURSES
 from ._values import Date as Date
 from ._values import Shift as Shift
 from ._values import Weekday as Weekday
+from ._values import all_roles as all_roles
 from ._values import is_text as is_text
 from ._ward import Contract, Demand, Hours, Policy, ShiftTimes
 
@@ -142,6 +145,7 @@ __all__ = [
     "CoverNeededV2",
     "Demand",
     "DemandChanged",
+    "DraftSaved",
     "EditedCell",
     "Event",
     "EventRef",

@@ -36,6 +36,8 @@ class EditedCell(Incoming):
     date: Date
     shift: Annotated[str, word_or_code(*get_args(Shift), "off")]
     extra: bool = False
+    was: Annotated[str, word_or_code(*get_args(Shift), "off")] | None = None
+    """What the editor saw there. The edit is refused if somebody has changed that since."""
 
 
 class RosterEdited(Decision):
@@ -45,6 +47,16 @@ class RosterEdited(Decision):
     cells: list[EditedCell] = Field(min_length=1, max_length=2_000)
     proposal: Text | None = None
     option: _Option = 1
+    by: Text | None = None
+
+
+class DraftSaved(Decision):
+    """Keeps `option` of `proposal`, with these cells changed, as the period's draft. Nothing is published."""
+
+    event_name = "draft.saved"
+    proposal: Text
+    option: _Option
+    cells: list[EditedCell] = Field(default=[], max_length=2_000)
     by: Text | None = None
 
 
@@ -96,6 +108,8 @@ class ShiftOpened(Decision):
     shift: Annotated[str, word_or_code(*get_args(Shift))]
     grade: Grade | None = None
     role: Text | None = None
+    roles: list[Text] = Field(default=[], max_length=16)
+    """A candidate has all of these, and `role` too."""
     count: int = Field(default=1, ge=0, le=MAX_NURSES)
 
 
@@ -112,6 +126,7 @@ INCOMING: tuple[type[StaffingData], ...] = (
     ProposalAccepted,
     ProposalDeclined,
     RosterEdited,
+    DraftSaved,
     SwapOffered,
     SwapRequested,
     LeaveRequested,

@@ -103,6 +103,11 @@ class WardConfigured(StaffingData):
         for at, code in enumerate(codes):
             if code in codes[:at]:
                 raise fault_in(f"shifts[{at}].code", f"{code} is there twice")
+        renamed = [shift.renamed_from for shift in self.shifts]
+        for at, old in enumerate(renamed):
+            if old and (old in codes or old in renamed[:at]):
+                cause = "is still the code of a shift" if old in codes else "can get only one new code"
+                raise fault_in(f"shifts[{at}].renamed_from", f"{old} {cause}")
         for name, members in self.groups.items():
             if unknown := [code for code in members if code not in codes]:
                 raise fault_in(f"groups.{name}", unknown_code(unknown[0], codes))
@@ -281,11 +286,13 @@ class BankBooked(StaffingData):
     grade: Grade | None = None
     count: int = Field(ge=0, le=MAX_NURSES)
     role: Text | None = None
+    roles: list[Text] = Field(default=[], max_length=16)
+    """Each of them has all of these, and `role` too."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        if self.grade and self.role:
-            raise fault_in("grade", "cannot be given together with role")
+        if self.grade and (self.role or self.roles):
+            raise fault_in("grade", f"cannot be given together with {'role' if self.role else 'roles'}")
         return self
 
 

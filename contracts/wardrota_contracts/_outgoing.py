@@ -160,7 +160,7 @@ class RosterPublished(_OfWeek):
 
 
 class ShiftsChanged(_OfWeek):
-    """An acceptance changed this nurse's week."""
+    """An acceptance, or new times, changed this nurse's week."""
 
     event_name = "shifts.changed"
     nurse: str
@@ -169,6 +169,8 @@ class ShiftsChanged(_OfWeek):
     before: Line
     after: Line
     shifts: list[TimedShift]
+    retimed: list[date] = Field(default=[], exclude_if=lambda dates: not dates)
+    """The dates on which she keeps her shift, and it has new times."""
 
 
 class CoverNeeded(_OfWeek):
@@ -239,6 +241,7 @@ class ShiftOffered(_OfOpening):
     event_name = "shift.offered"
     grade: int | None = None
     role: str | None = None
+    roles: list[str] = Field(default=[], exclude_if=lambda roles: not roles)
     candidates: list[Candidate]
 
 

@@ -1,6 +1,9 @@
 """Version 2 of the roster events, which a ward with its own shifts publishes. A cell is a shift's code, or null."""
 
 from datetime import date, datetime
+from typing import Any
+
+from pydantic import model_validator
 
 from ._outgoing import (
     OUTGOING,
@@ -15,7 +18,7 @@ from ._outgoing import (
     ShiftsChanged,
     SurplusBooking,
 )
-from ._values import Outgoing
+from ._values import Outgoing, all_roles
 
 
 class ShortfallV2(Outgoing):
@@ -29,12 +32,22 @@ class ShortfallV2(Outgoing):
 
 
 class BankShiftV2(Outgoing):
+    """Each of the `count` nurses needs all the `roles`. `role` is the first of them, which is the rarest."""
+
     date: date
     shift: str
     role: str | None
     count: int
     candidates: list[Candidate] = []
     """The ward's nurses who could work it on top of their shifts, the first to ask first."""
+    roles: list[str] = []
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_its_role(cls, fields: Any) -> Any:
+        if isinstance(fields, dict) and isinstance(roles := fields.get("roles", []), list):
+            return fields | {"roles": all_roles(fields.get("role"), roles)}
+        return fields
 
 
 class SurplusBookingV2(BankShiftV2):
@@ -119,6 +132,16 @@ class OptionV2(Outgoing):
     excesses: list[ExcessV2] = []
     strain_would_save: int = 0
     """The bank shifts that allowing heavy strain would save. Only the first option of a first plan says."""
+    best_at: list[str] = []
+    """The aims in which no other option is better, and some other is worse."""
+    summary: str = ""
+    """What it is best at, and at what price."""
+    opened: list[BankShiftV2] = []
+    """The gaps that it opens, where a repair moves one."""
+    surplus: list[SurplusBookingV2] = []
+    """The bank bookings that can be cancelled once it is accepted."""
+    draft_changes: list[ChangeV2] | None = None
+    """How it differs from the draft, if it was planned from one."""
 
 
 class TimedShiftV2(Outgoing):
@@ -166,7 +189,7 @@ class RosterPublishedV2(_OfPeriod):
 
 
 class ShiftsChangedV2(_OfPeriod):
-    """An acceptance changed this nurse's period."""
+    """An acceptance, or new settings, changed this nurse's period."""
 
     event_name = "shifts.changed"
     nurse: str
@@ -174,6 +197,10 @@ class ShiftsChangedV2(_OfPeriod):
     before: list[str | None]
     after: list[str | None]
     shifts: list[TimedShiftV2]
+    retimed: list[date] = []
+    """The dates on which she keeps her shift, and it has new times."""
+    renamed: dict[str, str] = {}
+    """By old code, the new one of a shift that is otherwise the same."""
 
 
 class CoverNeededV2(_OfPeriod):

@@ -41,6 +41,8 @@ class OwnShift(Incoming):
     """By default, whether three of its hours lie between 23:00 and 06:00."""
     roles: list[Text] = Field(default=[], max_length=16)
     """If there are any, only those who have one are given the shift."""
+    renamed_from: Code | None = None
+    """The code that it had. Rosters, rules, wishes and pins that name that code follow it."""
 
     @property
     def span(self) -> range:
@@ -66,6 +68,8 @@ class CoverLine(Incoming):
     max: Headcount | None = None
     weekdays: list[Weekday] | None = Field(default=None, min_length=1, max_length=7)
     max_is_hard: bool = False
+    gap_weight: float | None = Field(default=None, ge=0.25, le=10)
+    """What a bank shift on this line weighs against one on another. By default 1, and a little more by night."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

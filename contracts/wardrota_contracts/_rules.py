@@ -1,6 +1,6 @@
 """The rules of a ward with its own shifts, or of one nurse. docs/rules.md says what each does."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
@@ -11,6 +11,7 @@ Value = TypeVar("Value")
 _MOST_ITEMS = 30
 _MOST_BY_SHIFT = 2 * MAX_SHIFTS
 _MOST_COLLEAGUES = 20
+_HOLD_CODES = "shifts", "limit", "never", "after", "comes", "cells"
 _Weight = Annotated[int, Field(ge=0, le=10_000)]
 
 
@@ -250,6 +251,26 @@ def codes_in_rules(rules: Rules) -> Iterator[tuple[str, str]]:
         cells["rules.pattern.cells"] = [cell for cell in rules.pattern.cells if cell != "*"]
     for field, words in cells.items():
         yield from ((field, word) for word in words if word != DAY_OFF)
+
+
+def with_new_codes(rules: Rules, renames: Mapping[str, str]) -> Rules:
+    """`renames` has the new code for each old one."""
+    if not any(code in renames for _, code in codes_in_rules(rules)):
+        return rules
+
+    def renamed(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {name: renamed(one) if name in _HOLD_CODES else one for name, one in value.items()}
+        if isinstance(value, list):
+            return list(map(renamed, value))
+        return renames.get(value, value) if isinstance(value, str) else value
+
+    told = rules.model_dump(mode="json", exclude_defaults=True)
+    for name in told.keys() & {"counts", "share_evenly", "forbidden", "sequences", "pattern"}:
+        told[name] = renamed(told[name])
+    for name in told.keys() & {"max_consecutive", "min_consecutive", "max_shifts"}:
+        told[name] = {renames.get(code, code): limit for code, limit in told[name].items()}
+    return Rules.model_validate(told)
 
 
 def nurses_in_rules(rules: Rules) -> Iterator[tuple[str, str]]:

@@ -1,7 +1,7 @@
 """Field types and limits that the messages share."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date, datetime, time
 from functools import cache
 from typing import Annotated, Any, Literal, get_args
@@ -143,6 +143,11 @@ def _wish_shift(value: str) -> str:
     if value != "any" and not _is_code(value) and not _is_group(value):
         raise ValueError(f"must be {', '.join(get_args(WishShift))}, or one of the ward's own codes or groups")
     return value
+
+
+def all_roles(role: str | None, roles: Sequence[str]) -> list[str]:
+    """Of bank staff, whose `role` and `roles` may both be given."""
+    return [role, *roles] if role and role not in roles else list(roles)
 
 
 def fault_in(field: str, cause: str) -> ValidationError:

@@ -76,6 +76,10 @@ class PeriodSettings(_Checked):
     """A roster that costs at most this much more than the best will do as a further option, with no search for one."""
     scale: float | None = _ranged(None, 1, 1e9)
     """The size of the costs that the search steers by. By default it is the smallest cost in the problem."""
+    patience: int | None = _ranged(None, 1, 1e9, whole=True)
+    """Ends the search after so many dives or children running have found no better roster."""
+    keeps_graphs: bool = False
+    """Lets later searches reuse what this one builds. Then equal rules must always act alike, and no problem change."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -227,3 +227,54 @@ def test_a_sheet_is_mapped_checked_and_compared_before_it_is_applied(service, pa
     page.get_by_label("I have checked these").check()
     page.get_by_role("button", name="Apply the sheet").click()
     expect(page.locator("#absences li")).to_have_text([re.compile("Example Oak: annual leave, Wed")])
+
+
+def test_a_draft_outlasts_her_tab_a_colleague_sees_it_and_accepting_it_takes_her_edits_along(service, page):
+    ward, week = accepted_ward(service, "drafted", has_own_shifts=True), day(7, START)
+    post(service, event("roster.requested", ward=ward, week=week))
+    page.goto(address := f"{service.url}/wards/{ward}/{week}")
+    page.get_by_role("link", name="Option 2").click()
+    expect(page.locator(".choice.shown")).to_contain_text("This is the draft")
+    colleague = page.context.new_page()
+    colleague.goto(address)
+    at = page.locator('.grid tr[data-nurse="a"] td[data-code="E"]').first.evaluate("cell => cell.cellIndex - 1")
+    cell(page, "a", at).press("Delete")
+    expect(colleague.locator(".choice.shown")).to_contain_text(re.compile(r"Option 2[\s\S]*the draft, with 1 edit"))
+    expect(cell(colleague, "a", at)).to_have_class(re.compile("edited"))
+    page.close()
+    assert is_usable(colleague)
+
+    other = colleague.locator('.grid tr[data-nurse="b"] td[data-code="E"]').first.evaluate("cell => cell.cellIndex - 1")
+    wish = {"date": day(7 + other, START), "shift": "any", "strength": 3}
+    post(service, event("wishes.changed", ward=ward, nurse="b", wishes=[wish]))
+    expect(colleague.locator(".choice").first).to_contain_text(re.compile(r"The draft, with[\s\S]*Bo, .*Early → off"))
+    button(colleague, "Accept option 1").click()
+    expect(colleague.locator("#caption")).to_have_text("Accepted roster")
+    expect(cell(colleague, "a", at)).to_have_text("·p")
+
+
+def test_an_edit_of_a_cell_that_a_colleague_has_changed_meanwhile_cannot_be_published(service, page, rostered):
+    open_month(page, service, rostered)
+    cell(page, "c", 6).press("Delete")
+    theirs = {"nurse": "c", "date": day(6, START), "shift": "E" if "own" in rostered else "early"}
+    post(service, event("roster.edited", ward=rostered, cells=[theirs]))
+    expect(page.locator("#verdict")).to_contain_text("somebody has changed this cell meanwhile")
+    expect(page.locator("#publish")).to_be_disabled()
+
+
+def test_a_code_is_renamed_under_settings_and_a_senior_is_booked_with_both_roles(service, page):
+    ward = accepted_ward(service, "renamed", has_own_shifts=True)
+    page.goto(f"{service.url}/wards/{ward}/settings")
+    page.locator('[name="shifts/0/code"]').fill("AM")
+    button(page, "Save the settings").click()
+    expect(page.locator('[name="cover/0/shifts"]')).to_have_value("AM")
+    open_month(page, service, ward)
+    expect(cell(page, "a", 0)).to_have_text("AM")
+    expect(page.locator(".decision")).to_have_count(0)
+
+    lines = [{"shifts": ["N"], "roles": [role], "min": 1} for role in ("RN", "in charge, nights")]
+    terms = {"contract": {"hours": 8}, "roles": ["RN", "in charge, nights"], "rules": {"max_shifts": {"N": 0}}}
+    post(service, event("nurse.updated", ward=ward, nurse="c", **terms))
+    post(service, event("demand.changed", ward=ward, date=day(2, START), cover=[*lines, {"shifts": ["AM"]}]))
+    button(page, re.compile("Bank is booked: .* 1 who is RN and in charge, nights")).click()
+    expect(page.locator("#gaps")).to_have_count(0)

@@ -101,7 +101,8 @@ def test_a_swap_is_proposed_exactly_and_then_holds(it):
 
 def test_a_swap_is_refused_with_its_rules(it):
     assert swap(it, 0, 1)["rules"] in (["contract"], ["hours_tolerance"])
-    assert "one week" in swap(it, 0, 7, name="far")["reason"]
+    assert "has no accepted roster" in swap(it, 0, 7, name="far")["reason"]
+    assert "at most two weeks" in swap(it, 0, 7, 14, name="further")["reason"]
     it.ward.send(
         "nurse.updated",
         nurse="x",

@@ -113,7 +113,8 @@ def test_a_sick_call_moves_few_and_is_credited_until_it_is_cancelled():
         {"rostered": 23, "due": 11.5, "balance": 11.5, "overtime": 0},
     )
     assert last["bank"] == [
-        {"date": on(0), "shift": "LD", "role": "RN", "count": 1, "candidates": [{"nurse": "b"}, {"nurse": "c"}]}
+        {"date": on(0), "shift": "LD", "role": "RN", "roles": ["RN"], "count": 1}
+        | {"candidates": [{"nurse": "b"}, {"nurse": "c"}]}
     ]
     assert ward.accept(3) is None
     assert "sick" not in json.dumps(ward.out)

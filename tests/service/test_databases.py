@@ -134,8 +134,6 @@ def test_a_sick_call_is_planned_only_where_it_can_matter(monkeypatch, is_accepte
     for week in (SUNDAY + timedelta(weeks=ahead) for ahead in range(20)):
         ward.request(week)
         assert not is_accepted or ward.accept(week=week) is None
-    planning_for = planner.planning_for
-    monkeypatch.setattr(planner, "planning_for", lambda *given: weeks.append(given[1]) or planning_for(*given))
-    monkeypatch.setattr(planner, "is_unchanged", lambda planning: True)
+    monkeypatch.setattr(planner, "is_unchanged", lambda planning, _: weeks.append(planning.occasion.period) or True)
     ward.sick("a", 2, 2)
     assert len(weeks) == planned

@@ -222,8 +222,40 @@ class OwnChecker:
             faults.append(("hours_tolerance", period[-1]))
         return [(rule, day) for rule, day in faults if period[0] - 7 * DAY <= day <= period[-1] + 7 * DAY]
 
+    @staticmethod
+    def fits(line, roles):
+        return not line.get("roles") or bool(set(line["roles"]) & set(roles))
+
     def counts_on(self, line, nurse):
-        return not line.get("roles") or bool(set(line["roles"]) & set(self.nurses[nurse]["roles"]))
+        return self.fits(line, self.nurses[nurse].get("roles", ()))
+
+    def short(self, period, shifts):
+        """By a date's place and a line's, how many are missing."""
+        short = Counter()
+        for at, day in enumerate(period):
+            for number, line in enumerate(self.lines_on(day)):
+                on_duty = (nurse for nurse, row in shifts.items() if row[at] in self.codes_on(line))
+                short[at, number] = line.get("min", 0) - sum(self.counts_on(line, nurse) for nurse in on_duty)
+        return +short
+
+    def hires(self, day):
+        """For each bank nurse who could be booked, the places of the lines on which she would count."""
+        lines = self.lines_on(day)
+        role_sets = [nurse.get("roles", ()) for nurse in self.nurses.values()]
+        role_sets += [[], *([role] for line in lines for role in line.get("roles", ()))]
+        return {self.lines_of(day, code, roles) for code in self.shifts for roles in role_sets} - {frozenset()}
+
+    def lines_of(self, day, code, roles):
+        lines = enumerate(self.lines_on(day))
+        return frozenset(number for number, line in lines if code in self.codes_on(line) and self.fits(line, roles))
+
+    def fewest_bank(self, day, short):
+        """By trying every choice of one more bank nurse. `short` is by a line's place."""
+        ways, hires, count = {frozenset(short.items())}, self.hires(day), 0
+        while frozenset() not in ways:
+            ways = {frozenset((Counter(dict(left)) - Counter(hire)).items()) for left in ways for hire in hires}
+            count += 1
+        return count
 
     def lines_on(self, day):
         return [line for line in self.ward["cover"] if WEEKDAYS[day.weekday()] in line.get("weekdays", WEEKDAYS)]
@@ -236,7 +268,7 @@ class OwnChecker:
                     row[at] in self.codes_on(line) and self.counts_on(line, nurse) for nurse, row in shifts.items()
                 )
                 hired = (one for one in bank if one["date"] == str(day) and one["shift"] in self.codes_on(line))
-                present += sum(one["count"] for one in hired if not line.get("roles") or one["role"] in line["roles"])
+                present += sum(one["count"] for one in hired if self.fits(line, one.get("roles", [one["role"]])))
                 total += max(0, line.get("min", 0) - present) * any(
                     self.span(day, code)[1] > now for code in self.codes_on(line)
                 )
@@ -249,6 +281,11 @@ class OwnChecker:
             shifts = option["shifts"]
             assert self.missing(period, shifts, now) == sum(one["missing"] for one in option["shortfalls"])
             assert self.missing(period, shifts, now, option["bank"]) == 0
+            short = self.short(period, shifts)
+            for at, day in enumerate(period):
+                if min(self.span(day, code)[0] for code in self.shifts) > now:
+                    fewest = self.fewest_bank(day, {line: count for (its, line), count in short.items() if its == at})
+                    assert fewest == sum(one["count"] for one in option["bank"] if one["date"] == str(day))
             for nurse, row in shifts.items():
                 cells = self.standing_cells(nurse) | dict(zip(period, row, strict=True))
                 balance = self.balance(nurse, cells, period[-1])

@@ -165,15 +165,15 @@ class OwnDriver(Driver):
                 )
         self.feed(*events)
 
-    def call_in_sick(self, rng, days):
-        """At noon, somebody who is on duty the day after tomorrow reports up to four days."""
+    def call_in_sick(self, rng, days, longest=4):
+        """At noon, somebody who is on duty the day after tomorrow reports up to `longest` days."""
         first = self.now.date() + 2 * DAY
         on_duty = [
             nurse
             for nurse, cells in self.checker.cells.items()
             if cells.get(first) and not self.checker.is_away(nurse, first)
         ]
-        last = min(first + DAY * rng.randrange(4), days[-1])
+        last = min(first + DAY * rng.randrange(longest), days[-1])
         nurse = rng.choice(on_duty)
         return self.event(
             "sickness.reported", absence=f"s{self.now}", nurse=nurse, first_day=str(first), last_day=str(last)

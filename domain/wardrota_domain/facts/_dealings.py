@@ -59,6 +59,7 @@ class Opening(BaseModel):
     """The places still open."""
     offered_to: list[str]
     revision: int
+    roles: list[str] = []
 
 
 class OpeningFact(SingleFact[Opening]):

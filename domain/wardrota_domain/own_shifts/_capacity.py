@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 
 from ..planning import Capacity
 from ..ward import Period, say
-from ._cover import Counts, PeriodCover, fits
+from ._bank import Counts
+from ._cover import PeriodCover, fits
 from ._row import NurseRow
 
 

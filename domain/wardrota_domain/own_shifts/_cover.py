@@ -6,17 +6,12 @@ from datetime import date, datetime
 from functools import cache
 from itertools import chain
 
-from wardrota_contracts import AnyBank, BankShiftV2, CoverLine, ExcessV2, ShortfallV2, SurplusBookingV2
+from wardrota_contracts import AnyBank, BankShiftV2, CoverLine, ExcessV2, ShortfallV2, SurplusBookingV2, all_roles
 
 from ..planning import Agreement, Bank, Cover, CoverCell
-from ..ward import WEEKDAYS, Accepted, Period, Roster, Times, Ward, minute_of
+from ..ward import WEEKDAYS, Accepted, Period, Roster, Row, Times, Ward, minute_of
+from ._bank import BankStaff, Counts, Hire, Place, Roles
 from ._days import counting_roles, days_of
-from ._fewest import fewest
-
-Place = tuple[int, int]
-"""A date's place in the period, and a line's among those of that date."""
-Counts = Counter[Place]
-Roles = frozenset[str]
 
 
 def name_of(line: CoverLine) -> str:
@@ -40,15 +35,17 @@ def _bookings(ward: Ward, period: Period) -> Iterator[SurplusBookingV2]:
     for one in ward.bookings_in(period):
         if code := period.code_of(one.shift):
             role = f"grade {one.grade}" if one.grade else one.role  # as `wardrota convert` names the roles
-            yield SurplusBookingV2(date=one.date, shift=code, role=role, count=one.count, booking=one.booking)
+            roles = all_roles(role, one.roles)
+            who = {"role": role or next(iter(roles), None), "roles": roles, "count": one.count}
+            yield SurplusBookingV2.model_validate({"date": one.date, "shift": code, "booking": one.booking, **who})
 
 
 class PeriodCover(Cover):
     levels = 1
     bookings: list[SurplusBookingV2]
 
-    def __init__(self, ward: Ward, period: Period, now: datetime, relied_on: Accepted | None = None) -> None:
-        """A plan counts on the bank shifts that were agreed for `relied_on`."""
+    def __init__(self, ward: Ward, period: Period, now: datetime, relied_on: Agreement | None = None) -> None:
+        """A plan counts on the bank shifts of `relied_on`."""
         self._period, self._now, self._times = period, now, Times(period)
         self.by_date = [list(_lines_on(ward, period, day)) for day in period.dates]
         usual = (period.scheme.codes_of(word) for line in ward.setup.latest.cover or () for word in line.shifts)
@@ -57,7 +54,7 @@ class PeriodCover(Cover):
         every_line = chain(ward.setup.latest.cover or (), *self.by_date)
         self._lines = list({tuple(line.roles): line for line in every_line}.values())
         self._since = minute_of(ward.covered_since(period, now))
-        self.places_of = cache(self._places_of)
+        self.places_of, self._places_of_rows = cache(self._places_of), cache(self._places_of_row)
         self.roles = {
             key: list(map(counting_roles, days_of(nurse, period).terms, period.dates))
             for key, nurse in ward.staff(period).items()
@@ -69,6 +66,10 @@ class PeriodCover(Cover):
             if any(self._is_open(at, code) for code in self._ours(at, line))
         }
         self.needed: Counts = Counter({place: line.min for place, line in self.open_lines.items()})
+        asked = chain(*(line.roles for line in self._lines), *(shift.roles for shift in period.shifts.values()))
+        held = (roles for hers in self.roles.values() for roles in set(hers) if roles)
+        self._staff = BankStaff(held, list(dict.fromkeys(asked)))
+        self._fewest_on = cache(self._fewest)
         self.bookings = list(_bookings(ward, period))
         self.booked = self.expected = self.counts_of(self.bookings)
         if relied_on:  # a booking that no option called for leaves a gap when it is cancelled
@@ -128,7 +129,7 @@ class PeriodCover(Cover):
         return found
 
     def _places_of_bank(self, bank: BankShiftV2) -> tuple[Place, ...]:
-        return self.places_of((bank.date - self._period.start).days, bank.shift, frozenset(filter(None, [bank.role])))
+        return self.places_of((bank.date - self._period.start).days, bank.shift, Roles(bank.roles))
 
     def counts_of(self, bank: Iterable[AnyBank]) -> Counts:
         counts: Counts = Counter()
@@ -136,43 +137,48 @@ class PeriodCover(Cover):
             counts.update(dict.fromkeys(self._places_of_bank(one) if isinstance(one, BankShiftV2) else (), one.count))
         return counts
 
+    def _places_of_row(self, nurse: str, row: Row) -> list[Place]:
+        cells = enumerate(row if nurse in self.roles else ())
+        return [place for at, code in cells if code for place in self.places_of(at, code, self.roles[nurse][at])]
+
     def present(self, roster: Roster) -> Counts:
-        return Counter(
-            place
-            for nurse, row in roster.items()
-            for at, code in enumerate(row if nurse in self.roles else ())
-            if code
-            for place in self.places_of(at, code, self.roles[nurse][at])
-        )
+        return Counter(chain.from_iterable(self._places_of_rows(nurse, tuple(row)) for nurse, row in roster.items()))
 
     def gaps(self, roster: Roster) -> Counts:
         """The places that a roster leaves to bank staff, booked or not."""
         return self.needed - self.present(roster)
 
-    def missing(self, roster: Roster) -> int:
-        """How many of those places no booked or agreed bank shift fills."""
-        return (self.gaps(roster) - self.expected).total()
-
-    def _roles_for(self, code: str, asked: list[str | None]) -> list[str | None]:
-        """Those of a bank nurse on that shift. If it is for certain roles, they come first."""
-        return list(dict.fromkeys([*self._period.shifts[code].roles, *asked]))
-
-    def _listed_on(self, at: int, missing: Counts) -> Iterator[BankShiftV2]:
-        lines = [self.open_lines[place] for place in sorted(missing)]
-        roles: list[str | None] = [None, *dict.fromkeys(role for line in lines for role in line.roles)]
+    def hires_on(self, at: int) -> list[Hire]:
+        """Shifts that have not begun come first, and then the shortest."""
         codes = [code for code in self._period.shifts if self._is_open(at, code)]
         codes.sort(key=lambda code: (self._period.begins(at, code) <= self._now, self._times.worked(at, code)))
-        kinds = [(code, role) for code in codes for role in self._roles_for(code, roles)]
-        offers = {(code, role): self.places_of(at, code, frozenset(filter(None, [role]))) for code, role in kinds}
-        for (code, role), count in sorted(fewest(missing, offers).items(), key=str):
-            yield BankShiftV2(date=self._period.dates[at], shift=code, role=role, count=count)
+        return [hire for code in codes for hire in self._staff.hires(code, self._period.shifts[code].roles)]
+
+    def _fewest(self, at: int, missing: tuple[tuple[Place, int], ...]) -> list[BankShiftV2]:
+        hired = self._staff.fewest(
+            Counter(dict(missing)),
+            self.hires_on(at),
+            places_of=lambda hire: self.places_of(at, *hire),
+            meant_for=lambda code: self._period.shifts[code].roles,
+        )
+        named = sorted((code, self._staff.rarest_first(roles), count) for (code, roles), count in hired.items())
+        return [
+            BankShiftV2(date=self._period.dates[at], shift=code, role=next(iter(roles), None), roles=roles, count=count)
+            for code, roles, count in named
+        ]
+
+    def is_by_night(self, place: Place) -> bool:
+        return all(self._period.shifts[code].is_night for code in self.open_lines[place].shifts)
 
     def listed(self, missing: Counts) -> list[BankShiftV2]:
         """The fewest bank shifts that fill these places."""
         by_date: dict[int, Counts] = {}
         for place, count in sorted(missing.items()):
             by_date.setdefault(place[0], Counter())[place] = count
-        return [one for at, counts in by_date.items() for one in self._listed_on(at, counts)]
+        return [one for at, counts in by_date.items() for one in self._fewest_on(at, tuple(counts.items()))]
+
+    def count(self, missing: Counts) -> int:
+        return sum(one.count for one in self.listed(missing))
 
     def bank(self, roster: Roster) -> list[BankShiftV2]:
         return self.listed(self.gaps(roster) - self.booked)
@@ -181,13 +187,13 @@ class PeriodCover(Cover):
         return self.listed((self.gaps(after) - self.booked) - (self.gaps(before) - self.booked))
 
     def wants(self, bank: AnyBank, roster: Roster) -> bool:
-        at, role = (bank.date - self._period.start).days, getattr(bank, "role", None)
+        at, roles = (bank.date - self._period.start).days, Roles(getattr(bank, "roles", ()))
         lines = (self.open_lines[place] for place in self.gaps(roster) - self.booked if place[0] == at)
-        return any(bank.shift in line.shifts and (not role or fits(line, frozenset([role]))) for line in lines)
+        return any(bank.shift in line.shifts and (not roles or fits(line, roles)) for line in lines)
 
     def counts(self, nurse: str, bank: AnyBank) -> bool:
         roles = self.roles[nurse][(bank.date - self._period.start).days]
-        return roles is not None and getattr(bank, "role", None) in (None, *roles)
+        return roles is not None and roles.issuperset(getattr(bank, "roles", ()))
 
     def shortfalls(self, missing: Counts) -> list[ShortfallV2]:
         lines = ((self._period.dates[place[0]], self.open_lines[place], missing[place]) for place in sorted(missing))

@@ -1,11 +1,13 @@
 """What one nurse owes a period, and the row that moves her not at all."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..ward import Away, Cell, Nurse, Record, Row, Times, Ward
+from wardrota_contracts import BreachV2
+
+from ..ward import Away, Cell, Nurse, Record, Row, Scheme, Times, Ward
 from ._days import Days, days_of, weekly_minutes
 
 FAR_FUTURE = 2**62
@@ -14,6 +16,16 @@ FAR_FUTURE = 2**62
 class Taken(NamedTuple):
     code: str
     is_credited: bool
+
+
+class Move(NamedTuple):
+    """A cell that a repair changed, beyond what absence and pins took."""
+
+    at: int
+    was: Cell
+    now: Cell
+    filled: tuple[tuple[int, int], ...]
+    """The places of cover that the whole repair filled. If she for whom it was made comes back, it can be undone."""
 
 
 class Standing(Record):
@@ -28,6 +40,24 @@ class Standing(Record):
     extras: list[int] = []
     beyond_cover: list[int] = []
     """The dates on which she was accepted with a shift for which the cover had no use. Those shifts may stay."""
+    absent: list[int] = []
+    moves: list[Move] = []
+    breaches: list[BreachV2] = []
+    """As they were announced."""
+
+    def renamed(self, scheme: Scheme) -> "Standing":
+        if not scheme.renames:
+            return self
+        taken = {at: one._replace(code=scheme.today(one.code)) for at, one in self.taken.items()}
+        moves = [
+            Move(at, was and scheme.today(was), now and scheme.today(now), its) for at, was, now, its in self.moves
+        ]
+        return self.model_copy(update={"taken": taken, "moves": moves})
+
+    @property
+    def times_moved(self) -> int:
+        """By how many repairs."""
+        return len({move.filled for move in self.moves})
 
 
 class Deadlines(NamedTuple):
@@ -52,12 +82,18 @@ class Duty:
     """The dates whose hours are due."""
     due: float
     overtime: dict[int, Cell]
-    returning: set[int]
+    returning: dict[int, Taken]
+    """The shifts that she has back, since the absence that took them is over."""
 
     @property
     def present(self) -> set[int]:
         """The dates that count towards an average of her hours."""
         return {at for at in self.counted if self.days.terms[at]} - self.days.leave - self.days.sick
+
+    @property
+    def is_back(self) -> bool:
+        """An absence that her accepted row was made around has ended early, or is cancelled."""
+        return bool(self.returning or set(self.standing.absent) - self.away.absent)
 
     def rostered(self, times: Times, row: Row) -> int:
         return sum(times.worked(at, cell) for at, cell in enumerate(row) if cell and self.overtime.get(at) != cell)
@@ -83,10 +119,10 @@ def _due(times: Times, days: Days, counted: set[int], standing: Standing) -> flo
 
 def _after_absence(
     cells: list[Cell], stored: Standing, times: Times, days: Days, away: Away, notice: int
-) -> tuple[dict[int, Taken], set[int]]:
+) -> tuple[dict[int, Taken], dict[int, Taken]]:
     """Takes from `cells` the shifts that she has lost, and gives back those that she no longer has."""
     # A night that ran into an absence stays taken even if she was then given that date's early shift.
-    taken, returning = {at: one for at, one in stored.taken.items() if (at, one.code) in away.lost}, set()
+    taken, returning = {at: one for at, one in stored.taken.items() if (at, one.code) in away.lost}, {}
     held = {at: one.code for at, one in stored.taken.items()} | {at: code for at, code in enumerate(cells) if code}
     for at, code in held.items():
         if (at, code) in away.lost:
@@ -97,7 +133,7 @@ def _after_absence(
             taken[at] = stored.taken[at]
         elif cells[at] is None:
             cells[at] = code
-            returning.add(at)
+            returning[at] = stored.taken[at]
     return taken, returning
 
 
@@ -106,7 +142,7 @@ def duty_of(ward: Ward, nurse: Nurse, times: Times, deadlines: Deadlines, from_s
     days, away, places = days_of(nurse, period), nurse.away_in(period), range(len(period.dates))
     remembered = accepted.standings.get(nurse.id) if accepted and not from_scratch else None
     if remembered:
-        standing = Standing.model_validate(remembered)
+        standing = Standing.model_validate(remembered).renamed(period.scheme)
     else:
         closed = deadlines.begun if from_scratch else deadlines.notice
         passed = sum(times.first_start(at) < closed for at in places)
@@ -132,10 +168,3 @@ def duty_of(ward: Ward, nurse: Nurse, times: Times, deadlines: Deadlines, from_s
     standing = standing.model_copy(update={"taken": taken})
     due = _due(times, days, counted, standing)
     return Duty(days, away, tuple(cells), bool(remembered), standing, counted, due, overtime, returning)
-
-
-def standing_after(duty: Duty, row: Row, unneeded: Sequence[frozenset[str]]) -> Standing:
-    """Once `row` is accepted."""
-    extras = {at for at, code in duty.overtime.items() if code and (row[at] == code or at in duty.standing.taken)}
-    beyond_cover = [at for at, cell in enumerate(row) if cell in unneeded[at]]
-    return duty.standing.model_copy(update={"extras": sorted(extras), "beyond_cover": beyond_cover})

@@ -44,6 +44,7 @@ class Known(NamedTuple):
     drift: float
     weeks: dict[date, Worked] = {}
     """By the first date of each ward week, as far as it lies in that period."""
+    times_moved: int = 0
 
 
 def _by_week(times: Times, row: Row, present: Collection[int]) -> dict[date, Worked]:
@@ -99,7 +100,8 @@ class History:
             if period.has_own_shifts:
                 duty = duty_of(self._ward, nurse, times, HISTORY)
                 drift = duty.rostered(times, duty.usual) - duty.due
-                known[key] = Known(duty.usual, dates, drift, _by_week(times, duty.usual, duty.present))
+                weeks = _by_week(times, duty.usual, duty.present)
+                known[key] = Known(duty.usual, dates, drift, weeks, duty.standing.times_moved)
             else:
                 known[key] = Known(nurse.worked_in(period, self._ward.accepted_row(nurse, period)), dates, 0)
         return known

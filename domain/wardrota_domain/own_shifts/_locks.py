@@ -26,7 +26,7 @@ class Locks(NamedTuple):
     pins: dict[int, Cell]
     failed_pins: dict[int, FailedPin]
     wanted: Row
-    """Her usual row, with her pins."""
+    """Her usual row, or that of the draft, with her pins."""
 
 
 def _closed_on(at: int, choices: tuple[Cell, ...], duty: Duty, times: Times, deadlines: Deadlines) -> dict[Cell, str]:
@@ -45,11 +45,15 @@ def _closed_on(at: int, choices: tuple[Cell, ...], duty: Duty, times: Times, dea
     return closed
 
 
-def locks_of(nurse: Nurse, choices: tuple[Cell, ...], duty: Duty, times: Times, deadlines: Deadlines) -> Locks:
+def locks_of(
+    nurse: Nurse, choices: tuple[Cell, ...], duty: Duty, times: Times, deadlines: Deadlines, drafted: Row | None
+) -> Locks:
     period, wanted = times.period, list(duty.usual)
     locks, asked = Locks({}, {}, {}, ()), nurse.pins_in(period)
     for at in range(len(wanted)):
         closed = _closed_on(at, choices, duty, times, deadlines)
+        if drafted and drafted[at] in choices and drafted[at] not in closed:
+            wanted[at] = drafted[at]
         if at in asked:
             stamp, word = asked[at].stamp, str(asked[at].value.shift)
             code = period.code_of(word) if word != "off" else None

@@ -54,6 +54,10 @@ class OwnShiftsModel(Model):
     def objection(self, setup: Setup, period: Period, data: StaffingData) -> str | None:
         match data:
             case events.WardConfigured():
+                codes = [shift.code for shift in data.shifts]
+                for at, code in enumerate(codes):
+                    if data == setup.latest and (new := setup.renames.get(code)) in codes:
+                        return f"shifts[{at}].code: {code} was renamed to {new}, so it cannot name another shift"
                 try:
                     holidays_in(period, data)
                 except NotImplementedError:
@@ -72,7 +76,7 @@ class OwnShiftsModel(Model):
         return Rulings(ward, period, EDITION).bound_to(nurses)
 
     def takes_long(self, occasion: Occasion) -> bool:
-        return not occasion.is_repair
+        return not occasion.holds_still
 
     def planning(self, ward: Ward, occasion: Occasion) -> PeriodPlanning:
         return PeriodPlanning(ward, occasion)

@@ -66,10 +66,10 @@ class Describer:
         self._rows, self._names = team.rows, ward.names(occasion.period)
         self._period, self._accepted = occasion.period, occasion.accepted.shifts if occasion.accepted else {}
 
-    def _changes(self, roster: Roster) -> Iterator[ChangeV2]:
+    def _changes(self, before: Roster, roster: Roster) -> Iterator[ChangeV2]:
         off = self._period.off_row
-        for nurse in sorted({*self._accepted, *roster}):
-            cells = zip(self._period.dates, self._accepted.get(nurse, off), roster.get(nurse, off), strict=True)
+        for nurse in sorted({*before, *roster}):
+            cells = zip(self._period.dates, before.get(nurse, off), roster.get(nurse, off), strict=True)
             yield from (ChangeV2(nurse=nurse, date=day, before=was, after=now) for day, was, now in cells if was != now)
 
     def _valid_until(self, changes: list[ChangeV2]) -> datetime | None:
@@ -120,7 +120,7 @@ class Describer:
         rows, cover = self._rows, self._cover
         shifts = {key: roster[key] for key, nurse in rows.items() if nurse.is_employed or any(roster[key])}
         explanations = explanations_of(self._team, shifts)
-        missing, changes = cover.gaps(shifts) - cover.booked, list(self._changes(shifts))
+        missing, changes = cover.gaps(shifts) - cover.booked, list(self._changes(self._accepted, shifts))
         notes = [
             note for key, row in roster.items() for note in self._nurse_notes(rows[key], row, conflicts.get(key, ()))
         ]
@@ -139,4 +139,7 @@ class Describer:
             breaches=self._breaches(shifts),
             strains=strains_of(self._today, shifts),
             excesses=cover.excesses(shifts),
+            opened=cover.opened(self._team.unrepaired, shifts) if self._occasion.holds_still else [],
+            surplus=cover.surplus(shifts),
+            draft_changes=list(self._changes(draft.shifts, shifts)) if (draft := self._occasion.draft) else None,
         )

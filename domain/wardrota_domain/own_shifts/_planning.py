@@ -4,23 +4,24 @@ import hashlib
 from collections.abc import Collection, Iterator
 from datetime import date
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 from wardrota_contracts import AnyOption, OptionV2, StrainV2
-from wardrota_ga import ProblemError
 
-from ..planning import Account, Capacity, Fault, NotAllowed, Occasion, Planning, Question, Search, Unplannable
-from ..rules import Miss, RuleBetweenNurses
+from ..planning import Account, Agreement, Capacity, Fault, NotAllowed, Occasion, Planning, Question, Search
+from ..rules import Miss, RuleBetweenNurses, names_a_dropped_code
 from ..ward import EDITION, Carried, Cell, Roster, Row, Ward, roster_of, say
 from ._account import Accountant, say_cost
 from ._capacity import capacity_of
-from ._choosing import Chooser
+from ._choosing import options_of
 from ._cover import PeriodCover
-from ._duty import standing_after
 from ._history import History
 from ._locks import CAUSES
 from ._option import Describer, explanations_of, hard_misses, strains_of
+from ._remembering import standings_after
 from ._row import NurseRow
+from ._situation import Situation
 from ._table import team_of
 from ._team import Team
 
@@ -38,10 +39,11 @@ def _all_that_the_search_sees(row: NurseRow) -> tuple[object, ...]:
     )
 
 
-def _fault_in(nurse: NurseRow, option: OptionV2) -> str | None:
+def _fault_in(nurse: NurseRow, option: OptionV2, is_searched: bool) -> str | None:
     row, dates = tuple(option.shifts.get(nurse.id, nurse.period.off_row)), nurse.period.dates
     for at, cell in enumerate(row):
-        if (cause := nurse.locks.closed.get((at, cell), "notice")) != "notice":
+        cause = nurse.locks.closed.get((at, cell)) if cell in (None, *nurse.frame.codes) else "dropped"
+        if cause not in (None, "notice") and (is_searched or cause != "pin"):
             return f"{CAUSES[cause]}, on {say(dates[at])}"
     if breaches := nurse.new_breaches(row, option.breaches):
         return f"{breaches[0].words}, on {say(nurse.date_of(breaches[0]))}"
@@ -59,6 +61,14 @@ def _as_fault(nurse: NurseRow, miss: Miss, row: Row) -> Fault:
     return Fault(nurse.id, miss.rule.name, nurse.date_of(miss), miss.words, colleagues=tuple(sorted(colleagues or ())))
 
 
+def _relied_on(occasion: Occasion) -> Agreement | None:
+    """The gaps that the manager has seen move nobody. She can ask for those of an accepted roster to be filled."""
+    if occasion.draft:
+        return Agreement(occasion.draft.bank, [])
+    accepted = None if occasion.mode.requested else occasion.accepted
+    return Agreement(accepted.agreed_bank, accepted.uncalled_bank) if accepted else None
+
+
 class PeriodPlanning(Planning):
     """It plans by the period's edition of the rules, and judges what people change by today's."""
 
@@ -66,8 +76,7 @@ class PeriodPlanning(Planning):
 
     def __init__(self, ward: Ward, occasion: Occasion) -> None:
         self.ward, self.occasion, self._policy = ward, occasion, ward.setup.latest.policy
-        relied_on = None if occasion.mode.requested else occasion.accepted
-        self.cover = PeriodCover(ward, occasion.period, occasion.now, relied_on)
+        self.cover = PeriodCover(ward, occasion.period, occasion.now, _relied_on(occasion))
         self._history = History(ward, occasion.period, occasion.edition)
         self._team = team_of(ward, occasion, self._history, self.cover)
         self._rows = self._team.rows
@@ -78,30 +87,19 @@ class PeriodPlanning(Planning):
         return self._history if self.occasion.edition == EDITION else History(self.ward, self.occasion.period, EDITION)
 
     @cached_property
-    def _today(self) -> Team:
+    def today(self) -> Team:
+        """By today's edition of the rules."""
         if self.occasion.edition == EDITION:
             return self._team
         return team_of(self.ward, self.occasion, self._todays_history, self.cover)
 
     @property
     def _describer(self) -> Describer:
-        return Describer(self.ward, self.occasion, self._team, self._today, self.cover)
+        return Describer(self.ward, self.occasion, self._team, self.today, self.cover)
 
     def options(self, search: Search) -> list[OptionV2]:
-        chooser = Chooser(self._team, self.cover, self._policy, search, self.occasion.edition)
-        is_repair = self.occasion.is_repair
-        try:
-            rosters = chooser.rosters(is_repair) if self._rows else [{}]
-            saved = 0 if is_repair else chooser.saved_by_strain(rosters[0])
-        except ProblemError as error:
-            raise Unplannable(f"rules: {error}") from None
-        describe, conflicts = self._describer.option, {key: one.conflict for key, one in chooser.settled.items()}
-        options = [describe(at, one, chooser.moved(one), conflicts) for at, one in enumerate(rosters, 1)]
-        if saved:
-            bank = sum(one.count for one in options[0].bank)
-            note = f"Allowing heavy strain would save about {saved} of these {bank} bank shifts."
-            options[0] = options[0].model_copy(update={"strain_would_save": saved, "notes": [*options[0].notes, note]})
-        return list(map(self.completed, options))
+        situation = Situation(self.occasion, self._team, self.today, self.cover, self._policy, search)
+        return list(map(self.completed, options_of(situation, self._describer)))
 
     def fingerprint(self) -> str:
         return self._fingerprint
@@ -121,11 +119,15 @@ class PeriodPlanning(Planning):
     def _known_rows(self, option: AnyOption) -> Roster:
         return {key: row for key, row in roster_of(option.shifts).items() if key in self._rows}
 
-    def broken_rule(self, option: AnyOption) -> str | None:
+    def broken_rule(self, option: AnyOption, is_searched: bool = True) -> str | None:
         assert isinstance(option, OptionV2)
         for key in sorted({*option.shifts, *self._rows}):
             nurse = self._rows.get(key)
-            if fault := _fault_in(nurse, option) if nurse else any(option.shifts[key]) and CAUSES["absence"]:
+            if (
+                fault := _fault_in(nurse, option, is_searched)
+                if nurse
+                else any(option.shifts[key]) and CAUSES["absence"]
+            ):
                 return f"the row of {key} is not allowed: {fault}"
         roster = self._known_rows(option)
         for nurse, miss in self._team.breaches(roster):
@@ -136,16 +138,45 @@ class PeriodPlanning(Planning):
                 return f"too many are on duty on {say(excess.date)} ({excess.cover})"
         return None
 
+    def needs_repair(self, nurse: str) -> bool:
+        row, announced = self._rows[nurse], self._rows[nurse].duty.standing.breaches
+        return bool(row.new_breaches(row.locks.wanted, announced)) or nurse in self._at_odds
+
+    @cached_property
+    def _at_odds(self) -> set[str]:
+        wanted = self._team.wanted
+        between = (self._team.involved_in(row, miss) for row, miss in self._team.breaches(wanted))
+        return self.cover.over_hard_maximum(wanted).union(*between)
+
+    def later_faults(self, nurse: str, row: Row) -> dict[Fault, int]:
+        book = self._rows[nurse].book
+        misses = filter(None, (rule.later_miss(book.frame, row) for rule in book.rules if rule.is_hard))
+        return {
+            Fault(nurse, miss.rule.name, None, f"{miss.words}, in a later period", spares_overtime=True): miss.units
+            for miss in misses
+        }
+
+    def has_new_breach(self, option: AnyOption) -> bool:
+        assert isinstance(option, OptionV2)
+        misses = hard_misses(self._team, self._known_rows(option)) if option.breaches else ()
+        by_nurse = groupby(sorted(misses, key=lambda one: one[0].id), key=lambda one: one[0].id)
+        for key, hers in by_nurse:
+            if self._rows[key].unknown((miss for _, miss in hers), self._rows[key].duty.standing.breaches):
+                return True
+        announced = self.occasion.accepted.excesses if self.occasion.accepted else []
+        return any(excess.is_hard and excess not in announced for excess in option.excesses)
+
+    def is_in_doubt(self) -> bool:
+        scheme = self.occasion.period.scheme
+        return any(names_a_dropped_code(row.terms.rules, scheme) for row in self._rows.values() if row.is_employed)
+
     def penalty_of(self, roster: Roster) -> int:
         return sum(one.penalty for one in explanations_of(self._team, roster).values())
 
-    def standings(self, roster: Roster) -> dict[str, dict[str, Any]]:
-        return {
-            key: standing_after(nurse.duty, roster.get(key, nurse.period.off_row), nurse.unneeded).model_dump(
-                mode="json"
-            )
-            for key, nurse in self._rows.items()
-        }
+    def standings(self, option: AnyOption, is_searched: bool) -> dict[str, dict[str, Any]]:
+        assert isinstance(option, OptionV2)
+        standings = standings_after(self._team, self.cover, self._known_rows(option), option.breaches, is_searched)
+        return {key: standing.model_dump(mode="json") for key, standing in standings.items()}
 
     def carried(self) -> Carried:
         return self._todays_history.carried(self.occasion.now)
@@ -153,14 +184,16 @@ class PeriodPlanning(Planning):
     def usual_row(self, nurse: str) -> Row:
         return self._rows[nurse].locks.wanted
 
-    def faults(self, nurse: str, before: Row, after: Row, extra: Collection[int] = ()) -> list[Fault]:
-        row = self._today.rows[nurse]
+    def faults(
+        self, nurse: str, before: Row, after: Row, extra: Collection[int] = (), seen: Planning | None = None
+    ) -> list[Fault]:
+        row = self.today.rows[nurse]
         changed = (cell for cell in enumerate(after) if cell[1] != before[cell[0]])
         causes = ((at, row.locks.closed.get((at, cell), "pin")) for at, cell in changed)
         if closed := [(at, cause) for at, cause in causes if cause not in ("pin", "notice")]:
             return [Fault(nurse, cause, row.period.dates[at], CAUSES[cause]) for at, cause in closed]
         regular = tuple(None if at in extra else cell for at, cell in enumerate(after))
-        known = row.breaches(before)
+        known = (seen.today.rows[nurse] if isinstance(seen, PeriodPlanning) else row).breaches(before)
         misses = [miss for miss in row.new_breaches(after, known) if miss.rule.counts_overtime]
         misses += [miss for miss in row.new_breaches(regular, known) if not miss.rule.counts_overtime]
         return [_as_fault(row, miss, regular) for miss in misses if miss.rule.binds_people]
@@ -172,13 +205,13 @@ class PeriodPlanning(Planning):
             old and old != new for key in changed for old, new in zip(before.get(key, ()), after[key], strict=False)
         )
         concerning = None if is_taken else changed
-        known = [nurse.breach_of(miss) for nurse, miss in self._today.breaches(before, concerning)]
-        for nurse, miss in self._today.breaches(after, concerning):
+        known = [nurse.breach_of(miss) for nurse, miss in self.today.breaches(before, concerning)]
+        for nurse, miss in self.today.breaches(after, concerning):
             if nurse.unknown([miss], known):
                 yield _as_fault(nurse, miss, after[nurse.id])
 
     def strains_added(self, nurse: str, before: Row, after: Row) -> list[StrainV2]:
-        return self._today.rows[nurse].strains(after, before)
+        return self.today.rows[nurse].strains(after, before)
 
     def breaches_as_faults(self, option: OptionV2) -> list[Fault]:
         roster = self._known_rows(option)
@@ -196,15 +229,15 @@ class PeriodPlanning(Planning):
         wanting = (one for one in row.wishes if one.wish.want and one.wish.date == row.period.dates[at])
         return any((at, code) not in one.against for one in wanting)
 
-    def option_of(self, roster: Roster, edited: AnyOption | None) -> OptionV2:
+    def option_of(self, roster: Roster, edited: AnyOption | None, base: Roster) -> OptionV2:
         for key, row in self._rows.items():
             for at, cell in enumerate(() if edited else row.duty.usual):
                 if row.locks.closed.get((at, cell)) == "dropped" and at not in row.locks.pins:
                     raise NotAllowed(Fault(key, "dropped", row.period.dates[at], CAUSES["dropped"]))
-            known = edited.breaches if isinstance(edited, OptionV2) else row.breaches(row.duty.usual)
+            known = edited.breaches if isinstance(edited, OptionV2) else row.breaches(base[key])
             for miss in row.new_breaches(roster[key], known):
                 raise NotAllowed(_as_fault(row, miss, roster[key]))
-        moved = [key for key, row in self._rows.items() if row.duty.has_roster and row.changes(roster[key])]
+        moved = [key for key, row in self._rows.items() if edited and row.duty.has_roster and row.changes(roster[key])]
         return self.completed(self._describer.option(1, roster, moved, {}))
 
     def capacity(self) -> list[Capacity]:
@@ -222,13 +255,17 @@ class PeriodPlanning(Planning):
     def with_todays_wishes(self, option: AnyOption) -> OptionV2:
         """With today's strains and maximums too, since a change of those also moves nobody."""
         assert isinstance(option, OptionV2)
+        renamed = self.occasion.period.scheme.renamed
+        option = option.model_copy(
+            update={"shifts": {key: list(renamed(tuple(row))) for key, row in option.shifts.items()}}
+        )
         roster = self._known_rows(option)
         explanations = explanations_of(self._team, roster)
         at_work = {key: self._rows[key].duty.away.taken_from(row) for key, row in roster.items()}
         today = {
             "explanations": explanations,
             "penalty": sum(one.penalty for one in explanations.values()),
-            "strains": strains_of(self._today, at_work),
+            "strains": strains_of(self.today, at_work),
             "excesses": self.cover.excesses(at_work),
         }
         return option.model_copy(update=today)

@@ -1,9 +1,10 @@
 """All that decides one nurse's row, and the verdict on any row."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache, cached_property, partial
+from functools import cache, cached_property, lru_cache, partial
 
 import wardrota_ga as ga
 from wardrota_contracts import BreachV2, NurseHours, NurseUpdated, Policy, StrainV2
@@ -35,6 +36,7 @@ def _convex(distance: float, furthest: float) -> float:
     return nearer * (2 * abs(distance) - nearer)
 
 
+@lru_cache(2**14)  # each plan of a period asks about the same sums
 def _balance_cost(target: float, minutes: int) -> int:
     hours = abs(minutes - target) / 60
     return round(hours / 2 + _convex(hours, 24) / 12)
@@ -70,6 +72,10 @@ class NurseRow:
     debt: int
     sharing: Sharing
     policy: Policy
+    is_held: bool
+    """She has an accepted or a drafted row, so a change costs something."""
+    times_moved: int
+    """By repairs of this period and the last."""
 
     def __post_init__(self) -> None:
         self.frame = self.book.frame
@@ -105,6 +111,14 @@ class NurseRow:
 
     def borne(self, burden: Burden, row: Row) -> int:
         return self.sharing.borne(burden, row, self.bearer.stakes[burden].fixed)
+
+    def over_shares(self, row: Row) -> int:
+        """The whole nights, weekends, holidays and so on that it gives her beyond her share."""
+        over = 0
+        for burden in (burden for burden in self.sharing.burdens if self.bearer.stakes[burden].weight):
+            most = max(0, math.ceil(self.shares[burden.name] - self.excess[burden.name] - 1e-6))
+            over += max(0, self.borne(burden, row) - most)
+        return over
 
     def _share_weights(self) -> Iterator[tuple[Burden, str, int, int]]:
         """Each with the name of its cost, its weight and its steepening. A ward's own weight gets none."""

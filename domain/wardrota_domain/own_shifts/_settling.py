@@ -13,7 +13,7 @@ from ..ward import Cell, Row
 from ._row import NurseRow
 
 CLOSED_CELLS = "absence, pins and the past"
-_ALONE = PeriodSettings(work=0.2, threads=1, gap=0.5)
+_ALONE = PeriodSettings(work=0.2, threads=1, gap=0.5, keeps_graphs=True)
 _STRAIN_WEIGHT = 15
 """Of a heavy strain that cannot be avoided: more than a change, and less than one minute beyond her hours."""
 
@@ -108,9 +108,9 @@ def _missing_least(nurse: NurseRow, aims: Sequence[ForSearch], search: Search, e
 
 def settle(nurse: NurseRow, search: Search, edition: int) -> Settled:
     book, wanted = nurse.searched, nurse.locks.wanted
-    if nurse.duty.has_roster and not nurse.book.breaches(wanted):
+    if nurse.is_held and not nurse.book.breaches(wanted):
         return Settled(wanted, kept_rules(nurse))
-    aims: list[ForSearch] = [change_costs(nurse, 1)] if nurse.duty.has_roster else []
+    aims: list[ForSearch] = [change_costs(nurse, 1)] if nurse.is_held else []
     if book.avoided:
         with suppress(NoLegalRowError):
             return Settled(_best_row(nurse, [*kept_rules(nurse), *aims], search), kept_rules(nurse))

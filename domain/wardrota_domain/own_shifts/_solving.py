@@ -3,23 +3,24 @@
 A costly rule is left out until a row misses it. A rule between nurses only steers the first search.
 """
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-import wardrota_ga as ga
 from wardrota_ga import NoLegalRowError, PeriodSettings, Total
 
 from ..planning import Search
 from ..rules import ForSearch, Rank, RuleBetweenNurses
-from ..ward import Roster
+from ..ward import Roster, Row
 from ._cover import PeriodCover
-from ._problem import Weights, problem_of
+from ._cover_costs import CoverCosts
+from ._problem import Posed
 from ._team import Team
 
 RulesByNurse = Mapping[str, list[ForSearch]]
 Misses = set[tuple[str, str]]
 """Nurses, each with the sentence of a costly rule."""
-_FIRST_SHARE, _SECOND_SHARE, _MENDING_SHARE = 0.18, 0.7, 0.08
+_FIRST_SHARE, _SECOND_SHARE, _MENDING_SHARE = 0.15, 0.4, 0.08
 """Of a first plan's work: for a search without its costly rules, which is enough for most wards; for a second one, if
 that leaves gaps or many miss such a rule; and to mend one roster."""
 _HELPERS = 5
@@ -29,30 +30,58 @@ _HOURS_FOR_A_HARD_MISS = 50
 _MOST_PRESSINGS = 3
 
 
+def costly_rules(*teams: Team) -> Misses:
+    rules = ((key, rule) for team in teams for key, row in team.rows.items() for rule in row.searched.rules)
+    return {(key, rule.asks) for key, rule in rules if rule.is_costly}
+
+
+class Solved(NamedTuple):
+    """A roster, and a problem in which it is legal. The GA goes on from there."""
+
+    roster: Roster
+    rules: RulesByNurse
+    posed: Posed
+    solver: "Solver"
+
+
 @dataclass(frozen=True)
 class Solver:
     """Those who have `rules` are planned. All others keep their rows of `start`."""
 
     team: Team
-    cover: PeriodCover
-    weights: Weights
+    costs: CoverCosts
     settings: PeriodSettings
     search: Search
+    costly: Misses
+    _posed: dict[Hashable, Posed] = field(default_factory=dict)
 
-    def _with_share(self, share: float) -> "Solver":
+    @property
+    def cover(self) -> PeriodCover:
+        return self.costs.cover
+
+    def with_share(self, share: float) -> "Solver":
         return replace(self, settings=self.settings.changed(work=share * (self.settings.work or 0)))
 
-    def _run(
-        self, rules: RulesByNurse, start: Roster | None, options: int = 1, insisted: Collection[RuleBetweenNurses] = ()
-    ) -> list[Roster]:
+    def with_costs(self, costs: CoverCosts) -> "Solver":
+        return replace(self, costs=costs, _posed={})
+
+    def _pose(self, rules: RulesByNurse, start: Roster | None, insisted: Collection[RuleBetweenNurses] = ()) -> Posed:
+        """The same question gets the same problem, which the search then need not lay out again."""
         others = {key: row for key, row in (start or {}).items() if key not in rules}
-        problem = problem_of(self.team, rules, others, self.cover, self.weights, insisted)
-        begun = {key: start[key] for key in rules} if start else None
-        result = self.search.run_period(problem, self.settings.changed(names_conflicts=False), options, begun)
-        return [(start or {}) | dict(solution.roster) for solution in result.solutions]
+        asked = tuple((key, *map(id, hers)) for key, hers in rules.items())  # the problem keeps those rules alive
+        key = asked, tuple(others.items()), frozenset(insisted)
+        if key not in self._posed:
+            self._posed[key] = Posed(self.team, rules, others, self.costs, insisted)
+        return self._posed[key]
+
+    def _run(self, rules: RulesByNurse, start: Roster | None, insisted: Collection[RuleBetweenNurses] = ()) -> Roster:
+        posed = self._pose(rules, start, insisted)
+        begun = posed.for_search(start) if start else None
+        result = self.search.run_period(posed.problem, self.settings.changed(names_conflicts=False), 1, begun)
+        return posed.roster_of(result.solutions[0].roster)
 
     def _costly(self, rules: RulesByNurse) -> Misses:
-        return {(key, rule.asks) for key in rules for rule in self.team.rows[key].searched.rules if rule.is_costly}
+        return {one for one in self.costly if one[0] in rules}
 
     @staticmethod
     def _without(rules: RulesByNurse, left_out: Misses) -> RulesByNurse:
@@ -65,25 +94,35 @@ class Solver:
             missed |= {(key, name) for name in names}
         return missed
 
+    def misses_costly(self, rules: RulesByNurse, nurse: str, row: Row) -> bool:
+        return bool(self._missed({nurse: rules[nurse]}, self.costly, {nurse: row}))
+
     def _run_lazily(
         self, rules: RulesByNurse, start: Roster, left_out: Misses, insisted: Collection[RuleBetweenNurses] = ()
-    ) -> Roster:
-        """As good as a search with all the rules, and mostly much quicker."""
+    ) -> tuple[Roster, Misses]:
+        """As good as a search with all the rules, and mostly much quicker. Says which it could leave out."""
         while True:
-            (roster,) = self._run(self._without(rules, left_out), start, insisted=insisted)
+            roster = self._run(self._without(rules, left_out), start, insisted)
             if not (missed := self._missed(rules, left_out, roster)):
-                return roster
+                return roster, left_out
             sentences = {sentence for _, sentence in missed}
             is_first_time = len(left_out) == len(self._costly(rules))
             left_out = left_out - missed if is_first_time else {one for one in left_out if one[1] not in sentences}
 
-    def repair(self, rules: RulesByNurse, start: Roster) -> Roster:
-        roster = self._pressed(rules, self._run_lazily(rules, start, self._costly(rules)))
-        if not self.at_odds(roster) & rules.keys():
-            return roster
-        rules, insisted = self._insisting(rules, roster)
-        insisting = self._run_lazily(rules, roster, self._costly(rules), insisted)
-        return min(roster, insisting, key=self.hard_misses)
+    def _solved(
+        self, roster: Roster, rules: RulesByNurse, left_out: Misses, insisted: Collection[RuleBetweenNurses] = ()
+    ) -> Solved:
+        return Solved(roster, rules, self._pose(self._without(rules, left_out), roster, insisted), self)
+
+    def repair(self, rules: RulesByNurse, start: Roster) -> Solved:
+        roster, left_out = self._run_lazily(rules, start, self._costly(rules))
+        roster = self._pressed(rules, roster)
+        if self.at_odds(roster) & rules.keys():
+            eased, insisted = self._insisting(rules, roster)
+            insisting, still_out = self._run_lazily(eased, roster, self._costly(rules), insisted)
+            if self.hard_misses(insisting) < self.hard_misses(roster):
+                return self._solved(insisting, eased, still_out, insisted)
+        return self._solved(roster, rules, left_out)
 
     def _with_helpers(self, rules: RulesByNurse, left_out: Misses, roster: Roster) -> Roster:
         """Plans again those who miss a costly rule, with a few who can take over their shifts."""
@@ -95,38 +134,34 @@ class Solver:
         others.sort(key=lambda key: -sum(set(self.team.rows[key].terms.roles) == theirs for theirs in roles))
         few = {key: hers for key, hers in rules.items() if key in nurses or key in others[:_HELPERS]}
         still_out = {one for one in left_out if one[1] not in sentences}
-        return self._with_share(_MENDING_SHARE)._run_lazily(few, roster, still_out)
+        return self.with_share(_MENDING_SHARE)._run_lazily(few, roster, still_out)[0]
 
-    def _keeping_costly(self, rules: RulesByNurse, found: list[Roster], options: int) -> list[Roster]:
+    def _count(self, roster: Roster) -> int:
+        return self.cover.count(self.cover.gaps(roster) - self.cover.booked)
+
+    def _with_few_nights(self, roster: Roster) -> "Solver":
+        """At most half of the gaps are to fall by night, and a first search tells how many there are."""
+        count = self._count(roster)
+        return self.with_costs(replace(self.costs, most_nights=count // 2)) if count else self
+
+    def first_plan(self, rules: RulesByNurse, start: Roster | None) -> Solved:
         """If there are gaps, or many miss a costly rule, all are planned again, for longer and with that rule."""
         left_out = self._costly(rules)
-        missed = self._missed(rules, left_out, found[0])
-        gaps = self.cover.missing(found[0])
-        is_hard_to_plan = bool(left_out) and (gaps or 3 * len({key for key, _ in missed}) > len(rules))
-        best = found[0] if is_hard_to_plan else self._with_helpers(rules, left_out, found[0])
-        if is_hard_to_plan or self.cover.missing(best) > gaps:
+        found = self.with_share(_FIRST_SHARE)._run(self._without(rules, left_out), start)
+        missed, solver = self._missed(rules, left_out, found), self._with_few_nights(found)
+        is_hard_to_plan = self._count(found) or 3 * len({key for key, _ in missed}) > len(rules)
+        roster = found if is_hard_to_plan else self._with_helpers(rules, left_out, found)
+        longer, mender = solver.with_share(_SECOND_SHARE), solver.with_share(_MENDING_SHARE)
+        if is_hard_to_plan or self._count(roster):
             sentences = {sentence for _, sentence in missed}
             left_out = {one for one in left_out if one[1] not in sentences}
-            found = self._with_share(_SECOND_SHARE)._run(self._without(rules, left_out), best, options)
-        else:
-            found = [best, *found[1:]]
-        return [self._with_helpers(rules, left_out, roster) for roster in found]
-
-    def first_plans(self, rules: RulesByNurse, start: Roster | None, options: int) -> list[Roster]:
-        left_out, mender = self._costly(rules), self._with_share(_MENDING_SHARE)
-        first = self._with_share(_FIRST_SHARE) if left_out else self
-        found = first._run(self._without(rules, left_out), start, options)
-        rosters = [mender._pressed(rules, roster) for roster in self._keeping_costly(rules, found, options)]
-        if all(map(self.at_odds, rosters)):
-            rules, insisted = self._insisting(rules, rosters[0])
-            again = self._with_share(_SECOND_SHARE)._run(self._without(rules, left_out), rosters[0], options, insisted)
-            rosters = [mender._pressed(rules, self._with_helpers(rules, left_out, roster)) for roster in again]
-        if rosters != found:
-            problem = problem_of(self.team, rules, {}, self.cover, self.weights)
-            rosters.sort(key=lambda roster: ga.score(problem, roster).objective)
-        fewest = min(map(self.hard_misses, rosters))
-        distinct = (roster for at, roster in enumerate(rosters) if roster not in rosters[:at])
-        return [roster for roster in distinct if self.hard_misses(roster) == fewest]
+            roster = solver._with_helpers(rules, left_out, longer._run(self._without(rules, left_out), roster))
+        roster, insisted = mender._pressed(rules, roster), set[RuleBetweenNurses]()
+        if self.at_odds(roster):
+            rules, insisted = self._insisting(rules, roster)
+            roster = longer._run(self._without(rules, left_out), roster, insisted)
+            roster = mender._pressed(rules, solver._with_helpers(rules, left_out, roster))
+        return solver._solved(roster, rules, left_out, insisted)
 
     def hard_misses(self, roster: Roster) -> int:
         """Of the rules between nurses and the maximums of cover, in their units."""
@@ -155,7 +190,7 @@ class Solver:
                 break
             try:
                 free = {key: hers for key, hers in pressed.items() if key not in kept}
-                roster = self._run_lazily(free, roster, self._costly(free))
+                roster, _ = self._run_lazily(free, roster, self._costly(free))
             except NoLegalRowError:
                 break
         return roster
@@ -163,7 +198,7 @@ class Solver:
     def _owing_hours(self, key: str, rules: list[ForSearch]) -> list[ForSearch]:
         """Her rules, but she may fall short of her hours."""
         of_hours = {part.search.name for part in self.team.rows[key].book.hard if part.rank <= Rank.HOURS}
-        weight, eased = max(1, self.weights.hard // _HOURS_FOR_A_HARD_MISS // 60), list[ForSearch]()
+        weight, eased = max(1, self.costs.weights.hard // _HOURS_FOR_A_HARD_MISS // 60), list[ForSearch]()
         for rule in rules:
             if isinstance(rule, Total) and rule.name in of_hours:
                 eased += [replace(rule, at_least=0), replace(rule, at_most=None, weight=weight)]

@@ -101,7 +101,8 @@ class _Table:
 
     def row_of(self, key: str) -> NurseRow:
         nurse, duty, history, period = self.staff[key], self._duties[key], self._history, self._period
-        locks = locks_of(nurse, (None, *self._codes), duty, self._times, self._deadlines)
+        drafted = draft.shifts.get(key) if (draft := self._occasion.draft) else None
+        locks = locks_of(nurse, (None, *self._codes), duty, self._times, self._deadlines, drafted)
         unneeded, terms = self._cover.unneeded_of(key), nurse.terms_in(period)
         frame = Frame(
             nurse=key,
@@ -137,6 +138,8 @@ class _Table:
             debt=debt_of(last_wishes, last.row, self._policy) if last.dates else 0,
             sharing=self._sharing,
             policy=self._policy,
+            is_held=duty.has_roster or drafted is not None,
+            times_moved=duty.standing.times_moved + last.times_moved,
         )
 
 

@@ -19,6 +19,22 @@ class Team:
         self._bound = {key: row for key, row in rows.items() if row.book.between}
         self._bearers = {key: row.bearer for key, row in rows.items()}
 
+    @property
+    def wanted(self) -> Roster:
+        """The roster as absence and pins alone leave it."""
+        return {key: row.locks.wanted for key, row in self.rows.items()}
+
+    @property
+    def unrepaired(self) -> Roster:
+        """The same without the shifts that come back after an absence, since a rule may keep those from her."""
+        return {
+            key: tuple(
+                None if at in row.duty.returning and at not in row.locks.pins else cell
+                for at, cell in enumerate(row.locks.wanted)
+            )
+            for key, row in self.rows.items()
+        }
+
     def is_on_the_ward(self, nurse: str) -> bool:
         return nurse in self.rows and self.rows[nurse].is_employed
 

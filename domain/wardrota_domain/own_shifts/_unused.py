@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from wardrota_contracts import codes_in_rules, nurses_in_rules
 
-from ..rules import preset_of, preset_warnings
+from ..rules import names_a_dropped_code, preset_of, preset_warnings
 from ..ward import Nurse, Period, Setup, Ward, say
 from ._cover import PeriodCover, fits, name_of
 from ._holidays import holiday_warnings
@@ -24,6 +24,11 @@ def _unknown_names(ward: Ward, nurse: Nurse, period: Period, name: str) -> Itera
     rules, scheme = nurse.terms_in(period).rules, period.scheme
     for word in dict.fromkeys(word for _, word in codes_in_rules(rules) if not scheme.knows(word)):
         yield f"{name}, in her rules: {scheme.say_unknown(word)}."
+    if ward.setup.latest.policy.auto_accept != "never" and names_a_dropped_code(rules, scheme):
+        yield (
+            f"Nothing is accepted automatically until the rules of {name} are corrected. "
+            "If that shift only has a new code, give it renamed_from."
+        )
     if any(colleague not in ward.nurses for _, colleague in nurses_in_rules(rules)):
         yield f"{name}, in her rules: a colleague whom she is to work with, or apart from, is not known."
     wished = {wish.shift for day in period.dates for wish in nurse.wishes_on(day)}

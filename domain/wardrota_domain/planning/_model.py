@@ -80,16 +80,32 @@ class Planning(ABC):
         """Equal for two plannings that give the same options."""
 
     @abstractmethod
-    def broken_rule(self, option: AnyOption) -> str | None:
-        """Why an option is not allowed, if it is not."""
+    def broken_rule(self, option: AnyOption, is_searched: bool = True) -> str | None:
+        """Why an option is not allowed, if it is not. One that people made need not hold others' waiting pins."""
+
+    @abstractmethod
+    def needs_repair(self, nurse: str) -> bool:
+        """Whether her usual row breaks a hard rule."""
+
+    def later_faults(self, nurse: str, row: Row) -> dict[Fault, int]:
+        """What her row leaves broken in accepted later periods, each with by how much."""
+        return {}
+
+    def has_new_breach(self, option: AnyOption) -> bool:
+        """Whether it has one that the accepted roster was not published with."""
+        return False
+
+    def is_in_doubt(self) -> bool:
+        """Whether a hard rule no longer holds as it was meant, so that somebody should look at each roster."""
+        return False
 
     @abstractmethod
     def penalty_of(self, roster: Roster) -> int:
         """For a roster that is allowed."""
 
     @abstractmethod
-    def standings(self, roster: Roster) -> dict[str, dict[str, Any]]:
-        """What a re-plan must know of each nurse once this roster is accepted, as JSON."""
+    def standings(self, option: AnyOption, is_searched: bool) -> dict[str, dict[str, Any]]:
+        """What a re-plan must know of each nurse once this option is accepted, as JSON."""
 
     def carried(self) -> Carried | None:
         """What later periods must know of the earlier ones."""
@@ -100,8 +116,13 @@ class Planning(ABC):
         """Her accepted row as absence and pins leave it."""
 
     @abstractmethod
-    def faults(self, nurse: str, before: Row, after: Row, extra: Collection[int] = ()) -> list[Fault]:
-        """What a change breaks anew, other than pins and notice. The cells at `extra` come on top of what is due."""
+    def faults(
+        self, nurse: str, before: Row, after: Row, extra: Collection[int] = (), seen: "Planning | None" = None
+    ) -> list[Fault]:
+        """What a change breaks anew, other than pins and notice. The cells at `extra` come on top of what is due.
+
+        If other periods change with this one, `seen` is the planning from before all of it.
+        """
 
     def faults_between(self, before: Roster, after: Roster) -> Iterable[Fault]:
         """What a change breaks anew of the rules between nurses."""
@@ -127,8 +148,8 @@ class Planning(ABC):
         """Whether she has said that she wants such a shift."""
 
     @abstractmethod
-    def option_of(self, roster: Roster, edited: AnyOption | None) -> AnyOption:
-        """A roster made by hand, from the option `edited` or else the accepted one. Raises `NotAllowed`."""
+    def option_of(self, roster: Roster, edited: AnyOption | None, base: Roster) -> AnyOption:
+        """One made by hand from `base`, which is the option `edited` or the accepted roster. Raises `NotAllowed`."""
 
     @abstractmethod
     def capacity(self) -> list[Capacity]: ...

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 
-from ..ward import Accepted, Mode, Period, PeriodRecord
+from ..ward import Accepted, Draft, Mode, Period, PeriodRecord
 
 
 @dataclass(frozen=True)
@@ -13,6 +13,8 @@ class Occasion:
     now: datetime
     mode: Mode
     record: PeriodRecord
+    draft: Draft | None = None
+    """That the search starts from."""
 
     @property
     def accepted(self) -> Accepted | None:
@@ -26,6 +28,11 @@ class Occasion:
     @cached_property
     def is_repair(self) -> bool:
         return self.accepted is not None and not self.from_scratch
+
+    @property
+    def holds_still(self) -> bool:
+        """Whether there is a roster from which as little as possible is to change."""
+        return self.is_repair or self.draft is not None
 
     @property
     def edition(self) -> int:

@@ -1,9 +1,12 @@
 """The seed and budget of one planning."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from threading import Event
+from typing import TYPE_CHECKING
 
 from wardrota_ga import (
+    Aims,
     PeriodProblem,
     PeriodResult,
     PeriodSettings,
@@ -13,9 +16,13 @@ from wardrota_ga import (
     Standing,
     solve,
     solve_period,
+    trade_off_search,
 )
 
 from ..ward import Roster
+
+if TYPE_CHECKING:
+    from wardrota_ga import TradeOffSearch
 
 
 @dataclass
@@ -38,6 +45,16 @@ class Search:
     def run_period(
         self, problem: PeriodProblem, settings: PeriodSettings, options: int = 1, start: Roster | None = None
     ) -> PeriodResult:
+        settings, watch, stop = self._limits(settings)
+        return solve_period(problem, settings, seed=self.seed, options=options, start=start, watch=watch, stop=stop)
+
+    def trade_offs(
+        self, problem: PeriodProblem, aims: Aims, founders: Sequence[Roster], settings: PeriodSettings
+    ) -> "TradeOffSearch":
+        settings, watch, stop = self._limits(settings)
+        return trade_off_search(problem, aims, founders, settings, self.seed, watch, stop)
+
+    def _limits(self, settings: PeriodSettings) -> tuple[PeriodSettings, Callable[[Standing], None], Event]:
         # Given as a setting, the time limit would also pace the search, and no run could be repeated exactly.
         stop = Event()
 
@@ -46,5 +63,4 @@ class Search:
                 self.timed_out = True
                 stop.set()
 
-        settings = settings.changed(work=self.effort * (settings.work or 0))
-        return solve_period(problem, settings, seed=self.seed, options=options, start=start, watch=watch, stop=stop)
+        return settings.changed(work=self.effort * (settings.work or 0)), watch, stop

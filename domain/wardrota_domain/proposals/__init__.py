@@ -1,7 +1,18 @@
 """Proposals for any kind of ward: when one is made, how it is accepted, shown, and kept for replay."""
 
-from ._acceptance import Outcome, Stale, accept, after_booking
+from ._bank_news import Outcome, after_booking
+from ._changing import Change
+from ._drafts import (
+    draft_of,
+    edits_held,
+    edits_to_take_along,
+    occasion_to_search,
+    pins_of,
+    planning_to_search,
+    with_held_edits,
+)
 from ._editing import Dictated, Edit, Editor, Shown, gap_of, pin_of
+from ._gate import Origin, Resettling, Stale, Submission, publish
 from ._grid import Grid, GridCell, grid_of
 from ._models import equivalent, model_of, objection_to, planning_for
 from ._news import News
@@ -22,20 +33,26 @@ from ._words import (
 
 __all__ = [
     "ENGINE",
+    "Change",
     "Dictated",
     "Edit",
     "Editor",
     "Grid",
     "GridCell",
     "News",
+    "Origin",
     "Outcome",
     "Refusal",
+    "Resettling",
     "Shown",
     "Snapshot",
     "Stale",
+    "Submission",
     "Swap",
-    "accept",
     "after_booking",
+    "draft_of",
+    "edits_held",
+    "edits_to_take_along",
     "equivalent",
     "gap_of",
     "grid_of",
@@ -44,10 +61,14 @@ __all__ = [
     "is_unchanged",
     "model_of",
     "objection_to",
+    "occasion_to_search",
     "pin_of",
+    "pins_of",
     "plan",
     "planning_for",
+    "planning_to_search",
     "proposed",
+    "publish",
     "say_bank",
     "say_breaches",
     "say_candidate",
@@ -58,4 +79,5 @@ __all__ = [
     "say_who",
     "say_wish",
     "seed_for",
+    "with_held_edits",
 ]

@@ -63,6 +63,7 @@ def _rows(planning: Planning, option: AnyOption) -> Iterator[GridRow]:
     names = planning.ward.names(period)
     before = {(change.nurse, change.date): None if change.before == "-" else change.before for change in option.changes}
     if isinstance(option, OptionV2):
+        before |= {(change.nurse, change.date): change.before for change in option.draft_changes or ()}
         hours, short_rests, breaches = option.hours, set(), {(one.nurse, one.date) for one in option.breaches}
     else:
         hours, short_rests, breaches = {}, {(one.nurse, one.date) for one in option.short_rests}, set()

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 from typing import Any
 
 import wardrota_contracts as events
@@ -41,8 +42,10 @@ class News:
         assert isinstance(data, AnyProposed)
         return data
 
-    def published(self, option: AnyOption, by: str | None, acceptance: EventRef | None) -> RosterData:
-        chosen = {"option": option.option, "shifts": option.shifts, "changes": option.changes}
+    def published(
+        self, option: int, shifts: object, changes: object, by: str | None, acceptance: EventRef | None
+    ) -> RosterData:
+        chosen = {"option": option, "shifts": shifts, "changes": changes}
         return self._event("roster.published", by=by, acceptance=acceptance, **chosen)
 
     def _timed(self, row: Row) -> Iterator[dict[str, object]]:
@@ -55,14 +58,30 @@ class News:
                 "end": end,
             }
 
+    def _changed(self, nurse: str, before: Row, after: Row, **more: object) -> RosterData:
+        was, becomes = (list(row) if self._is_v2 else line_of(row) for row in (before, after))
+        return self._event(
+            "shifts.changed", nurse=nurse, before=was, after=becomes, shifts=[*self._timed(after)], **more
+        )
+
     def shifts_changed(self, before: Roster, after: Roster) -> Iterator[RosterData]:
         for nurse in sorted({*before, *after}):
             rows = before.get(nurse, self._period.off_row), after.get(nurse, self._period.off_row)
             if rows[0] != rows[1]:
-                was, becomes = (list(row) if self._is_v2 else line_of(row) for row in rows)
-                yield self._event(
-                    "shifts.changed", nurse=nurse, before=was, after=becomes, shifts=[*self._timed(rows[1])]
-                )
+                yield self._changed(nurse, *rows)
+
+    def shifts_redefined(self, earlier: Period, before: Roster, after: Roster, now: datetime) -> Iterator[RosterData]:
+        """For those who have a shift with a new code, or one that has not ended with new times."""
+        for nurse, row in sorted(after.items()):
+            pairs = list(zip(earlier.shifts_of(before[nurse]), self._period.shifts_of(row), strict=True))
+            retimed = [
+                new.date
+                for old, new in pairs
+                if (old.start, old.end) != (new.start, new.end) and max(old.end, new.end) > now
+            ]
+            renamed = {old.type.code: new.type.code for old, new in pairs if old.type.code != new.type.code}
+            if retimed or renamed:
+                yield self._changed(nurse, before[nurse], row, retimed=retimed, renamed=renamed)
 
     def cover_needed(self, bank: Sequence[AnyBank], surplus: Sequence[AnySurplus]) -> RosterData:
         return self._event("cover.needed", bank=bank, surplus=surplus)

@@ -1,12 +1,14 @@
 """From a planning to a proposal, and whether that is worth publishing."""
 
+import hashlib
 import zlib
 from collections.abc import Sequence
 
-from wardrota_contracts import AnyOption
+from wardrota_contracts import AnyOption, OptionV2
 
 from ..planning import Planning, Search
-from ..ward import Period, Proposed, roster_of
+from ..ward import Period, Proposed, Ward, proposal_id, roster_of
+from ._drafts import planning_to_search
 from ._models import planning_for
 
 
@@ -19,14 +21,20 @@ def plan(planning: Planning, search: Search) -> Sequence[AnyOption]:
     return planning.options(search)
 
 
-def is_unchanged(planning: Planning) -> bool:
-    """Whether an unrequested plan would only repeat the last proposal."""
+def is_unchanged(planning: Planning, ward: Ward) -> bool:
+    """Whether an unrequested plan would only repeat the last proposal. `ward` is without the pins of a draft."""
     occasion, latest = planning.occasion, planning.occasion.record.latest
     if occasion.mode.requested or latest is None or occasion.record.refusal:
         return False
-    if latest.mode != occasion.mode:
-        planning = planning_for(planning.ward, occasion.period.start, occasion.now, latest.mode)
-    return planning.fingerprint() == latest.fingerprint
+    if latest.mode == occasion.mode and not occasion.draft:
+        return planning.fingerprint() == latest.fingerprint
+    as_then = (
+        way(ward, occasion.period.start, occasion.now, latest.mode) for way in (planning_for, planning_to_search)
+    )
+    is_of_latest = not occasion.draft or occasion.draft.proposal == proposal_id(
+        ward.id, occasion.period.start, latest.revision
+    )
+    return any(one.fingerprint() == latest.fingerprint for one in as_then if is_of_latest or one.occasion.draft)
 
 
 def _changes_nothing(planning: Planning, option: AnyOption) -> bool:
@@ -34,6 +42,7 @@ def _changes_nothing(planning: Planning, option: AnyOption) -> bool:
     return bool(
         record.accepted
         and not option.changes
+        and not planning.has_new_breach(option)
         and [one.model_copy(update={"candidates": []}) for one in option.bank] == cover.still_open(record.bank)
         and cover.surplus(roster_of(option.shifts)) == cover.still_open(record.surplus)
     )
@@ -43,12 +52,19 @@ def _to_book(option: AnyOption) -> int:
     return sum(one.count for one in option.bank)
 
 
+def _breaches(option: AnyOption) -> str:
+    """As a digest, which names nobody."""
+    found = [*option.breaches, *(one for one in option.excesses if one.is_hard)] if isinstance(option, OptionV2) else []
+    return hashlib.sha256(repr(found).encode()).hexdigest()[:16] if found else ""
+
+
 def is_news(planning: Planning, best: AnyOption) -> bool:
     record = planning.occasion.record
     if planning.occasion.mode.requested or record.is_pending or not record.latest:
         return True
     latest, is_as_then = record.latest, record.latest.against == record.accepted_option
-    if is_as_then and (latest.first_option, latest.to_book) == (roster_of(best.shifts), _to_book(best)):
+    as_it_was = latest.first_option, latest.to_book, latest.breaches
+    if is_as_then and as_it_was == (roster_of(best.shifts), _to_book(best), _breaches(best)):
         return False  # it was declined
     return not _changes_nothing(planning, best) or not set(planning.failed_pins()) <= set(record.latest.failed_pins)
 
@@ -65,12 +81,16 @@ def proposed(planning: Planning, options: Sequence[AnyOption], is_searched: bool
         failed_pins=planning.failed_pins(),
         last_day=occasion.period.last_day if occasion.period.has_own_shifts else None,
         to_book=_to_book(options[0]),
+        breaches=_breaches(options[0]),
         changes_nothing=all(_changes_nothing(planning, option) for option in options),
     )
 
 
-def is_accepted_at_once(planning: Planning) -> bool:
+def is_accepted_at_once(planning: Planning, option: AnyOption) -> bool:
+    """A breach that nobody can mend waits for the manager, so that she learns of it."""
     auto_accept = planning.ward.setup.of(planning.occasion.period).policy.auto_accept
+    if auto_accept == "never" or planning.is_in_doubt():
+        return False
     if planning.occasion.accepted:
-        return auto_accept != "never"
+        return bool(option.changes) or not planning.has_new_breach(option)
     return auto_accept == "always" and planning.occasion.mode.requested

@@ -9,7 +9,8 @@ from wardrota_ga import ENGINE_VERSION
 
 from ..facts import from_stored, to_stored
 from ..planning import Planning, Search
-from ..ward import Mode, PeriodRecord, Ward
+from ..ward import READING, Mode, PeriodRecord, Ward
+from ._drafts import planning_to_search
 from ._models import planning_for
 
 MODEL_VERSION = 1
@@ -28,7 +29,7 @@ class Snapshot(NamedTuple):
     def pack(self) -> bytes:
         ward, occasion = self.planning.ward, self.planning.occasion
         content = {
-            "format": 2,
+            "format": READING,
             "engine": self.engine,
             "search": self.search and {name: value for name, value in vars(self.search).items() if name != "abandon"},
             "ward": ward.id,
@@ -45,8 +46,9 @@ class Snapshot(NamedTuple):
         content = json.loads(zlib.decompress(packed))
         facts = (from_stored(content["ward"], *fact) for fact in content["facts"])
         records = map(PeriodRecord.model_validate, content["records"])
-        ward = Ward(content["ward"], facts, records, as_first_released=content["format"] == 1)
+        ward = Ward(content["ward"], facts, records, reading=content["format"])
         start, now = date.fromisoformat(content["week"]), datetime.fromisoformat(content["now"])
-        planning = planning_for(ward, start, now, Mode.stored(content["mode"]))
+        planning_of = planning_to_search if content["search"] else planning_for
+        planning = planning_of(ward, start, now, Mode.stored(content["mode"]))
         search = Search(**{"evens_out": False} | content["search"]) if content["search"] else None
         return cls(planning, search, content["engine"], tuple(content.get("erased", ())))

@@ -1,12 +1,13 @@
 """Whether two nurses may exchange their cells."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from ..facts import Asked, Stamp
 from ..planning import Fault, NotAllowed
 from ..ward import PIN_SOURCE, Period, Ward, say
-from ._editing import Dictated, Edit, Editor
+from ._changing import Change
+from ._editing import Dictated, Edit
 from ._words import say_fault
 
 
@@ -17,24 +18,22 @@ class Refusal(Exception):
 
 
 class Swap:
-    def __init__(self, ward: Ward, period: Period, now: datetime, asked: Asked) -> None:
+    """Its dates may lie in two periods, and it is then made in both or in neither."""
+
+    def __init__(self, ward: Ward, periods: Sequence[Period], now: datetime, asked: Asked) -> None:
         """Raises `Refusal`."""
-        self._ward, self._period, self._now, self._id = ward, period, now, asked.id
+        self._ward, self._period, self._now, self._id = ward, periods[0], now, asked.id
         one, other = asked.nurse, str(asked.colleague)
-        if not ward.record(period).accepted:
-            raise Refusal([(None, f"that {period.noun} has no accepted roster")])
-        if not set(asked.dates) <= set(period.dates):
-            raise Refusal([(None, f"its dates must lie in one {period.noun}, which ends on {say(period.last_day)}")])
-        self._editor = editor = Editor(ward, period, now, {one, other})
+        self._change = change = Change(ward, periods, now, {one, other})
         self._edits = [
-            Edit(taker, day, editor.cell(giver, day))
+            Edit(taker, day, change.cell(giver, day))
             for day in sorted(set(asked.dates))
             for taker, giver in ((one, other), (other, one))
-            if editor.cell(one, day) != editor.cell(other, day)
+            if change.cell(one, day) != change.cell(other, day)
         ]
         self._check()
-        cells = [(editor.cell(one, day), editor.cell(other, day)) for day in asked.dates]
-        if asked.cells and asked.cells != cells:
+        cells = [(change.cell(one, day), change.cell(other, day)) for day in asked.dates]
+        if asked.cells and [periods[-1].scheme.renamed(pair) for pair in asked.cells] != cells:
             raise Refusal([(None, "those shifts have changed since it was asked for")])
         if not self._edits:
             raise Refusal([(None, "both have the same on those dates")])
@@ -53,16 +52,16 @@ class Swap:
 
     def _check(self) -> None:
         pinned = [Fault(one.nurse, "pin", one.date, "that date is pinned") for one in filter(self._pinned, self._edits)]
-        faults = self._editor.faults(self._edits) + pinned
+        faults = self._change.faults(self._edits) + pinned
         gaps = [
             ("cover", f"it would leave a place missing on {say(gap.date)} ({gap.shift})")
-            for gap in self._editor.gaps_opened(self._edits)
+            for gap in self._change.gaps_opened(self._edits)
         ]
         if faults or gaps:
             raise self._refusal(faults, gaps)
 
-    def dictate(self) -> Dictated:
+    def dictate(self) -> list[Dictated]:
         try:
-            return self._editor.dictate(self._edits, Stamp(self._now, PIN_SOURCE, f"swap {self._id}"))
+            return self._change.dictate(self._edits, Stamp(self._now, PIN_SOURCE, f"swap {self._id}"))
         except NotAllowed as error:
             raise Refusal([(None, "the accepted roster has to be repaired first")], [error.fault.rule]) from None

@@ -20,11 +20,11 @@ from ..ward import say
 
 
 def say_who(bank: AnyBank) -> str:
-    return (
-        f"{bank.count} of grade {bank.grade}"
-        if isinstance(bank, BankShift)
-        else f"{bank.count} {bank.role or 'of any role'}"
-    )
+    if isinstance(bank, BankShift):
+        return f"{bank.count} of grade {bank.grade}"
+    if len(bank.roles) > 1:
+        return f"{bank.count} who {'is' if bank.count == 1 else 'are'} {' and '.join(bank.roles)}"
+    return f"{bank.count} {bank.role or 'of any role'}"
 
 
 def say_bank(bank: AnyBank) -> str:

@@ -5,7 +5,16 @@ Inside this package, lengths of time are minutes.
 
 from ._between import RuleBetweenNurses
 from ._frame import HOLIDAYS, NIGHTS, WEEKENDS, Burden, Colleagues, Frame, Owed, Worked
-from ._in_force import Preset, barred_by, describe_presets, entries_in_force, over_time, preset_of, rules_in_force
+from ._in_force import (
+    Preset,
+    barred_by,
+    describe_presets,
+    entries_in_force,
+    names_a_dropped_code,
+    over_time,
+    preset_of,
+    rules_in_force,
+)
 from ._kinds import SENTENCES, entries_of
 from ._parts import ForSearch, Part, Rank
 from ._pattern_check import clash_of_pattern, fixed_by
@@ -45,6 +54,7 @@ __all__ = [
     "entries_of",
     "fixed_by",
     "may_be_off",
+    "names_a_dropped_code",
     "over_time",
     "preset_of",
     "preset_warnings",

@@ -1,11 +1,11 @@
 """The rules in force for one nurse: the preset's, then the ward's, then her own."""
 
 import copy
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from wardrota_contracts import Rules
+from wardrota_contracts import Rules, codes_in_rules, with_new_codes
 
 from ..ward import EDITION, Scheme
 from ._kinds import KIND_OF, KINDS, entries_of
@@ -14,6 +14,8 @@ from ._rule import Rule
 from ._sentences import Entry
 from ._shapes import ByShift
 from ._strain import ALLOWED_HEAVY_WEIGHT, is_in_level
+
+_HOLD_CODES = "shift", "shifts", "cell", "cells", "pairs", "grid"
 
 
 def _codes_of(entry: Entry, scheme: Scheme) -> frozenset[str]:
@@ -69,11 +71,30 @@ def barred_by(rules: Iterable[Rule]) -> frozenset[str]:
     return frozenset[str]().union(*(rule.bars for rule in rules))
 
 
+def names_a_dropped_code(rules: Rules, scheme: Scheme) -> bool:
+    """Whether a hard one does, and so no longer holds as it was meant."""
+    unknown = {word for _, word in codes_in_rules(rules) if not scheme.knows(word)}
+    for entry in entries_of(rules) if unknown else ():
+        values = (entry.value(blank.name) for blank in entry.sentence.blanks if blank.kind in _HOLD_CODES)
+        if entry.firmness == "must" and not unknown.isdisjoint(_words_in(list(values))):
+            return True
+    return False
+
+
+def _words_in(value: object) -> Iterator[object]:
+    if isinstance(value, list | tuple):
+        for one in value:
+            yield from _words_in(one)
+    else:
+        yield value
+
+
 def preset_of(ward: Rules, hers: Rules) -> str:
     return hers.preset or ward.preset or "eu"
 
 
 def entries_in_force(ward: Rules, hers: Rules, scheme: Scheme, edition: int) -> list[Entry]:
+    ward, hers = with_new_codes(ward, scheme.renames), with_new_codes(hers, scheme.renames)
     given = layered([entries_of(ward), entries_of(hers)], scheme)
     works_nights = bool(scheme.codes_of("nights") - barred_by(rules_of(given, scheme)))
     preset = preset_entries(preset_of(ward, hers), scheme, edition, works_nights)

@@ -19,7 +19,7 @@ Choices = Mapping[int, frozenset[Cell]]
 def fixed_by(rules: Sequence[Rule], period: Period, days: range | None = None) -> dict[int, frozenset[Cell]]:
     """By day, the cells to which her rules hold her, where they hold her to any."""
     fixed = {}
-    for rule in rules:
+    for rule in (rule for rule in rules if type(rule).fixes is not Rule.fixes):
         for day in days or range(len(period.dates)):
             if (cells := rule.fixes(period.start + DAY * day)) is not None:
                 fixed[day] = cells

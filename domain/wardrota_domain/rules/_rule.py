@@ -72,6 +72,10 @@ class Rule(ABC):
             for day, units in part.missed(frame, row).items():
                 yield Miss(self, part.day if day is None else day, math.ceil(units / part.unit))
 
+    def later_miss(self, frame: Frame, row: Row) -> Miss | None:
+        """The worst that the row leaves in an accepted later period, where that lies beyond its `reach`."""
+        return None
+
     @property
     def is_hard(self) -> bool:
         return self.firmness == "must"

@@ -89,18 +89,22 @@ class WeekPlanning(Planning):
         times = settings.timezone, settings.shift_times.model_dump(mode="json")
         return hashlib.sha256(repr((rows, counts, rules, policy, times)).encode()).hexdigest()
 
-    def broken_rule(self, option: AnyOption) -> str | None:
+    def broken_rule(self, option: AnyOption, is_searched: bool = True) -> str | None:
         roster = roster_of(option.shifts)
         for nurse in sorted({*roster, *self._rows}):
             if rule := _rule_against(self._rows.get(nurse), _line(roster, nurse)):
                 return f"the week of {nurse} is not allowed: {WORDS[rule]}"
         return None
 
+    def needs_repair(self, nurse: str) -> bool:
+        return _rule_against(self._rows[nurse], line_of(self.usual_row(nurse))) is not None
+
     def penalty_of(self, roster: Roster) -> int:
         employed = (row for row in self._table.rows if row.is_employed)
         return sum(explanation(self.occasion.period, row, _line(roster, row.id)).penalty for row in employed)
 
-    def standings(self, roster: Roster) -> dict[str, dict[str, Any]]:
+    def standings(self, option: AnyOption, is_searched: bool) -> dict[str, dict[str, Any]]:
+        roster = roster_of(option.shifts)
         return {
             row.id: row.duty.standing(_line(roster, row.id), row.held_pins).model_dump(mode="json")
             for row in self._table.rows
@@ -110,7 +114,9 @@ class WeekPlanning(Planning):
         pins = self.held_pins(nurse)
         return tuple(pins.get(day, cell) for day, cell in enumerate(cells_of(self._rows[nurse].duty.usual)))
 
-    def faults(self, nurse: str, before: Row, after: Row, extra: Collection[int] = ()) -> list[Fault]:
+    def faults(
+        self, nurse: str, before: Row, after: Row, extra: Collection[int] = (), seen: Planning | None = None
+    ) -> list[Fault]:
         return self._judge.faults(self._rows[nurse], line_of(before), line_of(after), extra)
 
     def balance(self, nurse: str, row: Row) -> float:
@@ -120,7 +126,7 @@ class WeekPlanning(Planning):
         wishes = self.ward.nurses[nurse].wishes_on(self.occasion.period.dates[at])
         return any(wish.want and code in LETTERS_AGAINST.get(wish.shift, "") for wish in wishes)
 
-    def option_of(self, roster: Roster, edited: AnyOption | None) -> Option:
+    def option_of(self, roster: Roster, edited: AnyOption | None, base: Roster) -> Option:
         lines = [_line(roster, key) for key in self._rows]
         for row, line in zip(self._table.rows, lines, strict=True):
             if rule := _rule_against(row, line):

@@ -10,17 +10,28 @@ from ._calendar import (
     Period,
     Scheme,
     ShiftType,
+    plural,
     say,
     week_start,
 )
 from ._nurse import PIN_SOURCE, Away, Nurse, is_known, most_at_once
 from ._reach import looks_back_to, reach_of
-from ._records import EDITION, Accepted, Carried, Mode, PeriodRecord, Proposed, Record, proposal_id
+from ._records import EDITION, Accepted, Carried, Draft, DraftCell, Mode, PeriodRecord, Proposed, Record, proposal_id
 from ._remarks import plain_id, remarks_on, say_overridden
 from ._roster import Cell, Roster, Row, lines_of, lists_of, roster_of
 from ._setup import Setup, scheme_of
 from ._times import Times, minute_of
-from ._ward import LATER_PERIODS, LOOK_BACK, NEIGHBOUR_WEEKS, Ward, first_counted, told_apart, weeks_seen, window
+from ._ward import (
+    LATER_PERIODS,
+    LOOK_BACK,
+    NEIGHBOUR_WEEKS,
+    READING,
+    Ward,
+    first_counted,
+    told_apart,
+    weeks_seen,
+    window,
+)
 
 __all__ = [
     "ANY_SHIFT",
@@ -31,6 +42,7 @@ __all__ = [
     "LOOK_BACK",
     "NEIGHBOUR_WEEKS",
     "PIN_SOURCE",
+    "READING",
     "WEEK",
     "WEEKDAYS",
     "Accepted",
@@ -38,6 +50,8 @@ __all__ = [
     "Calendar",
     "Carried",
     "Cell",
+    "Draft",
+    "DraftCell",
     "Mode",
     "Nurse",
     "Period",
@@ -59,6 +73,7 @@ __all__ = [
     "minute_of",
     "most_at_once",
     "plain_id",
+    "plural",
     "proposal_id",
     "reach_of",
     "remarks_on",

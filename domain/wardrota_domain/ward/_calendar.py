@@ -32,6 +32,10 @@ def say(day: date) -> str:
     return f"{day:%a} {day.day} {day:%b}"
 
 
+def plural(count: float, word: str, words: str = "") -> str:
+    return f"{count or 'no'} {word if count == 1 else words or word + 's'}"
+
+
 def week_start(day: date, first_weekday: Weekday) -> date:
     return day - DAY * ((day.weekday() - WEEKDAYS.index(first_weekday)) % 7)
 
@@ -79,6 +83,14 @@ class Scheme:
     anchor: date
     """The first date of any one period."""
     own_groups: Mapping[str, list[str]] = field(default_factory=dict)
+    renames: Mapping[str, str] = field(default_factory=dict)
+    """Today's code for each that has been renamed."""
+
+    def today(self, code: str) -> str:
+        return self.renames.get(code, code)
+
+    def renamed(self, row: Row) -> Row:
+        return tuple(cell and self.today(cell) for cell in row) if self.renames else row
 
     def bounds(self, day: date) -> tuple[date, date]:
         if self.weeks is None:
@@ -89,7 +101,7 @@ class Scheme:
     @cached_property
     def groups(self) -> dict[str, frozenset[str]]:
         shifts = self.shifts.values()
-        own = {name: frozenset(codes).intersection(self.shifts) for name, codes in self.own_groups.items()}
+        own = {name: frozenset(self.shifts).intersection(map(self.today, its)) for name, its in self.own_groups.items()}
         return {
             "nights": frozenset(shift.code for shift in shifts if shift.is_night),
             "day-shifts": frozenset(shift.code for shift in shifts if not shift.is_night),
@@ -100,10 +112,11 @@ class Scheme:
 
     def codes_of(self, word: str) -> frozenset[str]:
         """Of a code or a group; none if it is neither."""
+        word = self.today(word)
         return frozenset([word]) if word in self.shifts else self.groups.get(word, frozenset())
 
     def knows(self, word: str) -> bool:
-        return word in self.shifts or word in self.groups
+        return self.today(word) in self.shifts or word in self.groups
 
     def say_unknown(self, word: str) -> str:
         return unknown_code(word, list(self.shifts), self.groups)
@@ -132,7 +145,7 @@ class Calendar:
     known_shifts: Mapping[str, ShiftType]
     """With those that the ward no longer has."""
     former_shifts: Mapping[str, list[tuple[date, ShiftType]]]
-    """By code, what it meant before each date on which it was changed."""
+    """By code, what it meant before each date from which a change of it counts."""
 
     def local_date(self, moment: datetime) -> date:
         return moment.astimezone(self.zone).date()
@@ -191,7 +204,7 @@ class Period:
     def has_own_shifts(self) -> bool:
         return self.start >= self.calendar.own_from
 
-    @property
+    @cached_property
     def scheme(self) -> Scheme:
         return self.calendar.scheme_on(self.start)
 
@@ -221,8 +234,8 @@ class Period:
 
     def code_of(self, word: str) -> str | None:
         """Events name the thesis's shifts by name, and a ward's own by code or name."""
-        if self.has_own_shifts and word in self.shifts:
-            return word
+        if self.has_own_shifts and self.scheme.today(word) in self.shifts:
+            return self.scheme.today(word)
         return next((shift.code for shift in self.shifts.values() if shift.name.casefold() == word), None)
 
     def is_same(self, other: "Period") -> bool:

@@ -214,7 +214,7 @@ class Nurse:
         cells, days, known = {}, len(period.dates), period.known_shifts
         for fact in self._worked:
             offset = (fact.value.first_day - period.start).days
-            for at, cell in enumerate(fact.value.cells, offset) if -7 < offset < days else ():
+            for at, cell in enumerate(period.scheme.renamed(fact.value.cells), offset) if -7 < offset < days else ():
                 if 0 <= at < days and (cell is None or cell in known):
                     cells[at] = cell
         return cells

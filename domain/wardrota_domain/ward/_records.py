@@ -1,14 +1,16 @@
 """What is remembered of a period between plans. These are stored: a new field needs a default."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer
 
-from wardrota_contracts import AnyBank, AnySurplus, cells_of, shortest_form
+from wardrota_contracts import AnyBank, AnySurplus, ExcessV2, UnmetWishV2, cells_of, shortest_form
 
-from ._calendar import Period
-from ._roster import Roster, Row
+from ..facts import Stamp
+from ._calendar import Period, Scheme
+from ._roster import Cell, Roster, Row
 
 _StoredRow = Annotated[Row, BeforeValidator(cells_of), PlainSerializer(shortest_form)]
 _StoredRoster = dict[str, _StoredRow]
@@ -43,6 +45,8 @@ class Accepted(Record):
     since: datetime | None = None
     """When the period's first accepted roster was planned. Shifts that had begun by then need no cover."""
     edition: int = 1
+    excesses: list[ExcessV2] = []
+    """Of the hard maximums of cover, as they were announced."""
 
 
 class Mode(Record):
@@ -71,13 +75,43 @@ class Proposed(Record):
     """None for a week of the thesis."""
     to_book: int = 0
     changes_nothing: bool = False
+    breaches: str = ""
+    """A digest of those of its first option."""
     swap: str | None = None
     resumed_at: datetime | None = None
     """The start of its planner. Whoever accepted this id before that saw a proposal that a restore has undone."""
 
+    @property
+    def is_searched(self) -> bool:
+        return bool(self.fingerprint)
+
     def is_for(self, period: Period) -> bool:
         """New settings may have given the period another length or kind."""
         return self.last_day == (period.last_day if period.has_own_shifts else None)
+
+
+class DraftCell(Record):
+    nurse: str
+    date: date
+    cell: Cell
+    extra: bool = False
+
+
+class Draft(Record):
+    """An option that a manager has picked, with her edits. Nobody is told of it."""
+
+    proposal: str
+    option: int
+    against: tuple[str, int] | None
+    last_day: date
+    stamp: Stamp
+    by: str | None
+    cells: list[DraftCell]
+    shifts: _StoredRoster
+    """With the `cells`."""
+    bank: list[AnyBank]
+    unmet_wishes: dict[str, list[UnmetWishV2]]
+    """By nurse. She knew of these when she picked it, so they move nobody."""
 
 
 class PeriodRecord(Record):
@@ -95,6 +129,33 @@ class PeriodRecord(Record):
     openings: list[str] = []
     declined: list[int] = []
     revisions: int = 0
+    draft: Draft | None = None
+
+    def draft_for(self, period: Period) -> Draft | None:
+        """A draft lapses when any roster is accepted, or the period gets another length."""
+        draft = self.draft
+        return draft if draft and (draft.against, draft.last_day) == (self.accepted_option, period.last_day) else None
+
+    def renamed(self, scheme: Scheme) -> "PeriodRecord":
+        """With today's codes. Its proposals keep theirs, so those of before a renaming cannot be accepted."""
+        if not scheme.renames:
+            return self
+
+        def rows(roster: Roster) -> Roster:
+            return {nurse: scheme.renamed(row) for nurse, row in roster.items()}
+
+        def shifts(bank: Sequence[AnyBank]) -> list[Any]:
+            return [one.model_copy(update={"shift": scheme.today(one.shift)}) for one in bank]
+
+        changes: dict[str, Any] = {"bank": shifts(self.bank), "surplus": shifts(self.surplus)}
+        if accepted := self.accepted:
+            bank = {"agreed_bank": shifts(accepted.agreed_bank), "uncalled_bank": shifts(accepted.uncalled_bank)}
+            changes["accepted"] = accepted.model_copy(update={"shifts": rows(accepted.shifts), **bank})
+        if draft := self.draft:
+            cells = [one.model_copy(update={"cell": one.cell and scheme.today(one.cell)}) for one in draft.cells]
+            drafted = {"shifts": rows(draft.shifts), "cells": cells, "bank": shifts(draft.bank)}
+            changes["draft"] = draft.model_copy(update=drafted)
+        return self.model_copy(update=changes)
 
     @property
     def last_revision(self) -> int:

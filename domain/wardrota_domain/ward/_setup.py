@@ -1,7 +1,7 @@
 """A ward's settings, and the calendar that follows from them."""
 
-from collections.abc import Sequence
-from datetime import date
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
 from functools import cached_property
 from itertools import pairwise
 from zoneinfo import ZoneInfo
@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from wardrota_contracts import SHIFT_NAMES, Hours, OwnShift, Rules, WardConfigured
 
 from ..facts import SettingsFact
-from ._calendar import Calendar, Period, Scheme, ShiftType, week_start
+from ._calendar import DAY, Calendar, Period, Scheme, ShiftType, week_start
 
 _ANCHOR = date(2024, 1, 1)  # without `starts_on`, a period starts in the week that holds this date
 _NIGHT_TIMES = range(6 * 60), range(23 * 60, 30 * 60), range(47 * 60, 48 * 60)
@@ -26,14 +26,16 @@ def _own_type(shift: OwnShift) -> ShiftType:
     )
 
 
-def scheme_of(settings: WardConfigured, earlier: Sequence[WardConfigured] = ()) -> Scheme:
+def scheme_of(
+    settings: WardConfigured, earlier: Sequence[WardConfigured] = (), renames: Mapping[str, str] = {}
+) -> Scheme:
     """The rules of `earlier` settings may still stand, and need their groups."""
     weekday, period = settings.week_starts_on, settings.period
     if settings.shifts:
         shifts = {shift.code: _own_type(shift) for shift in settings.shifts}
         weeks = None if period.months else period.weeks or 4
         groups = {name: codes for one in (*earlier, settings) for name, codes in one.groups.items()}
-        return Scheme(weekday, shifts, weeks, period.starts_on or week_start(_ANCHOR, weekday), groups)
+        return Scheme(weekday, shifts, weeks, period.starts_on or week_start(_ANCHOR, weekday), groups, renames)
     shifts = {}
     for code, name in SHIFT_NAMES.items():
         hours: Hours = getattr(settings.shift_times, name)
@@ -41,8 +43,15 @@ def scheme_of(settings: WardConfigured, earlier: Sequence[WardConfigured] = ()) 
     return Scheme(weekday, shifts, 1, week_start(_ANCHOR, weekday))
 
 
+def _counts_from(sent: datetime, old: OwnShift, new: OwnShift) -> date:
+    """A shift that has begun keeps its times, and none gets a start that has passed. `sent` is on the ward's clock."""
+    return sent.date() + DAY if min(old.start, new.start) <= sent.time() else sent.date()
+
+
 class Setup:
-    def __init__(self, fact: SettingsFact) -> None:
+    def __init__(self, fact: SettingsFact, times_by_date: bool = False) -> None:
+        """With `times_by_date`, new times count for the whole date on which they were sent, as old proposals had it."""
+        self._times_by_date = times_by_date
         self._fact, self.latest = fact, fact.value
         self.ward, self.name = self.latest.ward, self.latest.name
         self.thesis = fact.thesis.value if fact.thesis else None
@@ -56,14 +65,37 @@ class Setup:
         return week_start(first, self.thesis.week_starts_on) if first and self.thesis else date.min
 
     @cached_property
+    def renames(self) -> dict[str, str]:
+        """Today's code for each that has been renamed. It need be said only once."""
+        renames: dict[str, str] = {}
+        for _, shift in sorted(self._fact.meanings, key=lambda said: said.stamp):
+            if old := shift.renamed_from:
+                renames = {code: shift.code if new == old else new for code, new in renames.items()} | {old: shift.code}
+                renames.pop(shift.code, None)
+        return renames
+
+    def _former_shifts(self, zone: ZoneInfo, renames: Mapping[str, str]) -> dict[str, list[tuple[date, ShiftType]]]:
+        def code_of(shift: OwnShift) -> str:
+            return renames.get(shift.code, shift.code)
+
+        former: dict[str, list[tuple[date, ShiftType]]] = {}
+        in_order = sorted(self._fact.meanings, key=lambda said: (code_of(said.value), said.stamp))
+        for (_, old), (stamp, new) in pairwise(in_order):
+            if code_of(old) == code_of(new):
+                sent = stamp.time.astimezone(zone)
+                first = sent.date() if self._times_by_date else _counts_from(sent, old, new)
+                former.setdefault(code_of(new), []).append((first, _own_type(old)))
+        return former
+
+    @cached_property
     def calendar(self) -> Calendar:
-        own = scheme_of(self.latest, self._earlier)
+        codes = {shift.code for shift in self.latest.shifts}
+        renames = {old: new for old, new in self.renames.items() if old not in codes}
+        own = scheme_of(self.latest, self._earlier, renames)
         thesis = scheme_of(self.thesis) if self.thesis and self.latest.shifts else own
         dropped = {code: _own_type(said.value) for code, said in self._fact.shifts.items() if code not in own.shifts}
-        zone, former = ZoneInfo(self.latest.timezone), dict[str, list[tuple[date, ShiftType]]]()
-        for (_, old), (stamp, new) in pairwise(self._fact.meanings):
-            if old.code == new.code:
-                former.setdefault(old.code, []).append((stamp.time.astimezone(zone).date(), _own_type(old)))
+        zone = ZoneInfo(self.latest.timezone)
+        former = self._former_shifts(zone, renames)
         return Calendar(zone, thesis, own, self._own_from(), thesis.shifts | dropped | own.shifts, former)
 
     @cached_property

@@ -13,7 +13,10 @@ def minute_of(moment: datetime) -> int:
 
 
 class Times:
-    """Remembers them, since the search asks for each many times."""
+    """Remembers them, since the search asks for each many times.
+
+    Two that give the same times are equal, so that the graph of a rule can be kept from one plan to the next.
+    """
 
     def __init__(self, period: Period) -> None:
         self.period, self._calendar = period, period.calendar
@@ -21,6 +24,15 @@ class Times:
         self._into_week = period.start.weekday() - WEEKDAYS.index(period.scheme.week_starts_on)
         self.span, self.midnight, self.first_start = cache(self._span), cache(self._midnight), cache(self._first_start)
         self.worked = cache(self._worked)
+        calendar = self._calendar
+        shifts = calendar.thesis.shifts, calendar.own.shifts, calendar.known_shifts, calendar.former_shifts
+        self._meaning = repr((period.start, period.end, self._into_week, calendar.zone, calendar.own_from, shifts))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Times) and self._meaning == other._meaning
+
+    def __hash__(self) -> int:
+        return hash(self._meaning)
 
     def _span(self, day: int, code: str) -> tuple[int, int]:
         date = self.period.start + DAY * day

@@ -1,7 +1,7 @@
 """A ward around one period: its facts, and the records of the periods near it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from datetime import UTC, date, datetime
 
 from wardrota_contracts import BankBooked, DemandChanged, Policy
@@ -16,6 +16,8 @@ from ._setup import Setup
 NEIGHBOUR_WEEKS = 2  # the longest allowed run of shifts reaches this far
 LOOK_BACK = 8 * WEEK  # as far as the rules of a ward with its own shifts reach, and its balances stay open
 LATER_PERIODS = 2
+READING = 3
+"""Of the facts. It is raised when a correction makes the same facts mean something else."""
 _QUARTER_WEEKS = 13
 _LONG_AGO = datetime(1, 1, 2, tzinfo=UTC)
 
@@ -51,21 +53,22 @@ def told_apart(names: dict[str, str]) -> dict[str, str]:
 
 class Ward:
     def __init__(
-        self, ward: str, facts: Iterable[Fact], records: Iterable[PeriodRecord], as_first_released: bool = False
+        self, ward: str, facts: Iterable[Fact], records: Iterable[PeriodRecord], reading: int = READING
     ) -> None:
-        self.id, self.facts, self._as_first_released = ward, list(facts), as_first_released
-        self.records = {record.start: record for record in records}
+        """An earlier `reading` leaves out later corrections, to replay a proposal of that time."""
+        self.id, self.facts, self._reading = ward, list(facts), reading
         by_nurse: dict[str | None, list[Fact]] = defaultdict(list)
         for fact in self.facts:
             by_nurse[fact.nurse].append(fact)
         common = sorted(by_nurse[None], key=lambda fact: fact.key)
-        (self.setup,) = (Setup(fact) for fact in common if isinstance(fact, SettingsFact))
+        (self.setup,) = (Setup(fact, times_by_date=reading < 3) for fact in common if isinstance(fact, SettingsFact))
+        self.records = {one.start: one.renamed(self.setup.calendar.scheme_on(one.start)) for one in records}
         self.demands: dict[date, DemandChanged] = {
             fact.value.date: fact.value for fact in common if isinstance(fact, DemandFact)
         }
         self._bookings = [fact.value for fact in common if isinstance(fact, BookingFact)]
         known = {fact.id: fact for fact in self.facts if type(fact) is NurseFact and fact.terms}
-        self.nurses = {key: Nurse(known[key], by_nurse[key], as_first_released) for key in sorted(known)}
+        self.nurses = {key: Nurse(known[key], by_nurse[key], reading == 1) for key in sorted(known)}
 
     def only(self, nurses: Collection[str]) -> "Ward":
         """Enough to judge these nurses' rows by the hard rules, and much quicker to plan."""
@@ -78,11 +81,20 @@ class Ward:
             self.id, {(fact.kind, fact.key): fact for fact in (*self.facts, *facts)}.values(), self.records.values()
         )
 
+    def with_rosters(self, rosters: Mapping[date, Roster]) -> "Ward":
+        """As if the accepted periods that start on those dates had these shifts."""
+        records = dict(self.records)
+        for start, roster in rosters.items():
+            if accepted := records[start].accepted:
+                changed = accepted.model_copy(update={"shifts": roster})
+                records[start] = records[start].model_copy(update={"accepted": changed})
+        return Ward(self.id, self.facts, records.values())
+
     def covered_since(self, period: Period, now: datetime) -> datetime:
         """A ward that starts within a period needs no cover for the shifts that have begun."""
         accepted = self.record(period).accepted
         since = accepted.since if accepted else now
-        return since if since and not self._as_first_released else _LONG_AGO
+        return since if since and self._reading > 1 else _LONG_AGO
 
     def staff(self, period: Period) -> dict[str, Nurse]:
         """Those whose terms are of the period's kind."""

@@ -103,6 +103,24 @@ class Breeder:
         self._diver.lure[:] = driving
         return self._diver.polish(Style.width)
 
+    def vary(self, mother: Individual, shunned: Array, strength: float) -> Individual:
+        """Plans a few nurses again, who are driven away from the `shunned` cells of [nurse, day, choice]."""
+        diver, count = self._diver, self._dice.pick((4, 7, 11))
+        profile = diver.model.graphs.profile
+        is_unlike = profile != profile[self._dice.below(self._nurses)]  # those on the same lines can trade shifts
+        chosen = np.argsort(self._dice.uniform(self._nurses) + 0.7 * is_unlike, kind="stable")[:count]
+        allowed = only(mother.rows)
+        allowed[chosen] = diver.model.allowed[chosen]
+        diver.open(allowed, mother.rows)
+        diver.load(self._survey.blends, (mother,))
+        self._shake(0.02)
+        diver.lure += np.float32(strength * diver.model.fine_cost) * shunned
+        driving = diver.lure.copy()
+        diver.relax(12, Style.width, 5.0, 0.05)
+        diver.dive(Style())
+        diver.lure[:] = driving
+        return diver.polish(Style.width)
+
     def cross(self, mother: Individual, father: Individual) -> Individual | None:
         """Keeps the cells on which the parents agree; in some children, only if the relaxation does too."""
         doubted = self._survey.shares[cells_of(mother.rows)] < self._dice.pick((0, 0.3))

@@ -46,6 +46,8 @@ class Counter:
     entry: int
     costs: Array
     """For each sum from 0, infinite where it is illegal."""
+    name: str = ""
+    """Of the first of its totals that is soft."""
 
 
 def _costs(total: Total, sums: Array, is_legal: Array, nurse: str) -> Array:
@@ -65,10 +67,13 @@ def _costs(total: Total, sums: Array, is_legal: Array, nurse: str) -> Array:
 def counters_of(totals: Sequence[Total], amounts: Amounts, allowed: Array, nurse: str) -> list[Counter]:
     """The two that gain most from a table come first. Cells that no legal sum has room for are taken from `allowed`."""
     costs: dict[int, Array] = {}
+    names: dict[int, str] = {}
     for total in totals:
         entry, divisor = amounts.read(total)
         if (most := int(amounts.tables[entry].max(axis=1).sum())) > _MOST_SUMS:
             raise ProblemError(f"nurse {nurse}: {total.name}: amounts are too fine; use a larger unit")
+        if total.cost or total.weight:
+            names.setdefault(entry, total.name)
         so_far = costs.get(entry, np.zeros(most + 1))
         costs[entry] = so_far + _costs(total, np.arange(most + 1) * divisor, so_far < np.inf, nurse)
     choices, counters = allowed.shape[1], []
@@ -77,7 +82,7 @@ def counters_of(totals: Sequence[Total], amounts: Amounts, allowed: Array, nurse
     for entry, cost in costs.items():
         most = int((amounts.tables[entry][:, :choices] * allowed).max(axis=1).sum())
         if cost[: most + 1].any():
-            counters.append(Counter(entry, cost[: most + 1]))
+            counters.append(Counter(entry, cost[: most + 1], names.get(entry, "")))
 
     def breadth(counter: Counter) -> tuple[int, int]:
         return int(amounts.tables[counter.entry][:, 1:choices].any(axis=0).sum()), len(counter.costs)

@@ -6,8 +6,6 @@ import time
 from collections.abc import Callable
 from contextlib import closing
 
-import numpy as np
-
 from .._errors import NoLegalRowError
 from .._evolve import Reason, Stop, evolve
 from .._graphs.arrays import INF, Array
@@ -17,26 +15,16 @@ from .budget import Budget
 from .conflicts import conflict_of
 from .crew import Crew
 from .diver import Diver, Individual
-from .model import Model, build_model
+from .model import model_for
 from .population import Population, distance
 from .problem import PeriodProblem, Roster
 from .result import PeriodResult, Standing
-from .scoring import row_misses, score
+from .scoring import score
 from .survey import first_roster
+from .valuing import roster_of, rows_of, valued
 
 _DEFAULT_WORK = 20
 _APART_SHARE = 0.05  # of the open cells
-
-
-def _individual_of(problem: PeriodProblem, model: Model, roster: Roster) -> Individual:
-    """An illegal row gets an infinite cost, and so a new row in its place."""
-    index = {shift: at for at, shift in enumerate(model.choices)}
-    rows = np.array([[index[shift] for shift in roster[nurse.name]] for nurse in problem.nurses], np.int8)
-    costs = [
-        sum(INF if weight is None else units * weight for _, _, units, weight in row_misses(one, roster[one.name]))
-        for one in problem.nurses
-    ]
-    return Individual(rows, np.array(costs, np.float64), INF)
 
 
 class Search:
@@ -52,7 +40,7 @@ class Search:
         self._watch, self._stop, self._started = watch, stop or threading.Event(), time.monotonic()
         work = settings.work if settings.work is not None else _DEFAULT_WORK if settings.seconds is None else INF
         self._budget = Budget(work * 1e9, INF if settings.seconds is None else self._started + settings.seconds)
-        self._model = build_model(problem, settings.scale)
+        self._model = model_for(problem, settings)
         self._refuse_any(self._model.graphs.start_node < 0)
         self._crew = Crew(self._model, settings.threads, self._tick)
 
@@ -82,12 +70,17 @@ class Search:
         population = Population(self._model, self._settings, self._crew, self._dice, budget, least_dives)
         self._population = population
         with closing(self._crew):
-            begun, found = _individual_of(self._problem, self._model, start) if start else None, []
+            begun, found = valued(self._model, rows_of(self._problem, self._model, start)) if start else None, []
             self._run(lambda diver: found.append(first_roster(diver, begun)))
             first, guides = found[0]
             self._refuse_any(first.row_cost == INF)
             population.prepare(first, guides, is_member=start is not None)
-            limits = Stop(work=budget.work - self._crew.work, deadline=budget.deadline, is_asked=self._stop.is_set)
+            limits = Stop(
+                stale_generations=self._settings.patience or INF,
+                work=budget.work - self._crew.work,
+                deadline=budget.deadline,
+                is_asked=self._stop.is_set,
+            )
             progress, reason = evolve(population, limits)
             self._crew.end_jobs(keep_results=reason == "time")
             chosen = self._options(options, apart or max(1, math.ceil(_APART_SHARE * self._model.open_cells)))
@@ -117,12 +110,12 @@ class Search:
         return sorted(chosen, key=lambda one: one.cost)
 
     def _result(self, chosen: list[Individual], reason: Reason, generations: int) -> PeriodResult:
-        nurses, choices, bound = self._problem.nurses, self._model.choices, self._population.bound
-        rosters = [
-            {nurse.name: [choices[cell] for cell in row] for nurse, row in zip(nurses, one.rows.tolist(), strict=True)}
-            for one in chosen
-        ]
-        solutions = tuple(score(self._problem, roster) for roster in rosters)
+        problem, bound = self._problem, self._population.bound
+        solutions = tuple(score(problem, roster_of(problem, self._model, one.rows)) for one in chosen)
         lower_bound = round(min(bound, chosen[0].cost))
-        names = {"generations": "work", "proven": "proven" if chosen[0].cost <= bound else "gap"}
+        names = {
+            "generations": "work",
+            "stagnation": "patience",
+            "proven": "proven" if chosen[0].cost <= bound else "gap",
+        }
         return PeriodResult(solutions, lower_bound, names.get(reason, reason), generations)

@@ -19,33 +19,36 @@ Hinge = tuple[float, float, float]
 _NO_HINGE = 0, 0, 0
 
 
-class _Line(NamedTuple):
+class Line(NamedTuple):
+    name: str
     first_day: int
     last_day: int
     cells: set[tuple[Members, int, Shift]]
     hinges: tuple[Hinge, Hinge, Hinge]
 
 
-def _costly_lines(problem: PeriodProblem, hard_weight: float) -> Iterator[_Line]:
+def _costly_lines(problem: PeriodProblem, hard_weight: float) -> Iterator[Line]:
     for line in problem.cover:
         if line.minimum or line.ideal or line.maximum is not None:
             members = None if line.nurses is None else frozenset(line.nurses)
             minimum = line.minimum, hard_weight if line.minimum_weight is None else line.minimum_weight, 0
             maximum = _NO_HINGE if line.maximum is None else (line.maximum, 0, line.maximum_weight)
             hinges = minimum, (line.ideal, line.ideal_weight, 0), maximum
-            yield _Line(line.day, line.day, {(members, line.day, shift) for shift in line.shifts}, hinges)
+            yield Line(line.name, line.day, line.day, {(members, line.day, shift) for shift in line.shifts}, hinges)
     for link in problem.links:
         days = [day for _, day, _ in link.cells]
         limit = link.at_most, 0, hard_weight if link.weight is None else link.weight
         cells: set[tuple[Members, int, Shift]] = {(frozenset([nurse]), day, shift) for nurse, day, shift in link.cells}
-        yield _Line(min(days), max(days), cells, (_NO_HINGE, _NO_HINGE, limit))
+        yield Line(link.name, min(days), max(days), cells, (_NO_HINGE, _NO_HINGE, limit))
 
 
-def _cover_of(lines: Sequence[_Line], days: int) -> Cover:
+def cover_of(lines: Sequence[Line], days: int, factors: Sequence[float] = ()) -> Cover:
+    """With `factors`, the weights of each line are multiplied by its own."""
     size = (len(lines) // WIDTH + 2) * WIDTH
     hinges = np.zeros((size, 3, 3))
     for at, line in enumerate(lines, 1):
         hinges[at] = line.hinges
+    hinges[1 : 1 + len(factors), :, 1:] *= np.reshape(factors, (-1, 1, 1))
     hinges[..., 1] *= hinges[..., 0] > 0
     hinges = np.take_along_axis(hinges, np.argsort(hinges[..., :1], axis=1, kind="stable"), axis=1)
     corner, under, over = hinges.T
@@ -62,7 +65,7 @@ def _cover_of(lines: Sequence[_Line], days: int) -> Cover:
     )
 
 
-def lines_of(problem: PeriodProblem, choices: Sequence[Shift], hard_weight: float) -> tuple[Cover, Array, Array]:
+def lines_of(problem: PeriodProblem, choices: Sequence[Shift], hard_weight: float) -> tuple[list[Line], Array, Array]:
     """The lines by day, from 1; each nurse's profile; and each profile's lines."""
     lines = sorted(_costly_lines(problem, hard_weight), key=lambda line: line.first_day)
     columns: dict[Members, int] = {None: 0}
@@ -84,4 +87,4 @@ def lines_of(problem: PeriodProblem, choices: Sequence[Shift], hard_weight: floa
     for table, by_cell in zip(tables, on_cell, strict=True):
         for cell, counted in by_cell.items():
             table[cell][: len(counted)] = counted
-    return _cover_of(lines, problem.days), profile, tables
+    return lines, profile, tables

@@ -3,15 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from .._graphs.arrays import COUNTER, Array, Cover, Graphs
+from .._settings import PeriodSettings
 from .counters import Amounts, Counter, counters_of, record_of
-from .lines import lines_of
+from .kept_graphs import kept_graph
+from .lines import Line, cover_of, lines_of
 from .machines import Graph, WorkedYesterday, build_graph, number_rows
-from .problem import Nurse, PeriodProblem
-from .rules import Cells, Rule, Shift, Total
+from .problem import PeriodProblem
+from .rules import AnyRule, Cells, Rule, Shift, Total
 from .steps import StepTables
 
 
@@ -32,6 +35,8 @@ class Model:
     """The largest weight of any soft rule."""
     steepest: float
     """The most that one nurse more or less on a line can cost."""
+    lines: Sequence[Line]
+    counter_names: Sequence[str]
 
     @cached_property
     def least_cost(self) -> float:
@@ -45,16 +50,16 @@ class Model:
         return int(np.count_nonzero(np.bitwise_count(self.allowed) > 1))
 
 
-def _cells_of(nurse: Nurse, days: int, choices: Sequence[Shift]) -> Array:
+def cell_costs(rules: Sequence[AnyRule], days: int, choices: Sequence[Shift]) -> Array:
     costs, index = np.zeros((days, len(choices))), {shift: at for at, shift in enumerate(choices)}
-    for rule in nurse.rules:
+    for rule in rules:
         if isinstance(rule, Cells):
             for (day, shift), cost in rule.costs.items():
                 costs[day, index[shift]] += np.inf if cost is None else cost
     return costs
 
 
-def _graphs_of(problem: PeriodProblem, choices: Sequence[Shift]) -> list[tuple[Graph, list[int]]]:
+def _graphs_of(problem: PeriodProblem, choices: Sequence[Shift], keeps_graphs: bool) -> list[tuple[Graph, list[int]]]:
     """Each graph, with the nurses who share it."""
     groups: dict[tuple[Rule, ...], list[int]] = {}
     for at, nurse in enumerate(problem.nurses):
@@ -62,9 +67,9 @@ def _graphs_of(problem: PeriodProblem, choices: Sequence[Shift]) -> list[tuple[G
         rules = WorkedYesterday(name="", days=once_on), *(rule for rule in nurse.rules if isinstance(rule, Rule))
         groups.setdefault(rules, []).append(at)
     tables = StepTables(problem.days, choices)
+    graph_of = kept_graph if keeps_graphs else build_graph
     return [
-        (build_graph(rules, tables, [problem.nurses[at] for at in members]), members)
-        for rules, members in groups.items()
+        (graph_of(rules, tables, [problem.nurses[at] for at in members]), members) for rules, members in groups.items()
     ]
 
 
@@ -80,16 +85,17 @@ def _sizes_of(costs: Sequence[Array]) -> Array:
     return np.unique(sizes[(sizes > 0) & (sizes < np.inf)]).astype(np.int64)
 
 
-def build_model(problem: PeriodProblem, scale: float | None = None) -> Model:
+def build_model(problem: PeriodProblem, scale: float | None = None, keeps_graphs: bool = False) -> Model:
     choices, days, nurses = (None, *problem.shifts), problem.days, problem.nurses
-    cell_cost = np.array([_cells_of(nurse, days, choices) for nurse in nurses], np.float32)
+    cell_cost = np.array([cell_costs(nurse.rules, days, choices) for nurse in nurses], np.float32)
     allowed, amounts = cell_cost < np.inf, Amounts(days, choices)
     counters = [
         counters_of([rule for rule in nurse.rules if isinstance(rule, Total)], amounts, allowed[at], nurse.name)
         for at, nurse in enumerate(nurses)
     ]
     first_node, start_node = np.zeros((len(nurses), days + 2), np.int64), np.zeros(len(nurses), np.int64)
-    move_of, built, nodes = np.zeros((len(nurses), len(choices)), np.uint8), _graphs_of(problem, choices), 0
+    move_of, nodes = np.zeros((len(nurses), len(choices)), np.uint8), 0
+    built = _graphs_of(problem, choices, keeps_graphs)
     end_cost = np.zeros((len(nurses), max(graph.end_cost.shape[1] for graph, _ in built)), np.float32)
     for graph, members in built:
         end_cost[members, : graph.end_cost.shape[1]] = graph.end_cost
@@ -110,7 +116,8 @@ def build_model(problem: PeriodProblem, scale: float | None = None) -> Model:
     sizes = _sizes_of([cell_cost, step_cost, end_cost, weights])
     grain = int(np.gcd.reduce(np.concatenate([sizes, _sizes_of([total_cost])]))) or 1
     hard_weight = float(grain * 1000 * max(sizes.max(initial=1) // grain, 10))
-    cover, profile, lines = lines_of(problem, choices, hard_weight)
+    lines, profile, lines_of_cells = lines_of(problem, choices, hard_weight)
+    cover = cover_of(lines, days)
     graphs = Graphs(
         cell_cost=cell_cost,
         move_of=move_of,
@@ -125,11 +132,22 @@ def build_model(problem: PeriodProblem, scale: float | None = None) -> Model:
         amounts=np.array(amounts.tables),
         total_cost=total_cost,
         profile=profile,
-        lines=lines,
+        lines=lines_of_cells,
     )
     bits = (allowed << np.arange(len(choices), dtype=np.uint64)).sum(axis=2, dtype=np.uint64)
     fine_cost = float(scale or (sizes[0] if len(sizes) else grain))
     steepest = max(fine_cost, float(np.abs(cover.slope).max()))
-    return Model(
-        graphs, cover, bits, choices, hard_weight, grain, fine_cost, float(sizes.max(initial=fine_cost)), steepest
-    )
+    steepest_soft, names = float(sizes.max(initial=fine_cost)), [counter.name for counter in flat]
+    return Model(graphs, cover, bits, choices, hard_weight, grain, fine_cost, steepest_soft, steepest, lines, names)
+
+
+_LATEST: WeakKeyDictionary[PeriodProblem, tuple[float | None, Model]] = WeakKeyDictionary()
+
+
+def model_for(problem: PeriodProblem, settings: PeriodSettings) -> Model:
+    """With `keeps_graphs`, a problem that is searched again is not laid out again."""
+    if not settings.keeps_graphs:
+        return build_model(problem, settings.scale)
+    if problem not in _LATEST or _LATEST[problem][0] != settings.scale:
+        _LATEST[problem] = settings.scale, build_model(problem, settings.scale, keeps_graphs=True)
+    return _LATEST[problem][1]

@@ -21,7 +21,7 @@ class PeriodResult:
     lower_bound: int
     """No roster without breaches has a lower objective."""
     stopped_by: str
-    """It is "proven", "gap", "work", or "time" for the time limit or a request to stop."""
+    """It is "proven", "gap", "patience", "work", or "time" for the time limit or a request to stop."""
     generations: int
 
     @property

@@ -1,14 +1,19 @@
 """The way into the search over a period."""
 
 import threading
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from .._errors import ProblemError
 from .._settings import PeriodSettings, SettingsError
+from .aims import Aims
 from .problem import Cover, Nurse, PeriodProblem, Roster, check_roster
 from .result import PeriodResult, Standing
 from .rules import Cells, Shift, check_whole
+
+if TYPE_CHECKING:
+    from .trade_offs import TradeOffSearch
 
 
 def _with_fixed_cells(problem: PeriodProblem, start: Roster, fixed: Collection[tuple[str, int]]) -> PeriodProblem:
@@ -54,6 +59,20 @@ def solve_period(
     from .engine import Search  # numba takes long to import
 
     return Search(problem, settings or PeriodSettings(), seed, watch, stop).run(start, options, apart)
+
+
+def trade_off_search(
+    problem: PeriodProblem,
+    aims: Aims,
+    founders: Sequence[Roster],
+    settings: PeriodSettings,
+    seed: int,
+    watch: Callable[[Standing], None] | None = None,
+    stop: threading.Event | None = None,
+) -> "TradeOffSearch":
+    from .trade_offs import TradeOffSearch  # numba takes long to import
+
+    return TradeOffSearch(problem, aims, founders, settings, seed, watch, stop)
 
 
 def warm_up_periods() -> None:

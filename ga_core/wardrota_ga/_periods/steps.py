@@ -55,7 +55,7 @@ class StepTables:
     """Nurses with different rules still have most of them in common."""
 
     def __init__(self, days: int, choices: Sequence[Shift]) -> None:
-        self.days, self._choices = days, choices
+        self.days, self.choices = days, choices
         self.rules: list[Rule] = []
         self._rule_numbers: dict[Rule, int] = {}
         self._days = [_Day(len(choices)) for _ in range(days + 1)]
@@ -79,7 +79,7 @@ class StepTables:
             for number in unasked:
                 rule_number, state = today.states[number]
                 rule = self.rules[rule_number]
-                taken = [rule.step(state, day, shift) for shift in self._choices]
+                taken = [rule.step(state, day, shift) for shift in self.choices]
                 next_states.append([tomorrow.number(rule_number, to) for to, _ in taken])
                 costs.append([_cost(rule, units) for _, units in taken])
             today.steps.next_state[unasked], today.steps.cost[unasked] = next_states, costs

@@ -72,6 +72,13 @@ def refine(diver: Diver, survey: Survey, effort: int) -> Survey:
     return _survey_of(diver, diver.relax(30 * effort, 16 * effort, 1.0, 0.01 / effort**2), survey.guides)
 
 
+def relax_further(diver: Diver, survey: Survey) -> Survey:
+    """From the relaxation of a similar model."""
+    diver.open(diver.model.allowed, survey.guides)
+    diver.load(survey.blends)
+    return _survey_of(diver, diver.relax(12, 16, 5.0, 0.05), survey.guides)
+
+
 def lower_bound(diver: Diver, survey: Survey, effort: int) -> float:
     """The Lagrangian bound at the survey's prices, rounded up to a cost that a roster can have."""
     model, best = diver.model, -INF

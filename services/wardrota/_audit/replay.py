@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import select
 
-from wardrota_contracts import AnyOption
+from wardrota_contracts import AnyOption, OptionV2
 from wardrota_domain import ENGINE, Planning, Snapshot, plan, roster_of
 
 from .._runtime.errors import UserError
@@ -34,9 +34,9 @@ def snapshot_of(database: Database, proposal: str) -> Snapshot:
         raise UserError(f"the facts stored with proposal {proposal} are damaged") from None
 
 
-def _fault(planning: Planning, option: AnyOption) -> str | None:
+def _fault(planning: Planning, option: AnyOption, is_searched: bool) -> str | None:
     roster = roster_of(option.shifts)
-    if broken := planning.broken_rule(option):
+    if broken := planning.broken_rule(option, is_searched):
         return broken
     penalty = planning.penalty_of(roster)
     return None if penalty == option.penalty else f"its penalty is {penalty}, not {option.penalty}"
@@ -51,14 +51,15 @@ def _substance(options: Sequence[AnyOption]) -> list[dict[str, Any]]:
         "excesses": True,
         "bank": {"__all__": {"candidates"}},
     }
-    return [option.model_dump(exclude=later) for option in options]
+    of_own_shifts = dict.fromkeys(("bank", "summary", "best_at", "opened", "surplus"), True)  # `shortfalls` stay
+    return [one.model_dump(exclude=later | of_own_shifts if isinstance(one, OptionV2) else later) for one in options]
 
 
 def _without_the_erased(planning: Planning, options: Sequence[AnyOption], erased: tuple[str, ...]) -> Replay:
     faults = []
     for option in options:
         others = {nurse: row for nurse, row in option.shifts.items() if nurse not in erased}
-        if broken := planning.broken_rule(option.model_copy(update={"shifts": others})):
+        if broken := planning.broken_rule(option.model_copy(update={"shifts": others}), is_searched=False):
             faults.append(f"Option {option.option}: {broken}.")
     lost = f"Nurse {', '.join(erased)} was erased. The search cannot be repeated, nor her shifts or penalties checked."
     return Replay(not faults, [lost, *(faults or ["The other nurses' shifts were legal in every option."])])
@@ -69,7 +70,8 @@ def replay(database: Database, proposal: str) -> Replay:
     options = recorded_proposal(database, proposal)[1].options
     if erased:
         return _without_the_erased(planning, options, erased)
-    faults = [f"Option {option.option}: {fault}." for option in options if (fault := _fault(planning, option))]
+    found = ((option, _fault(planning, option, is_searched=search is not None)) for option in options)
+    faults = [f"Option {option.option}: {fault}." for option, fault in found if fault]
     findings = faults or ["Every option was legal under the facts of the time, and its penalty is right."]
     if search is None:
         return Replay(not faults, ["People chose these shifts, so there is no search to repeat.", *findings])

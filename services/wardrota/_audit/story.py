@@ -69,6 +69,10 @@ def summary(record: Record) -> str:
             return f"{len(data.options)} option(s); the first: {_figures(data.options[0])}"
         case contracts.RosterPublished() | contracts.RosterPublishedV2() as data:
             return f"option {data.option} accepted" + (f" by {data.by}" if data.by else "")
+        case contracts.ShiftsChanged() | contracts.ShiftsChangedV2() as data if data.retimed:
+            return f"{data.nurse}: new times on {len(data.retimed)} date(s)"
+        case contracts.ShiftsChangedV2() as data if data.renamed:
+            return f"{data.nurse}: " + ", ".join(f"{old} is now {new}" for old, new in data.renamed.items())
         case contracts.ShiftsChanged() as data:
             return f"{data.nurse}: {data.before} to {data.after}"
         case contracts.ShiftsChangedV2() as data:
@@ -151,6 +155,8 @@ def story(database: Database, proposal: str) -> Iterator[str]:
     yield "Options:"
     for option in data.options:
         yield f"  {option.option}: {_figures(option)}" + (f"; moves {', '.join(option.moved)}" if option.moved else "")
+        if isinstance(option, contracts.OptionV2) and option.summary:
+            yield f"     {option.summary}"
         yield from (f"     {note}" for note in option.notes)
     about = (
         audit.c.ward == data.ward,

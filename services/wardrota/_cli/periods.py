@@ -58,13 +58,15 @@ def _changes(planning: Planning, option: OptionV2) -> Iterator[str]:
 
 def _remarks(planning: Planning, option: OptionV2, names: dict[str, str]) -> Iterator[str]:
     """Of a repair, only the wishes and strains of those who are moved."""
-    is_repair = planning.occasion.is_repair
+    is_repair = planning.occasion.holds_still
     for nurse, one in option.explanations.items():
         if one.unmet_wishes and (not is_repair or nurse in option.moved):
             yield f"  Wish of {names[nurse]} not met: {', '.join(map(say_wish, one.unmet_wishes))}"
     for bank in option.bank:
         could = ", ".join(say_candidate(one, names) for one in bank.candidates[:5])
         yield f"  To book: {say_bank(bank)}" + f"; could be {could}" * bool(could)
+    yield from (f"  Opens a gap: {say_bank(gap)}" for gap in option.opened)
+    yield from (f"  To cancel: {say_bank(booking)}" for booking in option.surplus)
     yield from (f"  Cannot be kept: {words}" for words in say_breaches(planning, option, names))
     yield from (f"  Too many: {say_excess(excess)}" for excess in option.excesses)
     for strain in sorted(option.strains, key=lambda strain: strain.level != "heavy"):
@@ -80,10 +82,12 @@ def _strains(option: OptionV2) -> str:
 
 def show_proposal(planning: Planning, data: RosterProposedV2, is_brief: bool) -> None:
     """If brief, only the first option gets a grid."""
-    period, is_repair = planning.occasion.period, planning.occasion.is_repair
+    period, is_repair = planning.occasion.period, planning.occasion.holds_still
     names = planning.ward.names(period)
     dates = f"{say(data.first_day)} to {say(data.last_day)} {data.last_day.year}"
     out.print(f"\nProposal {data.proposal}: ward {data.ward}, {dates}", style="bold underline")
+    if planning.occasion.draft:
+        out.print("It starts from the draft, and these are the changes to that.", style="dim")
     if not is_repair:
         out.print(
             ", ".join(f"{one.code} {one.start:%H:%M}–{one.end:%H:%M}" for one in period.shifts.values()), style="dim"
@@ -101,6 +105,8 @@ def show_proposal(planning: Planning, data: RosterProposedV2, is_brief: bool) ->
             else f"penalty {option.penalty}, {unmet} wish{'es' * (unmet != 1)} not met, {_strains(option)}"
         )
         out.print(f"\nOption {option.option}: {about}, {bank or 'no'} bank shift{'s' * (bank != 1)}", style="bold")
+        if option.summary:
+            out.print(option.summary)
         if is_repair or option.option == 1 or not is_brief:
             out.print(
                 "\n".join([*(_changes if is_repair else _grid)(planning, option), *_remarks(planning, option, names)])

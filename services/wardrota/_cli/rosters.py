@@ -89,6 +89,10 @@ def show(database: Database, data: RosterData, is_brief: bool = False) -> None:
             out.print(_legend(planning.occasion.period), style="dim")
             for option in data.options:
                 _show_option(planning, option)
+        case events.ShiftsChanged() | events.ShiftsChangedV2() if data.retimed:
+            out.print(f"{data.nurse} is told of new times on {', '.join(map(say, data.retimed))}.")
+        case events.RosterPublishedV2() if data.by == "settings":
+            out.print(f"\nThe roster of {data.proposal} is published with its new codes.", style="bold")
         case events.RosterPublished() | events.RosterPublishedV2():
             out.print(f"\nOption {data.option} of {data.proposal} is accepted.", style="bold")
         case events.CoverNeeded() | events.CoverNeededV2():

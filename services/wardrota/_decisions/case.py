@@ -1,5 +1,6 @@
 """One decision under way."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 
@@ -45,8 +46,11 @@ class Case:
     def period_of(self, day: date) -> Period:
         return self.setup.calendar.holding(day)
 
-    def load(self, period: Period) -> Ward:
-        return self.store.load(self.setup, period)
+    def periods_of(self, days: Iterable[date]) -> list[Period]:
+        return [self.period_of(start) for start in sorted({self.period_of(day).start for day in days})]
+
+    def load(self, *periods: Period) -> Ward:
+        return self.store.load(self.setup, *periods)
 
     def keep(self, value: Asked | Opening) -> None:
         fact = AskedFact(Said(self.stamp, value)) if isinstance(value, Asked) else OpeningFact(Said(self.stamp, value))

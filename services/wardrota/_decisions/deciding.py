@@ -16,6 +16,7 @@ _HANDLERS: dict[type[Decision], Callable[[Case, Any], None]] = {
     events.ProposalAccepted: proposals.accept_proposal,
     events.ProposalDeclined: proposals.decline_proposal,
     events.RosterEdited: edits.edit_roster,
+    events.DraftSaved: edits.save_draft,
     events.SwapOffered: swaps.offer_swap,
     events.SwapRequested: swaps.request_swap,
     events.LeaveRequested: requests.request_leave,
@@ -30,7 +31,7 @@ def decide(
 ) -> None:
     """Raises `InvalidEvent`."""
     if not (setup := store.settings()):
-        is_about_proposal = isinstance(decision, events.ProposalAccepted | events.ProposalDeclined)
+        is_about_proposal = isinstance(decision, events.ProposalAccepted | events.ProposalDeclined | events.DraftSaved)
         raise InvalidEvent(
             "data.proposal: this ward has no such proposal" if is_about_proposal else "data.ward: is not known"
         )

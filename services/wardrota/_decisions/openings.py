@@ -1,6 +1,6 @@
 """Open shifts: a gap is offered, and the first claim that is still legal gets it."""
 
-from wardrota_contracts import Candidate, InvalidEvent, ShiftClaimed, ShiftOffered, ShiftOpened, ShiftTaken
+from wardrota_contracts import Candidate, InvalidEvent, ShiftClaimed, ShiftOffered, ShiftOpened, ShiftTaken, all_roles
 from wardrota_domain import Editor, NotAllowed, Opening, OpeningFact, Period, Stale, gap_of, pin_of
 
 from .case import Case
@@ -39,16 +39,18 @@ def open_shift(case: Case, data: ShiftOpened) -> None:
     if case.setup.calendar.begins(data.date, code) <= case.now:
         raise InvalidEvent("data.shift: it has begun")
     editor = Editor(ward, period, case.now, set(ward.nurses))
-    fields = data.model_dump(include={"date", "grade", "role", "count"})
+    fields = data.model_dump(include={"date", "grade", "count"})
+    roles = all_roles(data.role, data.roles)
+    fields |= {"role": data.role or next(iter(roles), None), "roles": roles}
     revision = earlier.value.revision + 1 if earlier else 1
     opening = Opening(id=data.opening, shift=period.word_for(code), offered_to=[], revision=revision, **fields)
-    if not editor.cover.wants(gap_of(period, opening), editor.base):
+    if not editor.cover.wants(gap_of(period, opening), editor.expected):
         raise InvalidEvent("data.shift: the accepted roster has no gap for it then")
     record = ward.record(period)
     case.store.save_record(record.model_copy(update={"openings": sorted({*record.openings, opening.id})}))
-    candidates = editor.planning.candidates(gap_of(period, opening), editor.base)
+    candidates = editor.planning.candidates(gap_of(period, opening), editor.expected)
     case.keep(opening.model_copy(update={"offered_to": [one.nurse for one in candidates]}))
-    offer = {"grade": data.grade, "role": data.role, "candidates": candidates}
+    offer = {"grade": data.grade, "role": opening.role, "roles": roles, "candidates": candidates}
     case.publish(ShiftOffered.model_validate(_about(case, opening) | offer))
 
 
@@ -79,7 +81,7 @@ def claim_shift(case: Case, data: ShiftClaimed) -> None:
         )
     edit = editor.claim_of(data.nurse, opening)
     try:
-        carry_out(case, editor.dictate([edit], case.stamp), by=f"claim of {data.nurse}")
+        carry_out(case, [editor.dictate([edit], case.stamp, editor.planning)], by=f"claim of {data.nurse}")
     except (NotAllowed, Stale):  # the shift is hers, and the repair that the roster needs anyway will have it
         case.store.save_facts([pin_of(ward, period, edit, case.stamp)])
         case.agenda.mark([(period.start, case.cause)])

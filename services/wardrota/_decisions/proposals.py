@@ -3,12 +3,26 @@
 from datetime import date
 
 from wardrota_contracts import InvalidEvent, ProposalAccepted, ProposalDeclined, RosterDeclined
-from wardrota_domain import Period, Stale, accept, planning_for, proposal_id
+from wardrota_domain import (
+    PIN_SOURCE,
+    Origin,
+    Period,
+    Stale,
+    Submission,
+    edits_held,
+    edits_to_take_along,
+    pins_of,
+    planning_for,
+    publish,
+    roster_of,
+)
 
-from .._store.agenda import earliest_open_week
-from .._store.wards import StoredProposal, find_proposal
+from .._store.wards import StoredProposal
 from . import swaps
 from .case import Case
+from .edits import publish_edits
+from .named import named_proposal
+from .publishing import as_searched
 
 
 class StaleAcceptance(InvalidEvent):
@@ -19,36 +33,23 @@ class StaleAcceptance(InvalidEvent):
         self.week = week
 
 
-def _waiting(case: Case) -> str:
-    records = case.store.records(earliest_open_week(case.now))
-    named = [proposal_id(case.store.ward, record.start, one.revision) for record in records for one in record.waiting]
-    return f"; waiting: {', '.join(named[-3:])}" * bool(named)
-
-
-def named_proposal(case: Case, name: str, option: int = 1) -> tuple[StoredProposal, Period]:
-    found = find_proposal(case.store.connection, name)
-    if not found or found.data.ward != case.store.ward:
-        raise InvalidEvent(f"data.proposal: this ward has no such proposal{_waiting(case)}")
-    resumed_at = found.proposed.resumed_at
-    if name != found.data.reference and resumed_at and case.sent_at < resumed_at.replace(microsecond=0):
-        raise InvalidEvent("time: is before this proposal was made, so it meant an earlier one with the same id")
-    if option > len(found.data.options):
-        raise InvalidEvent(f"data.option: the proposal's last option is {len(found.data.options)}")
-    period = case.period_of(found.data.first_day)
-    if period.start != found.data.first_day or not found.proposed.is_for(period):
-        raise InvalidEvent("data.proposal: the ward's weeks now start on another day, or its periods have changed")
-    return found, period
-
-
 def _accept_option(case: Case, found: StoredProposal, period: Period, decision: ProposalAccepted) -> None:
-    planning = planning_for(case.load(period), period.start, found.proposed.now, found.proposed.mode)
-    option = found.data.options[decision.option - 1]
-    record, news = accept(planning, found.proposed, option, case.now, decision.by, case.event)
+    ward, option = case.load(period), found.data.options[decision.option - 1]
+    if edits := edits_to_take_along(ward, period, found.data.proposal, option):
+        publish_edits(case, ward, edits, decision.by, found, option, field="option")
+        return
+    pins = pins_of(ward, period, edits_held(ward, period, option), case.stamp._replace(source=PIN_SOURCE))
+    planning = planning_for(ward.with_facts(pins), period.start, found.proposed.now, found.proposed.mode)
+    origin, is_as_planned = None, planning.fingerprint() == found.proposed.fingerprint
+    if not is_as_planned:
+        origin = Origin(as_searched(case.store, found.data.proposal, planning), roster_of(option.shifts), option)
+    submission = Submission(planning, found.proposed, option, origin)
+    ((record, news),) = publish([submission], case.now, decision.by, case.event)
     case.store.save_record(record)
+    case.store.save_facts([*pins])
     case.publish(*news)
     case.agenda.stir_others(case.setup, period, [case.cause], case.now, is_accepted=True)
-    has_others = record.swaps or record.openings or record.latest != found.proposed
-    if has_others or planning.fingerprint() != found.proposed.fingerprint:
+    if record.swaps or record.openings or record.latest != found.proposed or not is_as_planned:
         case.agenda.mark([(period.start, case.cause)])
 
 
@@ -61,7 +62,7 @@ def accept_proposal(case: Case, decision: ProposalAccepted) -> None:
         raise InvalidEvent("data.proposal: it was declined")
     try:
         if found.proposed.swap:
-            swaps.accept_swap(case, found.proposed, decision.by)
+            swaps.accept_swap(case, period.start, found.proposed, decision.by)
         else:
             _accept_option(case, found, period, decision)
     except Stale as stale:
@@ -75,7 +76,9 @@ def decline_proposal(case: Case, decision: ProposalDeclined) -> None:
         return
     if found.proposed.against != record.accepted_option:
         raise InvalidEvent("data.proposal: it was accepted, or planned against a roster that has since been replaced")
-    case.store.save_record(record.model_copy(update={"declined": [*record.declined, revision]}))
+    is_of_the_draft = found.proposed == record.latest or (record.draft and record.draft.proposal == found.data.proposal)
+    declined = {"declined": [*record.declined, revision], "draft": None if is_of_the_draft else record.draft}
+    case.store.save_record(record.model_copy(update=declined))
     case.publish(
         RosterDeclined(ward=decision.ward, first_day=period.start, proposal=found.data.proposal, by=decision.by)
     )

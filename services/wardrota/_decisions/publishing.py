@@ -4,18 +4,21 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
+from sqlalchemy import select
+
 from wardrota_contracts import AnyOption, EventRef, RosterData
 from wardrota_domain import (
     ENGINE,
     Dictated,
     News,
-    Outcome,
     Period,
+    Planning,
     Proposed,
     Snapshot,
-    accept,
+    Submission,
     proposal_id,
     proposed,
+    publish,
 )
 
 from .._store import chain, outbox
@@ -55,21 +58,33 @@ def proposal_of(case: Case, dictated: Dictated, swap: str | None) -> Proposal:
     return Proposal(planning.occasion.period, about, options, Snapshot(planning, None, ENGINE).pack())
 
 
-def accept_dictated(case: Case, dictated: Dictated, about: Proposed, by: str | None) -> list[RosterData]:
-    """Returns the events to publish. Raises `Stale`."""
-    period = dictated.planning.occasion.period
-    outcome: Outcome = accept(dictated.planning, about, dictated.option, case.now, by, case.event, dictated.called)
-    others = [one for one in outcome.record.swaps if one.swap != about.swap]
-    revisions = max(outcome.record.last_revision, about.revision)
-    case.store.save_record(outcome.record.model_copy(update={"swaps": others, "revisions": revisions}))
-    case.store.save_facts([*dictated.pins])
-    case.agenda.stir_others(case.setup, period, [case.cause], case.now, is_accepted=True)
-    case.agenda.mark([(period.start, case.cause)])  # a repair or a swap that was waiting is proposed afresh
-    return outcome.events
+def as_searched(store: WardStore, proposal: str, otherwise: Planning) -> Planning:
+    """The planning that made a proposal. Its facts may have expired."""
+    packed = store.connection.scalar(select(proposals.c.snapshot).where(proposals.c.proposal == proposal))
+    return Snapshot.unpack(packed).planning if packed else otherwise
 
 
-def carry_out(case: Case, dictated: Dictated, by: str | None, swap: str | None = None) -> None:
+def accept_dictated(
+    case: Case, dictated: Sequence[Dictated], abouts: Sequence[Proposed], by: str | None
+) -> list[list[RosterData]]:
+    """One of each for each period. Returns each one's events to publish. Raises `Stale`."""
+    submissions = [
+        Submission(one.planning, about, one.option, one.origin, one.called)
+        for one, about in zip(dictated, abouts, strict=True)
+    ]
+    outcomes = publish(submissions, case.now, by, case.event)
+    for one, about, (record, _) in zip(dictated, abouts, outcomes, strict=True):
+        period, others = one.planning.occasion.period, [other for other in record.swaps if other.swap != about.swap]
+        revisions = max(record.last_revision, about.revision)
+        case.store.save_record(record.model_copy(update={"swaps": others, "revisions": revisions}))
+        case.store.save_facts([*one.pins])
+        case.agenda.stir_others(case.setup, period, [case.cause], case.now, is_accepted=True)
+        case.agenda.mark([(period.start, case.cause)])  # a repair or a swap that was waiting is proposed afresh
+    return [outcome.events for outcome in outcomes]
+
+
+def carry_out(case: Case, dictated: Sequence[Dictated], by: str | None, swap: str | None = None) -> None:
     """Proposed and accepted in one step, so that the trail has it like any other roster. Raises `Stale`."""
-    proposal = proposal_of(case, dictated, swap)
-    events = accept_dictated(case, dictated, proposal.about, by)
-    publish_proposal(case.store, proposal, [case.event], events, case.now)
+    made = [proposal_of(case, one, swap) for one in dictated]
+    for proposal, events in zip(made, accept_dictated(case, dictated, [one.about for one in made], by), strict=True):
+        publish_proposal(case.store, proposal, [case.event], events, case.now)

@@ -1,12 +1,26 @@
 """A swap is offered, agreed, proposed and accepted, or ends on the way."""
 
+from datetime import date
 from typing import Literal
 
 from wardrota_contracts import InvalidEvent, RequestWaiting, SwapOffered, SwapRefused, SwapRequested
-from wardrota_domain import Asked, AskedFact, Proposed, Refusal, Stale, Swap, is_accepted_at_once, roster_of
+from wardrota_domain import (
+    Asked,
+    AskedFact,
+    Dictated,
+    Proposed,
+    Refusal,
+    Stale,
+    Swap,
+    is_accepted_at_once,
+    roster_of,
+    say,
+)
 
 from .case import Case
 from .publishing import accept_dictated, carry_out, proposal_of, publish_proposal
+
+_MOST_PERIODS = 2
 
 
 def open_swap(case: Case, swap: str) -> Asked | None:
@@ -27,9 +41,10 @@ def _asked(case: Case, data: SwapOffered | SwapRequested) -> Asked:
 
 
 def _take_off_the_agenda(case: Case, asked: Asked) -> None:
-    record = case.store.record(case.period_of(asked.dates[0]).start)
-    if (others := [one for one in record.swaps if one.swap != asked.id]) != record.swaps:
-        case.store.save_record(record.model_copy(update={"swaps": others}))
+    for period in case.periods_of(asked.dates):
+        record = case.store.record(period.start)
+        if (others := [one for one in record.swaps if one.swap != asked.id]) != record.swaps:
+            case.store.save_record(record.model_copy(update={"swaps": others}))
 
 
 def _refuse(case: Case, asked: Asked, refusal: Refusal, state: str = "refused") -> None:
@@ -48,8 +63,14 @@ def close(case: Case, asked: Asked, outcome: Literal["declined", "withdrawn"]) -
 
 
 def _swap(case: Case, asked: Asked) -> Swap:
-    period = case.period_of(asked.dates[0])
-    return Swap(case.load(period), period, case.now, asked)
+    periods = case.periods_of(asked.dates)
+    if len(periods) > _MOST_PERIODS:
+        raise Refusal([(None, f"its dates must lie in at most two {periods[0].noun}s")])
+    for period in periods:
+        if not case.store.record(period.start).accepted:
+            which = f"that {period.noun}" if len(periods) == 1 else f"the {period.noun} from {say(period.start)}"
+            raise Refusal([(None, f"{which} has no accepted roster")])
+    return Swap(case.load(*periods), periods, case.now, asked)
 
 
 def offer_swap(case: Case, data: SwapOffered) -> None:
@@ -66,27 +87,35 @@ def offer_swap(case: Case, data: SwapOffered) -> None:
     case.publish(RequestWaiting.model_validate({"ward": case.store.ward, **about}))
 
 
+def _waiting(dictated: Dictated, swap: str) -> Proposed | None:
+    """The swap's proposal in that period, if it still holds."""
+    waiting, roster = dictated.planning.occasion.record.waiting, roster_of(dictated.option.shifts)
+    return next((one for one in waiting if one.swap == swap and one.first_option == roster), None)
+
+
+def _propose(case: Case, dictated: Dictated, swap: str) -> None:
+    proposal, record = proposal_of(case, dictated, swap), dictated.planning.occasion.record
+    swaps = [*(one for one in record.swaps if one.swap != swap), proposal.about]
+    case.store.save_record(record.model_copy(update={"swaps": swaps, "revisions": proposal.about.revision}))
+    publish_proposal(case.store, proposal, [case.event], [], case.now)
+
+
 def _answer(case: Case, asked: Asked) -> None:
-    """With a proposal or a refusal, unless the proposal that it has still holds."""
+    """With a proposal for each of its periods, or a refusal, unless the proposals that it has still hold."""
     try:
         swap = _swap(case, asked)
         asked, dictated = swap.asked, swap.dictate()
-    except Refusal as refusal:
-        _refuse(case, asked, refusal)
+        if all(is_accepted_at_once(one.planning, one.option) for one in dictated):
+            carry_out(case, dictated, "auto_accept", asked.id)
+            case.keep(asked.model_copy(update={"state": "accepted"}))
+            return
+    except (Refusal, Stale) as error:
+        _refuse(case, asked, error if isinstance(error, Refusal) else Refusal([(None, str(error))]))
         return
-    record = dictated.planning.occasion.record
-    if is_accepted_at_once(dictated.planning):
-        carry_out(case, dictated, "auto_accept", asked.id)
-        case.keep(asked.model_copy(update={"state": "accepted"}))
-        return
-    earlier = next((one for one in record.waiting if one.swap == asked.id), None)
-    if earlier and earlier.first_option == roster_of(dictated.option.shifts):
-        return
-    proposal = proposal_of(case, dictated, asked.id)
-    swaps = [*(one for one in record.swaps if one.swap != asked.id), proposal.about]
-    case.store.save_record(record.model_copy(update={"swaps": swaps, "revisions": proposal.about.revision}))
-    case.keep(asked)
-    publish_proposal(case.store, proposal, [case.event], [], case.now)
+    for one in dictated:
+        if not _waiting(one, asked.id):
+            _propose(case, one, asked.id)
+            case.keep(asked)
 
 
 def request_swap(case: Case, data: SwapRequested) -> None:
@@ -99,14 +128,22 @@ def review_swaps(case: Case, waiting: list[Proposed]) -> None:
         _answer(case, asked)
 
 
-def accept_swap(case: Case, about: Proposed, by: str | None) -> None:
+def accept_swap(case: Case, start: date, about: Proposed, by: str | None) -> None:
+    """`about` is its proposal in the period from `start`. That of its other period is accepted with it."""
     if not (asked := open_swap(case, str(about.swap))):
         raise InvalidEvent("data.proposal: its swap no longer waits")
     try:
         dictated = _swap(case, asked).dictate()
     except Refusal:
         raise Stale("things have changed, and it would now break a rule or the cover") from None
-    if roster_of(dictated.option.shifts) != about.first_option:
+    abouts = [about if one.planning.occasion.period.start == start else _waiting(one, asked.id) for one in dictated]
+    standing = [
+        its
+        for one, its in zip(dictated, abouts, strict=True)
+        if its and its.first_option == roster_of(one.option.shifts)
+    ]
+    if len(standing) < len(dictated):
         raise Stale("the roster has changed since")
-    case.publish(*accept_dictated(case, dictated, about, by))
+    for events in accept_dictated(case, dictated, standing, by):
+        case.publish(*events)
     case.keep(asked.model_copy(update={"state": "accepted"}))

@@ -7,6 +7,7 @@ from wardrota_contracts import (
     LAST_YEAR,
     MAX_NURSES,
     Event,
+    EventRef,
     InvalidEvent,
     NurseUpdated,
     RosterRequested,
@@ -22,6 +23,7 @@ from wardrota_domain import (
     NurseFact,
     Period,
     RequestFact,
+    Resettling,
     SettingsFact,
     Setup,
     after_booking,
@@ -29,6 +31,7 @@ from wardrota_domain import (
     most_at_once,
     objection_to,
     plain_id,
+    publish,
     reach_of,
     say_overridden,
 )
@@ -174,6 +177,19 @@ def _report_cover(store: WardStore, settings: Setup, booking: _Change, now: date
             outbox.publish(store.connection, news, now)
 
 
+def _resettle(store: WardStore, settings: Setup, before: Setup, event: EventRef, now: datetime) -> None:
+    """Tells those whose shifts get new times or a new code."""
+    changes = []
+    for record in store.records(settings.calendar.current(now).start):
+        earlier, period = before.calendar.holding(record.start), settings.calendar.holding(record.start)
+        if period.start == record.start and period.is_same(earlier):
+            changes.append(Resettling(store.ward, record, earlier, period))
+    for change, (record, news) in zip(changes, publish(changes, now, "settings", event), strict=True):
+        if record != change.record:
+            store.save_record(record)
+            outbox.publish(store.connection, news, now)
+
+
 def keys_for(told: list[Fact]) -> set[tuple[str, str]]:
     """The stored facts that merging these will read."""
     return {WARD, *(("nurse", fact.nurse) for fact in told if fact.nurse), *((fact.kind, fact.key) for fact in told)}
@@ -204,5 +220,7 @@ def merge(store: WardStore, agenda: Agenda, event: Event[StaffingData], told: li
         _mark(agenda, settings, current, due + _released(store, current, changes[0]), now)
         if isinstance(changes[0].fact, BookingFact):
             _report_cover(store, settings, changes[0], now)
+        if isinstance(before := changes[0].before, SettingsFact):
+            _resettle(store, settings, Setup(before), event.ref, now)
     waiting = _waiting_for(store, told, known) or _waiting_for_kind(settings, event.data)
     return waiting or _waiting_for_colleague(store, event.data)

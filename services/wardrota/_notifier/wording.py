@@ -15,7 +15,7 @@ from wardrota_contracts import (
     RosterData,
     cells_of,
 )
-from wardrota_domain import say, say_who
+from wardrota_domain import plural, say, say_who
 
 from .addresses import BANK, MANAGER, NURSE
 
@@ -61,16 +61,30 @@ def _for_nurse(data: AnyShiftsChanged, naming: Naming) -> tuple[str, list[str]]:
         ) + f", instead of {instead}."
 
     before, after = cells_of(data.before), cells_of(data.after)
+    renamed = data.renamed if isinstance(data, events.ShiftsChangedV2) else {}
     changes = [
         f"{_day(data.first_day + timedelta(days=at))}: {change(was, now)}"
         for at, (was, now) in enumerate(zip(before, after, strict=True))
-        if was != now
+        if was != now and not renamed
+    ]
+    changes += [f"The shift {old} now has the code {new}." for old, new in renamed.items()]
+    changes += [
+        f"{_day(one.date)}: your {naming.shift(one.shift)} shift is now from {one.start:%H:%M} to {one.end:%H:%M}."
+        for one in data.shifts
+        if one.date in data.retimed
     ]
     week = [f"{_day(one.date)}: {naming.shift(one.shift)}, {one.start:%H:%M} to {one.end:%H:%M}" for one in data.shifts]
     if not any(before):
         return "your shifts", ["You work:", *week]
     span = "week is" if data.version == 1 else "shifts are"
-    return "your shifts have changed", [*changes, "", f"Your {span} now:", *(week or ["no shifts."])]
+    title = (
+        "your shifts have new times"
+        if data.retimed
+        else "a shift has a new code"
+        if renamed
+        else "your shifts have changed"
+    )
+    return title, [*changes, "", f"Your {span} now:", *(week or ["no shifts."])]
 
 
 def _option_line(option: AnyOption, naming: Naming) -> str:
@@ -80,7 +94,10 @@ def _option_line(option: AnyOption, naming: Naming) -> str:
     )
     does = f"moves {moved or 'nobody'}" if option.changes else f"misses {unmet} wish(es)"
     until = f"; accept by {option.valid_until.astimezone(naming.zone):%a %d %b %H:%M %Z}" if option.valid_until else ""
-    return f"Option {option.option} {does}, and needs {sum(one.count for one in option.bank)} bank shift(s){until}."
+    line = f"Option {option.option} {does}, and needs {sum(one.count for one in option.bank)} bank shift(s){until}."
+    if isinstance(option, events.OptionV2) and option.breaches:
+        line += f" It cannot keep {plural(len(option.breaches), 'hard rule')}."
+    return line
 
 
 def _changes(option: AnyOption, version: int, naming: Naming) -> Iterator[str]:
@@ -166,6 +183,10 @@ def notices_for(data: RosterData, naming: Naming) -> Iterator[Notice]:
         case events.RosterProposed() | events.RosterProposedV2() if not data.auto_accepted:
             notice = _of_period(data, MANAGER, 2 * data.revision, _for_manager(data, naming), naming)
             yield notice._replace(week=f"request/{data.swap}") if data.swap else notice
+        case events.RosterProposedV2() if data.options[0].breaches and not data.swap:
+            text = f"Proposal {data.proposal} was accepted. {_option_line(data.options[0], naming)}"
+            notice = _of_period(data, MANAGER, data.revision, ("the roster breaks a rule", [text]), naming)
+            yield notice._replace(week=f"breach/{data.first_day}")
         case events.RosterPublished() | events.RosterPublishedV2() | events.RosterDeclined():
             yield Notice(data.ward, str(data.first_day), MANAGER, 2 * int(data.proposal.rpartition("/")[2]) + 1)
         case events.ShiftOffered() | events.ShiftTaken():

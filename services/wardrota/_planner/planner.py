@@ -14,23 +14,32 @@ from wardrota_contracts import AnyOption, EventRef, PlanningFailed
 from wardrota_domain import (
     ENGINE,
     Mode,
-    Occasion,
+    Origin,
     Outcome,
     Period,
+    PeriodRecord,
     Planning,
+    Proposed,
     Search,
     Setup,
     Snapshot,
     Stale,
+    Submission,
     Unplannable,
-    accept,
+    Ward,
+    edits_held,
     is_accepted_at_once,
     is_news,
     is_unchanged,
     model_of,
+    occasion_to_search,
+    pins_of,
     plan,
     planning_for,
+    planning_to_search,
     proposed,
+    publish,
+    roster_of,
     seed_for,
 )
 
@@ -63,7 +72,7 @@ TURN_SECONDS = 0.1
 Lane = Literal["all", "quick", "long"]
 
 
-class _Draft(NamedTuple):
+class _Searched(NamedTuple):
     planning: Planning
     options: Sequence[AnyOption]
     snapshot: bytes
@@ -75,7 +84,36 @@ def _open_period(settings: Setup | None, start: date, now: datetime) -> Period |
 
 
 def _takes_long(store: WardStore, period: Period | None, now: datetime, mode: Mode) -> bool:
-    return period is not None and model_of(period).takes_long(Occasion(period, now, mode, store.record(period.start)))
+    if period is None:
+        return False
+    return model_of(period).takes_long(occasion_to_search(store.record(period.start), period, now, mode))
+
+
+def _stands_on(record: PeriodRecord) -> tuple[object, ...]:
+    """If any of this changes during a search, its result is out of date."""
+    return record.last_revision, record.accepted, record.draft
+
+
+def _accept_at_once(
+    store: WardStore, planned: Planning, about: Proposed, option: AnyOption, now: datetime, is_current: bool
+) -> Outcome:
+    """Raises `Stale`."""
+    occasion, period = planned.occasion, planned.occasion.period
+    today, origin, pins = planned, None, []
+    if occasion.draft or not is_current:
+        ward = store.load(store.settings() or planned.ward.setup, period)
+        as_now = ward.setup.calendar.holding(period.start)
+        if as_now.start != period.start or not about.is_for(as_now):
+            raise Stale("the ward's weeks now start on another day")
+        if occasion.draft:
+            pins = pins_of(ward, as_now, edits_held(ward, as_now, option), occasion.draft.stamp)
+        today = planning_for(ward.with_facts(pins), period.start, occasion.now, occasion.mode)
+        origin = Origin(planned, roster_of(option.shifts), option)
+        if not is_accepted_at_once(today, option):
+            raise Stale("the settings have changed")
+    (outcome,) = publish([Submission(today, about, option, origin)], now, by="auto_accept", acceptance=None)
+    store.save_facts([*pins])
+    return outcome
 
 
 class Planner:
@@ -145,9 +183,9 @@ class Planner:
             facts = store.load(settings, period) if settings and period else None
             erased = erased_from(connection, ward)
         with span("plan week", causes[-1].traceparent if causes else None, ward=ward, week=str(start)):
-            draft, refusal = None, None
+            searched, refusal = None, None
             try:
-                draft = self._draft(planning_for(facts, start, now, mode), asks <= {"nothing"}) if facts else None
+                searched = self._search(facts, start, now, mode, is_unasked=asks <= {"nothing"}) if facts else None
             except Unplannable as error:
                 refusal = str(error)
             if self.stopping.is_set() and lane == "long":
@@ -155,20 +193,18 @@ class Planner:
             with self._database.writing() as connection:
                 agenda = lock_ward(connection, ward, earliest_open_week(now))
                 record = WardStore(connection, ward).record(start)
-                read = facts.records.get(start) if facts else record
+                read = facts.record(period) if facts and period else record
                 if agenda.planned_version(start) > version or agenda.erased.stored != erased:
                     return True
-                if (record.last_revision, record.accepted) != (
-                    (read.last_revision, read.accepted) if read else (0, None)
-                ):
-                    return True  # another planner or an acceptance came first; the causes stay, for the next pass
+                if _stands_on(record) != _stands_on(read):
+                    return True  # another planner or a decision came first; the causes stay, for the next pass
                 agenda.settle(start, version)
                 if refusal and (mode.requested or refusal != record.refusal):
                     outbox.publish(connection, [PlanningFailed(ward=ward, week=start, reason=refusal)], now)
                     if not record.accepted:
                         WardStore(connection, ward).save_record(record.model_copy(update={"refusal": refusal}))
-                if draft:
-                    self._propose(connection, agenda, draft, causes, is_current=agenda.version == version + 1)
+                if searched:
+                    self._propose(connection, agenda, searched, causes, is_current=agenda.version == version + 1)
                 if facts and period and (record.swaps or record.openings):
                     cause = EventRef(source=causes[-1].source, id=causes[-1].id)
                     store = WardStore(connection, ward)
@@ -183,14 +219,15 @@ class Planner:
                     )
                     review_swaps(case, record.swaps)
                     review_openings(case, period)
-        if draft:
+        if searched:
             metrics.PROPOSALS.inc()
             metrics.EVENT_TO_PROPOSAL.observe(time.time() - min(cause.stored_at or 0 for cause in causes))
-            log.info("roster proposed", event_id=causes[-1].id, causes=len(causes), options=len(draft.options))
+            log.info("roster proposed", event_id=causes[-1].id, causes=len(causes), options=len(searched.options))
         return True
 
-    def _draft(self, planning: Planning, is_unasked: bool) -> _Draft | None:
-        if is_unasked and is_unchanged(planning):
+    def _search(self, ward: Ward, start: date, now: datetime, mode: Mode, is_unasked: bool) -> _Searched | None:
+        planning = planning_to_search(ward, start, now, mode)
+        if is_unasked and is_unchanged(planning, ward):
             return None
         search = Search(seed_for(planning.ward.id, planning.occasion.period), self._effort, self._seconds)
         if model_of(planning.occasion.period).takes_long(planning.occasion):
@@ -202,30 +239,22 @@ class Planner:
         return (
             None
             if is_unasked and not is_news(planning, options[0])
-            else _Draft(planning, options, Snapshot(planning, search, ENGINE).pack())
+            else _Searched(planning, options, Snapshot(planning, search, ENGINE).pack())
         )
 
     def _propose(
-        self, connection: Connection, agenda: Agenda, draft: _Draft, causes: list[Cause], is_current: bool
+        self, connection: Connection, agenda: Agenda, searched: _Searched, causes: list[Cause], is_current: bool
     ) -> None:
-        planning, options, snapshot = draft
+        planning, options, snapshot = searched
         occasion, period = planning.occasion, planning.occasion.period
         store, now, latest = WardStore(connection, planning.ward.id), self._clock(), proposed(planning, options)
         latest = latest.model_copy(update={"resumed_at": self._database.resumed_at()})
         outcome = Outcome(store.record(period.start), [])
-        if is_accepted_at_once(planning):
-            today = planning
-            if not is_current:
-                today = planning_for(
-                    store.load(store.settings() or planning.ward.setup, period),
-                    period.start,
-                    occasion.now,
-                    occasion.mode,
-                )
+        if occasion.mode.from_scratch:
+            outcome = Outcome(outcome.record.model_copy(update={"draft": None}), [])
+        if is_accepted_at_once(planning, options[0]):
             try:
-                if today.occasion.period.start != period.start or not latest.is_for(today.occasion.period):
-                    raise Stale("the ward's weeks now start on another day")
-                outcome = accept(today, latest, options[0], now, by="auto_accept", acceptance=None)
+                outcome = _accept_at_once(store, planning, latest, options[0], now, is_current)
             except Stale:  # overtaken during the search: what was asked for is asked again
                 agenda.mark((period.start, cause) for cause in causes)
         named = list(dict.fromkeys(EventRef(source=cause.source, id=cause.id) for cause in causes))

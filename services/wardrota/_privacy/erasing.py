@@ -45,6 +45,11 @@ def _from_period(her: Traces, record: Json) -> None:
     if accepted := record["accepted"]:
         accepted["standings"].pop(her.nurse, None)
         (accepted.get("carried") or {}).get("by_nurse", {}).pop(her.nurse, None)
+    if draft := record.get("draft"):
+        draft["cells"] = [cell for cell in draft["cells"] if cell["nurse"] != her.nurse]
+        draft["unmet_wishes"].pop(her.nurse, None)
+        draft["shifts"].pop(her.nurse, None)
+        draft["by"] = draft["by"] and her.without_names(draft["by"], is_prose=False)
 
 
 def _from_snapshot(her: Traces, packed: bytes) -> bytes:

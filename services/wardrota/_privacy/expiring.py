@@ -40,6 +40,7 @@ def _without_reasons(data: Json) -> None:
 def _without_standings(record: Json) -> None:
     if record["accepted"]:
         record["accepted"]["standings"] = {}
+    record.pop("draft", None)
 
 
 def _expire_ward(store: Amender, first_kept: date) -> None:

@@ -12,7 +12,7 @@ from .amending import Amender, Json, rows_of
 from .traces import Traces
 
 _BY_NURSE = "shifts", "explanations", "hours"
-_LISTED = "changes", "breaches", "strains", "short_rests", "cells"
+_LISTED = "changes", "draft_changes", "breaches", "strains", "short_rests", "cells"
 
 
 def _her_part(data: Json, her: Traces) -> Json:
@@ -22,7 +22,7 @@ def _her_part(data: Json, her: Traces) -> Json:
         for name in _BY_NURSE
         if isinstance(data.get(name), dict) and her.nurse in data[name]
     }
-    part |= {name: [one for one in data.get(name, ()) if one.get("nurse") == her.nurse] for name in _LISTED}
+    part |= {name: [one for one in data.get(name) or () if one.get("nurse") == her.nurse] for name in _LISTED}
     part["notes"] = [note for note in data.get("notes", ()) if her.is_named_in(note)]
     part["candidate_for"] = [
         {"date": gap["date"], "shift": gap["shift"]} | {name: one[name] for name in one.keys() - {"nurse"}}
@@ -59,6 +59,12 @@ def _periods(store: Amender, nurse: str) -> Iterator[Json]:
             }
 
 
+def _drafts(store: Amender, her: Traces) -> Iterator[Json]:
+    for row in rows_of(store.connection, weeks, weeks.c.ward == store.ward, weeks.c.record.is_not(None)):
+        if (draft := json.loads(row["record"]).get("draft")) and (hers := _her_part(draft, her)):
+            yield {"first_day": str(row["week"]), **hers, "unmet_wishes": draft["unmet_wishes"].get(her.nurse, [])}
+
+
 def holdings(database: Database, ward: str, nurse: str) -> Json:
     with database.reading() as connection:
         store = Amender(connection, ward)
@@ -75,6 +81,7 @@ def holdings(database: Database, ward: str, nurse: str) -> Json:
             "events_published": [one for row in published if (one := _about_her(json.loads(row["body"]), her))],
             "colleagues_whose_rules_name_her": len(her.colleagues_facts),
             "accepted_periods": list(_periods(store, nurse)),
+            "drafts": list(_drafts(store, her)),
             "rejected_messages": [{"number": row["number"], "reason": row["reason"]} for row in her.rejections()],
             "notices_waiting": [row["text"] for row in waiting],
             "links": [grant.name for grant in grants(connection, tokens.c.nurse == nurse) if grant.covers(ward)],

@@ -9,7 +9,7 @@ from wardrota_domain import AbsenceFact, AskedFact, Setup
 
 from .._runtime.clock import live_clock
 from .._store.wards import WardStore
-from .drafts import draft_of
+from .editing import edited_from
 from .sending import Fields, NotTaken, Told, id_of, listed, number
 from .wishing import when_of, wish_event
 
@@ -87,7 +87,10 @@ def _wish(posted: Posted) -> list[Told]:
 
 def _gap(posted: Posted, count: str) -> dict[str, Any]:
     grade = posted.form["grade"]
-    return posted.picked("date", "shift", "role") | {"count": number(count), "grade": number(grade) if grade else None}
+    # A role may hold a comma, so each has a field of its own.
+    roles = [role for name, role in posted.form.items() if name.startswith("roles/") and role]
+    who = {"grade": number(grade) if grade else None, "roles": roles}
+    return posted.picked("date", "shift", "role") | who | {"count": number(count)}
 
 
 def _accept(posted: Posted) -> list[Told]:
@@ -127,8 +130,8 @@ ACTIONS: dict[str, Callable[[Posted], list[Told]]] = {
     "cancel": lambda it: [Told("absence.cancelled", it.picked("absence"))],
     "wish": _wish,
     "pin": _pin,
-    "edit": lambda it: draft_of(it.form["draft"]).as_edits(it.setup, it.by),
-    "pin_cells": lambda it: draft_of(it.form["draft"]).as_pins(it.setup),
+    "edit": lambda it: edited_from(it.form["draft"]).as_edits(it.setup, it.by),
+    "pin_cells": lambda it: edited_from(it.form["draft"]).as_pins(it.setup),
     "give": _give,
     "swap": _swap,
     "open": lambda it: [Told("shift.opened", _gap(it, it.form["count"]) | {"opening": id_of(it.form)})],

@@ -82,6 +82,7 @@ class OpenShift(BaseModel):
     shift: str
     grade: int | None
     role: str | None
+    roles: list[str]
     count: int
     offered_to: list[str]
 

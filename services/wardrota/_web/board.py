@@ -16,7 +16,7 @@ from .._store.agenda import version_of
 from .._store.wards import WardStore
 from .access import Backend, Served, SignedForm, Visiting, Visitor, require_manager, text_fields, ward_settings
 from .actions import ACTIONS, DONE, Posted
-from .drafts import check, draft_of
+from .editing import check, edited_from
 from .imports import preview_page
 from .month_view import month_from, month_view
 from .pages import fragment, page
@@ -76,20 +76,37 @@ def month_page(
 
 
 @router.post("/wards/{ward}/{day}/check")
-def check_draft(backend: Served, visitor: Visiting, ward: str, day: Date, form: SignedForm) -> dict[str, Any]:
+def check_edits(backend: Served, visitor: Visiting, ward: str, day: Date, form: SignedForm) -> dict[str, Any]:
     require_manager(visitor.grant)
     with backend.database.reading() as connection:
         store, now = WardStore(connection, ward), live_clock()
         setup = ward_settings(store, visitor.grant)
         periods = month_from(setup, day)
         try:
-            answer = check(store, setup, periods, draft_of(text_fields(form)["draft"]), now)
+            answer = check(store, setup, periods, edited_from(text_fields(form)["draft"]), now)
         except NotTaken as error:
             raise HTTPException(422, str(error)) from None
     dates = [day for period in periods for day in period.dates]
     return answer | {
         "cover": fragment("cover", cover=answer["cover"], dates=dates, today=setup.calendar.local_date(now))
     }
+
+
+@router.post("/wards/{ward}/{day}/draft")
+def save_draft(backend: Served, visitor: Visiting, ward: str, day: Date, form: SignedForm) -> dict[str, Any]:
+    require_manager(visitor.grant)
+    with backend.database.reading() as connection:
+        store = WardStore(connection, ward)
+        setup, names = ward_settings(store, visitor.grant), store.names()
+    start = setup.calendar.holding(day).start
+    try:
+        told = edited_from(text_fields(form)["draft"]).as_draft(setup, start, visitor.grant.name)
+        send(backend, ward, visitor.source, [told], names)
+    except NotTaken as error:
+        raise HTTPException(422, f"The draft is not saved: {error}") from None
+    with backend.database.reading() as connection:
+        draft = WardStore(connection, ward).record(start).draft
+    return {"id": draft and draft.stamp.time.isoformat()}
 
 
 def _refusal_of_swap(backend: Backend, ward: str, swap: str) -> str | None:

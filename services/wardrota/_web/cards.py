@@ -1,14 +1,15 @@
 """What an option means for the ward, in a manager's words."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from wardrota_contracts import AnyOption, OptionV2, StrainV2
-from wardrota_domain import Period, Roster, roster_of, say, say_strain
+from wardrota_contracts import AnyOption, Change, ChangeV2, OptionV2, StrainV2
+from wardrota_domain import Period, Roster, plural, roster_of, say, say_bank, say_strain
 
 from .tallies import nights_in
 
 _MOST_NAMED, _MOST_STRAINS_NAMED = 4, 2
+_MOST_MOVES_LISTED, _MOST_DRAFT_CHANGES_LISTED = 8, 24
 
 
 class Point(NamedTuple):
@@ -23,9 +24,9 @@ class Card(NamedTuple):
     headline: str
     points: list[Point]
 
-
-def plural(count: float, word: str, words: str = "") -> str:
-    return f"{count or 'no'} {word if count == 1 else words or word + 's'}"
+    @property
+    def summary(self) -> str:
+        return self.option.summary if isinstance(self.option, OptionV2) else ""
 
 
 def _some(names: Sequence[str], separator: str = ", ") -> str:
@@ -33,7 +34,11 @@ def _some(names: Sequence[str], separator: str = ", ") -> str:
 
 
 def changes_in(period: Period, option: AnyOption, names: Mapping[str, str], only: Sequence[str]) -> Iterator[str]:
-    for one in (one for one in option.changes if one.nurse in only):
+    return _said(period, (one for one in option.changes if one.nurse in only), names)
+
+
+def _said(period: Period, changes: Iterable[Change | ChangeV2], names: Mapping[str, str]) -> Iterator[str]:
+    for one in changes:
         was, now = (period.name_of(None if cell == "-" else cell) for cell in (one.before, one.after))
         yield f"{names.get(one.nurse, one.nurse)}, {say(one.date)}: {was} → {now}"
 
@@ -67,6 +72,11 @@ def _measures(period: Period, option: AnyOption) -> Iterator[tuple[float, Callab
 
 
 def _headline(option: AnyOption, first: AnyOption, names: Mapping[str, str], is_repair: bool) -> str:
+    if isinstance(option, OptionV2) and option.draft_changes is not None:
+        count = len(option.draft_changes)
+        return f"The draft, with {plural(count, 'cell')} changed" if count else "The draft as it is"
+    if isinstance(option, OptionV2) and not is_repair and option.summary:
+        return ""
     if is_repair and option.moved:
         return f"Moves {_some([names.get(nurse, nurse) for nurse in option.moved])}"
     if is_repair:
@@ -88,6 +98,8 @@ def _of_strain(strains: Sequence[StrainV2], names: Mapping[str, str], is_repair:
 
 
 def _warnings(option: OptionV2) -> Iterator[Point]:
+    yield from (Point(f"Opens a gap: {say_bank(gap)}", is_warning=True) for gap in option.opened)
+    yield from (Point(f"Cancel the bank shift: {say_bank(booking)}") for booking in option.surplus)
     if option.strain_would_save:
         yield Point(f"Allowing heavy strain would save about {plural(option.strain_would_save, 'bank shift')}")
     if option.breaches:
@@ -106,7 +118,11 @@ def cards_for(
     measures, cards = [list(_measures(period, option)) for option in options], []
     for option, its in zip(options, measures, strict=True):
         moves = list(changes_in(period, option, names, option.moved))
-        points = [Point(words) for words in moves if len(moves) <= _MOST_NAMED]
+        points = [Point(words) for words in moves if len(moves) <= _MOST_MOVES_LISTED]
+        if isinstance(option, OptionV2) and option.draft_changes:
+            points = [Point(words) for words in _said(period, option.draft_changes[:_MOST_DRAFT_CHANGES_LISTED], names)]
+            if (more := len(option.draft_changes) - len(points)) > 0:
+                points.append(Point(f"And {plural(more, 'more cell')}, marked in the grid"))
         for at, (value, words_for) in enumerate(its):
             values = {theirs[at][0] for theirs in measures}
             if at < 2 - is_repair or len(values) > 1:

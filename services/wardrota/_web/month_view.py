@@ -84,6 +84,7 @@ def month_view(
         for key, nurse in ward.nurses.items()
         if nurse.employment and nurse.employment[-1][1] >= first.start
     }
+    roles = sorted({role for key in staff for role in ward.nurses[key].terms_in(first).roles})
     return {
         "settings": setup,
         "period": first,
@@ -98,7 +99,9 @@ def month_view(
         "shift_types": list(first.shifts.values()),
         "tones": {code: shift.time_of_day for code, shift in first.known_shifts.items()},
         "shift_name": lambda word: first.name_of(first.code_of(word)) if first.code_of(word) else word,
-        "roles": sorted({role for key in staff for role in ward.nurses[key].terms_in(first).roles}),
+        "roles": roles,
+        "role_choices": [(role, role) for role in roles],
+        "saved_draft": views[0].saved_draft if manages else None,
         "levels": len(setup.thesis.demand.night)
         if setup.thesis and setup.thesis.demand and not first.has_own_shifts
         else 1,

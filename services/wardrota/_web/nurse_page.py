@@ -22,6 +22,7 @@ from .pages import page
 from .sending import NotTaken, date_of, send
 
 router = APIRouter(prefix="/me/{token}", include_in_schema=False)
+_SWAP_REACH = 7 * DAY
 
 
 @contextmanager
@@ -66,7 +67,14 @@ def _swap_page(backend: Backend, token: str, day: date, colleague: str, ticked: 
         if colleague not in dict(view.colleagues_on(day)):
             raise HTTPException(404, "There is nothing to swap with that colleague on that date.")
         period = view.setup.calendar.holding(day)
-        both = zip(view.days_in(period, view.nurse), view.days_in(period, colleague), strict=True)
+        reach = (day - _SWAP_REACH, day + _SWAP_REACH)  # a date near a period's end can be swapped with one beyond it
+        near = [one for one in (period.shifted(-1), period.shifted(1)) if one.start <= reach[1] and reach[0] < one.end]
+        both = [
+            pair
+            for one in sorted([period, *near], key=lambda one: one.start)
+            for pair in zip(view.days_in(one, view.nurse), view.days_in(one, colleague), strict=True)
+            if one is period or reach[0] <= pair[0].date <= reach[1]
+        ]
         pairs = [
             (hers, theirs)
             for hers, theirs in both

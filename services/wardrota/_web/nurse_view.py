@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date, datetime
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 from wardrota_contracts import Wish
@@ -139,12 +140,15 @@ class NurseView:
 
     def strains_of(self, asked: Asked) -> list[str]:
         """What a swap that waits would add for her."""
-        period = self.setup.calendar.holding(asked.dates[0])
-        if not asked.is_open or not asked.cells or not set(asked.dates) <= set(period.dates):
+        if not asked.is_open or not asked.cells:
             return []
         taken = (theirs if asked.nurse == self.nurse else hers for hers, theirs in asked.cells)
         edits = [Edit(self.nurse, day, cell) for day, cell in zip(asked.dates, taken, strict=True)]
-        return [strain.words for strain in Editor(self._ward(period), period, self._now, {self.nurse}).strains(edits)]
+        strains = []
+        for start, its in groupby(edits, lambda edit: self.setup.calendar.holding(edit.date).start):
+            period = self.setup.calendar.holding(start)
+            strains += Editor(self._ward(period), period, self._now, {self.nurse}).strains(list(its))
+        return [strain.words for strain in strains]
 
     def why_not(self, asked: Asked) -> str:
         """A colleague's hours and rest are her own business."""

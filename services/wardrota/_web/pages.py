@@ -7,9 +7,8 @@ from typing import Any
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from wardrota_domain import WEEKDAYS, say, say_bank, say_candidate, say_excess, say_strain, say_who
+from wardrota_domain import WEEKDAYS, plural, say, say_bank, say_candidate, say_excess, say_strain, say_who
 
-from .cards import plural
 from .wishing import STRENGTHS, say_when, say_wished
 
 _templates = Environment(

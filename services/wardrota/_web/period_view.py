@@ -19,6 +19,7 @@ from wardrota_domain import (
     planning_for,
     proposal_id,
     roster_of,
+    say,
     say_breaches,
     say_strain,
 )
@@ -76,7 +77,11 @@ class PeriodView:
         )
         if (accepted := self.record.accepted) and (stored := find_proposal(store.connection, accepted.proposal)):
             self._rosters[0] = stored.data.options[accepted.option - 1]
-        self.shown = shown if shown in self._rosters else next(iter(self._rosters), None)
+        self.draft = self.record.draft_for(period) if self.proposal else None
+        is_of_it = self.draft and self.proposal and self.draft.proposal == self.proposal.proposal
+        self.drafted = self.draft.option if self.draft and is_of_it else None
+        """The number of the waiting option that is the draft."""
+        self.shown = shown if shown in self._rosters else self.drafted or next(iter(self._rosters), None)
         self.is_set_aside = (store.ward, period.start) in set_aside_weeks(store.connection)
         self._causes = [] if self.is_set_aside else causes_of(store.connection, store.ward, period.start)
         self.is_planning = bool(self._causes)
@@ -89,13 +94,27 @@ class PeriodView:
     def reference(self) -> str | None:
         return self.proposal.reference or self.proposal.proposal if self.proposal else None
 
+    @property
+    def saved_draft(self) -> dict[str, object] | None:
+        """For the page's script. None on a ward that has no drafts."""
+        if not self.period.has_own_shifts:
+            return None
+        draft = self.draft
+        cells = [
+            {"nurse": one.nurse, "date": str(one.date), "code": one.cell or "", "extra": one.extra}
+            for one in (draft.cells if draft else ())
+        ]
+        return {"id": draft and draft.stamp.time.isoformat(), "option": self.drafted, "cells": cells}
+
     def _exchanged(self, swap: AnyProposed) -> list[str]:
         """Less what absence has taken meanwhile."""
         fact, option = self._store.fact(AskedFact, str(swap.swap)), swap.options[0]
         dates, nurses = (fact.value.dates, [fact.value.nurse, str(fact.value.colleague)]) if fact else ([], [])
         on_its_dates = option.model_copy(update={"changes": [one for one in option.changes if one.date in dates]})
         strains = [f"a strain for {say_strain(one, self.names)}" for one in self._strains_added(on_its_dates)]
-        return [*changes_in(self.period, on_its_dates, self.names, nurses), *strains]
+        elsewhere = [say(day) for day in dates if day not in self.period.dates]
+        also = [f"they also swap on {', '.join(elsewhere)}, which is accepted with this"] if elsewhere else []
+        return [*changes_in(self.period, on_its_dates, self.names, nurses), *also, *strains]
 
     def is_expired(self, option: AnyOption) -> bool:
         return self.has_ended or bool(option.valid_until and option.valid_until <= self._now)

@@ -3,10 +3,13 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from itertools import count
 from typing import Any
 
-from wardrota_contracts import Demand, WardConfigured
+from pydantic import ValidationError
+
+from wardrota_contracts import Demand, Rules, WardConfigured, with_new_codes
 from wardrota_domain import WEEKDAYS
 
 from .sending import Fields, NotTaken, listed, number
@@ -41,6 +44,7 @@ def fields_of(settings: WardConfigured) -> dict[str, str]:
         fields |= {
             f"{part}/{at}/{name}": _text(one) for at, row in enumerate(told[part] or ()) for name, one in row.items()
         }
+    fields |= {f"shifts/{at}/had_code": shift.code for at, shift in enumerate(settings.shifts)}
     for at, line in enumerate(settings.cover or ()):
         fields |= {f"cover/{at}/{weekday}": "on" for weekday in line.weekdays or WEEKDAYS}
         fields[f"cover/{at}/max_is_hard"] = "on" if line.max_is_hard else ""
@@ -65,6 +69,8 @@ def _rows(form: Fields, part: str, telling: tuple[str, ...]) -> Iterator[dict[st
 def _shift(row: Fields) -> dict[str, Any]:
     given = {name: row[name] for name in ("code", "name", "start", "end") if row[name]}
     night = {"night": row["night"] == "yes"} if row["night"] else {}
+    if row["had_code"] and row["had_code"] != row["code"]:
+        given["renamed_from"] = row["had_code"]
     return given | night | {"break_minutes": number(row["break_minutes"] or "0"), "roles": listed(row["roles"])}
 
 
@@ -75,7 +81,7 @@ def _named_shifts(text: str, groups: Collection[str]) -> list[str]:
 
 def _line(row: Fields, groups: Collection[str]) -> dict[str, Any]:
     weekdays = [weekday for weekday in WEEKDAYS if row[weekday]]
-    counts = {name: number(row[name]) for name in ("min", "ideal", "max") if row[name]}
+    counts = {name: number(row[name]) for name in ("min", "ideal", "max", "gap_weight") if row[name]}
     who = {
         "name": row["name"] or None,
         "shifts": _named_shifts(row["shifts"], groups),
@@ -92,14 +98,22 @@ def _groups(form: Fields) -> dict[str, list[str]]:
     return {row["name"]: row["shifts"].replace(",", " ").split() for row in rows}
 
 
-def _own_shifts(form: Fields) -> dict[str, Any]:
+def _own_shifts(form: Fields, rules: Rules) -> dict[str, Any]:
     length = {"months": 1} if form["length"] == "month" else {"weeks": number(form["length"])}
     if not (shifts := list(map(_shift, _rows(form, "shifts", ("code", "name", "start", "end"))))):
         raise NotTaken("a ward needs at least one shift.")
+    renames = {shift["renamed_from"]: shift.get("code", "") for shift in shifts if "renamed_from" in shift}
+    groups = {name: [renames.get(code, code) for code in codes] for name, codes in _groups(form).items()}
+    cover = [_line(row, groups) for row in _rows(form, "cover", ("name", "shifts", "min"))]
+    for line in cover:
+        line["shifts"] = [renames.get(code, code) for code in line["shifts"]]
+    with suppress(ValidationError):  # a new code that is not valid is refused as that of its shift
+        rules = with_new_codes(rules, renames)
     return {
         "shifts": shifts,
-        "groups": (groups := _groups(form)),
-        "cover": [_line(row, groups) for row in _rows(form, "cover", ("name", "shifts", "min"))],
+        "groups": groups,
+        "cover": cover,
+        "rules": rules.model_dump(mode="json", exclude_defaults=True),
         **{name: listed(form[name]) for name in _HOLIDAYS},
         "period": length | {"starts_on": form["starts_on"] or None},
         "holidays": form["holidays"].upper() if form["holidays"][:1].isalpha() else listed(form["holidays"]),
@@ -125,4 +139,4 @@ def settings_from(form: Fields, settings: WardConfigured) -> dict[str, Any]:
     policy = {name: value for name, value in told.get("policy", {}).items() if name not in numbers}
     policy |= {name: number(form[name]) for name in numbers if form[name]} | {"auto_accept": form["auto_accept"]}
     common = {name: form[name] or None for name in ("name", "timezone", "week_starts_on")} | {"policy": policy}
-    return told | common | (_own_shifts(form) if settings.shifts else _thesis(form))
+    return told | common | (_own_shifts(form, settings.rules) if settings.shifts else _thesis(form))

@@ -6,7 +6,7 @@ from datetime import date
 from itertools import count
 from typing import Any
 
-from wardrota_contracts import NurseUpdated
+from wardrota_contracts import NurseUpdated, Rules, with_new_codes
 from wardrota_domain import DAY, Nurse, Setup
 
 from .sending import Fields, NotTaken, Told, date_of, listed, number
@@ -15,7 +15,8 @@ from .sending import Fields, NotTaken, Told, date_of, listed, number
 def terms_today(nurse: Nurse, setup: Setup, today: date) -> NurseUpdated:
     """Or her first ones. With none of the ward's kind, the other kind at least gives her name."""
     terms = nurse.all_terms(bool(setup.latest.shifts)) or nurse.all_terms(not setup.latest.shifts)
-    return next((one for one in reversed(terms) if (one.valid_from or date.min) <= today), terms[0])
+    held = next((one for one in reversed(terms) if (one.valid_from or date.min) <= today), terms[0])
+    return held.model_copy(update={"rules": with_new_codes(held.rules, setup.calendar.own.renames)})
 
 
 def fields_of(nurse: Nurse, terms: NurseUpdated) -> dict[str, str]:
@@ -33,7 +34,9 @@ def fields_of(nurse: Nurse, terms: NurseUpdated) -> dict[str, str]:
 
 
 def _in_hours(form: Fields, setup: Setup, old: NurseUpdated | None) -> dict[str, Any]:
-    rules = old.rules.model_dump(mode="json", exclude_defaults=True) if old else {}
+    rules = with_new_codes(old.rules if old else Rules(), setup.calendar.own.renames).model_dump(
+        mode="json", exclude_defaults=True
+    )
     ticks = {shift.code for shift in setup.latest.shifts}
     limited = {word: most for word, most in rules.get("max_shifts", {}).items() if most != 0 or word not in ticks}
     never = {shift.code: 0 for shift in setup.latest.shifts if form[f"never/{shift.code}"]}

@@ -39,11 +39,18 @@ class Balance(Rule):
         overtime = sum(max(every.values()) for every, regular in paired if len(regular) < len(every))
         return self._bounds(frame)[1] + overtime
 
+    def _hours_beyond(self, frame: Frame, row: Row, drift: float = 0) -> int:
+        rostered = sum(minutes.get(cell, 0) for minutes, cell in zip(frame.owed.minutes, row, strict=True))
+        return units_beyond(*self._bounds(frame), HOUR, rostered + drift)
+
     def misses(self, frame: Frame, row: Row, parts: Sequence[Part]) -> Iterator[Miss]:
         """A later period's balance is that period's breach, and not this one's."""
-        rostered = sum(minutes.get(cell, 0) for minutes, cell in zip(frame.owed.minutes, row, strict=True))
-        if frame.owed.is_employed and (units := units_beyond(*self._bounds(frame), HOUR, rostered)):
+        if frame.owed.is_employed and (units := self._hours_beyond(frame, row)):
             yield Miss(self, None, units)
+
+    def later_miss(self, frame: Frame, row: Row) -> Miss | None:
+        units = max((self._hours_beyond(frame, row, drift) for drift in frame.owed.later_drifts), default=0)
+        return Miss(self, None, units) if units else None
 
     def missed(self, units: int) -> str:
         return f"a balance more than {self.entry.value('limit'):g} hours from her contract"

@@ -1,4 +1,5 @@
-// Changing cells: a menu or the keyboard builds a draft, the service checks it, and one form publishes it.
+// Changing cells: a menu or the keyboard makes edits, the service checks them, and one form publishes them.
+// Edits of an option are saved with it as the period's draft. Those of an accepted roster stay in this tab.
 "use strict";
 
 {
@@ -11,6 +12,8 @@
   let steps = []; // every change in order, so that each can be undone
   let originals = new Map(); // the elements that the draft has overwritten, with what they held
   let current = null, swapFrom = null, typed = { text: "", at: 0 }, checks = 0;
+  let saving = Promise.resolve(), unsaved = 0;
+  const knownDrafts = new Set(); // those that this tab has saved, or taken over
 
   const grid = () => document.querySelector(".grid");
   const headOf = (cell) => grid().tHead.rows[0].cells[cell.cellIndex];
@@ -22,12 +25,17 @@
     return rowOf(nurse)?.cells[grid().querySelector(`[data-date="${date}"]`)?.cellIndex];
   }
 
+  const savedDraft = () => JSON.parse(grid()?.dataset.draft ?? "null");
+  const shownOptions = () => JSON.parse(grid()?.dataset.shown ?? "{}");
+  const keepsDraft = () => savedDraft() !== null && Object.keys(shownOptions()).length > 0;
+
   function draftCells() {
-    const latest = new Map(steps.map((step) => [`${step.nurse} ${step.date}`, step]));
+    const shownSteps = steps.filter((step) => !step.isOfDraft || keepsDraft());
+    const latest = new Map(shownSteps.map((step) => [`${step.nurse} ${step.date}`, step]));
     return [...latest.values()].flatMap((step) => {
       const was = cellAt(step)?.dataset.code;
       if (was === undefined || was === step.code) return [];
-      return [{ ...step, code: step.code || null, extra: byId("overtime").checked && !was }];
+      return [{ ...step, code: step.code || null, extra: (step.extra || byId("overtime").checked) && !was }];
     });
   }
 
@@ -78,7 +86,7 @@
     for (const [changed, [className, content]] of originals) Object.assign(changed, { className }).replaceChildren(...content);
     originals = new Map();
     checks += 1;
-    const cells = draftCells(), shown = JSON.parse(grid()?.dataset.shown ?? "{}");
+    const cells = draftCells(), shown = shownOptions();
     for (const step of cells) {
       const cell = overwrite(cellAt(step));
       cell.className = `${tones.get(step.code ?? "")} edited`;
@@ -92,15 +100,50 @@
     if (cells.length) check(cells.length);
   }
 
+  // Saves go out one after the other, so that the last one wins.
+  function save(shown = shownOptions(), cells = draftCells()) {
+    const body = new URLSearchParams(new FormData(bar));
+    body.set("draft", JSON.stringify({ cells, shown }));
+    unsaved += 1;
+    saving = saving.then(async () => {
+      let failure = "The draft is not saved, because Wardrota did not answer.";
+      try {
+        const response = await fetch(`${byId("live").dataset.here}/draft`, { method: "POST", body, keepalive: true });
+        const answer = await response.json();
+        failure = response.ok ? "" : answer.detail;
+        if (response.ok) knownDrafts.add(answer.id);
+      } catch {
+        // It is said below.
+      }
+      Object.assign(byId("unsaved"), { textContent: failure, hidden: !failure });
+      unsaved -= 1;
+    });
+    return saving;
+  }
+
+  function changed() {
+    redraw();
+    if (keepsDraft()) save();
+  }
+
+  // A draft that a colleague or another tab has saved replaces the one shown here.
+  function takeDraft() {
+    const draft = savedDraft();
+    if (!draft || unsaved || (draft.id && knownDrafts.has(draft.id))) return;
+    knownDrafts.add(draft.id);
+    steps = [...steps.filter((step) => !step.isOfDraft), ...draft.cells.map((cell) => ({ ...cell, isOfDraft: true }))];
+  }
+
   function set(cell, code) {
     if (!("code" in cell.dataset)) return;
-    steps.push({ ...placeOf(cell), code });
-    redraw();
+    const was = "accepted" in headOf(cell).dataset ? cell.dataset.code : null;
+    steps.push({ ...placeOf(cell), code, was, isOfDraft: keepsDraft() });
+    changed();
   }
 
   function undo() {
     const cell = steps.length ? cellAt(steps.pop()) : null;
-    redraw();
+    changed();
     if (cell) moveTo(cell);
   }
 
@@ -184,19 +227,42 @@
   });
   swapBar.querySelector("button").addEventListener("click", endSwap);
   byId("undo").addEventListener("click", undo);
-  byId("overtime").addEventListener("change", redraw);
+  byId("overtime").addEventListener("change", changed);
   byId("discard").addEventListener("click", () => {
     steps = [];
-    redraw();
+    changed();
   });
 
-  // A draft outlives the page, so that no other form or link loses it. Once published, its reverse is the undo.
+  // Picking an option makes it the draft, and her edits go with her.
+  addEventListener("click", (event) => {
+    const link = event.target.closest?.("a[data-option]");
+    if (!link || !savedDraft() || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    const start = new URL(link.href).searchParams.get("of"), { reference, option } = link.dataset;
+    const latest = new Map(steps.filter((step) => step.isOfDraft).map((step) => [`${step.nurse} ${step.date}`, step]));
+    const cells = keepsDraft() ? draftCells() : [...latest.values()].map((step) => ({ ...step, code: step.code || null }));
+    save({ [start]: [reference, Number(option)] }, cells).then(() => location.assign(link.href));
+  });
+
+  // An acceptance must not overtake the edit that was made just before it.
+  addEventListener("submit", (event) => {
+    if (!unsaved || event.defaultPrevented) return;
+    const { target: form, submitter } = event;
+    event.preventDefault();
+    saving.then(() => {
+      if (submitter?.name) form.append(Object.assign(document.createElement("input"), { type: "hidden", name: submitter.name, value: submitter.value }));
+      if (!form.isConnected) document.body.append(form);
+      HTMLFormElement.prototype.submit.call(form);
+    });
+  });
+
+  // Edits outlive the page, so that no other form or link loses them. Once published, their reverse is the undo.
   // The reverse is taken as it is sent, since the grid may show the new roster before the page is left.
   let reverse = [];
   bar.addEventListener("submit", () => {
-    reverse = draftCells().map((step) => ({ nurse: step.nurse, date: step.date, code: cellAt(step).dataset.code }));
+    reverse = draftCells().map((step) => ({ nurse: step.nurse, date: step.date, code: cellAt(step).dataset.code, was: step.code ?? "" }));
   });
-  addEventListener("pagehide", () => sessionStorage.setItem(storeKey, JSON.stringify({ steps, reverse })));
+  addEventListener("pagehide", () => sessionStorage.setItem(storeKey, JSON.stringify({ steps: steps.filter((step) => !step.isOfDraft), reverse })));
   const kept = JSON.parse(sessionStorage.getItem(storeKey) ?? "null"), undoPublished = byId("undo-published");
   const wasSent = /done=(edit|pin_cells)/.test(location.search) && performance.getEntriesByType("navigation")[0]?.type === "navigate";
   if (kept && !wasSent) steps = kept.steps;
@@ -214,7 +280,10 @@
     originals = new Map();
     const cell = (current && cellAt(current)) || grid()?.querySelector("tbody td");
     if (cell) moveTo(cell, withFocus);
+    takeDraft();
     redraw();
+    // The option of a newer repair lacks her edits, so accepting it would leave them behind.
+    if (keepsDraft() && !savedDraft().option && !unsaved && draftCells().length) save();
   }
   addEventListener("refreshed", (event) => takeGrid(event.detail.hadFocus));
   takeGrid(false);

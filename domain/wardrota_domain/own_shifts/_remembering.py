@@ -1,0 +1,59 @@
+"""What is remembered of each nurse once a roster is accepted."""
+
+from wardrota_contracts import BreachV2
+
+from ..ward import Roster, Row
+from ._bank import Place
+from ._cover import PeriodCover
+from ._duty import Move, Standing
+from ._row import NurseRow
+from ._team import Team
+
+
+def _moves_after(nurse: NurseRow, row: Row, filled: tuple[Place, ...]) -> list[Move]:
+    """A move that is undone is forgotten."""
+    moves = list(nurse.duty.standing.moves)
+    for at, (was, now) in enumerate(zip(nurse.locks.wanted, row, strict=True)):
+        if was != now and nurse.duty.has_roster and at not in nurse.locks.pins and at not in nurse.duty.returning:
+            first = next((number for number, one in enumerate(moves) if (one.at, one.was) == (at, now)), None)
+            if first is None:
+                moves.append(Move(at, was, now, filled))
+            else:
+                moves = [one for number, one in enumerate(moves) if number < first or one.at != at]
+    return moves
+
+
+def _standing_after(
+    nurse: NurseRow, row: Row, filled: tuple[Place, ...], breaches: list[BreachV2], is_searched: bool
+) -> Standing:
+    duty, taken = nurse.duty, dict(nurse.duty.standing.taken)
+    if not is_searched:  # somebody else's decision has not given her these back, so the next repair will
+        taken |= {at: one for at, one in duty.returning.items() if row[at] is None and at not in nurse.locks.pins}
+    extras = {at for at, code in duty.overtime.items() if code and (row[at] == code or at in taken)}
+    if not is_searched:
+        extras |= {at for at in duty.standing.extras if row[at] and duty.usual[at] is None}
+    remembered = {
+        "taken": taken,
+        "extras": sorted(extras),
+        "beyond_cover": [at for at, cell in enumerate(row) if cell in nurse.unneeded[at]],
+        "absent": sorted(duty.away.absent.union(() if is_searched else duty.standing.absent)),
+        "moves": _moves_after(nurse, row, filled) if is_searched else duty.standing.moves,
+        "breaches": breaches,
+    }
+    return duty.standing.model_copy(update=remembered)
+
+
+def standings_after(
+    team: Team, cover: PeriodCover, roster: Roster, breaches: list[BreachV2], is_searched: bool
+) -> dict[str, Standing]:
+    filled = tuple(sorted(cover.gaps(team.wanted) - cover.gaps(roster)))
+    return {
+        key: _standing_after(
+            nurse,
+            roster.get(key, nurse.period.off_row),
+            filled,
+            [breach for breach in breaches if breach.nurse == key],
+            is_searched,
+        )
+        for key, nurse in team.rows.items()
+    }

@@ -1,0 +1,86 @@
+"""A period's draft: an option that a manager has picked, with her edits."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+
+from wardrota_contracts import AnyOption, OptionV2
+
+from ..facts import PinFact, Stamp
+from ..planning import Occasion, Planning
+from ..ward import Draft, DraftCell, Mode, Period, PeriodRecord, Roster, Ward, roster_of
+from ._editing import Edit, Editor, Shown, pin_of
+from ._models import model_of, planning_for
+
+
+def _edits_of(ward: Ward, period: Period) -> list[Edit]:
+    """Less those that a later pin has overruled."""
+    if not (draft := ward.record(period).draft_for(period)):
+        return []
+    edits = (Edit(one.nurse, one.date, one.cell, one.extra) for one in draft.cells if one.nurse in ward.nurses)
+    return [
+        one for one in edits if (ward.nurses[one.nurse].pinned_at(one.date) or draft.stamp.time) <= draft.stamp.time
+    ]
+
+
+def _holds(roster: Roster, period: Period, edit: Edit) -> bool:
+    return roster.get(edit.nurse, period.off_row)[(edit.date - period.start).days] == edit.cell
+
+
+def edits_held(ward: Ward, period: Period, option: AnyOption) -> list[Edit]:
+    """Those of the draft that an option has already, as one that was planned from it does."""
+    roster = roster_of(option.shifts)
+    return [edit for edit in _edits_of(ward, period) if _holds(roster, period, edit)]
+
+
+def edits_to_take_along(ward: Ward, period: Period, proposal: str, option: AnyOption) -> list[Edit]:
+    """Those of the draft that are still to be made, if it is a draft of this very option."""
+    draft, roster = ward.record(period).draft_for(period), roster_of(option.shifts)
+    if not draft or (draft.proposal, draft.option) != (proposal, option.option):
+        return []
+    return [edit for edit in _edits_of(ward, period) if not _holds(roster, period, edit)]
+
+
+def with_held_edits(ward: Ward, period: Period, option: AnyOption, edits: Sequence[Edit]) -> list[Edit]:
+    return list({(one.nurse, one.date): one for one in (*edits_held(ward, period, option), *edits)}.values())
+
+
+def draft_of(
+    ward: Ward, period: Period, proposal: str, shown: Shown, edits: Sequence[Edit], stamp: Stamp, by: str | None
+) -> Draft:
+    """Edits that break a rule are kept too, since she may be half-way. They cannot be accepted."""
+    assert isinstance(shown.option, OptionV2)
+    edits = with_held_edits(ward, period, shown.option, edits)
+    editor = Editor(ward, period, stamp.time, set(), shown)
+    roster = editor.applied(edits)
+    return Draft(
+        proposal=proposal,
+        option=shown.option.option,
+        against=shown.proposal.against,
+        last_day=period.last_day,
+        stamp=stamp,
+        by=by,
+        cells=[DraftCell(**edit._asdict()) for edit in edits],
+        shifts=roster,
+        bank=[*editor.cover.bank(roster)],
+        unmet_wishes={key: one.unmet_wishes for key, one in shown.option.explanations.items() if one.unmet_wishes},
+    )
+
+
+def pins_of(ward: Ward, period: Period, edits: Sequence[Edit], stamp: Stamp) -> list[PinFact]:
+    return [pin_of(ward, period, edit, stamp) for edit in edits]
+
+
+def occasion_to_search(record: PeriodRecord, period: Period, now: datetime, mode: Mode) -> Occasion:
+    """A period with no accepted roster is planned from its draft. A repair starts from what nurses have been told."""
+    draft = None if record.accepted or mode.from_scratch else record.draft_for(period)
+    return Occasion(period, now, mode, record, draft)
+
+
+def planning_to_search(ward: Ward, day: date, now: datetime, mode: Mode) -> Planning:
+    """As `planning_for`, but from the period's draft, whose edits are then pins."""
+    period = ward.setup.calendar.holding(day)
+    occasion = occasion_to_search(ward.record(period), period, now, mode)
+    if not occasion.draft:
+        return planning_for(ward, day, now, mode)
+    pins = pins_of(ward, period, _edits_of(ward, period), occasion.draft.stamp)
+    return model_of(period).planning(ward.with_facts(pins), occasion)

@@ -1,0 +1,141 @@
+"""The one way to a published roster.
+
+An acceptance, an automatic one, an edit, a swap, a claim and new settings all come to `publish`. It judges each whole
+roster against the facts of that moment, with the periods before and after it, and it tells everyone whom it concerns.
+"""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from wardrota_contracts import AnyBank, AnyOption, EventRef, OptionV2
+
+from ..planning import Fault, Planning
+from ..ward import Accepted, Period, PeriodRecord, Proposed, Roster, Row, lists_of, proposal_id, roster_of
+from ._bank_news import Outcome, with_cover
+from ._causes import has_lost_its_cause
+from ._news import News
+
+
+class Stale(Exception):
+    """A roster cannot be published, or no longer. The message says why."""
+
+
+class Origin(NamedTuple):
+    """What a roster was made from. What was wrong with that already is not held against it."""
+
+    planning: Planning
+    roster: Roster
+    searched: AnyOption | None = None
+    """The option, if the search made it."""
+
+
+class Submission(NamedTuple):
+    """A roster that is to be published."""
+
+    planning: Planning
+    """It holds today's facts, with the proposal's clock and mode."""
+    proposal: Proposed
+    option: AnyOption
+    origin: Origin | None
+    """None if it is as the search made it, and no fact has changed since."""
+    called: Sequence[AnyBank] | None = None
+    """In place of the option's `bank`."""
+
+
+class Resettling(NamedTuple):
+    """New settings for an accepted period. Its cells stay, but a shift may get new times or a new code."""
+
+    ward: str
+    record: PeriodRecord
+    before: Period
+    """As the earlier settings had it."""
+    period: Period
+
+
+def faults_later(planning: Planning, nurse: str, row: Row, seen: Planning, before: Row) -> list[Fault]:
+    """What her row breaks in accepted later periods, beyond what the row `before` did as things were `seen`."""
+    if not (faults := planning.later_faults(nurse, row)):
+        return []
+    known = seen.later_faults(nurse, before) if nurse in seen.nurses else {}
+    return [fault for fault, units in faults.items() if units > known.get(fault, 0)]
+
+
+def _judge_against(origin: Origin, planning: Planning, roster: Roster) -> None:
+    if origin.searched and has_lost_its_cause(origin.searched, origin.planning, planning):
+        raise Stale("things have changed, and what it repairs is no longer so")
+    for nurse in sorted(roster.keys() & origin.roster.keys() & {*planning.nurses} & {*origin.planning.nurses}):
+        for fault in faults_later(planning, nurse, roster[nurse], origin.planning, origin.roster[nurse]):
+            raise Stale(f"things have changed, and the row of {nurse} is not allowed: {fault.words}")
+
+
+def _judge(submission: Submission, now: datetime) -> None:
+    planning, proposal, option, origin, _ = submission
+    if planning.occasion.period.has_ended(now):
+        raise Stale(f"the {planning.occasion.period.noun} has ended")
+    if proposal.revision in planning.occasion.record.declined:
+        raise Stale("it was declined")
+    if proposal.against != planning.occasion.record.accepted_option:
+        raise Stale("it was planned against a roster that has since been replaced")
+    if option.valid_until and option.valid_until <= now:
+        raise Stale(f"it expired at {option.valid_until:%Y-%m-%d %H:%M} UTC, when its first new or moved shift began")
+    if reason := planning.broken_rule(option, is_searched=proposal.is_searched or bool(origin and origin.searched)):
+        raise Stale(f"things have changed, and {reason}")
+    if origin:
+        _judge_against(origin, planning, roster_of(option.shifts))
+
+
+def _accepted(submission: Submission, now: datetime) -> Accepted:
+    planning, proposal, option, origin, called = submission
+    roster, before = roster_of(option.shifts), planning.occasion.accepted
+    return Accepted(
+        proposal=proposal_id(planning.ward.id, planning.occasion.period.start, proposal.revision),
+        option=option.option,
+        at=now,
+        shifts=roster,
+        standings=planning.standings(option, is_searched=proposal.is_searched or bool(origin and origin.searched)),
+        carried=planning.carried(),
+        edition=planning.occasion.edition,
+        since=before.since if before else proposal.now,
+        excesses=[one for one in option.excesses if one.is_hard] if isinstance(option, OptionV2) else [],
+        **planning.cover.agreement(roster, option.bank if called is None else called, before)._asdict(),
+    )
+
+
+def _take(submission: Submission, now: datetime, by: str | None, acceptance: EventRef | None) -> Outcome:
+    planning, option, accepted = submission.planning, submission.option, _accepted(submission, now)
+    ward, period, record = planning.ward, planning.occasion.period, planning.occasion.record
+    before = record.accepted.shifts if record.accepted else {}
+    record = record.model_copy(update={"accepted": accepted, "publication": record.publication + 1, "draft": None})
+    news = News(ward.id, period, accepted.proposal, record.publication)
+    events = [
+        news.published(option.option, option.shifts, option.changes, by, acceptance),
+        *news.shifts_changed(before, accepted.shifts),
+    ]
+    record, of_cover = with_cover(ward, period, now, record, accepted, accepted.shifts, planning)
+    return Outcome(record, [*events, *of_cover])
+
+
+def _resettle(change: Resettling, now: datetime, by: str | None, acceptance: EventRef | None) -> Outcome:
+    """Settings are facts, so they cannot be refused. A breach that they bring gets a proposal of its own."""
+    before, record = change.record.accepted, change.record.renamed(change.period.scheme)
+    if not before or not record.accepted:
+        return Outcome(record, [])
+    news, roster = News(change.ward, change.period, before.proposal, record.publication + 1), record.accepted.shifts
+    events = list(news.shifts_redefined(change.before, before.shifts, roster, now))
+    if roster != before.shifts:
+        events.insert(0, news.published(before.option, lists_of(roster), [], by, acceptance))
+    return Outcome(record.model_copy(update={"publication": record.publication + bool(events)}), events)
+
+
+def publish(
+    changes: Sequence[Submission | Resettling], now: datetime, by: str | None, acceptance: EventRef | None
+) -> list[Outcome]:
+    """One for each period, and all of them or none. Raises `Stale`."""
+    for change in changes:
+        if isinstance(change, Submission):
+            _judge(change, now)
+    return [
+        _take(one, now, by, acceptance) if isinstance(one, Submission) else _resettle(one, now, by, acceptance)
+        for one in changes
+    ]

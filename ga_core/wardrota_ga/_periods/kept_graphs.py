@@ -1,0 +1,43 @@
+"""Graphs that outlast a search. Two plans of a period differ in few rules, and building takes most of a repair."""
+
+import threading
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+
+from cachetools import LRUCache
+
+from .._errors import TooManyStatesError
+from .machines import Graph, build_graph
+from .problem import Nurse
+from .rules import Rule
+from .steps import StepTables
+
+_MOST_ARCS = 4_000_000  # about 25 MB
+_ARCS_FOR_A_KEY = 5_000  # the rules in a key take memory too
+
+
+def _size_of(graph: Graph) -> int:
+    return graph.next_node.size + _ARCS_FOR_A_KEY
+
+
+_KEPT: LRUCache[Hashable, Graph] = LRUCache(_MOST_ARCS, _size_of)
+_LOCK = threading.Lock()
+
+
+def kept_graph(rules: tuple[Rule, ...], tables: StepTables, nurses: Sequence[Nurse]) -> Graph:
+    """The very graph that `build_graph` gives, so that a result never depends on what was searched before."""
+    edges = [(tuple(nurse.before), tuple(nurse.after)) for nurse in nurses]
+    distinct = dict(zip(edges, nurses, strict=True))
+    key = rules, tables.days, tuple(tables.choices), tuple(distinct)
+    with _LOCK:
+        graph = _KEPT.get(key)
+    if graph is None:
+        try:
+            graph = build_graph(rules, tables, list(distinct.values()))
+        except TooManyStatesError as error:
+            raise TooManyStatesError(tuple(nurse.name for nurse in nurses), error.rule) from None
+        if _size_of(graph) <= _MOST_ARCS:
+            with _LOCK:
+                _KEPT[key] = graph
+    places = [list(distinct).index(hers) for hers in edges]
+    return replace(graph, end_cost=graph.end_cost[places], starts=[graph.starts[place] for place in places])

@@ -88,7 +88,7 @@ def _repair(driver, rng, days, agreed):
 
 def repairs(folder, calls):
     days, runs = periods_of(1, 4)[0], []
-    sizes = {"long days": [(35, 4, 1.0), (35, 4, 1.1), (24, 4, 1.25)], "three shifts": [(35, 4, 1.2), (24, 4, 1.35)]}
+    sizes = {"long days": [(35, 4, 1.0), (35, 4, 1.2), (24, 4, 1.4)], "three shifts": [(35, 4, 1.28), (24, 4, 1.5)]}
     made = {f"{kind} {size}": made_up(kind, *size) for kind in KINDS for size in sizes[kind]}
     for name, events in (read_wards(folder) | made).items():
         driver, rng = OwnDriver(now=BEFORE + DAY), random.Random(name)

@@ -2,6 +2,7 @@
 
 import argparse
 import statistics
+import time
 from dataclasses import dataclass
 
 import moocore
@@ -35,14 +36,17 @@ class Watched(Search):
 
     def trade_offs(self, problem, aims, founders, settings):
         self.bred = super().trade_offs(problem, aims, founders, settings.changed(breeding=self.breeds))
+        self.bred.twin = lambda *_: None  # options that trade nothing add no volume
         return self.bred
 
 
 def found(ward, seed, effort, breeds):
     search = Watched(seed, effort, breeds=breeds)
+    started = time.perf_counter()
     planning_of(ward).options(search)
+    seconds = time.perf_counter() - started
     figures = [[getattr(one.figures, aim) for aim in AIMS] for _, one in search.bred.ranked(Leaning())]
-    return np.array(figures, float), search.bred.work / 1e9, search.bred.children
+    return np.array(figures, float), search.bred.work / 1e9, search.bred.children, seconds
 
 
 def hypervolumes(*runs):
@@ -53,7 +57,7 @@ def hypervolumes(*runs):
 
 
 def compare(seeds, effort):
-    print("| Ward | Seed | GA's work | Children | Dives' work | Dives | Hypervolume, against the dives' |")
+    print("| Ward | Seed | GA's work | Children | s | Dives' work | Dives | s | Hypervolume, against the dives' |")
     ratios = []
     for kind, size, demand in WARDS:
         *events, _ = made_up(kind, size, 4, demand)
@@ -64,7 +68,7 @@ def compare(seeds, effort):
             (bred, *ours), (dived, *theirs) = (found(ward, seed, effort, breeds) for breeds in (True, False))
             mine, other = hypervolumes(bred, dived)
             ratios.append(mine / other)
-            spent = " | ".join(f"{work:.1f} | {count}" for work, count in (ours, theirs))
+            spent = " | ".join(f"{work:.1f} | {count} | {seconds:.1f}" for work, count, seconds in (ours, theirs))
             print(f"| {kind}, {size}, {demand} | {seed} | {spent} | {ratios[-1]:.3f} |", flush=True)
     better = sum(ratio > 1 for ratio in ratios)
     print(f"Median {statistics.median(ratios):.3f}, geometric mean {statistics.geometric_mean(ratios):.3f}")

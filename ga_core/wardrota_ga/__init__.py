@@ -20,6 +20,7 @@ from ._periods.result import PeriodResult, Standing
 from ._periods.rules import Cells, Rule, Runs, Successions, Total, WholeWeekends
 from ._periods.scoring import Breach, PeriodSolution, score
 from ._periods.scoring import row_misses as row_misses
+from ._periods.solve import best_roster as best_roster
 from ._periods.solve import solve_period
 from ._periods.solve import trade_off_search as trade_off_search
 from ._settings import PRESETS, PeriodSettings, Settings, SettingsError, ThesisSettings

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import product
 
 import wardrota_ga as ga
 
@@ -16,12 +17,13 @@ from ._weights import weights_of
 
 _GAP_FOR_A_NURSE = 1.0
 """A first plan is good enough within so many points of the best that there could be."""
-_BREEDING_SHARE, _STRAINED_SHARE = 0.35, 0.1
+_BREEDING_SHARE, _STRAINED_SHARE = 0.55, 0.1
 """Of its work: for the trade-offs, and for finding what heavy strain would save."""
-_MOST_CHILDREN, _MOST_FUTILE_CHILDREN = 200, 30
+_MOST_CHILDREN, _MOST_FUTILE_CHILDREN = 200, 16
 _FEW_CHILDREN = 6  # where no bank shift is at stake
 _CHEAP_BANK_SHIFT, _MORE_STRAIN, _MORE_WISHES, _MORE_FAIRNESS = 200, 20, 8, 8
 """The leanings. A bank shift then costs a little less than a light strain, or than a wish of the usual strength."""
+_CLEAR_GAIN = 0.3  # of the first option's figure; smaller gains are offered only if there is room left
 _APART_SHARE = 0.05  # of the cells
 
 
@@ -75,9 +77,9 @@ class FirstPlanner:
             if leanings:
                 search.evolve(_MOST_CHILDREN if figures.bank else _FEW_CHILDREN, _MOST_FUTILE_CHILDREN)
             offered = [breeding.first(leeway=self._gap)]
-            for aim, leaning in leanings.items():
+            for share, (aim, leaning) in product((_CLEAR_GAIN, 0), leanings.items()):
                 if len(offered) < wanted:
-                    breeding.add_best(offered, leaning, [aim])
+                    breeding.add_best(offered, leaning, [aim], margin=share * getattr(figures, aim))
             apart = math.ceil(_APART_SHARE * len(self._rows) * len(self._cover.by_date))
             telling = list(self._nights_and_weekends())
             while len(offered) < wanted and (twin := search.twin([*map(breeding.judged, offered)], telling, apart)):

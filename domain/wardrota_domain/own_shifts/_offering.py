@@ -99,18 +99,22 @@ class Breeding:
         return best
 
     def add_best(
-        self, offered: list[Choice], leaning: ga.Leaning, aims: Sequence[str], later: Sequence[Choice] = ()
+        self,
+        offered: list[Choice],
+        leaning: ga.Leaning,
+        aims: Sequence[str],
+        later: Sequence[Choice] = (),
+        margin: float = 0,
     ) -> None:
-        """The cheapest under that leaning that beats all the offered ones in one of the aims, if it is a real choice.
+        """The cheapest real choice under that leaning that beats all the offered ones by a `margin` in one of the aims.
 
         The `later` ones are to be offered too.
         """
         ranked = [choice for _, choice in self.ranked(leaning)]
+        to_beat = {aim: min(getattr(one.figures, aim) for one in offered) - margin for aim in aims}
         for choice in ranked:
-            is_new = any(
-                all(getattr(choice.figures, aim) < getattr(one.figures, aim) for one in offered) for aim in aims
-            )
-            is_beaten = any(ga.dominates(other.figures, choice.figures) for other in ranked) if is_new else True
-            if not is_beaten and is_a_real_choice(choice, [*offered, *later]):
+            is_better = any(getattr(choice.figures, aim) < figure for aim, figure in to_beat.items())
+            is_wanted = is_better and not any(ga.dominates(other.figures, choice.figures) for other in ranked)
+            if is_wanted and is_a_real_choice(choice, [*offered, *later]):
                 offered.append(choice)
                 return

@@ -19,7 +19,7 @@ from ._weights import weights_of
 _SHARE = 0.1  # of a first plan's work
 _STEPS_IN_A_CHANGE = 20  # how finely the search steers
 _PATIENCE = 5
-_MOST_CHILDREN, _MOST_FUTILE_CHILDREN = 6, 2
+_MOST_CHILDREN, _MOST_FUTILE_CHILDREN = 4, 2
 _CHANGES_FOR_A_NIGHT, _CHANGES_FOR_A_STRAIN, _CHANGES_FOR_A_BANK_SHIFT = 3.5, 2.5, 1.5
 """The leanings: what they would give to move a gap out of a night, to spare a strain or a wish, and to fill a gap."""
 _LIGHT_STRAIN_POINTS, _WISH_POINTS = 12, 30

@@ -10,7 +10,7 @@ import wardrota_ga as ga
 from wardrota_contracts import BreachV2, NurseHours, NurseUpdated, Policy, StrainV2
 from wardrota_ga import Cells, Total
 
-from ..rules import HOLIDAYS, NIGHTS, WEEKENDS, Burden, ForSearch, Miss, Rank, Rulebook, distinct_strains
+from ..rules import HOLIDAYS, NIGHTS, WEEKENDS, Burden, ForSearch, Miss, Rank, Rulebook, distinct_strains, row_misses
 from ..ward import DAY, Cell, Row
 from ._duty import Duty
 from ._fairness import Amounts, Bearer, Sharing
@@ -47,6 +47,7 @@ def _unfairness(distance: float, steepening: int) -> float:
     return _convex(distance, _FURTHEST_FROM_SHARE) + steepening * _convex(beyond, _FURTHEST_STEEPENED)
 
 
+@lru_cache(2**14)
 def _share_cost(weight: int, steepening: int, target: float, count: int) -> int:
     best = _unfairness(max(0, round(target)) - target, steepening)
     return round(weight * (_unfairness(count - target, steepening) - best))
@@ -162,7 +163,7 @@ class NurseRow:
 
     def missed(self, rules: Sequence[ForSearch], row: Row) -> set[str]:
         """The names of those that the row misses, hard or soft."""
-        return {name for name, _, _, weight in ga.row_misses(self.for_search(rules), row) if weight != 0}
+        return {rule.name for rule in rules if any(one.weight != 0 for one in row_misses(rule, self.frame, row))}
 
     def alone(self, rules: Sequence[ForSearch]) -> ga.PeriodProblem:
         return ga.PeriodProblem(days=self.frame.days, shifts=self.frame.codes, nurses=[self.for_search(rules)])

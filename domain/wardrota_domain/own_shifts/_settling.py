@@ -58,7 +58,7 @@ def _best_row(nurse: NurseRow, rules: Sequence[ForSearch], search: Search, names
     costly = {rule.asks for rule in nurse.searched.rules if rule.is_costly}
 
     def best(rules: Sequence[ForSearch]) -> Row:
-        return search.run_period(nurse.alone(rules), settings).solutions[0].roster[nurse.id]
+        return search.best_roster(nurse.alone(rules), settings)[nurse.id]
 
     row = best([rule for rule in rules if rule.name not in costly])
     return best(rules) if nurse.missed([rule for rule in rules if rule.name in costly], row) else row

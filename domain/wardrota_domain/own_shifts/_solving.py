@@ -20,7 +20,7 @@ from ._team import Team
 RulesByNurse = Mapping[str, list[ForSearch]]
 Misses = set[tuple[str, str]]
 """Nurses, each with the sentence of a costly rule."""
-_FIRST_SHARE, _SECOND_SHARE, _MENDING_SHARE = 0.15, 0.4, 0.08
+_FIRST_SHARE, _SECOND_SHARE, _MENDING_SHARE = 0.12, 0.33, 0.08
 """Of a first plan's work: for a search without its costly rules, which is enough for most wards; for a second one, if
 that leaves gaps or many miss such a rule; and to mend one roster."""
 _HELPERS = 5
@@ -77,8 +77,8 @@ class Solver:
     def _run(self, rules: RulesByNurse, start: Roster | None, insisted: Collection[RuleBetweenNurses] = ()) -> Roster:
         posed = self._pose(rules, start, insisted)
         begun = posed.for_search(start) if start else None
-        result = self.search.run_period(posed.problem, self.settings.changed(names_conflicts=False), 1, begun)
-        return posed.roster_of(result.solutions[0].roster)
+        settings = self.settings.changed(names_conflicts=False)
+        return posed.roster_of(self.search.best_roster(posed.problem, settings, begun))
 
     def _costly(self, rules: RulesByNurse) -> Misses:
         return {one for one in self.costly if one[0] in rules}

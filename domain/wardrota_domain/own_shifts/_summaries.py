@@ -50,9 +50,11 @@ class Summariser:
 
     def _gaps(self, option: OptionV2) -> str:
         nights = sum(one.count for one in option.bank if self._period.shifts[one.shift].is_night)
-        if nights:
-            return f"{plural(nights, 'gap')} by night"
-        return "a line short of several" if any(one.missing > 1 for one in option.shortfalls) else "heavier gaps"
+        deepest = max((one.missing for one in option.shortfalls), default=0)
+        hurts = [f"{plural(nights, 'gap')} by night"] if nights else []
+        if deepest > 1:
+            hurts.append(f"a line {deepest} short")
+        return ", ".join(hurts) or "gaps on lines that weigh more"
 
     def _price(self, aim: str, option: OptionV2, choice: Choice, least: float) -> str:
         its = getattr(choice.figures, aim)

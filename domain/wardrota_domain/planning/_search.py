@@ -14,6 +14,7 @@ from wardrota_ga import (
     Result,
     Settings,
     Standing,
+    best_roster,
     solve,
     solve_period,
     trade_off_search,
@@ -47,6 +48,10 @@ class Search:
     ) -> PeriodResult:
         settings, watch, stop = self._limits(settings)
         return solve_period(problem, settings, seed=self.seed, options=options, start=start, watch=watch, stop=stop)
+
+    def best_roster(self, problem: PeriodProblem, settings: PeriodSettings, start: Roster | None = None) -> Roster:
+        settings, watch, stop = self._limits(settings)
+        return best_roster(problem, settings, self.seed, start, watch, stop)
 
     def trade_offs(
         self, problem: PeriodProblem, aims: Aims, founders: Sequence[Roster], settings: PeriodSettings

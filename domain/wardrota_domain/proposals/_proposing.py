@@ -26,15 +26,16 @@ def is_unchanged(planning: Planning, ward: Ward) -> bool:
     occasion, latest = planning.occasion, planning.occasion.record.latest
     if occasion.mode.requested or latest is None or occasion.record.refusal:
         return False
-    if latest.mode == occasion.mode and not occasion.draft:
-        return planning.fingerprint() == latest.fingerprint
-    as_then = (
-        way(ward, occasion.period.start, occasion.now, latest.mode) for way in (planning_for, planning_to_search)
-    )
-    is_of_latest = not occasion.draft or occasion.draft.proposal == proposal_id(
-        ward.id, occasion.period.start, latest.revision
-    )
-    return any(one.fingerprint() == latest.fingerprint for one in as_then if is_of_latest or one.occasion.draft)
+    if latest.against != occasion.record.accepted_option:
+        return False
+    start = occasion.period.start
+    as_then = planning if latest.mode == occasion.mode else planning_to_search(ward, start, occasion.now, latest.mode)
+    if as_then.fingerprint() == latest.fingerprint:
+        return True
+    if occasion.draft and occasion.draft.proposal == proposal_id(ward.id, start, latest.revision):
+        # To pick one of its options is no reason to replace the others.
+        return planning_for(ward, start, occasion.now, latest.mode).fingerprint() == latest.fingerprint
+    return False
 
 
 def _changes_nothing(planning: Planning, option: AnyOption) -> bool:

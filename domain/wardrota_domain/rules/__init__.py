@@ -16,7 +16,7 @@ from ._in_force import (
     rules_in_force,
 )
 from ._kinds import SENTENCES, entries_of
-from ._parts import ForSearch, Part, Rank
+from ._parts import ForSearch, Part, Rank, row_misses
 from ._pattern_check import clash_of_pattern, fixed_by
 from ._presets import preset_warnings
 from ._rule import Miss, Rule
@@ -59,5 +59,6 @@ __all__ = [
     "preset_of",
     "preset_warnings",
     "reach_of",
+    "row_misses",
     "rules_in_force",
 ]

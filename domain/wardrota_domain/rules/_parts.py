@@ -4,8 +4,8 @@ import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from functools import partial
-from typing import Any, Self
+from functools import lru_cache, partial
+from typing import Any, NamedTuple, Self
 
 import wardrota_ga as ga
 
@@ -15,6 +15,12 @@ from ._frame import Amounts, Frame
 ForSearch = ga.Rule | ga.Total | ga.Cells
 HOUR = 60
 _ALL_UNITS = 10**6
+
+
+class RowMiss(NamedTuple):
+    day: int | None
+    units: int
+    weight: int | None
 
 
 class Rank(IntEnum):
@@ -154,6 +160,19 @@ class Part:
         return Excused(name=search.name, rule=search, units_by_day=by_day)
 
 
+def _read(search: ForSearch, before: Sequence[Cell], after: Sequence[Cell], row: Row) -> tuple[RowMiss, ...]:
+    nurse = ga.Nurse(name="", rules=[search], before=before, after=after)
+    return tuple(RowMiss(day, units, weight) for _, day, units, weight in ga.row_misses(nurse, row))
+
+
+_read_again = lru_cache(2**14)(_read)
+
+
+def row_misses(search: ForSearch, frame: Frame, row: Row) -> tuple[RowMiss, ...]:
+    """What a state machine makes of a row is remembered, since most rows are the same in the next plan."""
+    read = _read_again if isinstance(search, ga.Rule) else _read
+    return read(search, tuple(frame.before), tuple(frame.after), tuple(row))
+
+
 def _missed(search: ForSearch, frame: Frame, row: Row) -> dict[int | None, int]:
-    nurse = ga.Nurse(name=frame.nurse, rules=[search], before=frame.before, after=frame.after)
-    return {day: units for _, day, units, _ in ga.row_misses(nurse, row)}
+    return {miss.day: miss.units for miss in row_misses(search, frame, row)}

@@ -5,12 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
 
-import wardrota_ga as ga
-
 from ..ward import Roster, Row
 from ._between import RuleBetweenNurses
 from ._frame import Colleagues, Frame
-from ._parts import ForSearch, Part, Rank
+from ._parts import ForSearch, Part, Rank, row_misses
 from ._rule import Miss, Rule
 
 _LEAST_REACH = 12
@@ -83,8 +81,8 @@ class Rulebook:
         return [miss for miss in misses if miss.rule.holds_on(miss.day)]
 
     def cost_of(self, parts: Sequence[ForSearch], row: Row) -> int:
-        nurse = ga.Nurse(name=self.frame.nurse, rules=parts, before=self.frame.before, after=self.frame.after)
-        return sum(units * (weight or 0) for _, _, units, weight in ga.row_misses(nurse, row))
+        misses = (miss for part in parts for miss in row_misses(part, self.frame, row))
+        return sum(miss.units * (miss.weight or 0) for miss in misses)
 
     def costs(self, row: Row) -> Counter[str]:
         """By the rule's name."""

@@ -133,18 +133,24 @@ def as_machine(windows: Sequence[Window], measure: Measure, rank: Rank, unit: in
     return Part(_Machine(name="", windows=tuple(windows), measure=measure, unit=unit), rank)
 
 
+@lru_cache(16)
+def _amounts_by_day(measure: Measure) -> list[dict[Cell, int]]:
+    days = range(len(measure.times.period.dates))
+    return [{code: measure.amount(day, code) for code in measure.codes} for day in days]
+
+
 def as_totals(
     windows: Sequence[Window], measure: Measure, frame: Frame, rank: Rank, unit: int, is_rolling: bool = False
 ) -> Iterator[Part]:
     """One for each window that her row can miss. They add no states, but the search only estimates what they cost."""
     outside = frame.cells(frame.times.period.off_row)
-    by_day = [{code: measure.amount(day, code) for code in measure.codes} for day in range(frame.days)]
+    by_day = _amounts_by_day(measure)
     for window in windows:
         inside = window.within(frame)
         given = measure.total(window.days, outside)
         lowest = window.lowest - given
         highest = math.inf if window.highest is None else window.highest - given
-        most: float = measure.most(inside)
+        most: float = _lookups_of(measure).most_after(inside.start - 1, inside.stop - 1)
         if measure.is_minutes and len(window.days) > 7:
             most = min(most, frame.most_minutes)
         if inside and (lowest > 0 or highest < most):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -21,6 +22,8 @@ class Amounts:
         self._days, self._choices = days, choices
         self.tables: list[Array] = []
         self._entries: dict[bytes, int] = {}
+        self.coarse = cache(self._coarse)
+        self._read = cache(self._read_rows)
         self.entry_of(np.zeros((days, 2 * len(choices))))
 
     def entry_of(self, table: Array) -> int:
@@ -34,11 +37,19 @@ class Amounts:
         """The total's entry, and the divisor."""
         by_day = [total.amounts] if isinstance(total.amounts, Mapping) else total.amounts
         rows = {id(amounts): amounts for amounts in by_day}
-        read = {key: [amounts.get(shift, 0) for shift in self._choices] for key, amounts in rows.items()}
-        divisor = math.gcd(*(amount for row in read.values() for amount in row)) or 1
-        table = np.tile(np.array([read[id(amounts)] for amounts in by_day]) // divisor, (self._days // len(by_day), 2))
-        table[list(total.once_on), len(self._choices) :] = 0
+        read = {key: tuple([amounts.get(shift, 0) for shift in self._choices]) for key, amounts in rows.items()}
+        return self._read(tuple([read[id(amounts)] for amounts in by_day]), tuple(total.once_on))
+
+    def _read_rows(self, by_day: tuple[tuple[int, ...], ...], once_on: tuple[int, ...]) -> tuple[int, int]:
+        divisor = math.gcd(*(amount for row in set(by_day) for amount in row)) or 1
+        table = np.tile(np.array(by_day) // divisor, (self._days // len(by_day), 2))
+        table[list(once_on), len(self._choices) :] = 0
         return self.entry_of(table), divisor
+
+    def _coarse(self, entry: int) -> tuple[int, float]:
+        """The entry in which a table of values counts it, and the unit of that."""
+        unit = _unit_for(self.tables[entry])
+        return entry if unit == 1 else self.entry_of(np.rint(self.tables[entry] / unit)), unit
 
 
 @dataclass(frozen=True)
@@ -111,10 +122,9 @@ def _unit_for(table: Array) -> float:
 def record_of(counter: Counter, amounts: Amounts, first_cost: int) -> tuple[float, ...]:
     """The fields of a `COUNTER`."""
     table, legal = amounts.tables[counter.entry], np.flatnonzero(counter.costs < np.inf)
-    unit = _unit_for(table)
+    coarse, unit = amounts.coarse(counter.entry)
     lowest, highest = (int(legal[0]), int(legal[-1])) if len(legal) else (1, 0)
     slopes = np.diff(counter.costs[legal])
     least_slope = -np.inf if lowest > 0 else slopes.min(initial=0)
     most_slope = np.inf if highest < len(counter.costs) - 1 else slopes.max(initial=0)
-    coarse = counter.entry if unit == 1 else amounts.entry_of(np.rint(table / unit))
     return counter.entry, coarse, first_cost, lowest, highest, unit, max(1, table.max()), least_slope, most_slope

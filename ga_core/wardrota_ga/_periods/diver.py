@@ -2,6 +2,8 @@
 
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,6 +76,14 @@ class Diver:
 
     def is_spent(self) -> bool:
         return self.work >= self._budget.work or not self._budget.seconds_left() or self._halt.is_set()
+
+    @contextmanager
+    def spending(self, share: float) -> Iterator[None]:
+        """Within it, only that share of the job's work is at hand."""
+        whole = self._budget
+        self._budget = Budget(share * whole.work, whole.deadline)
+        yield
+        self._budget = whole
 
     def open(self, allowed: Array, guides: Array, is_exact: bool = False) -> None:
         """Leaves the nurses the choices `allowed`. Unless `is_exact`, rows stay near the totals of their `guides`."""

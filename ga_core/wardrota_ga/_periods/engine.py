@@ -19,6 +19,7 @@ from .model import model_for
 from .population import Population, distance
 from .problem import PeriodProblem, Roster
 from .result import PeriodResult, Standing
+from .rules import Shift
 from .scoring import score
 from .survey import first_roster
 from .valuing import roster_of, rows_of, valued
@@ -64,6 +65,13 @@ class Search:
         self._crew.collect()
 
     def run(self, start: Roster | None, options: int, apart: int | None) -> PeriodResult:
+        return self._result(*self._search(start, options, apart))
+
+    def best_roster(self, start: Roster | None) -> dict[str, tuple[Shift, ...]]:
+        (best,), _, _ = self._search(start, 1, None)
+        return roster_of(self._problem, self._model, best.rows)
+
+    def _search(self, start: Roster | None, options: int, apart: int | None) -> tuple[list[Individual], Reason, int]:
         share = 1.0 if options == 1 else 0.9
         budget = self._budget.part(share, share)
         least_dives = 1 if self._settings.option_gap is None else options
@@ -84,7 +92,7 @@ class Search:
             progress, reason = evolve(population, limits)
             self._crew.end_jobs(keep_results=reason == "time")
             chosen = self._options(options, apart or max(1, math.ceil(_APART_SHARE * self._model.open_cells)))
-        return self._result(chosen, reason, progress.generations)
+        return chosen, reason, progress.generations
 
     def _options(self, count: int, apart: int) -> list[Individual]:
         """Each further option is the best roster seen that differs enough, after dives that try for a better one."""

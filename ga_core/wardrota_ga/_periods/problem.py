@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from .._errors import ProblemError
 from .rules import MOST_COST, AnyRule, Cells, Rule, Runs, Shift, Successions, Total, check_whole
@@ -107,10 +108,10 @@ def _check_rule(rule: AnyRule, days: int, choices: set[Shift], nurse: str) -> No
     elif isinstance(rule, Total):
         if not isinstance(rule.amounts, Mapping) and len(rule.amounts) != days:
             raise ProblemError(f"{where}: amounts: has {len(rule.amounts)} days, and the period has {days}")
-        for amounts in [rule.amounts] if isinstance(rule.amounts, Mapping) else rule.amounts:
-            _check_known(amounts, choices, f"{where}: amounts")
-            for amount in amounts.values():
-                check_whole(amount, f"{where}: amounts", 0, 10_000)
+        by_day = [rule.amounts] if isinstance(rule.amounts, Mapping) else rule.amounts
+        _check_known(dict.fromkeys(chain.from_iterable(by_day)), choices, f"{where}: amounts")
+        for amount in {id(amount): amount for amounts in by_day for amount in amounts.values()}.values():
+            check_whole(amount, f"{where}: amounts", 0, 10_000)
         for day in rule.once_on:
             check_whole(day, f"{where}: once_on", 0, days - 1)
     elif isinstance(rule, Cells):

@@ -153,10 +153,6 @@ class Cells:
 AnyRule = Rule | Total | Cells
 
 
-def amounts_on(total: Total, day: int) -> Mapping[Shift, int]:
-    return total.amounts if isinstance(total.amounts, Mapping) else total.amounts[day]
-
-
 def excess(total: Total, value: int) -> int:
     return max(0, total.at_least - value) + (0 if total.at_most is None else max(0, value - total.at_most))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import chain
 
 from .problem import Nurse, PeriodProblem, Roster, check_roster
-from .rules import Cells, Rule, Shift, Total, amounts_on, excess
+from .rules import Cells, Rule, Shift, Total, excess
 
 
 @dataclass(frozen=True)
@@ -57,11 +57,13 @@ def missed_after(rule: Rule, state: Hashable, days: int, after: Sequence[Shift])
 
 
 def _sum_of(total: Total, nurse: Nurse, row: Sequence[Shift]) -> int:
-    yesterday = [nurse.before[-1] if nurse.before else None, *row]
-    counted = (day for day in range(len(row)) if yesterday[day] is None or day not in total.once_on)
-    if isinstance(total.amounts, Mapping) and not total.once_on:
-        return sum(amount * row.count(shift) for shift, amount in total.amounts.items())
-    return sum(amounts_on(total, day).get(row[day], 0) for day in counted)
+    by_day = [total.amounts] * len(row) if isinstance(total.amounts, Mapping) else total.amounts
+    added = [amounts.get(shift, 0) for amounts, shift in zip(by_day, row, strict=True)]
+    for day in total.once_on:
+        yesterday = row[day - 1] if day else next(reversed(nurse.before), None)
+        if yesterday is not None:
+            added[day] = 0
+    return sum(added)
 
 
 def row_misses(nurse: Nurse, row: Sequence[Shift]) -> Iterator[Miss]:

@@ -61,6 +61,20 @@ def solve_period(
     return Search(problem, settings or PeriodSettings(), seed, watch, stop).run(start, options, apart)
 
 
+def best_roster(
+    problem: PeriodProblem,
+    settings: PeriodSettings,
+    seed: int,
+    start: Roster | None,
+    watch: Callable[[Standing], None],
+    stop: threading.Event,
+) -> dict[str, tuple[Shift, ...]]:
+    """That of `solve_period`, without its costs, which take a fifth of a small search to list."""
+    from .engine import Search  # numba takes long to import
+
+    return Search(problem, settings, seed, watch, stop).best_roster(start)
+
+
 def trade_off_search(
     problem: PeriodProblem,
     aims: Aims,

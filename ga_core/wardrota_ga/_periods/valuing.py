@@ -1,5 +1,7 @@
 """Rosters as arrays, and what a model makes of them without any search."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._graphs.arrays import INF, Array
@@ -49,6 +51,13 @@ def _cover_cost(model: Model, rows: Array) -> float:
     return float((cover.corner_cost + above * slope).max(axis=0)[1:].sum())
 
 
+def all_valued(model: Model, rosters: Sequence[Array]) -> list[Individual]:
+    costs = np.ascontiguousarray(row_costs(model, np.stack(rosters, axis=1)).T)
+    return [
+        Individual(rows, its, float(its.sum()) + _cover_cost(model, rows))
+        for rows, its in zip(rosters, costs, strict=True)
+    ]
+
+
 def valued(model: Model, rows: Array) -> Individual:
-    costs = row_costs(model, rows[:, None])[:, 0]
-    return Individual(rows, costs, float(costs.sum()) + _cover_cost(model, rows))
+    return all_valued(model, [rows])[0]

@@ -229,6 +229,12 @@ def test_a_sheet_is_mapped_checked_and_compared_before_it_is_applied(service, pa
     expect(page.locator("#absences li")).to_have_text([re.compile("Example Oak: annual leave, Wed")])
 
 
+def free(page, nurse, at):
+    cell(page, nurse, at).click()
+    for key in ("Escape", "Delete"):
+        page.keyboard.press(key)
+
+
 def test_a_draft_outlasts_her_tab_a_colleague_sees_it_and_accepting_it_takes_her_edits_along(service, page):
     ward, week = accepted_ward(service, "drafted", has_own_shifts=True), day(7, START)
     post(service, event("roster.requested", ward=ward, week=week))
@@ -238,7 +244,7 @@ def test_a_draft_outlasts_her_tab_a_colleague_sees_it_and_accepting_it_takes_her
     colleague = page.context.new_page()
     colleague.goto(address)
     at = page.locator('.grid tr[data-nurse="a"] td[data-code="E"]').first.evaluate("cell => cell.cellIndex - 1")
-    cell(page, "a", at).press("Delete")
+    free(page, "a", at)
     expect(colleague.locator(".choice.shown")).to_contain_text(re.compile(r"Option 2[\s\S]*the draft, with 1 edit"))
     expect(cell(colleague, "a", at)).to_have_class(re.compile("edited"))
     page.close()
@@ -255,7 +261,7 @@ def test_a_draft_outlasts_her_tab_a_colleague_sees_it_and_accepting_it_takes_her
 
 def test_an_edit_of_a_cell_that_a_colleague_has_changed_meanwhile_cannot_be_published(service, page, rostered):
     open_month(page, service, rostered)
-    cell(page, "c", 6).press("Delete")
+    free(page, "c", 6)
     theirs = {"nurse": "c", "date": day(6, START), "shift": "E" if "own" in rostered else "early"}
     post(service, event("roster.edited", ward=rostered, cells=[theirs]))
     expect(page.locator("#verdict")).to_contain_text("somebody has changed this cell meanwhile")

@@ -55,3 +55,13 @@ def test_on_a_tight_ward_each_is_best_at_something_and_none_is_worse_in_everythi
     for one, other in permutations(options, 2):
         is_better_somewhere = any(mine < theirs for mine, theirs in zip(figures(one), figures(other), strict=True))
         assert is_better_somewhere or figures(one) == figures(other) or {"fairness", "gaps"} & {*one["best_at"]}
+
+
+def test_where_no_weekend_can_change_hands_they_differ_in_other_shifts():
+    ward = small("", cover=[{"shifts": ["E"], "min": 1}])
+    for nurse, hours in zip("abc", (32, 24, 8), strict=True):
+        ward.send("nurse.updated", nurse=nurse, contract={"hours": hours})
+    ward.request()
+    options = ward.proposal()["options"]
+    assert len({str(option["shifts"]) for option in options}) == 3
+    assert options[2]["summary"] == "As good as option 1, with other shifts."

@@ -1,7 +1,6 @@
 """The options of a period that has neither an accepted roster nor a draft."""
 
 import math
-from collections.abc import Iterator
 from itertools import product
 
 import wardrota_ga as ga
@@ -57,13 +56,13 @@ class FirstPlanner:
         }
         return {aim: leaning for aim, leaning in leanings.items() if getattr(figures, aim) > 0}
 
-    def _nights_and_weekends(self) -> Iterator[tuple[int, Cell]]:
-        """Where a ward has neither, any shift tells two options apart."""
+    def _telling_cells(self) -> list[list[tuple[int, Cell]]]:
+        """What tells equal options apart: nights and weekends, or any shift where those cannot change hands."""
         period = self._situation.occasion.period
         cells = [(at, shift) for at in range(len(period.dates)) for shift in period.shifts.values()]
-        telling = [(at, shift) for at, shift in cells if shift.is_night or period.dates[at].weekday() >= 5]
-        is_used = any(shift.code in line.shifts for at, shift in telling for line in self._cover.by_date[at])
-        yield from ((at, shift.code) for at, shift in (telling if is_used else cells))
+        burdens = [(at, shift) for at, shift in cells if shift.is_night or period.dates[at].weekday() >= 5]
+        is_used = any(shift.code in line.shifts for at, shift in burdens for line in self._cover.by_date[at])
+        return [[(at, shift.code) for at, shift in some] for some in ([burdens, cells] if is_used else [cells])]
 
     def choices(self) -> list[Choice]:
         solved, wanted = self.best(), self._situation.policy.options
@@ -81,9 +80,9 @@ class FirstPlanner:
                 if len(offered) < wanted:
                     breeding.add_best(offered, leaning, [aim], margin=share * getattr(figures, aim))
             apart = math.ceil(_APART_SHARE * len(self._rows) * len(self._cover.by_date))
-            telling = list(self._nights_and_weekends())
-            while len(offered) < wanted and (twin := search.twin([*map(breeding.judged, offered)], telling, apart)):
-                offered.append(breeding.choice_of(twin))
+            for cells in self._telling_cells():
+                while len(offered) < wanted and (twin := search.twin([*map(breeding.judged, offered)], cells, apart)):
+                    offered.append(breeding.choice_of(twin))
         return offered
 
     def saved_by_strain(self, roster: Roster) -> int:

@@ -174,7 +174,7 @@ class OwnDriver(Driver):
             if cells.get(first) and not self.checker.is_away(nurse, first)
         ]
         last = min(first + DAY * rng.randrange(longest), days[-1])
-        nurse = rng.choice(on_duty)
+        nurse = rng.choice(sorted(on_duty))
         return self.event(
             "sickness.reported", absence=f"s{self.now}", nurse=nurse, first_day=str(first), last_day=str(last)
         )

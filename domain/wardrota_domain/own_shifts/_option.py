@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from datetime import datetime
+from functools import cached_property
 
 from wardrota_contracts import BreachV2, ChangeV2, ExplanationV2, OptionV2, StrainV2
 
@@ -82,11 +83,12 @@ class Describer:
             )
         return min((start for one in shifts if (start := self._period.begins(*one)) > self._occasion.now), default=None)
 
-    def _ward_notes(self) -> Iterator[str]:
-        yield from remarks_on(self._ward, self._period)
-        yield from unused_settings(self._ward, self._period, self._cover)
+    @cached_property
+    def _ward_notes(self) -> list[str]:
+        notes = [*remarks_on(self._ward, self._period), *unused_settings(self._ward, self._period, self._cover)]
         if self._occasion.mode.from_scratch and self._occasion.is_repair:
-            yield f"The {self._period.noun} has begun, so it was repaired and not planned from scratch."
+            notes.append(f"The {self._period.noun} has begun, so it was repaired and not planned from scratch.")
+        return notes
 
     def _nurse_notes(self, nurse: NurseRow, row: Row, conflict: tuple[str, ...]) -> Iterator[str]:
         name = self._names[nurse.id]
@@ -133,7 +135,7 @@ class Describer:
             bank=cover.listed(missing),
             changes=changes if self._occasion.accepted else [],
             valid_until=self._valid_until(changes),
-            notes=[*self._ward_notes(), *notes, *self._notes_between(shifts)],
+            notes=[*self._ward_notes, *notes, *self._notes_between(shifts)],
             moved=moved,
             explanations=explanations,
             breaches=self._breaches(shifts),

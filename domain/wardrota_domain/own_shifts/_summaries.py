@@ -11,6 +11,14 @@ from ._situation import Situation
 
 _LEADS = "restoring", "bank", "strain", "wishes", "fairness", "gaps", "no_new_gap", "changes"
 _PRICES = "no_new_gap", "bank", "changes", "strain", "wishes", "restoring", "gaps", "fairness"
+_BETTER = {
+    "bank": "fewer bank shifts",
+    "changes": "fewer changes",
+    "strain": "less strain",
+    "wishes": "more wishes met",
+    "gaps": "gaps that hurt less",
+    "fairness": "fairer nights and weekends",
+}
 _MOST_PRICES, _MOST_DATES = 2, 3
 
 
@@ -45,7 +53,7 @@ class Summariser:
                 hers = self._situation.today.rows[key].strains(choice.roster[key], before)
                 kinds.update(strain.words for strain in hers)
                 nurses += bool(hers)
-        commonest = ("mostly " if len(kinds) > 1 else "") + kinds.most_common(1)[0][0]
+        commonest = ("such as " if len(kinds) > 1 else "") + kinds.most_common(1)[0][0]
         return f"{'' if self._is_first_plan else 'new '}strain for {plural(nurses, 'nurse')} ({commonest})"
 
     def _gaps(self, option: OptionV2) -> str:
@@ -86,14 +94,19 @@ class Summariser:
             worse.remove("gaps")
         return [self._price(aim, option, choice, least[aim]) for aim in worse[:_MOST_PRICES]]
 
-    def _lead(self, at: int, taken: list[str]) -> str:
-        """The aim that it is named for: if it can be, one in which the options before it are not as good."""
-        aims = best_at(self._choices[at], self._choices)
-        if at and not self._options[at].moved and "changes" in aims and "restoring" not in aims:
-            return "changes"
-        earlier = {aim for choice in self._choices[:at] for aim in best_at(choice, self._choices)}
-        ranked = sorted(aims, key=lambda aim: (aim in taken, aim in earlier, _LEADS.index(aim)))
-        return ranked[0] if ranked else ""
+    def _lead(self, at: int) -> str:
+        """What it is best at, if it can be in something that those before it are not, and its gain over option 1."""
+        option, choice, first = self._options[at], self._choices[at], self._choices[0].figures
+        aims = sorted(best_at(choice, self._choices), key=_LEADS.index)
+        if not aims:
+            return "The best on the whole"
+        if not option.moved and "changes" in aims and "restoring" not in aims and (at or "bank" not in aims):
+            return self._gain("changes", option, choice)
+        earlier = {aim for one in self._choices[:at] for aim in best_at(one, self._choices)}
+        lead = min(aims, key=lambda aim: aim in earlier)
+        better = next((aim for aim in _BETTER if getattr(choice.figures, aim) < getattr(first, aim)), lead)
+        gain = self._gain(lead, option, choice)
+        return gain if lead in (better, "restoring") else f"{gain}, with {_BETTER[better]} than option 1"
 
     def _differing(self) -> str:
         """What tells apart the options that are equally good."""
@@ -113,7 +126,6 @@ class Summariser:
 
     def options(self) -> list[OptionV2]:
         differing = self._differing()
-        leads: list[str] = []
         told = []
         for at, (option, choice) in enumerate(zip(self._options, self._choices, strict=True)):
             alike = [number for number, one in enumerate(self._choices) if one.figures == choice.figures]
@@ -122,9 +134,7 @@ class Summariser:
             elif len(alike) == len(self._choices):
                 summary = f"Nothing had to be traded. The others are as good, with {differing}." if alike[1:] else ""
             else:
-                leads.append(lead := self._lead(at, leads))
-                gain = self._gain(lead, option, choice) if lead else "The best on the whole"
-                prices = " and ".join(self._prices(option, choice))
+                gain, prices = self._lead(at), " and ".join(self._prices(option, choice))
                 summary = f"{gain}, but {prices}." if prices else f"{gain}."
             told.append(option.model_copy(update={"best_at": best_at(choice, self._choices), "summary": summary}))
         return told

@@ -112,6 +112,12 @@ class ShiftOpened(Decision):
     """A candidate has all of these, and `role` too."""
     count: int = Field(default=1, ge=0, le=MAX_NURSES)
 
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if self.grade and self.roles:
+            raise fault_in("grade", "cannot be given together with roles")
+        return self
+
 
 class ShiftClaimed(Decision):
     """A nurse wants an open shift."""

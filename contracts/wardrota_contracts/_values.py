@@ -147,7 +147,7 @@ def _wish_shift(value: str) -> str:
 
 def all_roles(role: str | None, roles: Sequence[str]) -> list[str]:
     """Of bank staff, whose `role` and `roles` may both be given."""
-    return [role, *roles] if role and role not in roles else list(roles)
+    return list(dict.fromkeys([role, *roles] if role and role not in roles else roles))
 
 
 def fault_in(field: str, cause: str) -> ValidationError:

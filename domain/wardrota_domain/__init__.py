@@ -51,6 +51,7 @@ from .proposals import (
     is_accepted_at_once,
     is_news,
     is_unchanged,
+    merged,
     model_of,
     objection_to,
     occasion_to_search,
@@ -71,7 +72,6 @@ from .proposals import (
     say_who,
     say_wish,
     seed_for,
-    with_held_edits,
 )
 from .rules import SENTENCES, Blank, Entry, Firmness, Preset, Sentence, describe_presets, entries_in_force, entries_of
 from .ward import (
@@ -202,6 +202,7 @@ __all__ = [
     "lines_of",
     "lists_of",
     "looks_back_to",
+    "merged",
     "model_of",
     "most_at_once",
     "objection_to",
@@ -235,5 +236,4 @@ __all__ = [
     "told_apart",
     "week_start",
     "window",
-    "with_held_edits",
 ]

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from tests.support.own_wards import MONDAY, OwnDriver, on, own_ward, settle_on, small
+from tests.support.own_wards import MONDAY, OwnDriver, on, own_ward, settings_of, settle_on, small
 from wardrota._audit.replay import replay
 from wardrota._privacy.erasing import erase
 from wardrota._privacy.holdings import holdings
@@ -20,7 +20,7 @@ def differing(one, other):
 def save(ward, option=1, proposal=None, **cells):
     edits = [{"nurse": name[0], "date": on(int(name[1:])), "shift": code} for name, code in cells.items()]
     ward.send("draft.saved", proposal=proposal or ward.proposal()["proposal"], option=option, cells=edits, by="Mo")
-    return next((one["reason"] for one in ward.new("event.rejected")), None)
+    return rejection(ward)
 
 
 def wish(ward, nurse, at):
@@ -138,3 +138,49 @@ def test_her_part_of_a_draft_is_exported_and_erased(planned):
     assert holdings(planned.database, "w", "b")["drafts"][0]["cells"][0]["date"] == on(1)
     assert "drafts" not in json.dumps({name: 1 for name, one in holdings(planned.database, "w", "a").items() if one})
     assert "a" not in planned.request()["shifts"]
+
+
+def rejection(ward):
+    return next((one["reason"] for one in ward.new("event.rejected")), None)
+
+
+def test_edits_that_break_a_rule_are_not_published_by_way_of_a_later_proposal(planned):
+    save(planned, a1="N", a2="E")
+    assert wish(planned, "b", 4)["breaches"]
+    assert "edits to the row of a break a rule: under 11 hours' rest" in planned.accept()
+    assert save(planned) is None  # to pick the later option does not excuse them
+    assert "break a rule" in planned.accept()
+    rules = {"preset": "none", "min_rest_hours": 11}
+    planned.send("ward.configured", **settings_of(cover=EARLIES, rules=rules, policy={"auto_accept": "always"}))
+    planned.request()
+    assert [one for one in planned.out if "published" in one["type"]] == []
+    save(planned, a2="off")
+    assert planned.accept() is None
+
+
+def test_was_is_compared_with_the_draft_and_publishing_more_edits_takes_the_drafts_along(planned):
+    proposal, shifts = planned.proposal()["proposal"], planned.best()["shifts"]
+    at, other = shifts["a"].index("E"), shifts["b"].index("E")
+
+    def send(kind, nurse, day, shift, was):
+        cell = {"nurse": nurse, "date": on(day), "shift": shift, "was": was}
+        planned.send(kind, proposal=proposal, option=1, cells=[cell])
+        return rejection(planned)
+
+    assert [send("draft.saved", "a", at, "off", "E") for _ in range(2)] == [None, None]
+    assert "it is now off" in send("draft.saved", "a", at, "L", "E")
+    assert send("roster.edited", "b", other, "off", "E") is None
+    published = planned.new("roster.published")[0]["shifts"]
+    assert (published["a"][at], published["b"][other]) == (None, None)
+
+
+def test_the_edits_to_a_repair_stay_in_the_next_repair():
+    ward = small("abc", hours=22.5, cover=EARLIES, rules={"preset": "none"})
+    settle_on(ward, a="E E E - - - -", b="- - - E E - -", c="- - - - - E E")
+    ward.send("sickness.reported", absence="1", nurse="a", first_day=on(0), last_day=on(0))
+    assert save(ward, c6="L") is None
+    ward.send("sickness.reported", absence="2", nurse="b", first_day=on(3), last_day=on(3))
+    assert {option["shifts"]["c"][6] for option in ward.proposal()["options"]} == {"L"}
+    assert "gives the same options" in replay(ward.database, ward.proposal()["proposal"]).findings[-1]
+    assert ward.accept() is None
+    assert ward.new("roster.published")[0]["shifts"]["c"][6] == "L"

@@ -221,3 +221,37 @@ def test_a_renamed_code_moves_nobody_and_her_rules_follow_it():
     assert refusal(ward) == "data.shifts[3].code: N was renamed to ND, so it cannot name another shift"
     ward.send("ward.configured", **settings | {"shifts": [*LONG_DAYS, night | {"renamed_from": "N"}]})
     assert refusal(ward) == "data.shifts[4].renamed_from: N is still the code of a shift"
+
+
+def rename(ward, settings, code, old):
+    night = shift(code, "19:00", "07:30", 60) | {"renamed_from": old}
+    cover = [settings["cover"][0] | {"shifts": [code]}]
+    ward.send("ward.configured", **settings | {"shifts": with_shift("N", night), "cover": cover})
+    return [one["shifts"]["b"][0] for one in ward.new("roster.published")]
+
+
+def test_a_code_can_be_renamed_back_and_forth():
+    ward, settings = night_ward()
+    for code, old in [("ND", "N"), ("N", "ND")] * 3:
+        assert (rename(ward, settings, code, old), ward.new("roster.proposed")) == ([code], [])
+
+
+def test_a_mistyped_former_code_publishes_nothing_and_can_be_corrected():
+    ward, settings = night_ward()
+    ward.send("nurse.updated", nurse="a", roles=["RN"], contract={"hours": 11.5})
+    assert rename(ward, settings, "ND", "NN") == []
+    assert any("renamed from NN, which the ward never had" in note for note in ward.best()["notes"])
+    assert set(rename(ward, settings, "ND", "N")) == {"ND"}
+
+
+def test_an_open_shift_follows_its_code():
+    ward, settings = night_ward()
+    ward.send("nurse.updated", nurse="z", contract={"hours": 0.5})
+    ward.send("shift.pinned", nurse="z", date=on(0), shift="off")
+    sick(ward, "b", 0)
+    ward.send("shift.opened", opening="o", date=on(0), shift="N")
+    ward.send("shift.pinned", nurse="z", date=on(0), shift=None)
+    rename(ward, settings, "ND", "N")
+    assert ward.new("shift.taken") == []
+    ward.send("shift.claimed", opening="o", nurse="z")
+    assert [(one["shift"], one["taken_by"]) for one in ward.new("shift.taken")] == [("ND", "z")]

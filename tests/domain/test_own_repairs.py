@@ -135,3 +135,14 @@ def test_on_a_tight_ward_no_first_option_leaves_a_line_shorter_and_a_cancellatio
         ward.checker.absences.clear()
         assert ward.accept(1 + [one["shifts"] for one in ward.proposal()["options"]].index(accepted)) is None
     assert moved
+
+
+def test_a_night_comes_back_although_the_repair_gave_her_that_dates_early():
+    ward = small("ab", hours=10, cover=[line("N", "tuesday"), line("E", "tuesday")], rules=PLAIN)
+    settle_on(ward, a="- N - - - - -", b="- E - - - - -")
+    assert row(sick(ward, "a", 2, 2)[0], "a") == "- E - - - - -"
+    assert ward.accept() is None
+    ward.send("absence.cancelled", absence="s")
+    restoring = ward.proposal()["options"][-1]
+    assert (row(restoring, "a"), row(restoring, "b")) == ("- N - - - - -", "- E - - - - -")
+    assert "restoring" in restoring["best_at"]

@@ -68,8 +68,13 @@ class SingleFact(Fact, Generic[Value]):
 
 
 def _changes_among(meanings: Iterable[Said[events.OwnShift]]) -> tuple[Said[events.OwnShift], ...]:
-    in_order = sorted(meanings, key=lambda said: (said.value.code, said.stamp))
-    return tuple(next(same) for _, same in groupby(in_order, key=lambda said: said.value))
+    """A renaming is also kept as it was last said, since the code may have been renamed back in between."""
+    in_order, kept = sorted(meanings, key=lambda said: (said.value.code, said.stamp)), []
+    for meaning, (first, *again) in groupby(in_order, key=lambda said: said.value):
+        kept.append(first)
+        if meaning.renamed_from and again and again[-1] != first:
+            kept.append(again[-1])
+    return tuple(kept)
 
 
 def _still_standing(settings: Iterable[Said[events.WardConfigured]]) -> tuple[Said[events.WardConfigured], ...]:

@@ -84,6 +84,8 @@ class Duty:
     overtime: dict[int, Cell]
     returning: dict[int, Taken]
     """The shifts that she has back, since the absence that took them is over."""
+    replaced: dict[int, str]
+    """Those that she would have back too, had she not been given another shift on their date."""
 
     @property
     def present(self) -> set[int]:
@@ -93,7 +95,7 @@ class Duty:
     @property
     def is_back(self) -> bool:
         """An absence that her accepted row was made around has ended early, or is cancelled."""
-        return bool(self.returning or set(self.standing.absent) - self.away.absent)
+        return bool(self.returning or self.replaced or set(self.standing.absent) - self.away.absent)
 
     def rostered(self, times: Times, row: Row) -> int:
         return sum(times.worked(at, cell) for at, cell in enumerate(row) if cell and self.overtime.get(at) != cell)
@@ -158,6 +160,9 @@ def duty_of(ward: Ward, nurse: Nurse, times: Times, deadlines: Deadlines, from_s
         else:
             cells[at] = None
 
+    over = ((at, one.code) for at, one in standing.taken.items() if (at, one.code) not in away.lost)
+    replaced = {at: code for at, code in over if cells[at] not in (None, code)}
+
     counted = set(places[standing.first_due :])
     for at, worked in nurse.recorded_in(period).items():
         code = worked or cells[at]
@@ -167,4 +172,4 @@ def duty_of(ward: Ward, nurse: Nurse, times: Times, deadlines: Deadlines, from_s
     taken = {at: one for at, one in taken.items() if remembered and not (cells[at] and (at, cells[at]) in away.lost)}
     standing = standing.model_copy(update={"taken": taken})
     due = _due(times, days, counted, standing)
-    return Duty(days, away, tuple(cells), bool(remembered), standing, counted, due, overtime, returning)
+    return Duty(days, away, tuple(cells), bool(remembered), standing, counted, due, overtime, returning, replaced)

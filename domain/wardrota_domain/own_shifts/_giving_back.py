@@ -22,10 +22,15 @@ def _row_before(nurse: NurseRow, regained: set[Place]) -> Row:
     """The latest move is undone first. A cell that has changed since, or that notice closes, stays."""
     row = list(nurse.locks.wanted)
     for move in reversed(nurse.duty.standing.moves):
-        is_for_her = bool(nurse.duty.returning) or not regained.isdisjoint(move.filled)
+        is_for_her = bool(nurse.duty.returning or nurse.duty.replaced) or not regained.isdisjoint(move.filled)
         can_have = move.was in (None, *nurse.frame.codes) and (move.at, move.was) not in nurse.locks.closed
         if is_for_her and can_have and row[move.at] == move.now:
             row[move.at] = move.was
+    for at, code in nurse.duty.replaced.items():
+        if row[at] is None:
+            row[at] = (
+                code if code in nurse.frame.codes and (at, code) not in nurse.locks.closed else nurse.locks.wanted[at]
+            )
     return tuple(row)
 
 
@@ -43,7 +48,8 @@ def restored(situation: Situation, solver: Solver, start: Roster) -> Roster | No
     """As far as notice and the hard rules allow. None if there is nothing to give back."""
     rows, regained = situation.team.rows, set[Place]()
     for nurse in rows.values():
-        regained |= _places_of(situation, nurse, {at: one.code for at, one in nurse.duty.returning.items()})
+        back = {at: one.code for at, one in nurse.duty.returning.items()} | nurse.duty.replaced
+        regained |= _places_of(situation, nurse, back)
     before = {key: _row_before(nurse, regained) for key, nurse in rows.items()}
     changing = [key for key, nurse in rows.items() if before[key] != nurse.locks.wanted]
     if not changing:

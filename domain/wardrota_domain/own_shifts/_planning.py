@@ -41,6 +41,8 @@ def _all_that_the_search_sees(row: NurseRow) -> tuple[object, ...]:
 
 def _fault_in(nurse: NurseRow, option: OptionV2, is_searched: bool) -> str | None:
     row, dates = tuple(option.shifts.get(nurse.id, nurse.period.off_row)), nurse.period.dates
+    if (renamed := nurse.period.scheme.renamed(row)) != row:
+        return next(f"{old} has been renamed to {new}" for old, new in zip(row, renamed, strict=True) if old != new)
     for at, cell in enumerate(row):
         cause = nurse.locks.closed.get((at, cell)) if cell in (None, *nurse.frame.codes) else "dropped"
         if cause not in (None, "notice") and (is_searched or cause != "pin"):
@@ -167,6 +169,8 @@ class PeriodPlanning(Planning):
         return any(excess.is_hard and excess not in announced for excess in option.excesses)
 
     def is_in_doubt(self) -> bool:
+        if self.ward.setup.mistaken_renames:
+            return True
         scheme = self.occasion.period.scheme
         return any(names_a_dropped_code(row.terms.rules, scheme) for row in self._rows.values() if row.is_employed)
 

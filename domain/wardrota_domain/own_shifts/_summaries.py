@@ -69,9 +69,10 @@ class Summariser:
         match aim:
             case "no_new_gap":
                 gaps = [f"{say(one.date)} ({self._period.name_of(one.shift)})" for one in option.opened]
-                more = " and more dates" if len(gaps) > _MOST_DATES else ""
+                if len(gaps) > _MOST_DATES:
+                    return f"gaps move to {len(gaps)} other shifts"
                 moves = "a gap moves" if len(gaps) == 1 else "gaps move"
-                return f"{moves} to {', '.join(gaps[:_MOST_DATES])}{more}"
+                return f"{moves} to {', '.join(gaps)}"
             case "bank":
                 return plural(its - least, "more bank shift" if least else "bank shift")
             case "changes":

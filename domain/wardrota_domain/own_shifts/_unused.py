@@ -18,6 +18,11 @@ def settings_warnings(setup: Setup) -> Iterator[str]:
     rules = setup.latest.rules
     yield from preset_warnings(preset_of(rules, rules), setup.calendar.own)
     yield from holiday_warnings(setup.latest)
+    for shift in setup.mistaken_renames:
+        yield (
+            f"Shift {shift.code} is renamed from {shift.renamed_from}, which the ward never had. "
+            "Nothing is accepted automatically until that is corrected."
+        )
 
 
 def _unknown_names(ward: Ward, nurse: Nurse, period: Period, name: str) -> Iterator[str]:

@@ -30,6 +30,11 @@ class Occasion:
         return self.accepted is not None and not self.from_scratch
 
     @property
+    def saved_draft(self) -> Draft | None:
+        """Its edits are heeded, even where a search does not start from it."""
+        return None if self.mode.from_scratch else self.record.draft_for(self.period)
+
+    @property
     def holds_still(self) -> bool:
         """Whether there is a roster from which as little as possible is to change."""
         return self.is_repair or self.draft is not None

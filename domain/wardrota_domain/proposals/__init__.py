@@ -6,10 +6,10 @@ from ._drafts import (
     draft_of,
     edits_held,
     edits_to_take_along,
+    merged,
     occasion_to_search,
     pins_of,
     planning_to_search,
-    with_held_edits,
 )
 from ._editing import Dictated, Edit, Editor, Shown, gap_of, pin_of
 from ._gate import Origin, Resettling, Stale, Submission, publish
@@ -59,6 +59,7 @@ __all__ = [
     "is_accepted_at_once",
     "is_news",
     "is_unchanged",
+    "merged",
     "model_of",
     "objection_to",
     "occasion_to_search",
@@ -79,5 +80,4 @@ __all__ = [
     "say_who",
     "say_wish",
     "seed_for",
-    "with_held_edits",
 ]

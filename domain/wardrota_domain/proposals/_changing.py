@@ -45,7 +45,8 @@ class Change:
 
     def faults(self, edits: Sequence[Edit]) -> list[Fault]:
         parts = self._parts(edits, Stamp(self._now, "", ""))
-        return [fault for editor, beside, its in parts for fault in beside.faults(its, editor.planning)]
+        faults = (fault for editor, beside, its in parts for fault in beside.faults(its, editor.planning))
+        return list(dict.fromkeys(faults))  # one across a period's end is seen from both sides
 
     def gaps_opened(self, edits: Sequence[Edit]) -> list[AnyBank]:
         return [gap for start, its in self._by_period(edits).items() for gap in self._editors[start].gaps_opened(its)]

@@ -40,8 +40,8 @@ def edits_to_take_along(ward: Ward, period: Period, proposal: str, option: AnyOp
     return [edit for edit in _edits_of(ward, period) if not _holds(roster, period, edit)]
 
 
-def with_held_edits(ward: Ward, period: Period, option: AnyOption, edits: Sequence[Edit]) -> list[Edit]:
-    return list({(one.nurse, one.date): one for one in (*edits_held(ward, period, option), *edits)}.values())
+def merged(earlier: Sequence[Edit], later: Sequence[Edit]) -> list[Edit]:
+    return list({(one.nurse, one.date): one for one in (*earlier, *later)}.values())
 
 
 def draft_of(
@@ -49,9 +49,13 @@ def draft_of(
 ) -> Draft:
     """Edits that break a rule are kept too, since she may be half-way. They cannot be accepted."""
     assert isinstance(shown.option, OptionV2)
-    edits = with_held_edits(ward, period, shown.option, edits)
+    edits = merged(edits_held(ward, period, shown.option), edits)
     editor = Editor(ward, period, stamp.time, set(), shown)
-    roster = editor.applied(edits)
+    roster, earlier = editor.applied(edits), ward.record(period).draft_for(period)
+    were = {(edit.nurse, edit.date): editor.cell(edit.nurse, edit.date) for edit in edits}
+    for one in earlier.cells if earlier else ():
+        if editor.cell(one.nurse, one.date) == one.cell:
+            were[one.nurse, one.date] = one.was
     return Draft(
         proposal=proposal,
         option=shown.option.option,
@@ -59,7 +63,7 @@ def draft_of(
         last_day=period.last_day,
         stamp=stamp,
         by=by,
-        cells=[DraftCell(**edit._asdict()) for edit in edits],
+        cells=[DraftCell(**edit._asdict(), was=were[edit.nurse, edit.date]) for edit in edits],
         shifts=roster,
         bank=[*editor.cover.bank(roster)],
         unmet_wishes={key: one.unmet_wishes for key, one in shown.option.explanations.items() if one.unmet_wishes},
@@ -77,10 +81,10 @@ def occasion_to_search(record: PeriodRecord, period: Period, now: datetime, mode
 
 
 def planning_to_search(ward: Ward, day: date, now: datetime, mode: Mode) -> Planning:
-    """As `planning_for`, but from the period's draft, whose edits are then pins."""
+    """As `planning_for`, but from the period's draft, whose edits are then pins. A repair has those pins too."""
     period = ward.setup.calendar.holding(day)
     occasion = occasion_to_search(ward.record(period), period, now, mode)
-    if not occasion.draft:
+    if not (draft := occasion.saved_draft):
         return planning_for(ward, day, now, mode)
-    pins = pins_of(ward, period, _edits_of(ward, period), occasion.draft.stamp)
+    pins = pins_of(ward, period, _edits_of(ward, period), draft.stamp)
     return model_of(period).planning(ward.with_facts(pins), occasion)

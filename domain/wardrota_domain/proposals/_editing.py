@@ -1,6 +1,6 @@
 """Cells that people change: a manager's edits, a swap, a claimed shift. No search is involved."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from wardrota_contracts import AnyBank, AnyOption, BankShift, BankShiftV2, Exces
 from ..facts import Opening, PinFact, Said, Stamp
 from ..planning import Fault, Planning
 from ..ward import Cell, Mode, Period, Proposed, Roster, Ward, roster_of
-from ._gate import Origin, faults_later
+from ._gate import Origin, faults_later, too_many
 from ._models import model_of, planning_for
 from ._words import say_strain
 
@@ -45,7 +45,7 @@ class Dictated(NamedTuple):
 
 
 def gap_of(period: Period, opening: Opening) -> AnyBank:
-    fields = opening.model_dump() | {"grade": opening.grade or _ANY_GRADE}
+    fields = opening.model_dump() | {"grade": opening.grade or _ANY_GRADE, "shift": period.scheme.today(opening.shift)}
     return (BankShiftV2 if period.has_own_shifts else BankShift).model_validate(fields)
 
 
@@ -124,12 +124,9 @@ class Editor:
             faults += self._faults_of(key, [one for one in edits if one.nurse == key], seen or self.planning)
         if any(nurse not in self.planning.nurses for nurse in nurses):
             return faults
-        return [*faults, *self.planning.faults_between(self.base, self.applied(edits)), *self._too_many(edits)]
-
-    def _too_many(self, edits: Sequence[Edit]) -> Iterator[Fault]:
-        for excess in (excess for excess in self.excesses(edits) if excess.is_hard):
-            added = next(edit for edit in edits if edit.date == excess.date and edit.cell)
-            yield Fault(added.nurse, "max_is_hard", excess.date, f"too many on duty ({excess.cover})")
+        after = self.applied(edits)
+        between = self.planning.faults_between(self.base, after)
+        return [*faults, *between, *too_many(self.cover, self.period, self.base, after)]
 
     def excesses(self, edits: Sequence[Edit]) -> list[ExcessV2]:
         return self.cover.excesses_added(self.base, self.applied(edits))

@@ -4,14 +4,15 @@ An acceptance, an automatic one, an edit, a swap, a claim and new settings all c
 roster against the facts of that moment, with the periods before and after it, and it tells everyone whom it concerns.
 """
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
 from wardrota_contracts import AnyBank, AnyOption, EventRef, OptionV2
 
-from ..planning import Fault, Planning
-from ..ward import Accepted, Period, PeriodRecord, Proposed, Roster, Row, lists_of, proposal_id, roster_of
+from ..planning import Cover, Fault, Planning
+from ..ward import Accepted, Period, PeriodRecord, Proposed, Roster, Row, lists_of, proposal_id, roster_of, say
 from ._bank_news import Outcome, with_cover
 from ._causes import has_lost_its_cause
 from ._news import News
@@ -61,6 +62,31 @@ def faults_later(planning: Planning, nurse: str, row: Row, seen: Planning, befor
     return [fault for fault, units in faults.items() if units > known.get(fault, 0)]
 
 
+def faults_of_draft(planning: Planning, option: AnyOption) -> list[Fault]:
+    """A search keeps a draft's edits even where they break a rule. They must not get published that way."""
+    period, draft = planning.occasion.period, planning.occasion.saved_draft
+    if not draft or not isinstance(option, OptionV2) or not (option.breaches or option.excesses):
+        return []
+    after = {key: row for key, row in roster_of(option.shifts).items() if key in planning.nurses}
+    before, extra = dict(after), defaultdict[str, set[int]](set)
+    for one in (one for one in draft.cells if one.nurse in after):
+        row, at = before[one.nurse], period.dates.index(one.date)
+        if row[at] == one.cell:
+            before[one.nurse] = (*row[:at], one.was, *row[at + 1 :])
+            extra[one.nurse] |= {at} if one.extra else set()
+    in_breach = sorted(extra.keys() & {breach.nurse for breach in option.breaches})
+    faults = [fault for key in in_breach for fault in planning.faults(key, before[key], after[key], extra[key])]
+    return [*faults, *planning.faults_between(before, after), *too_many(planning.cover, period, before, after)]
+
+
+def too_many(cover: Cover, period: Period, before: Roster, after: Roster) -> Iterator[Fault]:
+    """Where a change puts more on duty than a hard maximum allows."""
+    for excess in (excess for excess in cover.excesses_added(before, after) if excess.is_hard):
+        at = period.dates.index(excess.date)
+        added = (key for key, row in after.items() if row[at] not in (None, before.get(key, period.off_row)[at]))
+        yield Fault(next(added), "max_is_hard", excess.date, f"too many on duty ({excess.cover})")
+
+
 def _judge_against(origin: Origin, planning: Planning, roster: Roster) -> None:
     if origin.searched and has_lost_its_cause(origin.searched, origin.planning, planning):
         raise Stale("things have changed, and what it repairs is no longer so")
@@ -81,6 +107,9 @@ def _judge(submission: Submission, now: datetime) -> None:
         raise Stale(f"it expired at {option.valid_until:%Y-%m-%d %H:%M} UTC, when its first new or moved shift began")
     if reason := planning.broken_rule(option, is_searched=proposal.is_searched or bool(origin and origin.searched)):
         raise Stale(f"things have changed, and {reason}")
+    for fault in faults_of_draft(planning, option) if proposal.is_searched or (origin and origin.searched) else ():
+        when = f", on {say(fault.day)}" if fault.day else ""
+        raise Stale(f"the draft's edits to the row of {fault.nurse} break a rule: {fault.words}{when}")
     if origin:
         _judge_against(origin, planning, roster_of(option.shifts))
 

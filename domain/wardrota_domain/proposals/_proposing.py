@@ -9,6 +9,7 @@ from wardrota_contracts import AnyOption, OptionV2
 from ..planning import Planning, Search
 from ..ward import Period, Proposed, Ward, proposal_id, roster_of
 from ._drafts import planning_to_search
+from ._gate import faults_of_draft
 from ._models import planning_for
 
 
@@ -32,7 +33,7 @@ def is_unchanged(planning: Planning, ward: Ward) -> bool:
     as_then = planning if latest.mode == occasion.mode else planning_to_search(ward, start, occasion.now, latest.mode)
     if as_then.fingerprint() == latest.fingerprint:
         return True
-    if occasion.draft and occasion.draft.proposal == proposal_id(ward.id, start, latest.revision):
+    if (draft := occasion.saved_draft) and draft.proposal == proposal_id(ward.id, start, latest.revision):
         # To pick one of its options is no reason to replace the others.
         return planning_for(ward, start, occasion.now, latest.mode).fingerprint() == latest.fingerprint
     return False
@@ -59,14 +60,16 @@ def _breaches(option: AnyOption) -> str:
     return hashlib.sha256(repr(found).encode()).hexdigest()[:16] if found else ""
 
 
-def is_news(planning: Planning, best: AnyOption) -> bool:
-    record = planning.occasion.record
+def is_news(planning: Planning, options: Sequence[AnyOption]) -> bool:
+    record, best = planning.occasion.record, options[0]
     if planning.occasion.mode.requested or record.is_pending or not record.latest:
         return True
     latest, is_as_then = record.latest, record.latest.against == record.accepted_option
     as_it_was = latest.first_option, latest.to_book, latest.breaches
     if is_as_then and as_it_was == (roster_of(best.shifts), _to_book(best), _breaches(best)):
         return False  # it was declined
+    if any(isinstance(option, OptionV2) and "restoring" in option.best_at for option in options):
+        return True
     return not _changes_nothing(planning, best) or not set(planning.failed_pins()) <= set(record.latest.failed_pins)
 
 
@@ -90,7 +93,7 @@ def proposed(planning: Planning, options: Sequence[AnyOption], is_searched: bool
 def is_accepted_at_once(planning: Planning, option: AnyOption) -> bool:
     """A breach that nobody can mend waits for the manager, so that she learns of it."""
     auto_accept = planning.ward.setup.of(planning.occasion.period).policy.auto_accept
-    if auto_accept == "never" or planning.is_in_doubt():
+    if auto_accept == "never" or planning.is_in_doubt() or faults_of_draft(planning, option):
         return False
     if planning.occasion.accepted:
         return bool(option.changes) or not planning.has_new_breach(option)

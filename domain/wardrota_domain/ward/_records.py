@@ -95,6 +95,12 @@ class DraftCell(Record):
     date: date
     cell: Cell
     extra: bool = False
+    was: Cell = None
+    """Before she first changed it."""
+
+    def renamed(self, scheme: Scheme) -> "DraftCell":
+        cell, was = scheme.renamed((self.cell, self.was))
+        return self.model_copy(update={"cell": cell, "was": was})
 
 
 class Draft(Record):
@@ -152,7 +158,7 @@ class PeriodRecord(Record):
             bank = {"agreed_bank": shifts(accepted.agreed_bank), "uncalled_bank": shifts(accepted.uncalled_bank)}
             changes["accepted"] = accepted.model_copy(update={"shifts": rows(accepted.shifts), **bank})
         if draft := self.draft:
-            cells = [one.model_copy(update={"cell": one.cell and scheme.today(one.cell)}) for one in draft.cells]
+            cells = [one.renamed(scheme) for one in draft.cells]
             drafted = {"shifts": rows(draft.shifts), "cells": cells, "bank": shifts(draft.bank)}
             changes["draft"] = draft.model_copy(update=drafted)
         return self.model_copy(update=changes)

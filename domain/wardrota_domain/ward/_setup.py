@@ -74,6 +74,14 @@ class Setup:
                 renames.pop(shift.code, None)
         return renames
 
+    @property
+    def mistaken_renames(self) -> list[OwnShift]:
+        """Those renamed from a code that the ward never had, while one that it had is gone."""
+        codes = {shift.code for shift in self.latest.shifts}
+        if all(code in codes or code in self.renames for code in self._fact.shifts):
+            return []
+        return [shift for shift in self.latest.shifts if shift.renamed_from not in (None, *self._fact.shifts)]
+
     def _former_shifts(self, zone: ZoneInfo, renames: Mapping[str, str]) -> dict[str, list[tuple[date, ShiftType]]]:
         def code_of(shift: OwnShift) -> str:
             return renames.get(shift.code, shift.code)

@@ -14,11 +14,13 @@ from wardrota_domain import (
     Stale,
     Ward,
     draft_of,
+    edits_held,
+    edits_to_take_along,
+    merged,
     planning_for,
     roster_of,
     say,
     say_fault,
-    with_held_edits,
 )
 
 from .._store.wards import StoredProposal
@@ -43,14 +45,24 @@ def _edits(case: Case, cells: Sequence[EditedCell], only_in: Period | None) -> l
     return list(edits.values())
 
 
-def _check_unchanged(case: Case, ward: Ward, cells: Sequence[EditedCell], option: AnyOption | None) -> None:
-    """A shift that an absence has taken may have been seen as that shift, or as a day off."""
+def _check_unchanged(
+    case: Case, ward: Ward, cells: Sequence[EditedCell], option: AnyOption | None, drafted: Sequence[Edit]
+) -> None:
+    """A shift that an absence has taken may have been seen as that shift, or as a day off.
+
+    The `drafted` edits lie over the option. To send one of them again changes nothing.
+    """
+    over = {(edit.nurse, edit.date): edit.cell for edit in drafted}
     for at, cell in enumerate(cells):
         if cell.was is None:
             continue
         period, nurse = case.period_of(cell.date), ward.nurses.get(cell.nurse)
         roster = roster_of(option.shifts) if option else ward.record(period).likeliest_roster(period)
         row, place = roster.get(cell.nurse, period.off_row), period.dates.index(cell.date)
+        if (cell.nurse, cell.date) in over:
+            row = (*row[:place], over[cell.nurse, cell.date], *row[place + 1 :])
+            if row[place] == period.code_of(cell.shift):
+                continue
         standing = nurse.away_in(period).taken_from(row) if nurse else row
         was = None if cell.was == "off" else period.code_of(cell.was) or cell.was
         if was not in (row[place], standing[place]):
@@ -74,7 +86,7 @@ def publish_edits(
     if found and option:
         today = planning_for(ward, periods[0].start, found.proposed.now, found.proposed.mode)
         shown = Shown(found.proposed, option, as_searched(case.store, found.data.proposal, today))
-        edits = with_held_edits(ward, periods[0], option, edits)
+        edits = merged(edits_held(ward, periods[0], option), edits)
     change = Change(ward, periods, case.now, {edit.nurse for edit in edits}, shown)
     if faults := change.faults(edits):
         whose = "" if field == "cells" else "the edits of its draft "
@@ -100,8 +112,9 @@ def edit_roster(case: Case, data: RosterEdited) -> None:
             f"data.proposal: is required, because the {unaccepted.noun} from {unaccepted.start} has no accepted roster"
         )
     edits, ward = _edits(case, data.cells, only_in), case.load(*([only_in] if only_in else periods))
-    _check_unchanged(case, ward, data.cells, option)
-    publish_edits(case, ward, edits, data.by, found, option)
+    drafted = edits_to_take_along(ward, only_in, found.data.proposal, option) if only_in and found and option else []
+    _check_unchanged(case, ward, data.cells, option, drafted)
+    publish_edits(case, ward, merged(drafted, edits), data.by, found, option)
 
 
 def save_draft(case: Case, data: DraftSaved) -> None:
@@ -116,9 +129,9 @@ def save_draft(case: Case, data: DraftSaved) -> None:
     if found.proposed.against != record.accepted_option:
         raise InvalidEvent("data.proposal: it was accepted, or planned against a roster that has since been replaced")
     edits, ward = _edits(case, data.cells, period), case.load(period)
-    _check_unchanged(case, ward, data.cells, option)
+    _check_unchanged(case, ward, data.cells, option, edits_to_take_along(ward, period, found.data.proposal, option))
     shown, stamp = Shown(found.proposed, option), case.stamp._replace(source=PIN_SOURCE)
     draft = draft_of(ward, period, found.data.proposal, shown, edits, stamp, data.by)
     case.store.save_record(record.model_copy(update={"draft": draft}))
-    if not record.accepted and found.proposed != record.latest:  # what has happened since is laid over it
+    if found.proposed != record.latest:  # what has happened since is laid over it
         case.agenda.mark([(period.start, case.cause._replace(asks="answer"))])

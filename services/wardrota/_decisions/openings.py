@@ -9,8 +9,9 @@ from .publishing import carry_out
 
 
 def _about(case: Case, opening: Opening) -> dict[str, object]:
-    told = opening.model_dump(include={"date", "shift", "count", "revision"})
-    return {"ward": case.store.ward, "opening": opening.id, **told}
+    told = opening.model_dump(include={"date", "count", "revision"})
+    shift = case.period_of(opening.date).scheme.today(opening.shift)
+    return {"ward": case.store.ward, "opening": opening.id, "shift": shift, **told}
 
 
 def _tell_taken(case: Case, opening: Opening, nurse: str | None) -> None:
@@ -31,7 +32,7 @@ def open_shift(case: Case, data: ShiftOpened) -> None:
         return
     if not (code := case.cell_named("shift", period, data.shift)):
         raise InvalidEvent("data.shift: must be a shift")
-    if earlier and (earlier.value.date, earlier.value.shift) != (data.date, period.word_for(code)):
+    if earlier and (earlier.value.date, period.code_of(earlier.value.shift)) != (data.date, code):
         raise InvalidEvent("data.opening: this id already belongs to another shift")
     ward = case.load(period)
     if not ward.record(period).accepted:

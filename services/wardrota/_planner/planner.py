@@ -100,13 +100,13 @@ def _accept_at_once(
     """Raises `Stale`."""
     occasion, period = planned.occasion, planned.occasion.period
     today, origin, pins = planned, None, []
-    if occasion.draft or not is_current:
+    if occasion.saved_draft or not is_current:
         ward = store.load(store.settings() or planned.ward.setup, period)
         as_now = ward.setup.calendar.holding(period.start)
         if as_now.start != period.start or not about.is_for(as_now):
             raise Stale("the ward's weeks now start on another day")
-        if occasion.draft:
-            pins = pins_of(ward, as_now, edits_held(ward, as_now, option), occasion.draft.stamp)
+        if draft := occasion.saved_draft:
+            pins = pins_of(ward, as_now, edits_held(ward, as_now, option), draft.stamp)
         today = planning_for(ward.with_facts(pins), period.start, occasion.now, occasion.mode)
         origin = Origin(planned, roster_of(option.shifts), option)
         if not is_accepted_at_once(today, option):
@@ -238,7 +238,7 @@ class Planner:
             log.warning("the search reached its time limit")
         return (
             None
-            if is_unasked and not is_news(planning, options[0])
+            if is_unasked and not is_news(planning, options)
             else _Searched(planning, options, Snapshot(planning, search, ENGINE).pack())
         )
 

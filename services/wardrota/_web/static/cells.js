@@ -282,8 +282,6 @@
     if (cell) moveTo(cell, withFocus);
     takeDraft();
     redraw();
-    // The option of a newer repair lacks her edits, so accepting it would leave them behind.
-    if (keepsDraft() && !savedDraft().option && !unsaved && draftCells().length) save();
   }
   addEventListener("refreshed", (event) => takeGrid(event.detail.hadFocus));
   takeGrid(false);

@@ -247,6 +247,7 @@ def test_a_draft_outlasts_her_tab_a_colleague_sees_it_and_accepting_it_takes_her
     free(page, "a", at)
     expect(colleague.locator(".choice.shown")).to_contain_text(re.compile(r"Option 2[\s\S]*the draft, with 1 edit"))
     expect(cell(colleague, "a", at)).to_have_class(re.compile("edited"))
+    assert page.url == address
     page.close()
     assert is_usable(colleague)
 

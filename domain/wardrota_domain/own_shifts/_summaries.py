@@ -38,7 +38,7 @@ class Summariser:
             "bank": f"Fewest bank shifts ({figures.bank})" if figures.bank else "No bank shifts",
             "no_new_gap": "Opens no gap",
             "gaps": "Gaps where they hurt least",
-            "changes": "Fewest changes" if option.moved else "Moves nobody",
+            "changes": "Fewest changes" if option.moved or option.draft_changes else "Moves nobody",
             "strain": "Least strain" if figures.strain else no_strain,
             "wishes": most_wishes if has_unmet else "Every wish is met",
             "fairness": "The fairest nights and weekends",

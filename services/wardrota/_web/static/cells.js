@@ -241,7 +241,9 @@
     const start = new URL(link.href).searchParams.get("of"), { reference, option } = link.dataset;
     const latest = new Map(steps.filter((step) => step.isOfDraft).map((step) => [`${step.nurse} ${step.date}`, step]));
     const cells = keepsDraft() ? draftCells() : [...latest.values()].map((step) => ({ ...step, code: step.code || null }));
-    save({ [start]: [reference, Number(option)] }, cells).then(() => location.assign(link.href));
+    // The plain address shows the draft, and later the first option of a newer proposal.
+    const address = () => (byId("unsaved").hidden ? byId("live").dataset.here : link.href);
+    save({ [start]: [reference, Number(option)] }, cells).then(() => location.assign(address()));
   });
 
   // An acceptance must not overtake the edit that was made just before it.

@@ -20,6 +20,7 @@ _SHARE = 0.1  # of a first plan's work
 _STEPS_IN_A_CHANGE = 20  # how finely the search steers
 _PATIENCE = 5
 _MOST_CHILDREN, _MOST_FUTILE_CHILDREN = 4, 2
+_FEW_CHANGES = 2  # a repair with no more than these has no parts to cross
 _CHANGES_FOR_A_NIGHT, _CHANGES_FOR_A_STRAIN, _CHANGES_FOR_A_BANK_SHIFT = 3.5, 2.5, 1.5
 """The leanings: what they would give to move a gap out of a night, to spare a strain or a wish, and to fill a gap."""
 _LIGHT_STRAIN_POINTS, _WISH_POINTS = 12, 30
@@ -109,6 +110,7 @@ class Repairer:
         with breeding.running([standstill.roster], self._solver.settings) as search:
             if leanings:
                 search.found([leaning for _, leaning in leanings])
+            if leanings and standstill.figures.changes + _FEW_CHANGES < first.figures.changes:
                 search.evolve(_MOST_CHILDREN, _MOST_FUTILE_CHILDREN)
             first = breeding.first(leeway=0)
             last = [standstill] if self._moved(first.roster) and standstill.roster != first.roster else []

@@ -22,6 +22,8 @@ class Amounts:
         self._days, self._choices = days, choices
         self.tables: list[Array] = []
         self._entries: dict[bytes, int] = {}
+        self._days_read: dict[int, tuple[object, tuple[int, ...]]] = {}
+        """By id, since nurses share them. Each is held, so that its id stays its own."""
         self.coarse = cache(self._coarse)
         self._read = cache(self._read_rows)
         self.entry_of(np.zeros((days, 2 * len(choices))))
@@ -36,9 +38,10 @@ class Amounts:
     def read(self, total: Total) -> tuple[int, int]:
         """The total's entry, and the divisor."""
         by_day = [total.amounts] if isinstance(total.amounts, Mapping) else total.amounts
-        rows = {id(amounts): amounts for amounts in by_day}
-        read = {key: tuple([amounts.get(shift, 0) for shift in self._choices]) for key, amounts in rows.items()}
-        return self._read(tuple([read[id(amounts)] for amounts in by_day]), tuple(total.once_on))
+        for amounts in by_day:
+            if id(amounts) not in self._days_read:
+                self._days_read[id(amounts)] = amounts, tuple([amounts.get(shift, 0) for shift in self._choices])
+        return self._read(tuple([self._days_read[id(amounts)][1] for amounts in by_day]), tuple(total.once_on))
 
     def _read_rows(self, by_day: tuple[tuple[int, ...], ...], once_on: tuple[int, ...]) -> tuple[int, int]:
         divisor = math.gcd(*(amount for row in set(by_day) for amount in row)) or 1

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain
 
 from .._errors import ProblemError
 from .rules import MOST_COST, AnyRule, Cells, Rule, Runs, Shift, Successions, Total, check_whole
@@ -74,7 +73,7 @@ class PeriodProblem:
             for rule in nurse.rules:
                 if id(rule) not in checked:
                     checked.add(id(rule))
-                    _check_rule(rule, self.days, choices, f"nurse {nurse.name}")
+                    _check_rule(rule, self.days, choices, f"nurse {nurse.name}", checked)
         for at, line in enumerate(self.cover):
             _check_cover(line, self.days, choices - {None}, names, f"cover[{at}]")
         for at, link in enumerate(self.links):
@@ -97,7 +96,8 @@ def _check_known(used: Iterable[Shift], known: Collection[Shift], where: str) ->
             raise ProblemError(f"{where}: {one!r} is unknown")
 
 
-def _check_rule(rule: AnyRule, days: int, choices: set[Shift], nurse: str) -> None:
+def _check_rule(rule: AnyRule, days: int, choices: set[Shift], nurse: str, checked: set[int]) -> None:
+    """`checked` has the ids of what rules share, such as a day's amounts."""
     if not isinstance(rule, Rule | Total | Cells):
         raise ProblemError(f"{nurse}: rules: {rule!r:.40} is not a Rule, a Total or Cells")
     where = f"{nurse}: {rule.name}"
@@ -108,10 +108,12 @@ def _check_rule(rule: AnyRule, days: int, choices: set[Shift], nurse: str) -> No
     elif isinstance(rule, Total):
         if not isinstance(rule.amounts, Mapping) and len(rule.amounts) != days:
             raise ProblemError(f"{where}: amounts: has {len(rule.amounts)} days, and the period has {days}")
-        by_day = [rule.amounts] if isinstance(rule.amounts, Mapping) else rule.amounts
-        _check_known(dict.fromkeys(chain.from_iterable(by_day)), choices, f"{where}: amounts")
-        for amount in {id(amount): amount for amounts in by_day for amount in amounts.values()}.values():
-            check_whole(amount, f"{where}: amounts", 0, 10_000)
+        for amounts in [rule.amounts] if isinstance(rule.amounts, Mapping) else rule.amounts:
+            if id(amounts) not in checked:
+                checked.add(id(amounts))
+                _check_known(amounts, choices, f"{where}: amounts")
+                for amount in amounts.values():
+                    check_whole(amount, f"{where}: amounts", 0, 10_000)
         for day in rule.once_on:
             check_whole(day, f"{where}: once_on", 0, days - 1)
     elif isinstance(rule, Cells):

@@ -91,4 +91,5 @@ def trade_off_search(
 
 def warm_up_periods() -> None:
     cover = Cover(day=0, shifts=["D"], ideal=1, ideal_weight=1)
-    solve_period(PeriodProblem(days=1, shifts=["D"], nurses=[Nurse(name="A")], cover=[cover]), PeriodSettings(work=0))
+    problem = PeriodProblem(days=1, shifts=["D"], nurses=[Nurse(name="A")], cover=[cover])
+    solve_period(problem, PeriodSettings(work=0), start={"A": [None]})

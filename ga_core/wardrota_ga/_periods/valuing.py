@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._graphs.arrays import INF, Array
+from .._graphs.arrays import Array
+from .._graphs.costing import cost_rows
 from .diver import Individual
 from .model import Model
 from .problem import PeriodProblem, Roster
@@ -23,24 +24,9 @@ def roster_of(problem: PeriodProblem, model: Model, rows: Array) -> dict[str, tu
 
 def row_costs(model: Model, rows: Array) -> Array:
     """From [nurse, place, day] to [nurse, place]. An illegal row costs infinitely much."""
-    graphs, (nurses, places, days) = model.graphs, rows.shape
-    nurse = np.arange(nurses)[:, None]
-    costs = graphs.cell_cost[nurse[..., None], np.arange(days), rows].sum(axis=2, dtype=np.float64)
-    node, moves = np.repeat(graphs.start_node[:, None], places, axis=1), rows.astype(np.int64)
-    for day in range(days):
-        at = graphs.first_node[:, day, None] + node
-        moves[..., day] += len(model.choices) * graphs.has_worked[at].astype(np.int64)
-        node = graphs.next_node[at, rows[..., day]]
-        costs += np.where(node < 0, INF, graphs.step_cost[at, rows[..., day]])
-        node = np.maximum(node, 0)
-    costs += graphs.end_cost[nurse, node]
-
-    counters, owner = graphs.counters, np.repeat(np.arange(nurses), np.diff(graphs.first_counter))
-    totals = graphs.amounts[counters["amounts"][:, None, None], np.arange(days), moves[owner]].sum(axis=2)
-    is_legal = totals <= counters["highest"][:, None]
-    of_totals = graphs.total_cost[counters["first_cost"][:, None] + totals * is_legal]
-    np.add.at(costs, owner, np.where(is_legal, of_totals, INF))
-    return np.asarray(costs)
+    costs = np.empty(rows.shape[:2])
+    cost_rows(model.graphs, np.ascontiguousarray(rows, np.int8), np.empty(rows.shape[2], np.int64), costs)
+    return costs
 
 
 def _cover_cost(model: Model, rows: Array) -> float:

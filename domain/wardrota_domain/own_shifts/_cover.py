@@ -180,6 +180,10 @@ class PeriodCover(Cover):
     def count(self, missing: Counts) -> int:
         return sum(one.count for one in self.listed(missing))
 
+    def bank_needed(self, roster: Roster) -> int:
+        """The shifts that are still to be booked."""
+        return self.count(self.gaps(roster) - self.booked)
+
     def bank(self, roster: Roster) -> list[BankShiftV2]:
         return self.listed(self.gaps(roster) - self.booked)
 

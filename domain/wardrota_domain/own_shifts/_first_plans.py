@@ -87,7 +87,7 @@ class FirstPlanner:
 
     def saved_by_strain(self, roster: Roster) -> int:
         """The bank shifts that a roster with heavy strain would do without."""
-        bank = self.scorer.figures(roster).bank
+        bank = self._cover.bank_needed(roster)
         if not bank or not any(row.searched.avoided for row in self._rows.values()):
             return 0
         rules = {
@@ -95,4 +95,4 @@ class FirstPlanner:
             for key, row in self._rows.items()
         }
         strained = self._solver.with_share(_STRAINED_SHARE).repair(rules, roster).roster
-        return max(0, bank - self._cover.count(self._cover.gaps(strained) - self._cover.booked))
+        return max(0, bank - self._cover.bank_needed(strained))

@@ -110,8 +110,8 @@ class Repairer:
         with breeding.running([standstill.roster], self._solver.settings) as search:
             if leanings:
                 search.found([leaning for _, leaning in leanings])
-            if leanings and standstill.figures.changes + _FEW_CHANGES < first.figures.changes:
-                search.evolve(_MOST_CHILDREN, _MOST_FUTILE_CHILDREN)
+                if first.figures.changes > standstill.figures.changes + _FEW_CHANGES:
+                    search.evolve(_MOST_CHILDREN, _MOST_FUTILE_CHILDREN)
             first = breeding.first(leeway=0)
             last = [standstill] if self._moved(first.roster) and standstill.roster != first.roster else []
             offered, room = [first, *given_back], self._situation.policy.options - len(last)

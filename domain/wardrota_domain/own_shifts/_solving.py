@@ -136,12 +136,9 @@ class Solver:
         still_out = {one for one in left_out if one[1] not in sentences}
         return self.with_share(_MENDING_SHARE)._run_lazily(few, roster, still_out)[0]
 
-    def _count(self, roster: Roster) -> int:
-        return self.cover.count(self.cover.gaps(roster) - self.cover.booked)
-
     def _with_few_nights(self, roster: Roster) -> "Solver":
         """At most half of the gaps are to fall by night, and a first search tells how many there are."""
-        count = self._count(roster)
+        count = self.cover.bank_needed(roster)
         return self.with_costs(replace(self.costs, most_nights=count // 2)) if count else self
 
     def first_plan(self, rules: RulesByNurse, start: Roster | None) -> Solved:
@@ -149,10 +146,10 @@ class Solver:
         left_out = self._costly(rules)
         found = self.with_share(_FIRST_SHARE)._run(self._without(rules, left_out), start)
         missed, solver = self._missed(rules, left_out, found), self._with_few_nights(found)
-        is_hard_to_plan = self._count(found) or 3 * len({key for key, _ in missed}) > len(rules)
+        is_hard_to_plan = self.cover.bank_needed(found) or 3 * len({key for key, _ in missed}) > len(rules)
         roster = found if is_hard_to_plan else self._with_helpers(rules, left_out, found)
         longer, mender = solver.with_share(_SECOND_SHARE), solver.with_share(_MENDING_SHARE)
-        if is_hard_to_plan or self._count(roster):
+        if is_hard_to_plan or self.cover.bank_needed(roster):
             sentences = {sentence for _, sentence in missed}
             left_out = {one for one in left_out if one[1] not in sentences}
             roster = solver._with_helpers(rules, left_out, longer._run(self._without(rules, left_out), roster))

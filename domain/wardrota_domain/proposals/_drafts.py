@@ -76,8 +76,8 @@ def pins_of(ward: Ward, period: Period, edits: Sequence[Edit], stamp: Stamp) -> 
 
 def occasion_to_search(record: PeriodRecord, period: Period, now: datetime, mode: Mode) -> Occasion:
     """A period with no accepted roster is planned from its draft. A repair starts from what nurses have been told."""
-    draft = None if record.accepted or mode.from_scratch else record.draft_for(period)
-    return Occasion(period, now, mode, record, draft)
+    occasion = Occasion(period, now, mode, record)
+    return occasion if record.accepted else Occasion(period, now, mode, record, occasion.saved_draft)
 
 
 def planning_to_search(ward: Ward, day: date, now: datetime, mode: Mode) -> Planning:

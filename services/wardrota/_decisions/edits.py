@@ -25,7 +25,7 @@ from wardrota_domain import (
 
 from .._store.wards import StoredProposal
 from .case import Case
-from .named import named_proposal
+from .named import named_proposal, require_current
 from .publishing import as_searched, carry_out
 
 
@@ -126,8 +126,7 @@ def save_draft(case: Case, data: DraftSaved) -> None:
         raise InvalidEvent("data.proposal: is a swap, which can only be accepted or declined")
     if found.proposed.revision in record.declined:
         raise InvalidEvent("data.proposal: it was declined")
-    if found.proposed.against != record.accepted_option:
-        raise InvalidEvent("data.proposal: it was accepted, or planned against a roster that has since been replaced")
+    require_current(found, record)
     edits, ward = _edits(case, data.cells, period), case.load(period)
     _check_unchanged(case, ward, data.cells, option, edits_to_take_along(ward, period, found.data.proposal, option))
     shown, stamp = Shown(found.proposed, option), case.stamp._replace(source=PIN_SOURCE)

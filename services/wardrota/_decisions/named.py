@@ -1,7 +1,7 @@
 """The proposal that a decision names."""
 
 from wardrota_contracts import InvalidEvent
-from wardrota_domain import Period, proposal_id
+from wardrota_domain import Period, PeriodRecord, proposal_id
 
 from .._store.agenda import earliest_open_week
 from .._store.wards import StoredProposal, find_proposal
@@ -27,3 +27,8 @@ def named_proposal(case: Case, name: str, option: int = 1) -> tuple[StoredPropos
     if period.start != found.data.first_day or not found.proposed.is_for(period):
         raise InvalidEvent("data.proposal: the ward's weeks now start on another day, or its periods have changed")
     return found, period
+
+
+def require_current(found: StoredProposal, record: PeriodRecord) -> None:
+    if found.proposed.against != record.accepted_option:
+        raise InvalidEvent("data.proposal: it was accepted, or planned against a roster that has since been replaced")

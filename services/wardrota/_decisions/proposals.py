@@ -21,7 +21,7 @@ from .._store.wards import StoredProposal
 from . import swaps
 from .case import Case
 from .edits import publish_edits
-from .named import named_proposal
+from .named import named_proposal, require_current
 from .publishing import as_searched
 
 
@@ -74,8 +74,7 @@ def decline_proposal(case: Case, decision: ProposalDeclined) -> None:
     record, revision = case.store.record(period.start), found.proposed.revision
     if revision in record.declined:
         return
-    if found.proposed.against != record.accepted_option:
-        raise InvalidEvent("data.proposal: it was accepted, or planned against a roster that has since been replaced")
+    require_current(found, record)
     is_of_the_draft = found.proposed == record.latest or (record.draft and record.draft.proposal == found.data.proposal)
     declined = {"declined": [*record.declined, revision], "draft": None if is_of_the_draft else record.draft}
     case.store.save_record(record.model_copy(update=declined))

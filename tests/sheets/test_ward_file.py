@@ -48,6 +48,6 @@ def test_any_damage_gives_settings_or_words(at, length, text):
 
 def test_the_templates_other_kind_works_and_changes_are_listed(ward):
     own = re.sub(r"(?m)^#   ", "", TEMPLATE.partition("# Cumulative")[0])
-    assert [one["code"] for one in imported("ward", own)[0]["shifts"]] == ["LD", "N"]
+    assert [one["code"] for one in imported("ward", own)[0]["shifts"]] == ["LD", "N", "OC"]
     ward.configure([1], [0], timezone="UTC", policy={"options": 2})
     assert compared(ward, "ward", TOP + DEMAND).changed == ["Settings: policy.options 3 (was 2)"]

@@ -98,7 +98,7 @@ def _report(file: Path, preview: "Preview", is_held: bool) -> None:
 
 
 def import_file(
-    kind: Literal["staff", "wishes", "absences", "worked", "ward"],
+    kind: Literal["staff", "wishes", "absences", "duties", "worked", "ward"],
     file: Annotated[Path, typer.Argument(help="CSV or xlsx; TOML for a ward's settings.")],
     ward: Annotated[str | None, typer.Option(metavar="ID", help="The ward.")] = None,
     as_json: Json = False,

@@ -40,7 +40,20 @@ def _dates(absence: Absence) -> str:
 
 
 def _describe(absence: Absence) -> str:
-    return f"{'annual leave' if absence.kind == 'annual' else absence.kind}, {_dates(absence)}"
+    words = f"{'annual leave' if absence.kind == 'annual' else absence.kind}, {_dates(absence)}"
+    return words if absence.hours is None else f"{words}, credited as {absence.hours:g} hours"
+
+
+def _with_hours_of(old: Absence | None, told: Told) -> Absence:
+    """A sheet says nothing of a leave's hours, so they stay for as long as they are those of the same dates."""
+    if old is None or old.hours is None:
+        return told.absence
+    kept = told.absence._replace(hours=old.hours)
+    if kept == old or (kept._replace(kind=old.kind) == old and kept.kind in ("annual", "training")):
+        return kept
+    words = f"the leave on record is credited as {old.hours:g} hours, which this change would drop"
+    told.line.job.findings.doubt(words, told.line.number)
+    return told.absence
 
 
 def _place(absence: Absence) -> _Place:
@@ -72,7 +85,7 @@ class Booker:
 
     def _id_of(self, told: Told) -> str:
         absence, alike = told.absence, self._by_place.get(_place(told.absence), [])
-        same = next((key for key in alike if self._kept[key] == absence), None)
+        same = next((key for key in alike if self._kept[key]._replace(hours=None) == absence), None)
         if told.given_id:
             return same if same and same.startswith("sheet-") and told.given_id not in self._kept else told.given_id
         key = f"sheet-{_digest(f'{absence.nurse}/{absence.first_day}')}" + SICKNESS_SUFFIX * (
@@ -101,10 +114,11 @@ class Booker:
         elif earlier.absence != absence:
             told.line.fault("nurse", f"contradicts row {earlier.line.number}")
         elif earlier is told:
+            absence = _with_hours_of(old, told)
             fields = {"ward": job.ward, "absence": key, **absence._asdict()}
             is_sickness = absence.kind == "sickness"
             event = (SicknessReported if is_sickness else LeaveBooked).model_validate(
-                {name: value for name, value in fields.items() if name != "kind" or not is_sickness}
+                {name: value for name, value in fields.items() if name not in ("kind", "hours") or not is_sickness}
             )
             job.compare(event, self._words(absence), old and _describe(old), told.line.number, old == absence)
             return old != absence

@@ -9,7 +9,7 @@ from openpyxl.utils import get_column_letter
 from .findings import Findings, quoted
 from .preview import IGNORE, Kind
 from .reading import Sheet
-from .words import HALVES, STATUSES, WANTS, Vocabulary, fold, words_in
+from .words import DUTIES, HALVES, STATUSES, WANTS, Vocabulary, fold, words_in
 
 _WHO = {
     "nurse": "nurse id, employee id, employee no, employee number, emp id, emp no, staff id, staff no, staff number, "
@@ -42,6 +42,12 @@ HEADINGS: dict[Kind, Vocabulary] = {
             "contract": "vertrag",
             "hours": "contract hours, contracted hours, weekly hours, hours per week, hours/week, hours a week, hrs, "
             "h/week, hrs/week, hrs/wk, stunden, wochenstunden, stunden pro woche, std/woche, std, wochenarbeitszeit",
+            "monthly_hours": "hours a month, hours per month, hours/month, hrs/month, h/month, hrs per month, "
+            "hours monthly, contracted hours per month, monthly contract hours, monatsstunden, stunden pro monat, "
+            "stunden im monat, stunden/monat, std/monat, h/monat, monatsarbeitszeit, monatliche arbeitszeit",
+            "leave_hours": "leave hours a year, leave hours per year, annual leave hours, holiday hours, "
+            "leave entitlement hours, annual leave entitlement hours, urlaubsstunden, urlaub in stunden, "
+            "urlaubsanspruch in stunden, urlaubsanspruch stunden",
             "fte": "WTE, %, percentage, FTE %, VK, VZÄ, stellenanteil, stellenumfang, beschäftigungsumfang, pensum, "
             "beschäftigungsgrad, teilzeitgrad",
             "prefers": "preference, preferred, bevorzugt, präferenz",
@@ -73,6 +79,20 @@ HEADINGS: dict[Kind, Vocabulary] = {
             "last_half": "end half, end half day, end am/pm, last day half",
             "days": "duration, total days, number of days, no of days, working days, tage, anzahl tage, dauer",
             "absence": "",
+        }
+    ),
+    "duties": Vocabulary(
+        _WHO
+        | _STATUS
+        | _NOTE
+        | {
+            "date": "datum, duty date, start date, day, tag, when",
+            "start": "start time, from, time from, starts, begin, beginn, von, uhrzeit von, anfang, startzeit",
+            "end": "end time, to, time to, until, ends, finish, finish time, ende, bis, uhrzeit bis, endzeit",
+            "break_minutes": "break, break min, break mins, unpaid break, unpaid break minutes, pause, pause min, "
+            "pause minuten, pause in minuten, pausenminuten",
+            "kind": "duty type, type of duty, kind of duty, type, category, activity, art, dienstart, typ, tätigkeit",
+            "duty": "duty id, duty no, booking id, dienst id, dienstnummer",
         }
     ),
     "wishes": Vocabulary(
@@ -132,6 +152,8 @@ def _may_change_meaning(kind: Kind, title: str, values: set[str], has_status: bo
         return bool(_TERMS_HEADING.match(" ".join(words_in(title)))) and any(map(str.isdigit, "".join(values)))
     if kind == "absences" and (fold(title) in ("hours", "stunden") or {"am", "pm"} & set(map(HALVES.get, values))):
         return True
+    if kind == "duties" and re.search("break|pause|repeat|wiederhol", fold(title)):
+        return True
     takes_sides = kind == "wishes" and any(WANTS.get(value) and len(value) > 3 for value in values)
     return takes_sides or not {"pending", "cancelled"}.isdisjoint(map(STATUSES.get, values))
 
@@ -189,6 +211,8 @@ def columns_of(
         columns["date"] = columns.pop("weekday")
     if "absence" in columns and "kind" not in columns:
         columns["kind"] = columns.pop("absence")
+    if "duty" in columns and "kind" not in columns and any(DUTIES.get(row.cell(columns["duty"])) for row in sheet.rows):
+        columns["kind"] = columns.pop("duty")
     _report_unused(kind, sheet, sorted(unused), "status" in columns, findings)
     for field, at in columns.items():
         if at in sheet.table.hidden_columns:

@@ -10,6 +10,7 @@ from wardrota_domain import objection_to
 from .._runtime.errors import UserError
 from .absences import read_absences
 from .contracts import UNITS
+from .duties import read_duties
 from .findings import quoted
 from .grid_dates import dated_columns, with_dated_weekdays
 from .grids import book_absences, read_grid
@@ -30,9 +31,11 @@ _NEEDED: dict[Kind, list[tuple[str, ...]]] = {
     "staff": [WHO, tuple(UNITS)],
     "wishes": [WHO, ("date",)],
     "absences": [WHO, ("first_day", "date"), ("last_day", "back_on")],
+    "duties": [WHO, ("date",), ("start",), ("end",)],
     "worked": [WHO, ("week", "date"), ("shifts", "shift")],
 }
 """A list needs one column of each group."""
+_READERS = {"staff": read_staff, "wishes": read_wishes, "absences": read_absences, "duties": read_duties}
 
 
 class Review(NamedTuple):
@@ -42,8 +45,10 @@ class Review(NamedTuple):
 
 
 def _is_grid(job: Job, kind: Kind, row: Row) -> bool:
+    if kind in ("staff", "duties"):
+        return False
     has_names = any(field_of(kind, title, job.mapped["columns"]) in WHO for title in row.cells[:4])
-    return kind != "staff" and len(dated_columns(row)) >= (2 if has_names else 5 if kind == "absences" else 3)
+    return len(dated_columns(row)) >= (2 if has_names else 5 if kind == "absences" else 3)
 
 
 def _likeness(job: Job, kind: Kind, row: Row) -> int:
@@ -80,6 +85,8 @@ def _check_titles(job: Job, kind: Kind, sheet: Sheet) -> None:
 
 
 def _read(job: Job, kind: Kind, content: bytes) -> None:
+    if kind == "duties" and job.record.setup and not job.record.has_own_shifts:
+        raise UserError("duties are only for a ward with its own shifts, and this one plans by grade")
     job.learn_meanings(kind)
     sheet = read_sheet(content, partial(_likeness, job, kind), job.instructions, job.findings)
     _check_titles(job, kind, sheet)
@@ -99,7 +106,7 @@ def _read(job: Job, kind: Kind, content: bytes) -> None:
         if job.findings.lines("fault"):
             return
         if kind != "worked":
-            {"staff": read_staff, "wishes": read_wishes, "absences": read_absences}[kind](job, lines)
+            _READERS[kind](job, lines)
             return
         grid = read_worked_list(job, lines)
     if not grid and not job.findings.lines("fault"):
@@ -157,6 +164,11 @@ def review(ward: str, record: OnRecord, asked: Import, now: datetime) -> Review:
     chosen = job.lacking.keys() if "all" in instructions.withdraw else job.lacking.keys() & set(instructions.withdraw)
     preview.withdrawn += [one.words for one in preview.lacking if one.key in chosen]
     is_held = preview.faults or (job.findings.lines("alarm") and not instructions.confirmed)
-    changes = [] if is_held else job.changes + [one for key, one in job.lacking.items() if key in chosen]
+    withdrawals = [one for key, one in job.lacking.items() if key in chosen]
+    changes = job.changes + withdrawals
+    if is_held:
+        changes = []
+    elif kind == "duties":  # a new duty may take the time of one that goes
+        changes = withdrawals + job.changes
     preview.is_readable, preview.events = not is_held, list(map(_row_event, changes if asked.with_events else ()))
     return Review(preview, changes)

@@ -52,9 +52,11 @@ class Job:
         else:
             self.changes.append(Change("change", f"{words}; was {before}", event, row))
 
-    def lacks(self, words: str, withdrawal: StaffingData) -> None:
+    def lacks(self, words: str, withdrawal: StaffingData) -> str:
+        """Returns the key by which the user can withdraw it."""
         key = hashlib.sha256(withdrawal.model_dump_json().encode()).hexdigest()[:8]
         self.lacking[key] = Change("withdraw", words, withdrawal, None)
+        return key
 
     def learn_meanings(self, kind: Kind) -> None:
         """Those that the ward remembers, and those given now, which it is to remember."""

@@ -23,7 +23,7 @@ Value = TypeVar("Value")
 Data = TypeVar("Data", bound=StaffingData)
 WHO = "nurse", "name", "surname", "first_name"
 _DATES = "date", "first_day", "last_day", "back_on", "week", "valid_from", "supernumerary_until"
-_NEVER_CODED = *WHO, *_DATES, "absence", "note"
+_NEVER_CODED = *WHO, *_DATES, "absence", "duty", "start", "end", "note"
 
 
 class Lines:
@@ -158,7 +158,7 @@ class Line:
             return STATUSES.get(approved) or ("approved" if self.word("approved", YES_OR_NO) == "yes" else "pending")
         return status or ("pending" if self.has("status") else "approved")
 
-    def check_note(self, about: Literal["absences", "wishes"]) -> None:
+    def check_note(self, about: Literal["status", "absences", "wishes"]) -> None:
         if self.has("note") and (word := telling_word(self.written("note"), about)):
             self.job.findings.doubt(f'its note says "{word}…", and notes are not read', self.number)
 

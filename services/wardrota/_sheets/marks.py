@@ -54,7 +54,7 @@ class Marks:
         word = SHIFTS.get(text) or (_GERMAN.get(text.upper()) if self._is_german else None)
         if word in ("any", "day") or not word or (word == "night" and self._are_requests):
             return word if self._are_requests else None
-        fitting = [code for code, one in self._own.items() if one.time_of_day == word]
+        fitting = [code for code, one in self._own.items() if one.time_of_day == word and not one.is_stand_by_alone]
         return word if not self._own else fitting[0] if len(fitting) == 1 else None
 
     def _understood(self, text: str) -> Mark | None:

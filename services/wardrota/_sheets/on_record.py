@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from datetime import date
 from functools import cached_property
 
-from wardrota_contracts import NurseUpdated, Wish
+from wardrota_contracts import DutyBooked, NurseUpdated, Wish
 from wardrota_domain import (
     DAY,
     Absence,
     AbsenceFact,
+    DutyFact,
     Fact,
     MappingFact,
     Nurse,
@@ -30,6 +31,7 @@ FACTS_FOR: dict[Importable, list[str]] = {
     "ward": ["ward"],
     "staff": [*_ALWAYS],
     "absences": [*_ALWAYS, "absence"],
+    "duties": [*_ALWAYS, "duty"],
     "wishes": [*_ALWAYS, "absence", "wishes"],
     "worked": [*_ALWAYS, "absence", "worked"],
 }
@@ -70,6 +72,10 @@ class OnRecord:
         for key, absence in self.absences.items():
             by_nurse[absence.nurse][key] = absence
         return by_nurse
+
+    @cached_property
+    def duties(self) -> dict[str, DutyBooked]:
+        return {fact.id: fact.standing for fact in self._facts if isinstance(fact, DutyFact) and fact.standing}
 
     @cached_property
     def wishes(self) -> dict[WishKey, Wish]:

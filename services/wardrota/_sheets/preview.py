@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-Kind = Literal["staff", "wishes", "absences", "worked"]
-Importable = Literal["staff", "wishes", "absences", "worked", "ward"]
+Kind = Literal["staff", "wishes", "absences", "duties", "worked"]
+Importable = Literal["staff", "wishes", "absences", "duties", "worked", "ward"]
 DateOrder = Literal["dmy", "mdy"]
 Part = Literal["columns", "codes", "nurses"]
 IGNORE = "ignore"

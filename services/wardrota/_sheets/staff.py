@@ -18,6 +18,11 @@ from .plausible import Plausible
 from .words import NOT_ON_STAFF, NOTHING, SIDES, YES_OR_NO, fold, nearest
 
 _RANKS = "grade", "band", "roles"
+_ONLY_IN_HOURS = "opening_balance_hours", "leave_hours", "supernumerary_until"
+
+
+def _in_words(contract: HoursContract) -> str:
+    return f"{contract.hours:g} hours a month" if contract.per == "month" else f"{contract.hours:g} hours"
 
 
 def _describe(terms: NurseUpdated, but: NurseUpdated | None = None) -> str:
@@ -27,13 +32,14 @@ def _describe(terms: NurseUpdated, but: NurseUpdated | None = None) -> str:
         contract = one.contract
         return [
             f"grade {one.grade}" if one.grade else " and ".join(one.roles) or "no role",
-            f"{contract.hours:g} hours"
+            _in_words(contract)
             if isinstance(contract, HoursContract)
             else " or ".join(f"{due} {side if due != 1 else side[:-1]}" for side, due in contract),
             f"prefers {one.prefers or 'neither'}",
             "head nurse" if one.head else "no head nurse",
             f"team {' and '.join(one.teams) or 'none'}",
             f"opening balance {'none' if one.opening_balance_hours is None else one.opening_balance_hours}",
+            "leave hours none" if one.leave_hours is None else f"{one.leave_hours:g} hours of leave a year",
             f"supernumerary until {one.supernumerary_until or 'none'}",
             f"called {one.name or 'nothing'}",
         ]
@@ -62,7 +68,7 @@ class _Staff:
         self._in_hours = (
             job.record.has_own_shifts
             if job.record.setup
-            else "grade" not in used and bool(used & {"roles", "hours", "band"})
+            else "grade" not in used and bool(used & {"roles", "hours", "monthly_hours", "band"})
         )
         self._rank = next((one for one in _RANKS[:: -1 if self._in_hours else 1] if one in used), None)
         cover = job.record.setup.latest.cover if job.record.setup else None
@@ -134,26 +140,27 @@ class _Staff:
             )
         return grade
 
-    def _fields(self, line: Line, is_known: bool) -> dict[str, Any]:
+    def _fields(self, line: Line, old: NurseUpdated | None) -> dict[str, Any]:
         """Those that the sheet has columns for."""
         fields: dict[str, Any] = {}
         if any(map(line.has, ("name", "surname", "first_name"))) or " " in line.written("nurse"):
             fields["name"] = name_in(line) or (line.written("nurse") if " " in line.written("nurse") else None)
         if self._rank and self._in_hours:
             fields["roles"] = self._read_roles(line, self._rank)
-        elif self._rank or not (is_known or self._in_hours):
+        elif self._rank or not (old or self._in_hours):
             fields["grade"] = self._read_grade(line, self._rank or "grade")
-        if any(map(line.has, UNITS)) or not is_known:
-            fields["contract"] = contract_in(line, self._in_hours)
+        if any(map(line.has, UNITS)) or not old:
+            fields["contract"] = contract_in(line, self._in_hours, old.contract if old else None)
         prefers = line.word("prefers", SIDES)
         optional: dict[str, Any] = {
             "prefers": None if prefers == "none" else prefers,
             "head": line.word("head", YES_OR_NO) == "yes",
             "teams": _listed(line, "teams", self._spellings),
             "opening_balance_hours": line.read("opening_balance_hours", cells.read_number),
+            "leave_hours": line.read("leave_hours", cells.read_number),
             "supernumerary_until": line.date("supernumerary_until"),
         }
-        for field in ("head", "teams") if self._in_hours else ("opening_balance_hours", "supernumerary_until"):
+        for field in ("head", "teams") if self._in_hours else _ONLY_IN_HOURS:
             if optional.pop(field):
                 self._job.findings.note(f"The column {field} is not used by this kind of ward.")
         return fields | {field: value for field, value in optional.items() if line.has(field)}
@@ -168,7 +175,7 @@ class _Staff:
         if first and last and last < first:
             line.fault("last_day", "is before first_day")
         old = job.record.terms(nurse or "", valid_from or job.today, self._in_hours)
-        data = (dict(old) if old else {}) | self._fields(line, is_known=old is not None)
+        data = (dict(old) if old else {}) | self._fields(line, old)
         if old and old.valid_from != valid_from and valid_from and not line.has("opening_balance_hours"):
             data["opening_balance_hours"] = None
         terms = (

@@ -25,8 +25,10 @@ week_starts_on = "monday"
 #   period = { weeks = 4 }
 #   rules = { preset = "eu" }
 #   shifts = [{ code = "LD", start = "07:00", end = "19:30", break_minutes = 60 },
-#             { code = "N", start = "19:00", end = "07:30", break_minutes = 60 }]
+#             { code = "N", start = "19:00", end = "07:30", break_minutes = 60 },
+#             { code = "OC", on_call = { from = "20:00", until = "08:00", counts = 0.125 } }]
 #   cover = [{ shifts = ["LD"], roles = ["RN"], min = 3 }, { shifts = ["N"], roles = ["RN"], min = 2 }]
+#   hours = { due = "weeks", holidays = "none", absence = "fifths", bands = "nhs", leave_year_starts = "04-01" }
 
 # Cumulative: at least 1 of grade 1, at least 2 of grade 2 or better, at least 4 in all.
 [demand]
@@ -89,9 +91,9 @@ def _in_plain_form(value: Any, field: str = "") -> Any:
             return [_in_plain_form(inner, field) for inner in value]
         case str() if field in ("week_starts_on", "weekdays"):
             return WEEKDAYS.get(value) or value
-        case str() if field in ("start", "end"):
+        case str() if field in ("start", "end", "from", "to", "until"):
             return _clock(value)
-        case str() if field in ("preset", "auto_accept"):
+        case str() if field in ("preset", "auto_accept", "bands"):
             return value.lower()
     return value
 

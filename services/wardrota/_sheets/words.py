@@ -63,6 +63,17 @@ ABSENCES = Vocabulary(
         "sonderurlaub, pflegezeit, beschäftigungsverbot",
     }
 )
+DUTIES = Vocabulary(
+    {
+        "training": "study, study day, study leave, course, teaching, mandatory training, induction, fortbildung, "
+        "weiterbildung, schulung, schule, kurs, seminar, FB",
+        "office": "office day, admin, admin day, administration, management, management day, meeting, büro, bürotag, "
+        "bürodienst, verwaltung, leitungstag, besprechung",
+        "elsewhere": "work elsewhere, other ward, another ward, lent, redeployed, secondment, second job, "
+        "andere station, ausgeliehen, aushilfe, fremdeinsatz, nebentätigkeit, nebenjob",
+        "other": "other duty, call-out, sonstiges, sonstige, andere, anderes, einsatz",
+    }
+)
 STATUSES = Vocabulary(
     {
         "approved": "accepted, agreed, authorised, authorized, confirmed, granted, booked, taken, completed, OK, "

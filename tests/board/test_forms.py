@@ -6,11 +6,13 @@ from datetime import date
 import pytest
 
 from tests.domain.test_rule_kinds import EXAMPLES
-from tests.support.own_wards import LINE, on, settings_of, small
+from tests.support.own_wards import LINE, LONG_DAYS, on, settings_of, small
 from wardrota._store.wards import WardStore
 from wardrota._web import rules_page, settings_form, staff_form
+from wardrota._web.sending import NotTaken
 from wardrota._web.setup import staff_of
-from wardrota_contracts import Rules, WardConfigured
+from wardrota._web.starters import starter
+from wardrota_contracts import Counting, Rules, WardConfigured
 from wardrota_domain import entries_of
 
 RULES = {
@@ -26,6 +28,26 @@ OWN = settings_of(
     holidays=[on(3)],
     holidays_added=[on(4), on(5)],
 )
+COUNTED = OWN | {
+    "shifts": [
+        *LONG_DAYS,
+        {
+            "code": "D",
+            "start": "08:00",
+            "end": "16:00",
+            "on_call": {"until": "08:00", "counts": 1 / 3, "on_site": True},
+        },
+        {"code": "OC", "on_call": {"from": "00:00", "until": "08:00", "counts": 0.125}},
+    ],
+    "hours": {
+        "due": "working_days",
+        "holidays": "monday_to_saturday",
+        "absence": "working_days",
+        "bands": [{"name": "late", "from": "18:00", "to": "22:00"}],
+        "leave_year_starts": "04-06",
+        "most_on_leave": {"RN": 2, "a/b": 0},
+    },
+}
 THESIS = {
     "timezone": "UTC",
     "demand": {"day": [1, 2], "night": [0, 1]},
@@ -40,7 +62,7 @@ def saved(settings, **changes):
     return before, WardConfigured.model_validate(settings_form.settings_from(form, before))
 
 
-@pytest.mark.parametrize("settings", [OWN, THESIS], ids=["own", "thesis"])
+@pytest.mark.parametrize("settings", [OWN, COUNTED, THESIS], ids=["own", "counted", "thesis"])
 def test_saving_untouched_settings_changes_nothing(settings):
     before, after = saved(settings)
     assert after == before
@@ -114,3 +136,67 @@ def test_saving_her_details_or_her_rules_keeps_the_rest_of_her_rules():
         {"max_shifts": {"nights": 0}, "max_weekends": 1},
         {"max_shifts": {}, "max_week_hours": 36, "max_weekends": 1},
     ]
+
+
+def test_the_way_of_counting_and_stand_by_can_be_changed():
+    hours = {"hours__bands": "nhs", "hours__leave_month": "10", "most_on_leave__0__most": ""}
+    stand_by = {
+        "shifts__0__on_call_until": "20:00",
+        "shifts__0__on_call_counts": "12,5",
+        "shifts__4__on_call_until": "",
+    }
+    _, after = saved(COUNTED, **hours, **stand_by)
+    assert (after.hours.bands, after.hours.leave_year_starts, after.hours.most_on_leave) == ("nhs", "10-06", {"a/b": 0})
+    assert (after.shifts[0].on_call.counts, after.shifts[4].on_call) == (0.125, None)
+
+
+@pytest.mark.parametrize(
+    ("field", "text", "words"),
+    [
+        ("hours__leave_day", "31", "leave year"),
+        ("shifts__5__on_call_counts", "125", "shift OC: the per cent"),
+        ("shifts__4__on_call_from", "18:00", "shift D is on call from its end"),
+        ("shifts__0__on_site", "on", "shift E needs the time"),
+        ("most_on_leave__0__most", "two", "role RN"),
+    ],
+)
+def test_hours_that_cannot_be_are_refused_in_the_forms_words(field, text, words):
+    with pytest.raises(NotTaken, match=words):
+        saved(COUNTED, **{field: text})
+
+
+def test_saving_a_nurse_keeps_her_hours_a_month_and_her_leave():
+    ward, today = small(), date(2027, 2, 9)
+    monthly = {"hours": 162.9375, "per": "month"}
+    ward.send("nurse.updated", nurse="a", roles=["RN"], contract=monthly, leave_hours=202.5)
+    ward.send("nurse.updated", nurse="a", roles=["RN"], contract={"hours": 20}, leave_hours=108, valid_from=on(0))
+    with ward.database.reading() as connection:
+        store = WardStore(connection, "w")
+        setup, nurse = store.settings(), staff_of(store)["a"]
+
+    def sent(**changes):
+        form = staff_form.fields_of(nurse, staff_form.terms_today(nurse, setup, today)) | changes
+        events = staff_form.events_for(form, setup, "a", nurse, today, has_past=False)
+        return [(one.data["contract"], one.data["leave_hours"]) for one in events]
+
+    assert sent() == [(monthly, 202.5), ({"hours": 20}, 108)]
+    assert sent(monthly_hours="84") == [({"hours": 84, "per": "month"}, leave) for leave in (202.5, 108)]
+    with pytest.raises(NotTaken, match="either for a week or for a month"):
+        sent(hours="30")
+
+
+@pytest.mark.parametrize(
+    ("name", "preset", "hours"),
+    [
+        ("three shifts", "nhs", Counting(bands="nhs", leave_year_starts="04-01")),
+        ("long days", "eu", Counting(leave_year_starts="04-01")),
+        ("three shifts", "eu", Counting(due="working_days", holidays="monday_to_friday", absence="working_days")),
+        (
+            "long days",
+            "germany",
+            Counting(due="working_days", holidays="monday_to_saturday", absence="working_days", bands="germany"),
+        ),
+    ],
+)
+def test_a_template_brings_the_usual_way_of_counting(name, preset, hours):
+    assert WardConfigured(ward="w", timezone="UTC", **starter(name, date(2027, 3, 1), preset)).hours == hours

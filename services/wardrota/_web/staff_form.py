@@ -19,6 +19,10 @@ def terms_today(nurse: Nurse, setup: Setup, today: date) -> NurseUpdated:
     return held.model_copy(update={"rules": with_new_codes(held.rules, setup.calendar.own.renames)})
 
 
+def _text(value: object) -> str:
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
 def fields_of(nurse: Nurse, terms: NurseUpdated) -> dict[str, str]:
     first, last = nurse.employment[-1] if nurse.employment else (date.min, date.max)
     for since, until in reversed(nurse.employment[:-1]):  # a last day that was taken back is no break
@@ -26,11 +30,20 @@ def fields_of(nurse: Nurse, terms: NurseUpdated) -> dict[str, str]:
     told: dict[str, Any] = (
         dict(terms) | dict(terms.contract) | {"valid_from": None, "head": "on" if terms.head else None}
     )
+    if told.pop("per", None) == "month":
+        told |= {"hours": "", "monthly_hours": told["hours"]}
     told |= {"roles": ", ".join(terms.roles), "teams": ", ".join(terms.teams)}
     told |= {"first_day": None if first == date.min else first, "last_day": None if last == date.max else last}
     told |= {f"never/{code}": "on" for code, most in terms.rules.max_shifts.items() if most == 0}
-    texts = {name: f"{one:g}" if isinstance(one, float) else str(one) for name, one in told.items() if one is not None}
-    return defaultdict(str, texts)
+    return defaultdict(str, {name: _text(one) for name, one in told.items() if one is not None})
+
+
+def _contract(form: Fields) -> dict[str, Any]:
+    if bool(form["hours"]) == bool(form["monthly_hours"]):
+        raise NotTaken("give her hours either for a week or for a month, and leave the other field empty.")
+    if form["monthly_hours"]:
+        return {"hours": number(form["monthly_hours"]), "per": "month"}
+    return {"hours": number(form["hours"])}
 
 
 def _in_hours(form: Fields, setup: Setup, old: NurseUpdated | None) -> dict[str, Any]:
@@ -43,7 +56,8 @@ def _in_hours(form: Fields, setup: Setup, old: NurseUpdated | None) -> dict[str,
     spellings = {role.casefold(): role for line in setup.latest.cover or () for role in line.roles}
     return {
         "roles": [spellings.get(role.casefold(), role) for role in listed(form["roles"])],
-        "contract": {"hours": number(form["hours"])},
+        "contract": _contract(form),
+        "leave_hours": number(form["leave_hours"]) if form["leave_hours"] else None,
         "rules": rules | {"max_shifts": limited | never},
         "opening_balance_hours": number(form["opening_balance_hours"]) if form["opening_balance_hours"] else None,
         "supernumerary_until": form["supernumerary_until"] or None,
@@ -86,6 +100,8 @@ def events_for(form: Fields, setup: Setup, key: str, nurse: Nurse | None, today:
         terms["opening_balance_hours"] = None  # given again, it would start her balance afresh
     events = [Told("nurse.updated", terms | {"valid_from": since})]
     changed = {name: form[name] for name in {*form, *before} - {"opening_balance_hours"} if form[name] != before[name]}
+    if changed.keys() & {"hours", "monthly_hours"}:  # together they are one contract
+        changed |= {name: form[name] for name in ("hours", "monthly_hours")}
     for later in nurse.all_terms(bool(setup.latest.shifts)) if nurse else ():
         if nurse and later.valid_from and later.valid_from > (since or date.min):  # they would undo the change
             theirs = _terms(defaultdict(str, fields_of(nurse, later) | changed), setup, key, later)

@@ -25,6 +25,16 @@ _SHIFTS = {
     ],
 }
 _NEEDED = {"RN": (3, 3, 2), "HCA": (2, 1, 1)}
+_BY_WORKING_DAYS = {"due": "working_days", "absence": "working_days"}
+_HOURS_OF_PRESET = {
+    "nhs": {"bands": "nhs", "leave_year_starts": "04-01"},
+    "germany": _BY_WORKING_DAYS | {"holidays": "monday_to_saturday", "bands": "germany"},
+}
+_HOURS_OF_STARTER = {
+    "long days": {"leave_year_starts": "04-01"},
+    "three shifts": _BY_WORKING_DAYS | {"holidays": "monday_to_friday"},
+}
+"""For a preset that has no usual way of counting hours."""
 
 
 def starter(name: str, first_day: date, preset: str) -> dict[str, Any]:
@@ -41,7 +51,8 @@ def starter(name: str, first_day: date, preset: str) -> dict[str, Any]:
         for (time, codes), least in zip(times.items(), counts, strict=True)
     ]
     period = {"weeks": 4, "starts_on": first_day}
-    return week | {"shifts": shifts, "cover": cover, "rules": {"preset": preset}, "period": period}
+    hours = dict(_HOURS_OF_PRESET.get(preset, _HOURS_OF_STARTER[name]))
+    return week | {"shifts": shifts, "cover": cover, "rules": {"preset": preset}, "period": period, "hours": hours}
 
 
 def starter_presets() -> dict[str, Preset]:

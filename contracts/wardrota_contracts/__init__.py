@@ -8,6 +8,7 @@ from ._decisions import (
     DraftSaved,
     EditedCell,
     LeaveRequested,
+    PeriodClosed,
     ProposalAccepted,
     ProposalDeclined,
     RequestClosed,
@@ -31,10 +32,15 @@ from ._envelope import (
 )
 from ._envelope import explain as explain
 from ._envelope import explain_error as explain_error
+from ._hours import Band, Counting, OnCall
+from ._hours import minutes_between as minutes_between
+from ._hours import minutes_into_day as minutes_into_day
 from ._incoming import (
     AbsenceCancelled,
     BankBooked,
     DemandChanged,
+    DutyBooked,
+    DutyCancelled,
     LeaveBooked,
     NurseJoined,
     NurseLeft,
@@ -43,6 +49,7 @@ from ._incoming import (
     RosterRequested,
     SheetMapped,
     ShiftPinned,
+    ShiftWorked,
     SicknessReported,
     StaffingData,
     WardConfigured,
@@ -109,6 +116,7 @@ from ._outgoing_v2 import (
 from ._own_shifts import CoverLine, HoursContract, OwnShift, PeriodLength
 from ._own_shifts import codes_in_cover as codes_in_cover
 from ._own_shifts import unknown_code as unknown_code
+from ._reported import Fill, HoursAdjustment, HoursFigures, HoursReported, ReportedNurse, WardFigures
 from ._rules import Rules, Soft
 from ._rules import codes_in_rules as codes_in_rules
 from ._rules import nurses_in_rules as nurses_in_rules
@@ -131,6 +139,7 @@ __all__ = [
     "ROSTERS_EXCHANGE",
     "STAFFING_EXCHANGE",
     "AbsenceCancelled",
+    "Band",
     "BankBooked",
     "BankShift",
     "BankShiftV2",
@@ -140,12 +149,15 @@ __all__ = [
     "Change",
     "ChangeV2",
     "Contract",
+    "Counting",
     "CoverLine",
     "CoverNeeded",
     "CoverNeededV2",
     "Demand",
     "DemandChanged",
     "DraftSaved",
+    "DutyBooked",
+    "DutyCancelled",
     "EditedCell",
     "Event",
     "EventRef",
@@ -154,8 +166,12 @@ __all__ = [
     "ExcessV2",
     "Explanation",
     "ExplanationV2",
+    "Fill",
     "Hours",
+    "HoursAdjustment",
     "HoursContract",
+    "HoursFigures",
+    "HoursReported",
     "InvalidEvent",
     "LeaveBooked",
     "LeaveRequested",
@@ -163,15 +179,18 @@ __all__ = [
     "NurseJoined",
     "NurseLeft",
     "NurseUpdated",
+    "OnCall",
     "Option",
     "OptionV2",
     "OwnShift",
     "PenaltyAdjusted",
+    "PeriodClosed",
     "PeriodLength",
     "PlanningFailed",
     "Policy",
     "ProposalAccepted",
     "ProposalDeclined",
+    "ReportedNurse",
     "RequestClosed",
     "RequestWaiting",
     "RosterData",
@@ -190,6 +209,7 @@ __all__ = [
     "ShiftPinned",
     "ShiftTaken",
     "ShiftTimes",
+    "ShiftWorked",
     "ShiftsChanged",
     "ShiftsChangedV2",
     "ShortRest",
@@ -209,6 +229,7 @@ __all__ = [
     "UnmetWish",
     "UnmetWishV2",
     "WardConfigured",
+    "WardFigures",
     "WeekWorked",
     "Wish",
     "WishesChanged",

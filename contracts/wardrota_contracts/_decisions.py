@@ -127,6 +127,15 @@ class ShiftClaimed(Decision):
     nurse: Id
 
 
+class PeriodClosed(Decision):
+    """Fixes the hours of the finished period that holds `date`, and publishes them."""
+
+    event_name = "period.closed"
+
+    date: Date
+    by: Text | None = None
+
+
 INCOMING: tuple[type[StaffingData], ...] = (
     *FACTS,
     ProposalAccepted,
@@ -139,4 +148,5 @@ INCOMING: tuple[type[StaffingData], ...] = (
     RequestClosed,
     ShiftOpened,
     ShiftClaimed,
+    PeriodClosed,
 )

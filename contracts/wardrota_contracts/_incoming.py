@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self, get_args
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from ._hours import Counting, minutes_between
 from ._own_shifts import (
     CoverLines,
     Dates,
@@ -22,6 +23,7 @@ from ._values import (
     MAX_ABSENCE_YEARS,
     MAX_NURSES,
     MAX_SHIFTS,
+    Clock,
     Code,
     Date,
     Grade,
@@ -79,6 +81,7 @@ class WardConfigured(StaffingData):
     groups: Groups = {}
     rules_from: Date | None = None
     """Before this date, the earlier `rules` stand."""
+    hours: Counting = Counting()
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -87,7 +90,7 @@ class WardConfigured(StaffingData):
         if self.demand is None:
             raise fault_in("demand" if self.cover is None else "shifts", "is required")
         fields = "cover", "rules", "period", "holidays", "holidays_added", "holidays_removed", "groups", "rules_from"
-        _refuse_given(self, fields, "needs shifts, in place of demand")
+        _refuse_given(self, (*fields, "hours"), "needs shifts, in place of demand")
         if any(len(demand.night) != len(self.demand.night) for demand in self.demand_by_weekday.values()):
             raise ValueError("demand_by_weekday must have as many grades as demand")
         return self
@@ -142,6 +145,8 @@ class NurseUpdated(StaffingData):
     rules: Rules = Field(default_factory=lambda: _NO_RULES)  # a plain default would be copied for every nurse
     opening_balance_hours: float | None = Field(default=None, ge=-1_000, le=1_000)
     supernumerary_until: Date | None = None
+    leave_hours: float | None = Field(default=None, ge=0, le=5_000)
+    """Her annual leave in one leave year."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -153,7 +158,7 @@ class NurseUpdated(StaffingData):
         elif self.grade is None:
             raise fault_in("grade", "is required")
         else:
-            fields = "roles", "rules", "opening_balance_hours", "supernumerary_until"
+            fields = "roles", "rules", "opening_balance_hours", "supernumerary_until", "leave_hours"
             _refuse_given(self, fields, "needs a contract in hours")
         return self
 
@@ -216,6 +221,17 @@ class LeaveBooked(LeaveDates):
     """Leave, or its new dates."""
 
     event_name = "leave.booked"
+
+    hours: float | None = Field(default=None, ge=0, le=10_000)
+    """Its whole credit, in place of the ward's way of counting."""
+
+    @model_validator(mode="after")
+    def _can_credit(self) -> Self:
+        if self.hours and self.kind == "unavailable":
+            raise fault_in("hours", "cannot be given for the kind unavailable, which credits none")
+        if self.hours and self.hours > 24 * ((self.last_day - self.first_day).days + 1):
+            raise fault_in("hours", "must be at most 24 for each of its dates")
+        return self
 
 
 class AbsenceCancelled(StaffingData):
@@ -288,6 +304,9 @@ class BankBooked(StaffingData):
     role: Text | None = None
     roles: list[Text] = Field(default=[], max_length=16)
     """Each of them has all of these, and `role` too."""
+    name: Text | None = None
+    agency: Text | None = None
+    """With none, they are the hospital's own bank staff."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -319,11 +338,62 @@ class WeekWorked(StaffingData):
     days: int = Field(default=7, ge=1, le=7)
 
 
+class ShiftWorked(StaffingData):
+    """What a nurse really worked on one date. Times and a break that are left out are those of the shift."""
+
+    event_name = "shift.worked"
+
+    nurse: Id
+    date: Date
+    shift: Annotated[str, word_or_code("off")]
+    start: Clock | None = None
+    end: Clock | None = None
+    break_minutes: int | None = Field(default=None, ge=0, le=24 * 60)
+
+    @model_validator(mode="after")
+    def _has_work(self) -> Self:
+        if self.shift == "off":
+            _refuse_given(self, ("start", "end", "break_minutes"), "cannot be given for a day off")
+        if self.start and self.end and (self.break_minutes or 0) >= minutes_between(self.start, self.end):
+            raise fault_in("break_minutes", "must be less than the time from start to end")
+        return self
+
+
+class DutyBooked(StaffingData):
+    """Work that is not on the ward's cover, or its new times. An end before the start lies on the next date."""
+
+    event_name = "duty.booked"
+
+    duty: Text
+    nurse: Id
+    date: Date
+    start: Clock
+    end: Clock
+    break_minutes: int = Field(default=0, ge=0)
+    kind: Literal["training", "office", "elsewhere", "other"] = "other"
+
+    @model_validator(mode="after")
+    def _has_work(self) -> Self:
+        if self.start == self.end:
+            raise fault_in("end", "must differ from start")
+        if self.break_minutes >= minutes_between(self.start, self.end):
+            raise fault_in("break_minutes", "must be less than the time from start to end")
+        return self
+
+
+class DutyCancelled(StaffingData):
+    """Withdraws a duty."""
+
+    event_name = "duty.cancelled"
+
+    duty: Text
+
+
 class SheetMapped(StaffingData):
     """What the ward's own headings, codes and names mean in one kind of sheet. Null forgets one."""
 
     event_name = "sheet.mapped"
-    sheet: Literal["staff", "wishes", "absences", "worked"]
+    sheet: Literal["staff", "wishes", "absences", "worked", "duties"]
     columns: dict[Text, Text | None] = Field(default={}, max_length=1_000)
     codes: dict[Text, Text | None] = Field(default={}, max_length=1_000)
     nurses: dict[Text, Text | None] = Field(default={}, max_length=1_000)
@@ -351,6 +421,9 @@ FACTS: tuple[type[StaffingData], ...] = (
     BankBooked,
     PenaltyAdjusted,
     WeekWorked,
+    ShiftWorked,
+    DutyBooked,
+    DutyCancelled,
     SheetMapped,
     RosterRequested,
 )

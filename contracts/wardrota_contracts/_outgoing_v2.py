@@ -18,6 +18,7 @@ from ._outgoing import (
     ShiftsChanged,
     SurplusBooking,
 )
+from ._reported import HoursReported
 from ._values import Outgoing, all_roles
 
 
@@ -214,6 +215,7 @@ class CoverNeededV2(_OfPeriod):
 
 ALL_OUTGOING: tuple[type[RosterData], ...] = (
     *OUTGOING,
+    HoursReported,
     RosterProposedV2,
     RosterPublishedV2,
     ShiftsChangedV2,

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ._hours import DAY_MINUTES, OnCall, minutes_between, minutes_into_day
 from ._values import (
     LONGEST_CODE,
     MAX_NURSES,
@@ -23,18 +24,18 @@ from ._values import (
 )
 
 Headcount = Annotated[int, Field(ge=0, le=MAX_NURSES)]
-
-
-def _minutes(clock: time) -> int:
-    return 60 * clock.hour + clock.minute
+_MOST_HOURS = {"week": 100, "month": 435}
 
 
 class OwnShift(Incoming):
-    """On the ward's wall clock. An end that is not after the start lies on the next date."""
+    """On the ward's wall clock. An end that is not after the start lies on the next date.
+
+    With no `start` and `end`, it is stand-by alone.
+    """
 
     code: Code
-    start: Clock
-    end: Clock
+    start: Clock | None = None
+    end: Clock | None = None
     name: Text | None = None
     break_minutes: int = Field(default=0, ge=0)
     night: bool | None = None
@@ -44,16 +45,42 @@ class OwnShift(Incoming):
     renamed_from: Code | None = None
     """The code that it had. Rosters, rules, wishes and pins that name that code follow it."""
 
+    on_call: OnCall | None = None
+
+    @property
+    def clocks(self) -> tuple[time, time]:
+        """Its start and its end, or those of stand-by alone."""
+        if self.start and self.end:
+            return self.start, self.end
+        assert self.on_call
+        assert self.on_call.from_
+        return self.on_call.from_, self.on_call.until
+
     @property
     def span(self) -> range:
         """In minutes from the midnight before its start."""
-        start, end = _minutes(self.start), _minutes(self.end)
-        return range(start, end + 1440 * (end <= start))
+        start = minutes_into_day(self.clocks[0])
+        return range(start, start + minutes_between(*self.clocks))
+
+    @property
+    def span_with_stand_by(self) -> range:
+        if self.on_call and self.end:
+            return range(self.span.start, self.span.stop + minutes_between(self.end, self.on_call.until))
+        return self.span
 
     @model_validator(mode="after")
     def _has_work(self) -> Self:
+        if self.on_call and self.on_call.from_:
+            if self.start or self.end:
+                raise fault_in("on_call.from", "is for stand-by alone; leave it out, or leave out start and end")
+            if self.break_minutes:
+                raise fault_in("break_minutes", "cannot be given for stand-by alone")
+        elif not self.start or not self.end:
+            raise fault_in("end" if self.start else "start", "is required")
         if self.break_minutes >= len(self.span):
             raise ValueError("break_minutes must be less than the shift's length")
+        if self.span_with_stand_by.stop > 2 * DAY_MINUTES:
+            raise fault_in("on_call.until", "must be on the date after the shift's start at the latest")
         return self
 
 
@@ -102,9 +129,16 @@ class PeriodLength(Incoming):
 
 
 class HoursContract(Incoming):
-    """Hours in a week."""
+    """Hours in a week, or in a calendar month."""
 
-    hours: float = Field(ge=0, le=100)
+    hours: float = Field(ge=0, le=_MOST_HOURS["month"])
+    per: Literal["week", "month"] = "week"
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.hours > _MOST_HOURS[self.per]:
+            raise fault_in("hours", f"must be less than or equal to {_MOST_HOURS[self.per]} in a {self.per}")
+        return self
 
 
 Country = Annotated[str, Field(pattern=r"^[A-Z]{2}(-[A-Z0-9]{1,4})?$")]

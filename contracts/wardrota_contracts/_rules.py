@@ -173,6 +173,7 @@ class LightStrain(Incoming):
     rest_after_nights: _RestStrain | None = None
     long_day_into_night: Annotated[bool | StrainRule[bool], _or_strain(bool)] | None = None
     days_off_running: _RunStrain | None = None
+    tied_days_running: _RunStrain | None = None
     week_from_contract: _HoursStrain | None = None
 
 

@@ -98,7 +98,7 @@ def test_she_sees_no_draft_and_nothing_of_a_colleague_on_any_route(service, rost
 
     def seen():
         pages = [service.http.get(path) for path in paths]
-        assert [one.status_code for one in pages] == [200] * 3
+        assert [one.status_code for one in pages] == [200, 200, 200 if "own" in rostered else 404, 200]
         return [re.sub('page_id" value="\\w+', "", one.text) for one in pages]
 
     def away(kind):

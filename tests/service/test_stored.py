@@ -11,6 +11,8 @@ from tests.support.own_wards import MONDAY, OwnDriver, noon, on
 from tests.support.wards import Driver, moment
 from wardrota._audit.replay import replay
 from wardrota._audit.verify import Verification
+from wardrota._hours.reporting import report_of
+from wardrota._store.wards import WardStore
 
 STORED = Path(__file__).with_name("stored")
 
@@ -51,3 +53,24 @@ def test_a_roster_from_before_strain_stays_and_new_periods_get_the_new_rules(tmp
     later = ward.request(on(56))
     assert "heavy" not in {one["level"] for one in later["strains"]}
     assert {cell for row in later["shifts"].values() for cell in row} == {"LD", None}
+
+
+def test_an_accepted_period_keeps_the_hours_that_its_release_gave_it(tmp_path):
+    """Nurse a has leave from a Thursday, and more on her roster; b has training across a period's end, and is sick."""
+    ward = OwnDriver(restored(STORED / "own_shifts/0002_absences.sql", tmp_path), noon(MONDAY - 19 * DAY))
+    ward.is_judged = False
+    released = {
+        0: {"a": (30, 22.5, 7.5), "b": (67.5, 63.75, 3.75)},
+        14: {"a": (52.5, 52.5, 7.5), "b": (45, 37.5, 11.25)},
+    }
+    for at, figures in released.items():
+        assert replay(ward.database, f"w/{on(at)}/1").holds
+        kept = ward.request(on(at))
+        assert {key: (one["rostered"], one["due"], one["balance"]) for key, one in kept["hours"].items()} == figures
+        assert (kept["changes"], kept["breaches"]) == ([], [])
+        with ward.database.reading() as connection:
+            report = report_of(WardStore(connection, "w"), MONDAY + at * DAY, ward.now)
+        assert {key: one.balance for key, one in report.nurses.items()} == {key: one[2] for key, one in figures.items()}
+
+    ward.send("leave.booked", absence="new", nurse="a", first_day=on(31), last_day=on(37))
+    assert ward.request(on(28))["hours"]["a"]["due"] == 75 - 37.5

@@ -17,7 +17,7 @@ class OwnChecker:
     def __init__(self):
         self.nurses, self.absences, self.joined, self.left = {}, {}, {}, {}
         self.wishes, self.cells, self.periods = defaultdict(list), defaultdict(dict), {}
-        self.taken, self.planned_sick = defaultdict(dict), defaultdict(set)
+        self.taken, self.planned_around = defaultdict(dict), defaultdict(set)
 
     def take(self, *events):
         for event in events:
@@ -46,8 +46,8 @@ class OwnChecker:
         self.periods[days[0]] = days
         for nurse in {*shifts, *(nurse for nurse, cells in self.cells.items() if days[0] in cells)}:
             if days[0] not in self.cells[nurse]:
-                self.planned_sick[nurse] |= self.sick(nurse) & set(days)
-            self.taken[nurse] = self.taken_by_sickness(nurse)
+                self.planned_around[nurse] |= (self.sick(nurse) | self.leave(nurse)) & set(days)
+            self.taken[nurse] = self.taken_by_absence(nurse)
             self.cells[nurse] |= dict(zip(days, shifts.get(nurse, [None] * len(days)), strict=True))
 
     def sick(self, nurse):
@@ -116,10 +116,10 @@ class OwnChecker:
         by_code = {name: ward.get(name, {}) | one for name, one in hers.items() if isinstance(one, dict)}
         return {"hours_tolerance": 12} | ward | hers | by_code
 
-    def taken_by_sickness(self, nurse):
-        sick = self.sick(nurse) - self.leave(nurse)
+    def taken_by_absence(self, nurse):
+        away = self.sick(nurse) | self.leave(nurse)
         lost = {day: code for day, code in self.cells[nurse].items() if code and self.is_lost(nurse, day, code)}
-        hers = {day: code for day, code in lost.items() if (day if self.is_away(nurse, day) else day + DAY) in sick}
+        hers = {day: code for day, code in lost.items() if (day if self.is_away(nurse, day) else day + DAY) in away}
         return self.taken[nurse] | hers
 
     def standing_cells(self, nurse):
@@ -133,10 +133,12 @@ class OwnChecker:
     def balance(self, nurse, cells, last):
         weekly, known = self.nurses[nurse]["contract"]["hours"], {day for day in cells if day <= last}
         fresh = {day for day in known if day not in self.cells[nurse]}
-        credited = sorted(self.leave(nurse) | self.planned_sick[nurse] | (self.sick(nurse) & fresh))
-        fifths = {day for _, week in groupby(credited, self.week_of) for day in list(week)[:5]}
+        away = sorted(self.leave(nurse) | self.sick(nurse))
+        runs = groupby(enumerate(away), lambda one: one[1] - DAY * one[0])
+        fifths = {day for _, run in runs for at, (_, day) in enumerate(run) if at % 7 < 5}
+        fifths &= self.planned_around[nurse] | fresh
         due = sum(weekly / 7 - weekly / 5 * (day in fifths) for day in known if self.is_employed(nurse, day))
-        worked = [*self.taken_by_sickness(nurse).items(), *((day, code) for day, code in cells.items() if code)]
+        worked = [*self.taken_by_absence(nurse).items(), *((day, code) for day, code in cells.items() if code)]
         return sum(self.hours(day, code) for day, code in worked if day <= last) - due
 
     def _rest_faults(self, rules, worked, cells):

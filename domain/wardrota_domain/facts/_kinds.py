@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from itertools import groupby
 from typing import ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 
@@ -98,17 +98,21 @@ class SettingsFact(SingleFact[events.WardConfigured]):
     """Each code's first meaning and every change of it, in order, since past shifts keep the hours that they had."""
     earlier: tuple[Said[events.WardConfigured], ...] = ()
     """Those whose rules stand before the `rules_from` of later ones, in order."""
+    countings: Mapping[date, Said[events.Counting]] = field(default_factory=dict)
+    """The last word on hours of each date with settings, since a period that has ended keeps its way of counting."""
 
     @classmethod
     def of(cls, said: Said[events.WardConfigured]) -> Self:
         shifts = {shift.code: Said(said.stamp, shift) for shift in said.value.shifts}
-        return cls(said, None if shifts else said, shifts, _changes_among(shifts.values()))
+        countings = {said.stamp.time.date(): Said(said.stamp, said.value.hours)}
+        return cls(said, None if shifts else said, shifts, _changes_among(shifts.values()), (), countings)
 
     def _over(self, kept: Self) -> Self:
         thesis, shifts = later_if_any(kept.thesis, self.thesis), later_of_each(kept.shifts, self.shifts)
         meanings = _changes_among([*kept.meanings, *kept.shifts.values(), *self.meanings, *self.shifts.values()])
         earlier = _still_standing([*kept.earlier, kept.latest, *self.earlier, self.latest])[:-1]
-        return replace(super()._over(kept), thesis=thesis, shifts=shifts, meanings=meanings, earlier=earlier)
+        merged = replace(super()._over(kept), thesis=thesis, shifts=shifts, meanings=meanings, earlier=earlier)
+        return replace(merged, countings=later_of_each(kept.countings, self.countings))
 
     @property
     def key(self) -> str:
@@ -171,10 +175,20 @@ class RequestFact(SingleFact[events.RosterRequested]):
         return self.value.week, self.value.week
 
 
+class Clocked(NamedTuple):
+    """The times that `shift.worked` gives. What is None was as the shift has it."""
+
+    start: time | None = None
+    end: time | None = None
+    break_minutes: int | None = None
+
+
 class Worked(NamedTuple):
     nurse: str
     first_day: date
     cells: tuple[str | None, ...]
+    clocked: Clocked | None = None
+    """None for a record of a week."""
 
 
 class WorkedFact(SingleFact[Worked]):
@@ -182,6 +196,8 @@ class WorkedFact(SingleFact[Worked]):
 
     @property
     def key(self) -> str:
+        if self.value.clocked:
+            return f"{self.nurse}/{self.value.first_day}/shift"
         days = len(self.value.cells)  # a record of a few dates leaves the rest of the week as it was recorded
         return f"{self.nurse}/{self.value.first_day}" + f"/{days}" * (days < 7)
 
@@ -281,11 +297,13 @@ class Absence(NamedTuple):
     """None until further notice."""
     from_noon: bool = False
     until_noon: bool = False
+    hours: float | None = None
+    """Its whole credit, if that was given."""
 
     @classmethod
     def of(cls, data: events.SicknessReported | events.LeaveBooked) -> Self:
-        kind = data.kind if isinstance(data, events.LeaveBooked) else "sickness"
-        return cls(data.nurse, kind, data.first_day, data.last_day, data.from_noon, data.until_noon)
+        absence = cls(data.nurse, "sickness", data.first_day, data.last_day, data.from_noon, data.until_noon)
+        return absence._replace(kind=data.kind, hours=data.hours) if isinstance(data, events.LeaveBooked) else absence
 
     @property
     def span(self) -> Span:

@@ -4,7 +4,7 @@ The labels are part of the released format. Nothing outside this file knows them
 """
 
 from collections.abc import Callable, Iterator
-from datetime import date, datetime
+from datetime import date, datetime, time
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
@@ -13,7 +13,9 @@ import wardrota_contracts as events
 from wardrota_contracts import cells_of, shortest_form
 
 from . import _kinds as kinds
+from ._books import Closing, ClosingFact, Correction, CorrectionFact, Statement, StatementFact
 from ._dealings import Asked, AskedFact, Opening, OpeningFact
+from ._duties import DutyFact
 from ._said import Said, Stamp
 
 Fields = dict[str, Any]
@@ -29,6 +31,16 @@ _SINGLES: dict[str, tuple[Callable[[Said[Any]], kinds.Fact], type[events.Staffin
 }
 
 
+_KEPT: dict[str, tuple[Callable[[Said[Any]], kinds.Fact], type[BaseModel]]] = {
+    "asked": (AskedFact, Asked),
+    "opening": (OpeningFact, Opening),
+    "closing": (ClosingFact, Closing),
+    "statement": (StatementFact, Statement),
+    "correction": (CorrectionFact, Correction),
+}
+"""What decisions leave, as against what events tell."""
+
+
 def _time(moment: datetime) -> str:
     return moment.isoformat(timespec="microseconds")
 
@@ -41,17 +53,21 @@ def _labelled(fact: kinds.Fact) -> Iterator[tuple[str, Said[object]]]:
             yield from ((f"shift/{code}", said) for code, said in fact.shifts.items())
             yield from ((f"meaning/{at:04}", said) for at, said in enumerate(fact.meanings))
             yield from ((f"earlier/{at:04}", said) for at, said in enumerate(fact.earlier))
+            yield from ((f"counting/{day}", said) for day, said in fact.countings.items())
+        case DutyFact():
+            yield from [("booked", fact.booked)] if fact.booked else []
+            yield from [("cancelled", fact.cancelled)] if fact.cancelled else []
         case kinds.SingleFact():
             yield "latest", fact.latest
         case kinds.NurseFact():
             for (first, is_in_hours), terms in fact.terms.items():
                 yield f"terms/{first or ''}" + "/hours" * is_in_hours, terms
             yield from ((f"joined/{first}", said) for first, said in fact.joinings.items())
-            yield from ((f"named/{last}/{_time(time)}", said) for (last, time), said in fact.leavings.items())
+            yield from ((f"named/{last}/{_time(at)}", said) for (last, at), said in fact.leavings.items())
         case kinds.AbsenceFact():
             yield "latest", fact.latest
-            for (first, last, time), report in fact.reports.items():
-                yield f"named/{first}/{last}/{_time(time)}", report
+            for (first, last, moment), report in fact.reports.items():
+                yield f"named/{first}/{last}/{_time(moment)}", report
         case kinds.WishesFact():
             yield from fact.by_shift.items()
         case kinds.AdjustmentFact():
@@ -62,17 +78,22 @@ def _fields(fact: kinds.Fact, value: object) -> Fields:
     match value:
         case events.Wish():
             return {"nurse": fact.nurse, **value.model_dump(mode="json")}
-        case kinds.Worked(nurse, first_day, cells):
-            return {"nurse": nurse, "week": str(first_day), "line": shortest_form(cells)}
+        case kinds.Worked(nurse, first_day, cells, clocked):
+            record: Fields = {"nurse": nurse, "week": str(first_day), "line": shortest_form(cells)}
+            if clocked:
+                record["clocked"] = [one.isoformat() if isinstance(one, time) else one for one in clocked]
+            return record
         case kinds.Mapped():
             return value._asdict()
-        case kinds.Absence(nurse, why, first_day, last_day, from_noon, until_noon):
+        case kinds.Absence(nurse, why, first_day, last_day, from_noon, until_noon, hours):
             halves = dict.fromkeys(["from_noon"] * from_noon + ["until_noon"] * until_noon, True)
             dates = {"first_day": str(first_day), "last_day": last_day and str(last_day)}
-            return {"kind": why, "absence": fact.key, "nurse": nurse, **dates, **halves}
+            return {"kind": why, "absence": fact.key, "nurse": nurse, **dates, **halves} | (
+                {} if hours is None else {"hours": hours}
+            )
         case BaseModel():
             return value.model_dump(mode="json", exclude={"ward"})
-    return {"absence": fact.key}  # a cancellation
+    return {fact.kind: fact.key}  # a cancellation
 
 
 def to_stored(fact: kinds.Fact) -> Stored:
@@ -84,8 +105,8 @@ def to_stored(fact: kinds.Fact) -> Stored:
 
 def _read(stored: Stored, prefix: str, value_of: Callable[[Fields], Value]) -> list[Said[Value]]:
     return [
-        Said(Stamp(datetime.fromisoformat(time), source, id), value_of(fields))
-        for label, (time, source, id, fields) in stored.items()
+        Said(Stamp(datetime.fromisoformat(moment), source, id), value_of(fields))
+        for label, (moment, source, id, fields) in stored.items()
         if label.startswith(prefix)
     ]
 
@@ -97,11 +118,18 @@ def _read_data(ward: str, stored: Stored, prefix: str, model: type[Data]) -> lis
 def _absence(fields: Fields) -> kinds.Absence:
     last_day = date.fromisoformat(fields["last_day"]) if fields["last_day"] else None
     halves = "from_noon" in fields, "until_noon" in fields
-    return kinds.Absence(fields["nurse"], fields["kind"], date.fromisoformat(fields["first_day"]), last_day, *halves)
+    first_day = date.fromisoformat(fields["first_day"])
+    return kinds.Absence(fields["nurse"], fields["kind"], first_day, last_day, *halves, fields.get("hours"))
 
 
 def _worked(fields: Fields) -> kinds.Worked:
-    return kinds.Worked(fields["nurse"], date.fromisoformat(fields["week"]), cells_of(fields["line"]))
+    worked = kinds.Worked(fields["nurse"], date.fromisoformat(fields["week"]), cells_of(fields["line"]))
+    if "clocked" not in fields:
+        return worked
+    start, end, pause = fields["clocked"]
+    return worked._replace(
+        clocked=kinds.Clocked(start and time.fromisoformat(start), end and time.fromisoformat(end), pause)
+    )
 
 
 def _wish(fields: Fields) -> events.Wish:
@@ -114,7 +142,9 @@ def _settings_fact(ward: str, stored: Stored) -> kinds.SettingsFact:
     earlier = tuple(_read_data(ward, stored, "earlier/", events.WardConfigured))
     shifts = {said.value.code: said for said in _read(stored, "shift/", events.OwnShift.model_validate)}
     meanings = tuple(_read(stored, "meaning/", events.OwnShift.model_validate))
-    return kinds.SettingsFact(latest, thesis if latest.value.shifts else latest, shifts, meanings, earlier)
+    told = _read(stored, "counting/", events.Counting.model_validate) or [Said(latest.stamp, latest.value.hours)]
+    countings = {said.stamp.time.date(): said for said in told}
+    return kinds.SettingsFact(latest, thesis if latest.value.shifts else latest, shifts, meanings, earlier, countings)
 
 
 def _nurse_fact(ward: str, nurse: str, stored: Stored) -> kinds.NurseFact:
@@ -152,10 +182,13 @@ def from_stored(ward: str, kind: str, key: str, stored: Stored) -> kinds.Fact:
             return kinds.AdjustmentFact(nurse, date.fromisoformat(day), {said.value.pattern: said for said in made})
         case "mapping":
             return kinds.MappingFact(*_read(stored, "latest", lambda fields: kinds.Mapped(**fields)))
-        case "asked":
-            return AskedFact(*_read(stored, "latest", Asked.model_validate))
-        case "opening":
-            return OpeningFact(*_read(stored, "latest", Opening.model_validate))
+        case "duty":
+            booked = _read_data(ward, stored, "booked", events.DutyBooked)
+            cancelled = _read(stored, "cancelled", lambda _: None)
+            return DutyFact(key, next(iter(booked), None), next(iter(cancelled), None))
+        case _ if kind in _KEPT:
+            kept_as, value = _KEPT[kind]
+            return kept_as(*_read(stored, "latest", value.model_validate))
         case "worked":
             return kinds.WorkedFact(*_read(stored, "latest", _worked))
     fact_of, model = _SINGLES[kind]

@@ -6,6 +6,7 @@ import wardrota_contracts as events
 from wardrota_contracts import Event, StaffingData, cells_of
 
 from . import _kinds as kinds
+from ._duties import DutyFact
 from ._said import Said, Stamp
 
 
@@ -49,6 +50,14 @@ def facts_of(event: Event[StaffingData]) -> list[kinds.Fact]:
         case events.WeekWorked():
             weeks = (kinds.Worked(nurse, data.week, cells_of(line)[: data.days]) for nurse, line in data.shifts.items())
             return [kinds.WorkedFact(Said(stamp, worked)) for worked in weeks]
+        case events.ShiftWorked():
+            cell = None if data.shift == "off" else data.shift
+            clocked = kinds.Clocked(data.start, data.end, data.break_minutes)
+            return [kinds.WorkedFact(Said(stamp, kinds.Worked(data.nurse, data.date, (cell,), clocked)))]
+        case events.DutyBooked():
+            return [DutyFact(data.duty, booked=Said(stamp, data))]
+        case events.DutyCancelled():
+            return [DutyFact(data.duty, cancelled=Said(stamp, None))]
         case events.SheetMapped():
             parts = {"columns": data.columns, "codes": data.codes, "nurses": data.nurses}
             mapped = (kinds.Mapped(data.sheet, part, *pair) for part in parts for pair in parts[part].items())

@@ -2,13 +2,21 @@
 
 import re
 
+from ..facts import HoursCause
 from ..planning import Account, Question
 from ..rules import Miss
 from ..ward import Cell, Roster, Row, say
 from ._cover import PeriodCover, name_of
+from ._ledger import total
 from ._locks import CAUSES
 from ._row import AIMS, NurseRow
 from ._team import Team
+
+_CAUSE_WORDS: dict[HoursCause, str] = {
+    "credit": "credited for absence",
+    "duty": "in other duties",
+    "adjustment": "adjusted",
+}
 
 
 def say_cost(nurse: NurseRow | None, name: str) -> str:
@@ -77,6 +85,9 @@ class Accountant:
             name = burden.name.removesuffix("s") if count == 1 else burden.name
             shares.append(f"{count} {name} (share {share:.1f}, and {excess:+.1f} from before)")
         worked = f"{hours.rostered:g} hours of {hours.due:g} due, balance {hours.balance:+g}"
+        for cause, words in _CAUSE_WORDS.items():
+            if minutes := total(nurse.duty.ledger.fixed, cause):
+                worked += f", {round(minutes / 60, 2):g} {words}"
         return "; ".join([", ".join(nurse.terms.roles) or "no role", worked, *shares]) + "."
 
     def _on_date(self, at: int, shift: str | None) -> list[str]:

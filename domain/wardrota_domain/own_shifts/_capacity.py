@@ -11,22 +11,23 @@ from ._row import NurseRow
 
 
 def _hours_to_fill(places: Counts, cover: PeriodCover, period: Period) -> float:
-    return sum(
-        one.count * period.hours_of((*[None] * (one.date - period.start).days, one.shift))
-        for one in cover.listed(places)
-    )
+    bank = cover.listed(places)
+    return sum(one.count * cover.times.counted((one.date - period.start).days, one.shift) for one in bank) / 60
 
 
 def _of_group(
     who: str, places: Counts, group: list[NurseRow], cover: PeriodCover, period: Period
 ) -> Iterator[Capacity]:
-    needed, given = _hours_to_fill(places, cover, period), sum(max(0, row.duty.due) for row in group) / 60
+    needed, given = _hours_to_fill(places, cover, period), sum(max(0, row.duty.ledger.to_roster) for row in group) / 60
     words = f"{who}: the cover needs about {needed:,.0f} hours, and the contracts give {given:,.0f}, after leave."
     yield Capacity(words + f" That is {needed - given:,.0f} short." * (needed - given >= 1), needed - given >= 1)
     nights = {code for code, shift in period.shifts.items() if shift.is_night}
     by_night = Counter({place: count for place, count in places.items() if nights >= {*cover.open_lines[place].shifts}})
     needed_nights = _hours_to_fill(by_night, cover, period)
-    able = sum(max(0, row.duty.due) for row in group if any(nights - barred for barred in row.frame.barred)) / 60
+    able = (
+        sum(max(0, row.duty.ledger.to_roster) for row in group if any(nights - barred for barred in row.frame.barred))
+        / 60
+    )
     if able < min(needed_nights, given):
         words = f"{who}: the nights need about {needed_nights:,.0f} hours, and those who work nights give {able:,.0f}."
         yield Capacity(words, True)

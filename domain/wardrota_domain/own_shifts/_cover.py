@@ -46,7 +46,7 @@ class PeriodCover(Cover):
 
     def __init__(self, ward: Ward, period: Period, now: datetime, relied_on: Agreement | None = None) -> None:
         """A plan counts on the bank shifts of `relied_on`."""
-        self._period, self._now, self._times = period, now, Times(period)
+        self._period, self._now, self.times = period, now, Times(period)
         self.by_date = [list(_lines_on(ward, period, day)) for day in period.dates]
         usual = (period.scheme.codes_of(word) for line in ward.setup.latest.cover or () for word in line.shifts)
         self._named_on = [frozenset(code for line in lines for code in line.shifts) for lines in self.by_date]
@@ -77,10 +77,10 @@ class PeriodCover(Cover):
             self.expected = self.booked | (self.counts_of(relied_on.agreed_bank) - cancelled)
 
     def _ours(self, at: int, line: CoverLine) -> list[str]:
-        return [code for code in line.shifts if self._times.span(at, code)[0] > self._since]
+        return [code for code in line.shifts if self.times.span(at, code)[0] > self._since]
 
     def _is_open(self, at: int, code: str) -> bool:
-        return 60 * self._times.span(at, code)[1] > self._now.timestamp()
+        return 60 * self.times.span(at, code)[1] > self._now.timestamp()
 
     def _places_of(self, at: int, code: str, roles: Roles | None) -> tuple[Place, ...]:
         """The lines on which a nurse with these roles counts."""
@@ -151,7 +151,7 @@ class PeriodCover(Cover):
     def hires_on(self, at: int) -> list[Hire]:
         """Shifts that have not begun come first, and then the shortest."""
         codes = [code for code in self._period.shifts if self._is_open(at, code)]
-        codes.sort(key=lambda code: (self._period.begins(at, code) <= self._now, self._times.worked(at, code)))
+        codes.sort(key=lambda code: (self._period.begins(at, code) <= self._now, self.times.counted(at, code)))
         return [hire for code in codes for hire in self._staff.hires(code, self._period.shifts[code].roles)]
 
     def _fewest(self, at: int, missing: tuple[tuple[Place, int], ...]) -> list[BankShiftV2]:

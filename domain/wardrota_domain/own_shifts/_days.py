@@ -10,6 +10,7 @@ from wardrota_contracts import HoursContract, NurseUpdated
 from ..ward import DAY, Nurse, Period
 
 _LONG_ABSENCE = 14 * DAY
+_WEEKS_IN_A_MONTH = 365.25 / 7 / 12
 
 
 class Days(NamedTuple):
@@ -26,7 +27,10 @@ class Days(NamedTuple):
 
 
 def weekly_minutes(terms: NurseUpdated) -> float:
-    return 60 * terms.contract.hours if isinstance(terms.contract, HoursContract) else 0
+    """A contract by the month has the week of an average month."""
+    if not isinstance(contract := terms.contract, HoursContract):
+        return 0
+    return 60 * contract.hours / (_WEEKS_IN_A_MONTH if contract.per == "month" else 1)
 
 
 def counting_roles(terms: NurseUpdated | None, day: date) -> frozenset[str] | None:

@@ -1,14 +1,19 @@
 """What one nurse owes a period, and the row that moves her not at all."""
 
-from collections import defaultdict
-from collections.abc import Collection
 from dataclasses import dataclass
+from datetime import date
 from typing import NamedTuple
 
 from wardrota_contracts import BreachV2
 
+from ..facts import HoursEntry
 from ..ward import Away, Cell, Nurse, Record, Row, Scheme, Times, Ward
-from ._days import Days, days_of, weekly_minutes
+from ._credits import Credits
+from ._days import Days, days_of
+from ._her_times import times_of
+from ._ledger import Ledger
+from ._reckoning import LEDGER_EDITION, Reckoning
+from ._rulings import Rulings
 
 FAR_FUTURE = 2**62
 
@@ -16,6 +21,7 @@ FAR_FUTURE = 2**62
 class Taken(NamedTuple):
     code: str
     is_credited: bool
+    """Whether sickness took it. It then stays credited if she is back too late to be given it again."""
 
 
 class Move(NamedTuple):
@@ -32,7 +38,7 @@ class Standing(Record):
     """What is remembered of each nurse when a roster is accepted. These are stored: a new field needs a default."""
 
     planned_around: list[int]
-    """The absent dates that her row was first planned around. Sickness on them credits a fifth of her week."""
+    """The absent dates that her row was first planned around. They credit fifths of her week, and not shifts."""
     first_due: int
     """Dates before this had passed by then."""
     taken: dict[int, Taken] = {}
@@ -72,6 +78,10 @@ HISTORY = Deadlines(FAR_FUTURE, FAR_FUTURE)
 
 @dataclass(frozen=True)
 class Duty:
+    """One nurse in one period, before anything is planned."""
+
+    times: Times
+    """Her own."""
     days: Days
     away: Away
     usual: Row
@@ -80,7 +90,7 @@ class Duty:
     standing: Standing
     counted: set[int]
     """The dates whose hours are due."""
-    due: float
+    ledger: Ledger
     overtime: dict[int, Cell]
     returning: dict[int, Taken]
     """The shifts that she has back, since the absence that took them is over."""
@@ -90,33 +100,13 @@ class Duty:
     @property
     def present(self) -> set[int]:
         """The dates that count towards an average of her hours."""
-        return {at for at in self.counted if self.days.terms[at]} - self.days.leave - self.days.sick
+        away = (self.days.leave | self.days.sick) - self.times.others.keys()
+        return {at for at in self.counted if self.days.terms[at]} - away
 
     @property
     def is_back(self) -> bool:
         """An absence that her accepted row was made around has ended early, or is cancelled."""
         return bool(self.returning or self.replaced or set(self.standing.absent) - self.away.absent)
-
-    def rostered(self, times: Times, row: Row) -> int:
-        return sum(times.worked(at, cell) for at, cell in enumerate(row) if cell and self.overtime.get(at) != cell)
-
-
-def _fifths(times: Times, days: Days, sick: Collection[int]) -> dict[int, float]:
-    """The fifths of her week that each date credits: at most five in a ward week, the earliest first."""
-    credited, in_week = {}, defaultdict[int, float](float)
-    for at in sorted(days.leave | {at for at in days.sick if at < 0 or at in sick}):
-        week = at - times.place_in_week(at)
-        credited[at] = min(0.5 if at in days.halves else 1, 5 - in_week[week])
-        in_week[week] += credited[at]
-    return credited
-
-
-def _due(times: Times, days: Days, counted: set[int], standing: Standing) -> float:
-    fifths, due = _fifths(times, days, standing.planned_around), 0.0
-    for at in sorted(counted):
-        if terms := days.terms[at]:
-            due += weekly_minutes(terms) * (1 / 7 - fifths.get(at, 0) / 5)
-    return due - sum(times.worked(at, one.code) for at, one in standing.taken.items() if one.is_credited)
 
 
 def _after_absence(
@@ -139,19 +129,47 @@ def _after_absence(
     return taken, returning
 
 
-def duty_of(ward: Ward, nurse: Nurse, times: Times, deadlines: Deadlines, from_scratch: bool = False) -> Duty:
-    period, accepted = times.period, ward.record(times.period).accepted
+class Basis(NamedTuple):
+    """What all nurses' duties in one period are worked out from."""
+
+    ward: Ward
+    times: Times
+    reckoning: Reckoning
+    rulings: Rulings
+
+
+def _credits(basis: Basis, nurse: Nurse, away: Away, standing: Standing) -> list[HoursEntry]:
+    def fixed_on(day: date) -> frozenset[Cell] | None:
+        terms = nurse.terms_on(day)
+        rules = basis.rulings.on(terms, day) if terms.rules.pattern else ()
+        return next((cells for rule in rules if (cells := rule.fixes(day)) is not None), None)
+
+    rostered = set(range(len(basis.times.period.dates))).difference(standing.planned_around)
+    credited = {at: one.code for at, one in standing.taken.items() if at not in standing.extras}
+    lost = {at: (code, not away.shows(at, code)) for at, code in credited.items() if (at, code) in away.lost}
+    entries = Credits(nurse, basis.times, basis.reckoning, fixed_on).entries(rostered, lost)
+    for at, code in credited.items():
+        if at not in lost and standing.taken[at].is_credited:  # she was back too late to be given it again
+            day = basis.times.period.dates[at]
+            entries.append(HoursEntry(day, "credit", basis.times.counted(at, code), "sickness"))
+    return entries
+
+
+def duty_of(basis: Basis, nurse: Nurse, deadlines: Deadlines, from_scratch: bool = False) -> Duty:
+    period = basis.times.period
+    accepted = basis.ward.record(period).accepted
+    times = times_of(nurse, basis.times, training_is_work=basis.rulings.edition >= LEDGER_EDITION)
     days, away, places = days_of(nurse, period), nurse.away_in(period), range(len(period.dates))
     remembered = accepted.standings.get(nurse.id) if accepted and not from_scratch else None
     if remembered:
         standing = Standing.model_validate(remembered).renamed(period.scheme)
     else:
         closed = deadlines.begun if from_scratch else deadlines.notice
-        passed = sum(times.first_start(at) < closed for at in places)
+        passed = sum(basis.times.first_start(at) < closed for at in places)
         standing = Standing(planned_around=sorted({*away.absent, *away.halves}), first_due=passed)
+
     cells = list(accepted.shifts.get(nurse.id, period.off_row) if accepted else period.off_row)
     taken, returning = _after_absence(cells, standing, times, days, away, deadlines.notice)
-
     pins = {at: pin.value for at, pin in nurse.pins_in(period).items()}
     overtime: dict[int, Cell] = {at: period.code_of(str(pin.shift)) for at, pin in pins.items() if pin.extra}
     for at in set(standing.extras) - pins.keys():  # a withdrawn volunteer must not count as cover, even within notice
@@ -159,17 +177,19 @@ def duty_of(ward: Ward, nurse: Nurse, times: Times, deadlines: Deadlines, from_s
             overtime[at] = code
         else:
             cells[at] = None
-
     over = ((at, one.code) for at, one in standing.taken.items() if (at, one.code) not in away.lost)
     replaced = {at: code for at, code in over if cells[at] not in (None, code)}
 
     counted = set(places[standing.first_due :])
     for at, worked in nurse.recorded_in(period).items():
         code = worked or cells[at]
-        if (times.span(at, code)[0] if code else times.first_start(at)) < deadlines.begun:
+        if (times.span(at, code)[0] if code else basis.times.first_start(at)) < deadlines.begun:
             cells[at] = worked
             counted.add(at)
     taken = {at: one for at, one in taken.items() if remembered and not (cells[at] and (at, cells[at]) in away.lost)}
     standing = standing.model_copy(update={"taken": taken})
-    due = _due(times, days, counted, standing)
-    return Duty(days, away, tuple(cells), bool(remembered), standing, counted, due, overtime, returning, replaced)
+    credits = _credits(basis, nurse, away, standing) if nurse.standing_absences or taken else []
+    ledger = Ledger(nurse, times, basis.reckoning, days, counted, credits, overtime)
+    return Duty(
+        times, days, away, tuple(cells), bool(remembered), standing, counted, ledger, overtime, returning, replaced
+    )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from wardrota_contracts import NurseUpdated
 
-from ..rules import HOLIDAYS, NIGHTS, WEEKENDS, Burden, Rule, barred_by, fixed_by
+from ..rules import HOLIDAYS, NIGHTS, STAND_BY, WEEKENDS, Burden, Rule, barred_by, fixed_by
 from ..ward import Cell, Period, Row
 from ._cover import PeriodCover, fits
 from ._days import Days, counting_roles, weekly_minutes
@@ -70,6 +70,8 @@ class Sharing:
         self.nights = frozenset(code for code, shift in period.known_shifts.items() if shift.is_night)
         self._own_codes = frozenset(period.calendar.own.shifts)
         self.burdens = [Burden(NIGHTS, self.nights), Burden(WEEKENDS), Burden(HOLIDAYS), *further]
+        if on_call := frozenset(code for code, shift in period.known_shifts.items() if shift.on_call):
+            self.burdens.append(Burden(STAND_BY, on_call))
         self.borne = cache(self._borne)
 
     def dates_of(self, burden: Burden) -> list[int]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from wardrota_contracts import NurseUpdated
 
-from ..facts import WorkedFact
+from ..facts import ClosingFact, CorrectionFact, WorkedFact
 from ..rules import Burden, Rule, Worked
 from ..ward import (
     DAY,
@@ -26,9 +26,10 @@ from ..ward import (
     first_counted,
 )
 from ._days import days_of
-from ._duty import HISTORY, duty_of
+from ._duty import HISTORY, Basis, duty_of
 from ._fairness import Amounts, Sharing
 from ._holidays import holidays_in
+from ._reckoning import Reckoning
 from ._rulings import Rulings
 
 _DRIFT = "minutes"  # rostered less due, since her opening balance
@@ -51,7 +52,7 @@ def _by_week(times: Times, row: Row, present: Collection[int]) -> dict[date, Wor
     weeks = defaultdict[date, Worked](Worked)
     for at, cell in enumerate(row):
         week = times.period.start + DAY * (at - times.place_in_week(at))
-        weeks[week] = Worked(weeks[week].minutes + times.worked(at, cell), weeks[week].days + (at in present))
+        weeks[week] = Worked(weeks[week].minutes + times.working(at, cell), weeks[week].days + (at in present))
     return weeks
 
 
@@ -65,6 +66,11 @@ def _opening_terms(nurse: Nurse, period: Period) -> NurseUpdated | None:
     return next((one for one in giving if (one.valid_from or date.min) < period.end), None)
 
 
+def _given_balance(nurse: Nurse, period: Period) -> float:
+    terms = _opening_terms(nurse, period)
+    return 60 * ((terms and terms.opening_balance_hours) or 0)
+
+
 def _starts_afresh(nurse: Nurse, period: Period) -> bool:
     terms = _opening_terms(nurse, period)
     return bool(terms and terms.valid_from and terms.valid_from >= period.start)
@@ -73,11 +79,16 @@ def _starts_afresh(nurse: Nurse, period: Period) -> bool:
 class History:
     """Reads each other period once."""
 
-    def __init__(self, ward: Ward, period: Period, edition: int) -> None:
+    def __init__(self, ward: Ward, period: Period, edition: int, hours_edition: int | None = None) -> None:
+        """`hours_edition` is that by which the period's own hours are counted, if it is another."""
+        self._hours_edition = hours_edition or edition
         self._ward, self._period, self._staff = ward, period, ward.staff(period)
         self._settings, self.rulings = ward.setup.latest, Rulings(ward, period, edition)
-        self._worked = [fact.span for fact in ward.facts if isinstance(fact, WorkedFact)]
+        self._worked = [fact.span for fact in ward.facts if isinstance(fact, WorkedFact | CorrectionFact | ClosingFact)]
+        """The dates of which something is known without a roster."""
         self._known_from = cache(self._read)
+        self.balances = defaultdict[date, dict[str, float]](dict)
+        """At the end of each earlier period that `sums` has read, by its start and by nurse."""
 
     @cached_property
     def _further_burdens(self) -> list[Burden]:
@@ -90,17 +101,27 @@ class History:
         holidays = holidays_in(period, self._settings)
         return Sharing(period, holidays, rules_for, self._further_burdens, self.rulings.edition)
 
+    def basis(self, period: Period) -> Basis:
+        """A period with no roster is counted as the next one that has one, whose opening balance must stay."""
+        ward, edition = self._ward, self._hours_edition
+        later = sorted(start for start, one in ward.records.items() if one.accepted and start >= period.start)
+        is_its_own = bool(later) and period.start != self._period.start
+        if is_its_own and not period.start < self._period.start <= later[0]:
+            edition = accepted.edition if (accepted := ward.records[later[0]].accepted) else edition
+        return Basis(ward, Times(period), Reckoning(ward.setup, period, edition), self.rulings)
+
     def _read(self, start: date) -> dict[str, Known]:
         period, known = self._period.calendar.holding(start), {}
-        accepted, times = self._ward.record(period).accepted, Times(period)
+        accepted = self._ward.record(period).accepted
         if not accepted and not any(first < period.end and last >= start for first, last in self._worked):
             return {}
+        basis = self.basis(period)
         for key, nurse in self._staff.items():
             dates = set(range(len(period.dates)) if accepted else nurse.recorded_in(period))
             if period.has_own_shifts:
-                duty = duty_of(self._ward, nurse, times, HISTORY)
-                drift = duty.rostered(times, duty.usual) - duty.due
-                weeks = _by_week(times, duty.usual, duty.present)
+                duty = duty_of(basis, nurse, HISTORY)
+                drift = duty.ledger.rostered(duty.usual) - duty.ledger.to_roster
+                weeks = _by_week(duty.times, duty.usual, duty.present)
                 known[key] = Known(duty.usual, dates, drift, weeks, duty.standing.times_moved)
             else:
                 known[key] = Known(nurse.worked_in(period, self._ward.accepted_row(nurse, period)), dates, 0)
@@ -110,10 +131,13 @@ class History:
         return self._known_from(period.start).get(nurse.id) or Known(period.off_row, set(), 0)
 
     def _add(self, sums: dict[str, Amounts], period: Period) -> None:
-        known = self._known_from(period.start)
+        known, closing = self._known_from(period.start), self._ward.closings.get(period.start)
         for key, nurse in self._staff.items():
             sums[key][_DRIFT] *= not _starts_afresh(nurse, period)
             sums[key][_DRIFT] += known[key].drift if known else 0
+            if closing and key in closing.balances:
+                sums[key][_DRIFT] = closing.balances[key] - _given_balance(nurse, period)
+            self.balances[period.start][key] = _given_balance(nurse, period) + sums[key][_DRIFT]
             for week, worked in known[key].weeks.items() if known else ():
                 sums[key][f"{_WEEK_MINUTES}{week}"] += worked.minutes
                 sums[key][f"{_WEEK_DAYS}{week}"] += worked.days
@@ -142,9 +166,8 @@ class History:
         return self._sums_before(self._period.start)
 
     def opening_balance(self, nurse: Nurse) -> float:
-        terms = _opening_terms(nurse, self._period)
         drift = 0 if _starts_afresh(nurse, self._period) else self.sums[nurse.id][_DRIFT]
-        return 60 * ((terms and terms.opening_balance_hours) or 0) + drift
+        return _given_balance(nurse, self._period) + drift
 
     def carried(self, now: datetime) -> Carried:
         """Recent periods are left open, because their sickness and records of work may still be corrected."""
@@ -209,7 +232,12 @@ class History:
             return self.known(nurse, period).row[:days]
         settled = {at: period.code_of(str(pin.value.shift)) for at, pin in nurse.pins_in(period).items()}
         settled |= dict.fromkeys(nurse.away_in(period).absent)
-        first = min((at for at, code in settled.items() if code), default=_LONGEST_REST_DAYS)
-        if may_be_off and first < _LONGEST_REST_DAYS and not period.shifts[str(settled[first])].is_night:
+        duties = {(duty.date - period.start).days for duty in nurse.duties if duty.date >= period.start}
+        early = {at for at, code in settled.items() if code} | duties
+        first = min(early, default=_LONGEST_REST_DAYS)
+        if first in duties:
+            settled.setdefault(first, None)
+        is_night = bool(settled.get(first)) and period.shifts[str(settled[first])].is_night
+        if may_be_off and first < _LONGEST_REST_DAYS and not is_night:
             settled |= dict.fromkeys(range(first))
         return tuple(settled[at] for at in takewhile(settled.__contains__, range(days)))

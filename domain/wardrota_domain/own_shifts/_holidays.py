@@ -22,15 +22,15 @@ def _holidays_of(place: str, year: int) -> frozenset[date]:
     return frozenset(holidays.country_holidays(country, region or None, years=year))
 
 
-def holidays_in(period: Period, settings: WardConfigured) -> set[int]:
+def is_holiday(day: date, settings: WardConfigured) -> bool:
     """Raises `NotImplementedError` for an unknown country or region."""
     named = settings.holidays
+    is_usual = day in (_holidays_of(named, day.year) if isinstance(named, str) else named)
+    return (is_usual or day in settings.holidays_added) and day not in settings.holidays_removed
 
-    def holds(day: date) -> bool:
-        is_usual = day in (_holidays_of(named, day.year) if isinstance(named, str) else named)
-        return (is_usual or day in settings.holidays_added) and day not in settings.holidays_removed
 
-    return {at for at, day in enumerate(period.dates) if holds(day)}
+def holidays_in(period: Period, settings: WardConfigured) -> set[int]:
+    return {at for at, day in enumerate(period.dates) if is_holiday(day, settings)}
 
 
 def holiday_warnings(settings: WardConfigured) -> Iterator[str]:

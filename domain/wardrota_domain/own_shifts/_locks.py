@@ -6,7 +6,7 @@ from ..ward import Cell, Nurse, Row, Times
 from ._duty import Deadlines, Duty
 
 CAUSES = {
-    "absence": "she is away for all or part of the shift",
+    "absence": "she is away, or has another duty, for all or part of the shift",
     "past": "a shift has begun",
     "pin": "another shift or a day off is pinned",
     "dropped": "the ward no longer has that shift",

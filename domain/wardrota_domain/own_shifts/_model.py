@@ -6,9 +6,11 @@ from datetime import datetime
 import wardrota_contracts as events
 from wardrota_contracts import StaffingData, cells_of, codes_in_cover, codes_in_rules
 
-from ..planning import Model, Occasion
+from ..facts import Clocked
+from ..planning import Model, Occasion, OwnHours
 from ..rules import clash_of_pattern, rules_in_force
-from ..ward import DAY, EDITION, WEEK, Period, Setup, Ward
+from ..ward import DAY, EDITION, WEEK, Period, Setup, Times, Ward, minute_of
+from ._books import own_hours
 from ._cover import PeriodCover
 from ._holidays import holidays_in
 from ._planning import PeriodPlanning
@@ -29,6 +31,8 @@ def _unknown_codes(period: Period, data: StaffingData) -> Iterator[tuple[str, st
         case events.WeekWorked():
             cells = ((nurse, code) for nurse, week in data.shifts.items() for code in cells_of(week))
             yield from ((f"shifts.{nurse}", code) for nurse, code in cells if code and code not in period.known_shifts)
+        case events.ShiftWorked() if data.shift != "off" and period.scheme.today(data.shift) not in period.known_shifts:
+            yield "shift", data.shift
         case events.ShiftPinned(shift=None | "off") | events.BankBooked(count=0):
             pass
         case events.ShiftPinned() | events.BankBooked() if not period.code_of(str(data.shift)):
@@ -46,12 +50,28 @@ def _clash_in_rules(setup: Setup, period: Period, data: StaffingData) -> str | N
     return clash and f"rules.pattern.cells: would break the rule {clash}"
 
 
+def _fault_in_work(period: Period, data: StaffingData, now: datetime) -> str | None:
+    if not isinstance(data, events.ShiftWorked):
+        return None
+    if data.date > period.calendar.local_date(now):
+        return "date: lies in the future; only a shift that has begun can be recorded"
+    if data.shift == "off":
+        return None
+    cell = (data.date - period.start).days, period.scheme.today(data.shift)
+    start, end = Times(period, clocked={cell: Clocked(data.start, data.end)}).span(*cell)
+    if start > minute_of(now):
+        return f"{'start' if data.start else 'shift'}: lies in the future; only a shift that has begun can be recorded"
+    if (data.break_minutes or 0) >= end - start:
+        return "break_minutes: must be less than the time from start to end"
+    return None
+
+
 class OwnShiftsModel(Model):
     def wish_choices(self, period: Period) -> dict[str, str]:
         shifts = {code: shift.name for code, shift in period.shifts.items()}
         return WISH_WORDS | shifts | {name: f"Any of the {name}" for name in period.scheme.own_groups}
 
-    def objection(self, setup: Setup, period: Period, data: StaffingData) -> str | None:
+    def objection(self, setup: Setup, period: Period, data: StaffingData, now: datetime) -> str | None:
         match data:
             case events.WardConfigured():
                 codes = [shift.code for shift in data.shifts]
@@ -67,13 +87,16 @@ class OwnShiftsModel(Model):
             case events.DemandChanged() if data.demand:
                 return "demand: a ward with its own shifts takes cover in its place"
         faults = (f"{field}: {period.scheme.say_unknown(code)}" for field, code in _unknown_codes(period, data))
-        return next(faults, None) or _clash_in_rules(setup, period, data)
+        return next(faults, None) or _clash_in_rules(setup, period, data) or _fault_in_work(period, data, now)
 
     def warnings(self, setup: Setup) -> list[str]:
         return list(settings_warnings(setup))
 
     def bound_to(self, ward: Ward, period: Period, nurses: set[str]) -> set[str]:
         return Rulings(ward, period, EDITION).bound_to(nurses)
+
+    def own_hours(self, ward: Ward, period: Period, nurse: str) -> OwnHours | None:
+        return own_hours(ward, period, nurse)
 
     def takes_long(self, occasion: Occasion) -> bool:
         return not occasion.holds_still

@@ -11,12 +11,14 @@ from wardrota_contracts import AnyOption, OptionV2, StrainV2
 
 from ..planning import Account, Agreement, Capacity, Fault, NotAllowed, Occasion, Planning, Question, Search
 from ..rules import Miss, RuleBetweenNurses, names_a_dropped_code
-from ..ward import EDITION, Carried, Cell, Roster, Row, Ward, roster_of, say
+from ..ward import EDITION, Carried, Cell, Roster, Row, Ward, lists_of, roster_of, say
 from ._account import Accountant, say_cost
+from ._books import PeriodBooks
 from ._capacity import capacity_of
 from ._choosing import options_of
 from ._cover import PeriodCover
 from ._history import History
+from ._ledger import total
 from ._locks import CAUSES
 from ._option import Describer, explanations_of, hard_misses, strains_of
 from ._remembering import standings_after
@@ -28,7 +30,14 @@ from ._team import Team
 
 def _all_that_the_search_sees(row: NurseRow) -> tuple[object, ...]:
     duty, frame = row.duty, row.frame
-    figures = duty.due, row.opening, *frame.owed.later_drifts, *row.excess.values(), *row.shares.values()
+    figures = (
+        duty.ledger.to_roster,
+        row.balance(duty.usual),
+        row.opening,
+        *frame.owed.later_drifts,
+        *row.excess.values(),
+        *row.shares.values(),
+    )
     return (
         (row.id, row.terms.prefers, duty.usual, duty.has_roster, sorted(duty.overtime.items()), row.locks, row.debt),
         [round(figure, 3) for figure in figures],
@@ -36,6 +45,10 @@ def _all_that_the_search_sees(row: NurseRow) -> tuple[object, ...]:
         (frame.before, frame.after, sorted(frame.excused), sorted(frame.other_weeks.items()), frame.roles),
         [sorted(codes) for codes in (*frame.barred, *frame.unneeded)],
         [one.wish.model_dump_json() for one in row.wishes],
+        (
+            sorted(duty.times.others.items()),
+            [duty.times.at_work(at, cell) for at, cell in frame.cells(duty.usual).items()],
+        ),
     )
 
 
@@ -86,7 +99,9 @@ class PeriodPlanning(Planning):
 
     @cached_property
     def _todays_history(self) -> History:
-        return self._history if self.occasion.edition == EDITION else History(self.ward, self.occasion.period, EDITION)
+        if self.occasion.edition == EDITION:
+            return self._history
+        return History(self.ward, self.occasion.period, EDITION, hours_edition=self.occasion.edition)
 
     @cached_property
     def today(self) -> Team:
@@ -226,7 +241,17 @@ class PeriodPlanning(Planning):
         return say_cost(self._rows.get(nurse), name)
 
     def balance(self, nurse: str, row: Row) -> float:
+        closing = self.ward.closings.get(self.occasion.period.start)
+        if closing and nurse in closing.balances:
+            return closing.balances[nurse] / 60
         return self._rows[nurse].balance(row) / 60
+
+    def hours_worked(self, nurse: str, row: Row) -> float:
+        return total(self._rows[nurse].duty.ledger.entries(row), "shift", "duty", "overtime") / 60
+
+    @cached_property
+    def books(self) -> PeriodBooks:
+        return PeriodBooks(self.ward, self.occasion.period, self._todays_history, self.today)
 
     def wants_shift(self, nurse: str, at: int, code: str) -> bool:
         row = self._rows[nurse]
@@ -256,14 +281,19 @@ class PeriodPlanning(Planning):
     def past_penalties(self, nurse: str) -> dict[date, int]:
         return {}
 
+    def _as_worked(self, nurse: str, row: Row) -> Row:
+        usual, recorded = self._rows[nurse].duty.usual, self.ward.nurses[nurse].recorded_in(self.occasion.period)
+        return tuple(usual[at] if at in recorded else cell for at, cell in enumerate(row))
+
     def with_todays_wishes(self, option: AnyOption) -> OptionV2:
-        """With today's strains and maximums too, since a change of those also moves nobody."""
+        """With today's strains and maximums too, and with what was really worked. None of these moves anybody."""
         assert isinstance(option, OptionV2)
         renamed = self.occasion.period.scheme.renamed
         option = option.model_copy(
             update={"shifts": {key: list(renamed(tuple(row))) for key, row in option.shifts.items()}}
         )
-        roster = self._known_rows(option)
+        roster = {key: self._as_worked(key, row) for key, row in self._known_rows(option).items()}
+        option = option.model_copy(update={"shifts": option.shifts | lists_of(roster)})
         explanations = explanations_of(self._team, roster)
         at_work = {key: self._rows[key].duty.away.taken_from(row) for key, row in roster.items()}
         today = {

@@ -10,22 +10,37 @@ import wardrota_ga as ga
 from wardrota_contracts import BreachV2, NurseHours, NurseUpdated, Policy, StrainV2
 from wardrota_ga import Cells, Total
 
-from ..rules import HOLIDAYS, NIGHTS, WEEKENDS, Burden, ForSearch, Miss, Rank, Rulebook, distinct_strains, row_misses
+from ..rules import (
+    HOLIDAYS,
+    NIGHTS,
+    STAND_BY,
+    WEEKENDS,
+    Burden,
+    ForSearch,
+    Miss,
+    Rank,
+    Rulebook,
+    distinct_strains,
+    row_misses,
+)
 from ..ward import DAY, Cell, Row
 from ._duty import Duty
 from ._fairness import Amounts, Bearer, Sharing
+from ._ledger import total
 from ._locks import Locks
 from ._wishes import PlacedWish, wish_costs
 
 AIMS = {
     "balance": "her balance of hours",
     "wishes": "her wishes",
+    "stand_by": "being on call",
     "preference": "her liking for days or nights",
-    **{f"fair_{name}": f"her share of {name}" for name in (NIGHTS, WEEKENDS, HOLIDAYS)},
+    **{f"fair_{name}": f"her share of {name}" for name in (NIGHTS, WEEKENDS, HOLIDAYS, STAND_BY)},
 }
 """The parts of her penalty that are no rules, with the words for each."""
-_BURDEN_WEIGHTS = {NIGHTS: 1, WEEKENDS: 4, HOLIDAYS: 3}
+_BURDEN_WEIGHTS = {NIGHTS: 1, WEEKENDS: 4, HOLIDAYS: 3, STAND_BY: 2}
 _PREFERENCE_POINTS = 2
+_STAND_BY_POINTS = 8  # so that nobody is put on call only to even out her hours
 _FURTHEST_FROM_SHARE = 12  # beyond it the cost rises no faster, so that it never outweighs a missing place
 _NEAR_HER_SHARE, _STEEPENING, _FURTHEST_STEEPENED = 1, 16, 2
 """Near her share, fairness yields to wishes and strain. Further away it rises faster, or it would drift over a year."""
@@ -153,6 +168,9 @@ class NurseRow:
 
     def _tastes(self) -> Iterator[Cells]:
         yield Cells(name="wishes", costs=wish_costs(self.wishes, self.debt, self.policy))
+        if alone := [code for code in self.frame.codes if self.period.known_shifts[code].is_stand_by_alone]:
+            cells = [(at, code) for at in range(self.frame.days) for code in alone]
+            yield Cells(name="stand_by", costs=dict.fromkeys(cells, _STAND_BY_POINTS))
         if prefers := self.terms.prefers:
             disliked = [code for code in self.frame.codes if (code in self.sharing.nights) == (prefers == "days")]
             cells = [(at, code) for at in range(self.frame.days) for code in disliked]
@@ -169,12 +187,17 @@ class NurseRow:
         return ga.PeriodProblem(days=self.frame.days, shifts=self.frame.codes, nurses=[self.for_search(rules)])
 
     def balance(self, row: Row) -> float:
-        return self.opening + self.duty.rostered(self.times, row) - self.duty.due
+        return self.opening + self.duty.ledger.rostered(row) - self.duty.ledger.to_roster
 
     def hours(self, row: Row) -> NurseHours:
-        rostered = self.duty.rostered(self.times, row)
-        overtime = sum(map(self.times.worked, range(len(row)), row)) - rostered
-        minutes = {"rostered": rostered, "due": self.duty.due, "balance": self.balance(row), "overtime": overtime}
+        """As events give them: what is due is less her credits."""
+        entries = self.duty.ledger.entries(row)
+        minutes = {
+            "rostered": total(entries, "shift", "duty"),
+            "due": -total(entries, "due", "credit"),
+            "balance": self.balance(row),
+            "overtime": total(entries, "overtime"),
+        }
         return NurseHours(**{name: round(one / 60, 2) + 0.0 for name, one in minutes.items()})
 
     def date_of(self, miss: Miss) -> date:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
+from functools import cache
 
 from ..planning import Occasion
 from ..rules import Frame, Owed, Rulebook, barred_by, fixed_by, may_be_off, reach_of
@@ -26,7 +27,8 @@ def _deadlines(occasion: Occasion, notice_hours: float) -> Deadlines:
 def _takes_part(nurse: Nurse, occasion: Occasion) -> bool:
     period, accepted = occasion.period, occasion.accepted
     is_rostered = bool(accepted and nurse.id in accepted.shifts)
-    return is_rostered or any(map(nurse.is_employed, period.dates)) or bool(nurse.pins_in(period))
+    is_corrected = any(one.date == period.start for one in nurse.corrections)
+    return is_rostered or is_corrected or any(map(nurse.is_employed, period.dates)) or bool(nurse.pins_in(period))
 
 
 def _excused(nurse: Nurse, duty: Duty, occasion: Occasion) -> frozenset[int]:
@@ -43,12 +45,12 @@ class _Table:
     def __init__(self, ward: Ward, occasion: Occasion, history: History, cover: PeriodCover) -> None:
         self._occasion, self._history, self._cover = occasion, history, cover
         self._period = period = occasion.period
-        self._policy, self._times = ward.setup.latest.policy, Times(period)
+        basis = history.basis(period)
+        self._policy, self._times = ward.setup.latest.policy, basis.times
         self._deadlines = _deadlines(occasion, self._policy.notice_hours)
         self.staff = staff = {key: nurse for key, nurse in ward.staff(period).items() if _takes_part(nurse, occasion)}
         self._duties = {
-            key: duty_of(ward, nurse, self._times, self._deadlines, occasion.from_scratch)
-            for key, nurse in staff.items()
+            key: duty_of(basis, nurse, self._deadlines, occasion.from_scratch) for key, nurse in staff.items()
         }
         self._rules = rules = {key: history.rulings.of(nurse.terms_in(period)) for key, nurse in staff.items()}
         self._before = {key: history.before(nurse, reach_of(rules[key])) for key, nurse in staff.items()}
@@ -58,22 +60,26 @@ class _Table:
         usual = (duty.usual for duty in self._duties.values())
         in_use = set[Cell]().union(*self._before.values(), *self._after.values(), *usual)
         self._codes = tuple(code for code in sorted(period.known_shifts) if code in period.shifts or code in in_use)
-        self._minutes: list[dict[Cell, int]] = [
-            {code: self._times.worked(at, code) for code in self._codes} for at in range(len(period.dates))
-        ]
+        self._minutes = cache(self._minutes_by)
         self._sharing = history.sharing(period)
         self._bearers = {key: self._sharing.bearer(duty.days, duty.counted) for key, duty in self._duties.items()}
         self._shares = self._sharing.expected(self._bearers, cover)
 
+    def _minutes_by(self, times: Times, is_working_time: bool) -> list[dict[Cell, int]]:
+        """What each cell adds on each date, to her working time or else to her balance."""
+        measure = times.working if is_working_time else times.counted
+        cells: tuple[Cell, ...] = (*self._codes, None) if is_working_time and times.others else self._codes
+        return [{cell: measure(at, cell) for cell in cells} for at in range(len(self._period.dates))]
+
     def _owed(self, nurse: Nurse, duty: Duty, locks: Locks) -> Owed:
-        regular = list(self._minutes)
+        regular = list(self._minutes(duty.times, False))
         for at, code in duty.overtime.items():
             regular[at] = {cell: minutes for cell, minutes in regular[at].items() if cell != code}
         return Owed(
-            target=duty.due - self._history.opening_balance(nurse),
+            target=duty.ledger.to_roster - self._history.opening_balance(nurse),
             minutes=regular,
             later_drifts=list(self._history.later_drifts(nurse)),
-            accepted=duty.rostered(self._times, locks.wanted) if duty.has_roster else None,
+            accepted=duty.ledger.rostered(locks.wanted) if duty.has_roster else None,
             is_employed=any(duty.days.terms),
             weekly=[weekly_minutes(terms or nurse.terms_in(self._period)) for terms in duty.days.terms],
         )
@@ -102,13 +108,13 @@ class _Table:
     def row_of(self, key: str) -> NurseRow:
         nurse, duty, history, period = self.staff[key], self._duties[key], self._history, self._period
         drafted = draft.shifts.get(key) if (draft := self._occasion.draft) else None
-        locks = locks_of(nurse, (None, *self._codes), duty, self._times, self._deadlines, drafted)
+        locks = locks_of(nurse, (None, *self._codes), duty, duty.times, self._deadlines, drafted)
         unneeded, terms = self._cover.unneeded_of(key), nurse.terms_in(period)
         frame = Frame(
             nurse=key,
-            times=self._times,
+            times=duty.times,
             codes=self._codes,
-            minutes=self._minutes,
+            minutes=self._minutes(duty.times, True),
             before=self._before[key],
             after=self._after[key],
             excused=_excused(nurse, duty, self._occasion),

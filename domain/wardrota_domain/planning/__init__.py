@@ -1,5 +1,6 @@
 """The seam: all that a kind of ward must supply. Everything above it deals in periods, rows and cells alone."""
 
+from ._books import Books, Outturn, OwnHours
 from ._cover import Agreement, Bank, Cover, CoverCell
 from ._model import Account, Capacity, Fault, Model, NotAllowed, Planning, Question, Unplannable
 from ._occasion import Occasion
@@ -9,6 +10,7 @@ __all__ = [
     "Account",
     "Agreement",
     "Bank",
+    "Books",
     "Capacity",
     "Cover",
     "CoverCell",
@@ -16,6 +18,8 @@ __all__ = [
     "Model",
     "NotAllowed",
     "Occasion",
+    "Outturn",
+    "OwnHours",
     "Planning",
     "Question",
     "Search",

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 from wardrota_contracts import AnyBank, AnyOption, Candidate, OptionV2, StaffingData, StrainV2
 
-from ..ward import LOOK_BACK, Carried, Cell, Period, Roster, Row, Setup, Ward, roster_of
+from ..ward import LOOK_BACK, Carried, Cell, Period, Roster, Row, Setup, Times, Ward, roster_of
+from ._books import Books, OwnHours
 from ._cover import Bank, Cover
 from ._occasion import Occasion
 from ._search import Search
@@ -143,6 +144,16 @@ class Planning(ABC):
     def balance(self, nurse: str, row: Row) -> float:
         """What she works beyond what is due, in the unit of her contract."""
 
+    def hours_worked(self, nurse: str, row: Row) -> float:
+        """With any overtime and other duties."""
+        times = Times(self.occasion.period)
+        return sum(times.counted(at, cell) for at, cell in enumerate(row)) / 60
+
+    @property
+    def books(self) -> Books | None:
+        """None on a ward that counts shifts, and not hours."""
+        return None
+
     @abstractmethod
     def wants_shift(self, nurse: str, at: int, code: str) -> bool:
         """Whether she has said that she wants such a shift."""
@@ -217,7 +228,7 @@ class Model(ABC):
         """What a wish may be about, with the words for each."""
 
     @abstractmethod
-    def objection(self, setup: Setup, period: Period, data: StaffingData) -> str | None:
+    def objection(self, setup: Setup, period: Period, data: StaffingData, now: datetime) -> str | None:
         """The field and the cause, if an event about this period says what this ward cannot take."""
 
     def warnings(self, setup: Setup) -> list[str]:
@@ -227,6 +238,10 @@ class Model(ABC):
     def bound_to(self, ward: Ward, period: Period, nurses: set[str]) -> set[str]:
         """These nurses, and all whose rows must be known to judge a change of theirs."""
         return nurses
+
+    def own_hours(self, ward: Ward, period: Period, nurse: str) -> OwnHours | None:
+        """None if she has no ledger then. It needs none of her colleagues' facts."""
+        return None
 
     @abstractmethod
     def takes_long(self, occasion: Occasion) -> bool:

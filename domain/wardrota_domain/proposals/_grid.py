@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from wardrota_contracts import AnyOption, Explanation, ExplanationV2, NurseHours, OptionV2, StrainV2
+from wardrota_contracts import AnyOption, DutyBooked, Explanation, ExplanationV2, NurseHours, OptionV2, StrainV2
 
 from ..planning import CoverCell, Planning
 from ..ward import Cell, Row, roster_of
@@ -22,6 +22,9 @@ class GridCell(NamedTuple):
     is_short_of_rest: bool
     is_in_breach: bool
     strains: tuple[StrainV2, ...] = ()
+    duties: tuple[DutyBooked, ...] = ()
+    clocks: str = ""
+    """The times that she really worked, if they were not the shift's."""
 
     @property
     def strain_level(self) -> str | None:
@@ -86,6 +89,8 @@ def _rows(planning: Planning, option: AnyOption) -> Iterator[GridRow]:
                 is_short_of_rest=(key, day) in short_rests,
                 is_in_breach=(key, day) in breaches,
                 strains=tuple(strains[key, day]),
+                duties=tuple(duty for duty in nurse.duties if duty.date == day) if nurse else (),
+                clocks=nurse.clocks_worked(period, day, code) if nurse else "",
             )
             for at, (day, code) in enumerate(zip(period.dates, roster.get(key, period.off_row), strict=True))
         ]

@@ -36,4 +36,4 @@ def objection_to(setup: Setup, data: StaffingData, now: datetime) -> str | None:
     calendar = setup.calendar
     later = max(now.date(), calendar.own_from) if setup.latest.shifts else now.date()
     periods = ((calendar.holding(day), part) for day, part in _by_date(data, later))
-    return next(filter(None, (model_of(period).objection(setup, period, part) for period, part in periods)), None)
+    return next(filter(None, (model_of(period).objection(setup, period, part, now) for period, part in periods)), None)

@@ -4,7 +4,7 @@ Inside this package, lengths of time are minutes.
 """
 
 from ._between import RuleBetweenNurses
-from ._frame import HOLIDAYS, NIGHTS, WEEKENDS, Burden, Colleagues, Frame, Owed, Worked
+from ._frame import HOLIDAYS, NIGHTS, STAND_BY, WEEKENDS, Burden, Colleagues, Frame, Owed, Worked
 from ._in_force import (
     Preset,
     barred_by,
@@ -28,6 +28,7 @@ __all__ = [
     "HOLIDAYS",
     "NIGHTS",
     "SENTENCES",
+    "STAND_BY",
     "WEEKENDS",
     "Blank",
     "Burden",

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import wardrota_ga as ga
 from wardrota_contracts import DAY_OFF
 
-from ..ward import ANY_SHIFT, Cell, Roster, Row, Scheme, Times
+from ..ward import ANY_SHIFT, OTHER_WORK, Cell, Roster, Row, Scheme, Times
 
 Amounts = Sequence[Mapping[Cell, int]]
 """What each cell adds, for each date of the period."""
@@ -45,7 +45,7 @@ class Burden(NamedTuple):
     """The shifts that count, or None if it goes by date."""
 
 
-NIGHTS, WEEKENDS, HOLIDAYS = "nights", "weekends", "holidays"
+NIGHTS, WEEKENDS, HOLIDAYS, STAND_BY = "nights", "weekends", "holidays", "on-call shifts"
 
 
 class Colleagues(Protocol):
@@ -70,6 +70,7 @@ class Frame:
     codes: tuple[str, ...]
     """Those that the search knows."""
     minutes: Amounts
+    """Her working time on each date, with each cell."""
     before: Sequence[Cell] = ()
     """Back to the first date of which nothing is known, or as far as her rules look."""
     after: Sequence[Cell] = ()
@@ -110,7 +111,7 @@ class Frame:
         if word == DAY_OFF:
             return frozenset([None])
         if word == ANY_SHIFT:
-            return frozenset(self.codes)
+            return frozenset(self.codes if self.times.is_plain else (*self.codes, OTHER_WORK))
         return frozenset([word]) if word in self.codes else scheme.codes_of(word)
 
     def forbidding(self, forbidden: Mapping[int, Collection[Cell]]) -> ga.Cells:

@@ -53,7 +53,7 @@ def _failure(search: ForSearch, choices: Choices, days: int) -> int | None:
 
 def _clashes_in(period: Period, rules: Sequence[Rule], roles: Sequence[str]) -> Iterator[str]:
     times, codes, days = Times(period), tuple(period.shifts), len(period.dates)
-    minutes: list[dict[Cell, int]] = [{code: times.worked(day, code) for code in codes} for day in range(days)]
+    minutes: list[dict[Cell, int]] = [{code: times.working(day, code) for code in codes} for day in range(days)]
     frame = Frame("", times, codes, minutes, barred=[barred_by(rules)] * days, roles=[roles] * days, is_lean=True)
     span = range(-reach_of(rules), days)
     fixed = fixed_by(rules, period, span)

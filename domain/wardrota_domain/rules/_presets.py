@@ -30,7 +30,7 @@ def _dislikes(scheme: Scheme) -> Json:
         "forward_rotation": {"limit": True, "weight": 2},
     }
     nights = (shift for shift in scheme.shifts.values() if shift.is_night)
-    if any(night.length <= _LONGEST_NIGHT_THAT_CAN_FOLLOW_ITSELF for night in nights):
+    if any(night.work_length <= _LONGEST_NIGHT_THAT_CAN_FOLLOW_ITSELF for night in nights):
         rules["min_consecutive"] = {"nights": {"limit": 2, "weight": 5}}
     return rules
 
@@ -59,7 +59,7 @@ def preset_entries(name: str, scheme: Scheme, edition: int, works_nights: bool) 
 def preset_warnings(name: str, scheme: Scheme) -> Iterator[str]:
     """Shifts that the preset's law does not allow as they are."""
     for shift in scheme.shifts.values() if name == "germany" else ():
-        worked = shift.length - shift.break_minutes
+        worked = 0 if shift.is_stand_by_alone else shift.length - shift.break_minutes
         if worked > _GERMAN_LONGEST_SHIFT:
             yield (
                 f"The shift {shift.name} has {worked / 60:g} working hours. The Arbeitszeitgesetz allows ten (§3), "

@@ -47,20 +47,31 @@ class Measure:
     is_minutes: bool = False
     is_weekends: bool = False
     """Then a Sunday adds nothing if its Saturday did."""
+    is_all_work: bool = False
+    """Then her other duties add too, and stand-by at home does not."""
+    is_as_counted: bool = False
+    """Then minutes are those of her balance, which has a share of any stand-by, and not her working time."""
 
     def weekday(self, day: int) -> int:
         return (self.times.period.start.weekday() + day) % 7
 
     def amount(self, day: int, cell: Cell) -> int:
-        if cell not in self.codes or self.weekday(day) not in self.weekdays:
+        times = self.times
+        if self.weekday(day) not in self.weekdays:
             return 0
-        return self.times.worked(day, cell) if self.is_minutes else 1
+        if self.is_as_counted:
+            return times.counted(day, cell) + sum(one.minutes for one in times.others.get(day, ()) if one.is_counted)
+        if self.is_all_work:
+            return times.working(day, cell) if self.is_minutes else int(bool(times.stints(day, cell)))
+        if cell not in self.codes:
+            return 0
+        return times.working(day, cell) - times.working(day, None) if self.is_minutes else 1
 
     def most(self, days: range) -> int:
         return sum(max((self.amount(day, code) for code in self.codes), default=0) for day in days)
 
     def total(self, days: range, cells: Mapping[int, Cell]) -> int:
-        adding = [day for day in days if self.amount(day, cells.get(day))]
+        adding = [day for day in days if day in cells and self.amount(day, cells[day])]
         if self.is_weekends:
             return len({day - self.weekday(day) for day in adding})
         return sum(self.amount(day, cells[day]) for day in adding)
@@ -136,14 +147,16 @@ def as_machine(windows: Sequence[Window], measure: Measure, rank: Rank, unit: in
 @lru_cache(16)
 def _amounts_by_day(measure: Measure) -> list[dict[Cell, int]]:
     days = range(len(measure.times.period.dates))
-    return [{code: measure.amount(day, code) for code in measure.codes} for day in days]
+    cells = measure.codes | {None} if measure.times.others else measure.codes
+    return [{cell: measure.amount(day, cell) for cell in cells} for day in days]
 
 
 def as_totals(
     windows: Sequence[Window], measure: Measure, frame: Frame, rank: Rank, unit: int, is_rolling: bool = False
 ) -> Iterator[Part]:
     """One for each window that her row can miss. They add no states, but the search only estimates what they cost."""
-    outside = frame.cells(frame.times.period.off_row)
+    known = frame.cells(frame.times.period.off_row)
+    outside = {day: cell for day, cell in known.items() if not 0 <= day < frame.days}
     by_day = _amounts_by_day(measure)
     for window in windows:
         inside = window.within(frame)

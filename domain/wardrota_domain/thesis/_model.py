@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 
 import wardrota_contracts as events
-from wardrota_contracts import StaffingData, cells_of
+from wardrota_contracts import DutyBooked, LeaveBooked, ShiftWorked, StaffingData, cells_of
 
 from ..planning import Model, Occasion
 from ..ward import Period, Setup, Ward
@@ -36,7 +36,11 @@ class ThesisModel(Model):
     def wish_choices(self, period: Period) -> dict[str, str]:
         return _WISHES
 
-    def objection(self, setup: Setup, period: Period, data: StaffingData) -> str | None:
+    def objection(self, setup: Setup, period: Period, data: StaffingData, now: datetime) -> str | None:
+        if isinstance(data, DutyBooked | ShiftWorked):
+            return "date: only a ward with its own shifts counts hours; this one takes leave.booked and week.worked"
+        if isinstance(data, LeaveBooked) and data.hours is not None and data.last_day < setup.calendar.own_from:
+            return "hours: only a ward with its own shifts counts hours"
         return next(_objections(period, data), None)
 
     def takes_long(self, occasion: Occasion) -> bool:

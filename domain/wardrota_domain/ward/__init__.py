@@ -20,7 +20,7 @@ from ._records import EDITION, Accepted, Carried, Draft, DraftCell, Mode, Period
 from ._remarks import plain_id, remarks_on, say_overridden
 from ._roster import Cell, Roster, Row, lines_of, lists_of, roster_of
 from ._setup import Setup, scheme_of
-from ._times import Times, minute_of
+from ._times import OTHER_WORK, Stint, Times, minute_of
 from ._ward import (
     LATER_PERIODS,
     LOOK_BACK,
@@ -41,6 +41,7 @@ __all__ = [
     "LONGEST_PERIOD",
     "LOOK_BACK",
     "NEIGHBOUR_WEEKS",
+    "OTHER_WORK",
     "PIN_SOURCE",
     "READING",
     "WEEK",
@@ -63,6 +64,7 @@ __all__ = [
     "Scheme",
     "Setup",
     "ShiftType",
+    "Stint",
     "Times",
     "Ward",
     "first_counted",

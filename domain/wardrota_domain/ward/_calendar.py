@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple, get_args
 from zoneinfo import ZoneInfo
 
-from wardrota_contracts import DAY_OFF, Weekday, unknown_code
+from wardrota_contracts import DAY_OFF, OnCall, Weekday, minutes_between, unknown_code
 
 from ._roster import Cell, Row
 
@@ -51,15 +51,42 @@ class ShiftType(NamedTuple):
     break_minutes: int = 0
     roles: tuple[str, ...] = ()
     """If there are any, it is only for those who have one."""
+    on_call: OnCall | None = None
+
+    @property
+    def is_stand_by_alone(self) -> bool:
+        """Then `start` and `end` are those of the stand-by."""
+        return bool(self.on_call and self.on_call.from_)
+
+    @property
+    def is_rest(self) -> bool:
+        """Stand-by alone, at home."""
+        return bool(self.on_call and self.on_call.from_ and not self.on_call.on_site)
 
     @property
     def length(self) -> int:
         """In minutes on the wall clock, with its break."""
-        minutes = 60 * (self.end.hour - self.start.hour) + self.end.minute - self.start.minute
-        return minutes if minutes > 0 else minutes + 24 * 60
+        return minutes_between(self.start, self.end)
+
+    @property
+    def work_length(self) -> int:
+        """The same, with stand-by on site and without stand-by at home."""
+        if self.on_call and self.on_call.on_site and not self.is_stand_by_alone:
+            return self.length + minutes_between(self.end, self.on_call.until)
+        return 0 if self.is_rest else self.length
+
+    @property
+    def clocks(self) -> str:
+        """For people to read."""
+        clocks = f"{self.start:%H:%M}–{self.end:%H:%M}"
+        if self.is_stand_by_alone:
+            return f"on call {clocks}"
+        return f"{clocks}, then on call until {self.on_call.until:%H:%M}" if self.on_call else clocks
 
     @property
     def time_of_day(self) -> str:
+        if self.is_rest and not self.is_night:
+            return "call"
         return "night" if self.is_night else "early" if self.start < time(11) else "late"
 
 
@@ -104,8 +131,8 @@ class Scheme:
         own = {name: frozenset(self.shifts).intersection(map(self.today, its)) for name, its in self.own_groups.items()}
         return {
             "nights": frozenset(shift.code for shift in shifts if shift.is_night),
-            "day-shifts": frozenset(shift.code for shift in shifts if not shift.is_night),
-            "long-shifts": frozenset(shift.code for shift in shifts if shift.length > _LONG_SHIFT_MINUTES),
+            "day-shifts": frozenset(shift.code for shift in shifts if not shift.is_night and not shift.is_rest),
+            "long-shifts": frozenset(shift.code for shift in shifts if shift.work_length > _LONG_SHIFT_MINUTES),
             ANY_SHIFT: frozenset(self.shifts),
             **own,
         }
@@ -180,7 +207,19 @@ class Calendar:
 
     def ends(self, day: date, code: str) -> datetime:
         shift = self.type_on(day, code)
-        return self.moment(day + DAY * (shift.end <= shift.start), shift.end)
+        return self.span_of(day, shift.start, shift.end)[1]
+
+    def span_of(self, day: date, start: time, end: time) -> tuple[datetime, datetime]:
+        """An end that is not after the start lies on the next date."""
+        return self.moment(day, start), self.moment(day + DAY if end <= start else day, end)
+
+    def stand_by(self, day: date, code: str) -> tuple[datetime, datetime] | None:
+        shift = self.type_on(day, code)
+        if not shift.on_call:
+            return None
+        if shift.is_stand_by_alone:
+            return self.span_of(day, shift.start, shift.end)
+        return self.span_of(day + DAY if shift.end <= shift.start else day, shift.end, shift.on_call.until)
 
 
 @dataclass(frozen=True)
@@ -259,13 +298,6 @@ class Period:
 
     def has_ended(self, now: datetime) -> bool:
         return self.calendar.ends(self.last_day, self.scheme.last_to_end) <= now
-
-    def hours_of(self, row: Row) -> float:
-        def minutes(at: int, code: str) -> float:
-            pause = self.calendar.type_on(self.dates[at], code).break_minutes
-            return (self.ends(at, code) - self.begins(at, code)).total_seconds() / 60 - pause
-
-        return sum(minutes(at, code) for at, code in enumerate(row) if code) / 60
 
     def shifts_of(self, row: Row) -> Iterator[DatedShift]:
         zone = self.calendar.zone

@@ -1,16 +1,20 @@
 """One nurse, as her facts describe her."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time
 from functools import cached_property
 from typing import NamedTuple
 
-from wardrota_contracts import NurseUpdated, ShiftPinned, Wish
+from wardrota_contracts import DutyBooked, NurseUpdated, ShiftPinned, Wish
 
 from ..facts import (
     Absence,
     AbsenceFact,
     AdjustmentFact,
+    Clocked,
+    Correction,
+    CorrectionFact,
+    DutyFact,
     Fact,
     Half,
     NurseFact,
@@ -21,7 +25,7 @@ from ..facts import (
     single_spell,
     spells_of,
 )
-from ._calendar import WEEKDAYS, Period, ShiftType
+from ._calendar import DAY, WEEKDAYS, Period, ShiftType
 from ._roster import Cell, Row
 
 PIN_SOURCE = "wardrota"
@@ -52,7 +56,10 @@ class Away(NamedTuple):
 
 def _overlaps(shift: ShiftType, half: Half) -> bool:
     """On its own date."""
-    return shift.start < time(12) if half == "am" else not shift.start < shift.end <= time(12)
+    if half == "am":
+        return shift.start < time(12)
+    end = shift.on_call.until if shift.on_call else shift.end
+    return not shift.start < end <= time(12) or bool(shift.on_call and shift.needs_next_date)
 
 
 class Nurse:
@@ -60,6 +67,8 @@ class Nurse:
         """`as_first_released` reads the facts without later corrections, to replay a proposal of that time."""
         self.id, self._own, self._as_first_released = own.id, own, as_first_released
         self.absences: list[AbsenceFact] = []
+        self.corrections: list[Correction] = []
+        self.booked_duties: list[DutyBooked] = []
         self._worked: list[WorkedFact] = []
         self._wishes: dict[date | str, WishesFact] = {}
         self._pins: dict[date, PinFact] = {}
@@ -72,11 +81,16 @@ class Nurse:
                     self._worked.append(fact)
                 case AbsenceFact():
                     self.absences.append(fact)
+                case DutyFact() if fact.standing:
+                    self.booked_duties.append(fact.standing)
+                case CorrectionFact():
+                    self.corrections.append(fact.value)
                 case PinFact():
                     self._pins[fact.value.date] = fact
                 case AdjustmentFact():
                     self._adjustments[fact.day] = fact
         self._worked.sort(key=lambda fact: fact.latest.stamp)
+        self.booked_duties.sort(key=lambda duty: (duty.date, duty.start, duty.duty))
 
     @cached_property
     def _terms(self) -> dict[bool, list[NurseUpdated]]:
@@ -107,6 +121,40 @@ class Nurse:
             return terms[0]
         first = next((day for day in period.dates if self.is_employed(day)), period.start)
         return next((one for one in reversed(terms) if (one.valid_from or date.min) <= first), terms[0])
+
+    def terms_on(self, day: date) -> NurseUpdated:
+        """Those in hours, of which she must have some."""
+        terms = self._terms[True]
+        return next((one for one in reversed(terms) if (one.valid_from or date.min) <= day), terms[0])
+
+    @cached_property
+    def standing_absences(self) -> list[Absence]:
+        """The earliest first."""
+        found = filter(None, (fact.latest.value for fact in self.absences))
+        return sorted(found, key=lambda one: (one.span, one.kind, one.from_noon, one.hours or 0))
+
+    def is_sick_for(self, duty: DutyBooked) -> bool:
+        halves: set[Half] = set()
+        if duty.start < time(12):
+            halves.add("am")
+        if not duty.start < duty.end <= time(12):
+            halves.add("pm")
+        return any(one.kind == "sickness" and one.halves_of(duty.date) & halves for one in self.standing_absences)
+
+    @cached_property
+    def duties(self) -> list[DutyBooked]:
+        """Those that she works. Leave does not keep her from one, since it may be a call-out or a second job."""
+        return [duty for duty in self.booked_duties if self.is_employed(duty.date) and not self.is_sick_for(duty)]
+
+    def _lost_to_duties(self, period: Period) -> Iterator[tuple[int, str]]:
+        """The shifts that a duty overlaps. One during stand-by is a call-out, and takes nothing."""
+        for duty in self.duties:
+            place = (duty.date - period.start).days
+            for at in range(max(0, place - 1), min(len(period.dates), place + 2)):
+                start, end = period.calendar.span_of(duty.date, duty.start, duty.end)
+                for code, shift in period.known_shifts.items():
+                    if not shift.is_stand_by_alone and period.begins(at, code) < end and start < period.ends(at, code):
+                        yield at, code
 
     @cached_property
     def employment(self) -> list[tuple[date, date]]:
@@ -163,7 +211,7 @@ class Nurse:
     def away_in(self, period: Period) -> Away:
         near = (fact for fact in self.absences if fact.span[0] <= period.end and fact.span[1] >= period.start)
         standing = [(fact, absence) for fact in near if (absence := fact.latest.value)]
-        away = Away(set(), set(), set(), set(), {}, set())
+        away = Away(set(), set(), set(), set(self._lost_to_duties(period) if period.has_own_shifts else ()), {}, set())
         if not standing and self.is_employed_throughout(period):
             return away
         for at, day in enumerate((*period.dates, period.end)):
@@ -210,7 +258,7 @@ class Nurse:
         return {pattern: penalty for pattern, penalty in latest.items() if penalty is not None}
 
     def recorded_in(self, period: Period) -> dict[int, Cell]:
-        """What `week.worked` says, by place in the period. A code that the ward lacks says nothing."""
+        """What `week.worked` and `shift.worked` say, by place in the period. An unknown code says nothing."""
         cells, days, known = {}, len(period.dates), period.known_shifts
         for fact in self._worked:
             offset = (fact.value.first_day - period.start).days
@@ -219,8 +267,36 @@ class Nurse:
                     cells[at] = cell
         return cells
 
+    @cached_property
+    def clocked(self) -> dict[date, tuple[str, Clocked]]:
+        """The shifts that she worked at other times. A later record of the week that agrees leaves those times."""
+        found: dict[date, tuple[str, Clocked]] = {}
+        for fact in self._worked if any(one.value.clocked for one in self._worked) else ():
+            for at, cell in enumerate(fact.value.cells):
+                day, clocked = fact.value.first_day + DAY * at, fact.value.clocked
+                if cell and clocked and clocked != Clocked():
+                    found[day] = cell, clocked
+                elif day in found and (clocked or found[day][0] != cell):
+                    del found[day]
+        return found
+
+    def as_worked(self, period: Period, day: date, code: str) -> ShiftType:
+        """The shift, with the start and the end that she really had."""
+        shift = period.calendar.type_on(day, code)
+        if day not in self.clocked or period.scheme.today(self.clocked[day][0]) != code:
+            return shift
+        start, end, _ = self.clocked[day][1]
+        return shift._replace(start=start or shift.start, end=end or shift.end)
+
+    def clocks_worked(self, period: Period, day: date, cell: Cell) -> str:
+        """Nothing, unless they differ from the shift's own."""
+        if not cell or day not in self.clocked:
+            return ""
+        worked = self.as_worked(period, day, cell)
+        return worked.clocks if worked != period.calendar.type_on(day, cell) else ""
+
     def worked_in(self, period: Period, otherwise: Row) -> Row:
-        """`otherwise`, with what `week.worked` says laid over it."""
+        """`otherwise`, with what she really worked laid over it."""
         recorded = self.recorded_in(period)
         return tuple(recorded.get(at, cell) for at, cell in enumerate(otherwise)) if recorded else otherwise
 

@@ -9,6 +9,7 @@ from ..facts import (
     NEVER,
     AbsenceFact,
     AskedFact,
+    DutyFact,
     Fact,
     NurseFact,
     OpeningFact,
@@ -46,6 +47,12 @@ def _starts_until(period: Period, last: date) -> Iterator[date]:
         period = period.shifted(1)
 
 
+def _is_work(fact: Fact | None) -> bool:
+    if isinstance(fact, AbsenceFact):
+        return bool(fact.latest.value and fact.latest.value.kind == "training")
+    return isinstance(fact, DutyFact)
+
+
 def reach_of(calendar: Calendar, horizon_weeks: int, now: datetime, fact: Fact, before: Fact | None) -> Reach:
     current, (first, last) = calendar.current(now).start, fact.span
 
@@ -67,6 +74,6 @@ def reach_of(calendar: Calendar, horizon_weeks: int, now: datetime, fact: Fact, 
     bears_back = isinstance(fact, AbsenceFact) or (
         isinstance(fact, WishesFact | PinFact) and first >= calendar.own_from
     )
-    night_before = DAY * bears_back
+    before_it = WEEK if _is_work(fact) or _is_work(before) else DAY * bears_back  # work needs its rest before it
     last_day = max(one.span[1] for one in (fact, before) if one)
-    return Reach(opens, period_of(min(firsts) - night_before).start if firsts else date.max, last_day)
+    return Reach(opens, period_of(min(firsts) - before_it).start if firsts else date.max, last_day)

@@ -14,9 +14,10 @@ from ._roster import Cell, Roster, Row
 
 _StoredRow = Annotated[Row, BeforeValidator(cells_of), PlainSerializer(shortest_form)]
 _StoredRoster = dict[str, _StoredRow]
-EDITION = 2
-"""Of the presets and the fair shares. A period keeps the edition under which it was first accepted, so that an upgrade
-moves nobody. The first knew no strain, no average of hours and no closed dates."""
+EDITION = 3
+"""Of the presets, the fair shares and the hours. A period keeps the edition under which it was first accepted, so that
+an upgrade moves nobody. The first knew no strain, no average of hours and no closed dates. The first two credited
+absence by ward weeks, never credited the shifts that leave took, and took training as rest."""
 
 
 class Record(BaseModel):

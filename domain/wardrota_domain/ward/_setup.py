@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
-from wardrota_contracts import SHIFT_NAMES, Hours, OwnShift, Rules, WardConfigured
+from wardrota_contracts import SHIFT_NAMES, Counting, Hours, OwnShift, Rules, WardConfigured
 
 from ..facts import SettingsFact
 from ._calendar import DAY, Calendar, Period, Scheme, ShiftType, week_start
@@ -17,12 +17,16 @@ _NIGHT_TIMES = range(6 * 60), range(23 * 60, 30 * 60), range(47 * 60, 48 * 60)
 
 def _own_type(shift: OwnShift) -> ShiftType:
     span = shift.span
+    if shift.on_call and shift.on_call.on_site:
+        span = shift.span_with_stand_by
+    elif not shift.start:
+        span = range(0)
     by_night = sum(len(range(max(span.start, one.start), min(span.stop, one.stop))) for one in _NIGHT_TIMES)
     is_night = by_night >= 3 * 60 if shift.night is None else shift.night
     name = shift.name or shift.code
-    runs_over = span.stop > 24 * 60
+    runs_over = shift.span_with_stand_by.stop > 24 * 60
     return ShiftType(
-        shift.code, name, shift.start, shift.end, runs_over, is_night, shift.break_minutes, tuple(shift.roles)
+        shift.code, name, *shift.clocks, runs_over, is_night, shift.break_minutes, tuple(shift.roles), shift.on_call
     )
 
 
@@ -45,7 +49,7 @@ def scheme_of(
 
 def _counts_from(sent: datetime, old: OwnShift, new: OwnShift) -> date:
     """A shift that has begun keeps its times, and none gets a start that has passed. `sent` is on the ward's clock."""
-    return sent.date() + DAY if min(old.start, new.start) <= sent.time() else sent.date()
+    return sent.date() + DAY if min(old.clocks[0], new.clocks[0]) <= sent.time() else sent.date()
 
 
 class Setup:
@@ -111,6 +115,11 @@ class Setup:
         """The ward's own, by the first date on which they hold. The earliest also hold before theirs."""
         first, *later = *self._earlier, self.latest
         return {date.min: first.rules} | {one.rules_from or date.min: one.rules for one in later}
+
+    def counting(self, period: Period) -> Counting:
+        """The last way of counting hours that was given before the period ended, or else the first."""
+        by_date = self._fact.countings
+        return by_date[max((day for day in by_date if day < period.end), default=min(by_date))].value
 
     def of(self, period: Period) -> WardConfigured:
         """The settings that hold for it."""

@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime
 
 from wardrota_contracts import BankBooked, DemandChanged, Policy
 
-from ..facts import BookingFact, DemandFact, Fact, NurseFact, SettingsFact
+from ..facts import BookingFact, ClosingFact, DemandFact, Fact, NurseFact, SettingsFact
 from ._calendar import DAY, WEEK, Period
 from ._nurse import Nurse
 from ._records import Carried, PeriodRecord
@@ -66,6 +66,7 @@ class Ward:
         self.demands: dict[date, DemandChanged] = {
             fact.value.date: fact.value for fact in common if isinstance(fact, DemandFact)
         }
+        self.closings = {fact.value.first_day: fact.value for fact in common if isinstance(fact, ClosingFact)}
         self._bookings = [fact.value for fact in common if isinstance(fact, BookingFact)]
         known = {fact.id: fact for fact in self.facts if type(fact) is NurseFact and fact.terms}
         self.nurses = {key: Nurse(known[key], by_nurse[key], reading == 1) for key in sorted(known)}

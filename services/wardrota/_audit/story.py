@@ -44,6 +44,8 @@ def concerns(record: Record, nurse: str) -> bool:
             return changed.nurse == nurse
         case contracts.RosterPublished() | contracts.RosterPublishedV2() as published:
             return _involves(published, nurse)
+        case contracts.HoursReported() as reported:
+            return nurse in reported.nurses
         case contracts.ShiftTaken() as taken:
             return taken.taken_by == nurse
         case contracts.RosterProposed() | contracts.RosterProposedV2() as proposal:
@@ -79,6 +81,8 @@ def summary(record: Record) -> str:
             return f"{data.nurse}: {sum(map(operator.ne, data.before, data.after))} date(s) changed"
         case contracts.CoverNeeded() | contracts.CoverNeededV2() as data:
             return f"{sum(one.count for one in data.bank)} to book, {sum(one.count for one in data.surplus)} to cancel"
+        case contracts.HoursReported() as data:
+            return f"closed, with the hours of {len(data.nurses)} nurse(s)" + (f", by {data.by}" if data.by else "")
         case contracts.RosterDeclined() as data:
             return "declined" + f" by {data.by}" * bool(data.by)
         case contracts.ShiftOffered() as data:

@@ -3,7 +3,9 @@
 import re
 import time
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
+from urllib.parse import quote
 
 import httpx
 
@@ -54,6 +56,9 @@ class Client:
             "POST", f"wards/{ward}/imports", content=asked, headers=headers, timeout=300
         )
         return {"faults": [answer["reason"]]} if "status" in answer else answer
+
+    def report(self, ward: str, day: date) -> Any:
+        return self._call("GET", f"wards/{quote(ward, safe='')}/weeks/{day}/report")
 
     def place(self) -> int:
         return int(self._call("GET")["next"])

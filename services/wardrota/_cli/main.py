@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from .._runtime.errors import UserError, first_line
-from . import admin, audit, convert, demo, explain, importing, plan, privacy, remote, serve, sheets, solve
+from . import admin, audit, convert, demo, explain, importing, plan, privacy, remote, report, serve, sheets, solve
 from .common import errors
 
 app = typer.Typer(
@@ -29,6 +29,7 @@ for _panel, _commands in _PANELS.items():
         app.command(rich_help_panel=_panel)(_command)
 app.command("import", rich_help_panel="Sheets")(importing.import_file)
 app.command(rich_help_panel="Sheets")(sheets.export)
+app.command(rich_help_panel="Sheets")(report.report)
 for _group in (audit.app, admin.token, admin.rejected, admin.dead, admin.failed):
     app.add_typer(_group, rich_help_panel="Look after it", no_args_is_help=True)
 

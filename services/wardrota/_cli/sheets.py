@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from .._sheets.preview import Importable
 
 
-def _form(path: Path) -> Literal["xlsx", "csv"]:
+def form_of(path: Path) -> Literal["xlsx", "csv"]:
     if path.suffix.lower() not in (".xlsx", ".csv"):
         raise UserError(f"{path}: the name must end in .xlsx or .csv")
     return "xlsx" if path.suffix.lower() == ".xlsx" else "csv"
@@ -22,7 +22,7 @@ def _form(path: Path) -> Literal["xlsx", "csv"]:
 def write_template(kind: "Importable", path: Path) -> None:
     from .._sheets import exporting, ward_file
 
-    content = ward_file.TEMPLATE.encode() if kind == "ward" else exporting.template(kind, _form(path))
+    content = ward_file.TEMPLATE.encode() if kind == "ward" else exporting.template(kind, form_of(path))
     with path.open("xb") as file:
         file.write(content)
     errors.print(f"Wrote {path}.")
@@ -49,5 +49,5 @@ def export(
         if (settings := store.settings()) is None:
             raise UserError(f"there is no ward {ward}")
         chosen = settings.calendar.holding(week.date())
-        file.write_bytes(roster(store.load(settings, chosen), chosen, _form(file)))
+        file.write_bytes(roster(store.load(settings, chosen), chosen, form_of(file)))
     errors.print(f"Wrote {file}.")

@@ -11,6 +11,8 @@ from wardrota_contracts import (
     EventRejected,
     EventWaiting,
     InvalidEvent,
+    LeaveBooked,
+    LeaveRequested,
     StaffingData,
     parse_staffing_event,
 )
@@ -18,6 +20,7 @@ from wardrota_domain import Fact, NurseFact, facts_of
 
 from .._decisions.deciding import decide
 from .._decisions.proposals import StaleAcceptance
+from .._hours.leave import leave_warnings
 from .._runtime.clock import Clock, live_clock
 from .._store import outbox
 from .._store.agenda import Agenda, Cause, earliest_open_week, lock_ward, lock_wards
@@ -64,6 +67,16 @@ class Intake:
 
     def take(self, body: bytes, traceparent: str | None = None) -> Receipt:
         return self.take_all([(body, traceparent)])[0]
+
+    def warnings_of(self, data: StaffingData) -> str | None:
+        """Of leave that has been taken in, for a sender who waits for the answer."""
+        if not isinstance(data, LeaveBooked | LeaveRequested):
+            return None
+        with self._database.reading() as connection:
+            store = WardStore(connection, data.ward)
+            setup = store.settings()
+            warnings = leave_warnings(store, setup, data.absence, self._clock().date()) if setup else []
+        return " ".join(warnings) or None
 
     def take_all(self, deliveries: Sequence[tuple[bytes, str | None]]) -> list[Receipt]:
         """With the same outcome as taking them one by one, in order, but in one transaction if none conflicts."""

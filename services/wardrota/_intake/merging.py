@@ -6,18 +6,24 @@ from typing import NamedTuple
 from wardrota_contracts import (
     LAST_YEAR,
     MAX_NURSES,
+    DutyBooked,
     Event,
     EventRef,
     InvalidEvent,
     NurseUpdated,
     RosterRequested,
+    ShiftWorked,
     StaffingData,
+    minutes_between,
+    minutes_into_day,
     nurses_in_rules,
 )
 from wardrota_domain import (
+    DAY,
     WEEK,
     AbsenceFact,
     BookingFact,
+    DutyFact,
     Fact,
     Nurse,
     NurseFact,
@@ -36,6 +42,7 @@ from wardrota_domain import (
     say_overridden,
 )
 
+from .._hours.correcting import correct_closed
 from .._store import outbox
 from .._store.agenda import Agenda, Ask, Cause
 from .._store.wards import WardStore
@@ -69,7 +76,28 @@ def _may_add_staff(merged: NurseFact, before: Fact | None, now: datetime) -> boo
     return is_known(merged) and merged.span[1] >= now.date() and not is_as_before
 
 
+def _on_the_wall_clock(duty: DutyBooked) -> range:
+    start = 24 * 60 * duty.date.toordinal() + minutes_into_day(duty.start)
+    return range(start, start + minutes_between(duty.start, duty.end))
+
+
+def _check_duty(store: WardStore, new: DutyFact, before: Fact | None) -> None:
+    if before and len({new.nurse, before.nurse} - {None}) > 1:
+        raise InvalidEvent("data.duty: this id already belongs to another nurse's duty")
+    if not new.booked or not (duty := new.merged(before).standing):
+        return
+    span = _on_the_wall_clock(duty)
+    for fact in store.facts_between(DutyFact, duty.date - DAY, duty.date + DAY, duty.nurse):
+        if fact.id != new.id and (other := fact.standing):
+            theirs = _on_the_wall_clock(other)
+            if theirs.start < span.stop and span.start < theirs.stop:
+                when = f"{other.start:%H:%M} to {other.end:%H:%M} on {other.date}"
+                raise InvalidEvent(f"data.start: it overlaps her other duty, from {when}")
+
+
 def _check_conflicts(store: WardStore, new: Fact, before: Fact | None, now: datetime) -> None:
+    if isinstance(new, DutyFact):
+        _check_duty(store, new, before)
     if isinstance(new, AbsenceFact) and before and len({new.nurse, before.nurse} - {None}) > 1:
         raise InvalidEvent("data.absence: this id already belongs to another nurse's absence")
     if (
@@ -104,8 +132,9 @@ def _waiting_for(store: WardStore, changes: list[Fact], known: Known) -> str | N
         alike = [key for key in store.staff_ids() if key != nurses[0] and plain_id(key) == plain_id(nurses[0])]
         hint = f". Is {nurses[0]} meant to be {alike[0]}?" if alike else ""
         return f"nurse {named} is not known yet; the event applies once she is{hint}"
-    if any(isinstance(fact, AbsenceFact) and known[fact.kind, fact.key].nurse is None for fact in changes):
-        return "the absence is not known yet; the event applies once it is"
+    for fact in changes:
+        if isinstance(fact, AbsenceFact | DutyFact) and known[fact.kind, fact.key].nurse is None:
+            return f"the {fact.kind} is not known yet; the event applies once it is"
     return None
 
 
@@ -212,6 +241,12 @@ def merge(store: WardStore, agenda: Agenda, event: Event[StaffingData], told: li
         raise InvalidEvent(f"data.week: that {current.noun if current else 'week'} has ended")
     if settings and (objection := objection_to(settings, event.data, now)):
         raise InvalidEvent(f"data.{objection}")
+    if isinstance(event.data, ShiftWorked) and event.data.date > now.date() + DAY:
+        raise InvalidEvent("data.date: lies in the future; only a shift that has begun can be recorded")
+    if settings and current:
+        as_told = {(fact.kind, fact.key): fact for fact in told}
+        for fact, before, *_ in changes:
+            correct_closed(store, settings, current.start, as_told[fact.kind, fact.key], fact, before)
     store.save_facts([known[change.fact.kind, change.fact.key] for change in changes])
 
     if settings and current and changes:

@@ -33,7 +33,9 @@ def _from_event(her: Traces, data: Json) -> None:
     for offer in (data, *data.get("bank", ()), *(gap for one in data.get("options", ()) for gap in one["bank"])):
         for candidate in (one for one in offer.get("candidates", ()) if one["nurse"] == her.nurse):
             candidate.pop("strains", None)
-    if her.nurse in data.get("nurses", ()):
+    if isinstance(data.get("nurses"), dict):  # the hours of a closed period
+        data["nurses"].pop(her.nurse, None)
+    elif her.nurse in data.get("nurses", ()):
         data["reason"], data["rules"] = "erased", []
     data.update(
         {name: her.without_names(data[name], is_prose=name != "by") for name in ("by", "reason") if data.get(name)}
@@ -75,7 +77,7 @@ def _from_notices(store: Amender, her: Traces) -> None:
 
 def _from_colleagues_rules(store: Amender, her: Traces) -> None:
     """Their other rules and terms stay in force, but the events that named her go whole."""
-    for row in her.colleagues_facts:
+    for row in (*her.colleagues_facts, *her.closings):
         store.set(facts, row, statements=changed(row["statements"], her.take_from_statements))
     for row, data in store.incoming():
         if changed(json.dumps(data), her.take_from_rules):
@@ -85,7 +87,7 @@ def _from_colleagues_rules(store: Amender, her: Traces) -> None:
 def _remember(store: Amender, agenda: Agenda, her: Traces, now: datetime) -> None:
     """Up to the ward's latest event too, in case a sender's clock is ahead."""
     latest = store.connection.scalar(select(func.max(events.c.time)).where(events.c.ward == store.ward))
-    absences = (row["key"] for row in her.facts if row["kind"] == "absence")
+    absences = (row["key"] for row in her.facts if row["kind"] in ("absence", "duty"))
     erased = agenda.erased.add(her.nurse, absences, max(now, datetime.fromisoformat(latest)) if latest else now)
     store.connection.execute(wards.update().filter_by(ward=store.ward).values(erased=erased))
     if setup := WardStore(store.connection, store.ward).settings():

@@ -14,7 +14,7 @@ from .._store.wards import WardStore
 from .amending import Amender, Json, amend
 from .erasing import erase_within
 
-_DATED_KINDS = "absence", "wishes", "asked", "adjustment"
+_DATED_KINDS = "absence", "wishes", "asked", "adjustment", "duty", "statement"
 
 
 def _keeps_from(store: WardStore, asked: date, now: datetime) -> date:
@@ -26,8 +26,8 @@ def _keeps_from(store: WardStore, asked: date, now: datetime) -> date:
 
 
 def _has_expired(data: Json, first_kept: date, kept_absences: set[str]) -> bool:
-    if "absence" in data:
-        return data["absence"] not in kept_absences
+    if key := data.get("absence") or data.get("duty"):
+        return key not in kept_absences
     dates = [wish.get("date") for wish in data.get("wishes", ())]
     return bool(dates) and all(day and day < str(first_kept) for day in dates)
 
@@ -46,10 +46,12 @@ def _without_standings(record: Json) -> None:
 def _expire_ward(store: Amender, first_kept: date) -> None:
     connection, ours = store.connection, facts.c.ward == store.ward
     stored_before = events.c.received_at < datetime.combine(first_kept, time(), UTC).timestamp()
-    recent = {data.get("absence") for _, data in store.incoming(~stored_before)}  # a cancellation has no date
+    recent = {
+        data.get("absence") or data.get("duty") for _, data in store.incoming(~stored_before)
+    }  # a cancellation has no date
     old = (facts.c.kind.in_(_DATED_KINDS), facts.c.last_day < first_kept, facts.c.key.not_in(recent - {None}))
     connection.execute(delete(facts).where(ours, *old))
-    kept = set(connection.scalars(select(facts.c.key).where(ours, facts.c.kind.in_(["absence", "asked"]))))
+    kept = set(connection.scalars(select(facts.c.key).where(ours, facts.c.kind.in_(["absence", "asked", "duty"]))))
     for row, data in store.incoming(stored_before):
         if _has_expired(data, first_kept, kept):
             store.blank(row)

@@ -33,7 +33,9 @@ def _her_part(data: Json, her: Traces) -> Json:
     part["options"] = [
         {"option": one["option"], **hers} for one in data.get("options", ()) if (hers := _her_part(one, her))
     ]
-    if isinstance(data.get("nurses"), dict):
+    if "figures" in data:
+        part["hours"] = data["nurses"].get(her.nurse)
+    elif isinstance(data.get("nurses"), dict):
         part["names"] = [text for text, nurse in data["nurses"].items() if nurse == her.nurse]
     return {name: value for name, value in part.items() if value}
 

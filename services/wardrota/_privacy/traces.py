@@ -64,8 +64,16 @@ class Traces:
                 rules[name] = rules[name] | {"nurses": others} if others else None
 
     def take_from_statements(self, statements: Json) -> None:
+        """Of a fact that is not hers: a colleague's terms, or a closed period's balances."""
         for *_, fields in statements.values():
             self.take_from_rules(fields)
+            fields.get("balances", {}).pop(self.nurse, None)
+
+    @cached_property
+    def closings(self) -> list[RowMapping]:
+        """The closed periods that hold her balance. Her statement of each has it too."""
+        rows = self._facts((facts.c.kind == "closing") & facts.c.statements.contains(self.nurse))
+        return [row for row in rows if changed(row["statements"], self.take_from_statements)]
 
     @cached_property
     def colleagues_facts(self) -> list[RowMapping]:
@@ -79,12 +87,12 @@ class Traces:
     @cached_property
     def events(self) -> list[tuple[RowMapping, Json]]:
         """With those that name only one of her absences or requests."""
-        keys = {row["key"] for row in self.facts if row["kind"] in ("absence", "asked")}
+        keys = {row["key"] for row in self.facts if row["kind"] in ("absence", "asked", "duty")}
         return [
             (row, data)
             for row, data in self._store.incoming()
             if _is_in(data, self.nurse)
-            or (data.get("absence") or data.get("request")) in keys
+            or (data.get("absence") or data.get("request") or data.get("duty")) in keys
             or any(self._is_unmapped(*pair) for pair in data.get("nurses", {}).items())
         ]
 
@@ -129,7 +137,7 @@ class Traces:
 
     def rejections(self) -> Iterator[RowMapping]:
         """Those of her ward, or of no readable one, that have her id, a name of hers or an absence's id."""
-        values = [self.nurse, *(row["key"] for row in self.facts if row["kind"] == "absence")]
+        values = [self.nurse, *(row["key"] for row in self.facts if row["kind"] in ("absence", "duty"))]
         for row in rows_of(self._store.connection, rejections):
             text = as_text(row["body"])
             is_of_her_ward = row["ward"] == self._store.ward or (not row["ward"] and not self._names_another_ward(text))

@@ -1,13 +1,65 @@
-"""A nurse's accepted shifts as an iCalendar feed."""
+"""A nurse's accepted shifts and her other duties, as an iCalendar feed."""
 
+import uuid
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
 
 import icalendar
 
-from wardrota_domain import PeriodRecord, Setup
+from wardrota_domain import DutyFact, PeriodRecord, Setup
+
+_DUTIES = {"training": "Training", "office": "Office duty", "elsewhere": "Work elsewhere", "other": "Duty"}
+_SEQUENCE_EPOCH = datetime(2024, 1, 1, tzinfo=UTC)
 
 
-def feed(settings: Setup, nurse: str, records: list[PeriodRecord], configured: list[datetime]) -> bytes:
+def _entry(
+    uid: str, summary: str, span: tuple[datetime, datetime], sequence: int, changed: datetime
+) -> icalendar.Event:
+    entry = icalendar.Event()
+    entry.add("uid", f"{uid}@wardrota")
+    entry.add("sequence", sequence)
+    entry.add("dtstamp", changed.astimezone(UTC))
+    entry.add("dtstart", span[0].astimezone(UTC))
+    entry.add("dtend", span[1].astimezone(UTC))
+    entry.add("summary", summary)
+    return entry
+
+
+def _of_duties(settings: Setup, duties: Iterable[DutyFact]) -> Iterator[icalendar.Event]:
+    for fact in duties:
+        if fact.booked and (duty := fact.standing):
+            changed, span = fact.booked.stamp.time, settings.calendar.span_of(duty.date, duty.start, duty.end)
+            uid = uuid.uuid5(uuid.NAMESPACE_OID, f"{settings.ward}/{duty.duty}")
+            sequence = min(max(0, (changed - _SEQUENCE_EPOCH) // timedelta(seconds=1)), 2**31 - 1)
+            yield _entry(str(uid), _DUTIES[duty.kind], span, sequence, changed)
+
+
+def _of_shifts(
+    settings: Setup, nurse: str, record: PeriodRecord, configured: list[datetime]
+) -> Iterator[icalendar.Event]:
+    if not record.accepted:
+        return
+    version = record.publication + max(0, len(configured) - 1), max([record.accepted.at, *configured])
+    for shift in settings.calendar.holding(record.start).shifts_of(record.accepted.shifts.get(nurse, ())):
+        # One shift a date, so a shift that moves from early to late is the same entry.
+        uid, name = f"{settings.ward}/{nurse}/{shift.date}", f"{shift.type.name[0].upper()}{shift.type.name[1:]}"
+        if shift.type.is_stand_by_alone:
+            yield _entry(uid, f"{name} (on call)", (shift.start, shift.end), *version)
+            continue
+        entry = _entry(uid, f"{name} shift", (shift.start, shift.end), *version)
+        entry.add("location", settings.name or f"Ward {settings.ward}")
+        yield entry
+        if stand_by := settings.calendar.stand_by(shift.date, shift.type.code):
+            yield _entry(f"{uid}/on-call", "On call", stand_by, *version)
+
+
+def feed(
+    settings: Setup,
+    nurse: str,
+    records: list[PeriodRecord],
+    configured: list[datetime],
+    duties: Iterable[DutyFact] = (),
+) -> bytes:
     """`configured` has the moments at which the ward's settings arrived; each may have changed the times of shifts."""
     place = settings.name or f"Ward {settings.ward}"
     calendar = icalendar.Calendar()
@@ -21,20 +73,8 @@ def feed(settings: Setup, nurse: str, records: list[PeriodRecord], configured: l
     for name, value in offsets.items():
         standard.add(name, value)
     calendar.add_component(utc)
-    for record in records:
-        if not record.accepted:
-            continue
-        period = settings.calendar.holding(record.start)
-        for shift in period.shifts_of(record.accepted.shifts.get(nurse, ())):
-            entry = icalendar.Event()
-            # One shift a date, so a shift that moves from early to late is the same entry.
-            entry.add("uid", f"{settings.ward}/{nurse}/{shift.date}@wardrota")
-            entry.add("sequence", record.publication + max(0, len(configured) - 1))
-            entry.add("dtstamp", max([record.accepted.at, *configured]).astimezone(UTC))
-            entry.add("dtstart", shift.start.astimezone(UTC))
-            entry.add("dtend", shift.end.astimezone(UTC))
-            entry.add("summary", f"{shift.type.name[0].upper()}{shift.type.name[1:]} shift")
-            entry.add("location", place)
-            calendar.add_component(entry)
+    shifts = (entry for record in records for entry in _of_shifts(settings, nurse, record, configured))
+    for entry in (*shifts, *_of_duties(settings, duties)):
+        calendar.add_component(entry)
     content: bytes = calendar.to_ical()
     return content

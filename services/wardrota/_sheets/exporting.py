@@ -3,12 +3,13 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 from openpyxl import Workbook
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.worksheet import Worksheet
 
 from wardrota_domain import Period, Row, Ward
 
@@ -17,18 +18,24 @@ from .preview import Kind
 
 Form = Literal["xlsx", "csv"]
 MEDIA_TYPES = {"xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", "csv": "text/csv"}
-Rows = Sequence[Sequence[str | int]]
+Rows = Sequence[Sequence[str | float]]
 COLUMNS: dict[Kind, list[str]] = {
-    "staff": ["nurse", "name", "grade", "contract", "prefers", "head", "teams", "valid_from", "roles", "hours"],
+    "staff": [
+        *("nurse", "name", "grade", "contract", "prefers", "head", "teams", "valid_from"),
+        *("roles", "hours", "monthly_hours", "leave_hours"),
+    ],
     "wishes": ["nurse", "date", "shift", "strength", "want"],
     "absences": ["nurse", "kind", "first_day", "last_day", "absence", "half_day"],
+    "duties": ["nurse", "date", "start", "end", "break_minutes", "kind", "duty"],
     "worked": ["nurse", "week", "shifts"],
 }
 
 
-def _inert(cell: str | int) -> str:
-    """Also after a semicolon, where Excel starts a new cell in much of Europe."""
-    return re.sub(r"(^|;)(?=[\s\"]*[=+@-])", r"\1'", str(cell))
+def _inert(cell: str | float) -> str:
+    """Also after a semicolon, where Excel starts a new cell in much of Europe. A number below zero stays one."""
+    if not isinstance(cell, str):
+        return f"{cell:.10g}"
+    return re.sub(r"(^|;)(?=[\s\"]*[=+@-])", r"\1'", cell)
 
 
 def as_csv(rows: Rows) -> str:
@@ -37,27 +44,35 @@ def as_csv(rows: Rows) -> str:
     return text.getvalue()
 
 
-def _as_xlsx(rows: Rows, title: str) -> bytes:
-    book = Workbook()
-    sheet = book.worksheets[0]
-    sheet.title, sheet.freeze_panes = title, "A2"
+def _fill_in(sheet: Worksheet, rows: Rows) -> None:
+    sheet.freeze_panes = "A2"
     for at, column in enumerate(zip(*rows, strict=True), 1):
         layout = sheet.column_dimensions[get_column_letter(at)]
         layout.width = min(40, max(12, *(len(str(value)) + 2 for value in column)))
         if column[0] in ("nurse", "contract", "shifts"):
             layout.number_format = "@"  # keeps 007 and 4/3 as they are typed
         for number, value in enumerate(column, 1):
-            cell = sheet.cell(number, at, value or None)
-            cell.font = Font(bold=number == 1)
+            cell = sheet.cell(number, at, None if value == "" else value)
+            if number == 1:
+                cell.font = Font(bold=True)
             if value and isinstance(value, str):
                 cell.data_type, cell.number_format = "s", "@"
-    content = io.BytesIO()
+
+
+def write_tables(tables: Mapping[str, Rows], form: Form) -> bytes:
+    """A worksheet for each, or in a CSV file one below the other, with an empty row between them."""
+    if form == "csv":
+        return "\r\n".join(map(as_csv, tables.values())).encode("utf-8-sig")
+    book, content = Workbook(), io.BytesIO()
+    book.remove(book.worksheets[0])
+    for title, rows in tables.items():
+        _fill_in(book.create_sheet(title), rows)
     book.save(content)
     return content.getvalue()
 
 
 def _write(rows: Rows, title: str, form: Form) -> bytes:
-    return _as_xlsx(rows, title) if form == "xlsx" else as_csv(rows).encode("utf-8-sig")
+    return write_tables({title: rows}, form)
 
 
 def template(kind: Kind, form: Form) -> bytes:

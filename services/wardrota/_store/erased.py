@@ -8,7 +8,7 @@ from datetime import datetime
 
 from sqlalchemy import Connection, select
 
-from wardrota_contracts import AbsenceCancelled, Event, SheetMapped, StaffingData
+from wardrota_contracts import AbsenceCancelled, DutyCancelled, Event, SheetMapped, StaffingData
 
 from .tables import wards
 
@@ -23,7 +23,7 @@ class Erased:
         self.stored, self.nurses = stored, self._times["nurses"].keys()
 
     def add(self, nurse: str, absences: Iterable[str], until: datetime) -> str:
-        """Returns all, as it is stored. An absence's id may be telling, so only a mark of it is kept."""
+        """Returns all, as it is stored. The id of an absence or a duty may be telling, so only a mark of it is kept."""
         self._times["nurses"][nurse] = until.isoformat()
         self._times["absences"].update(dict.fromkeys(map(_mark, absences), until.isoformat()))
         return json.dumps(self._times)
@@ -34,8 +34,9 @@ class Erased:
         about: list[str | None] = (
             list(data.nurses.values()) if isinstance(data, SheetMapped) else [getattr(data, "nurse", None)]
         )
-        if isinstance(data, AbsenceCancelled):
-            about, times = [_mark(data.absence)], self._times["absences"]
+        if isinstance(data, AbsenceCancelled | DutyCancelled):
+            key = data.absence if isinstance(data, AbsenceCancelled) else data.duty
+            about, times = [_mark(key)], self._times["absences"]
         return any(event.time <= datetime.fromisoformat(times[one]) for one in about if one in times)
 
 

@@ -1,7 +1,7 @@
 """One ward's facts, periods and proposals, within a transaction."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any, NamedTuple, TypeVar
 
@@ -9,6 +9,11 @@ from sqlalchemy import ColumnElement, Connection, Executable, Row, bindparam, fu
 
 from wardrota_contracts import AnyProposed, is_text, parse_roster_event
 from wardrota_domain import (
+    DAY,
+    WEEK,
+    AbsenceFact,
+    Closing,
+    ClosingFact,
     Fact,
     NurseFact,
     Period,
@@ -28,7 +33,8 @@ from .database import defer
 from .tables import facts, proposals, weeks
 
 Kept = TypeVar("Kept", bound=Fact)
-_NOT_PLANNED_WITH = "request", "mapping", "asked", "opening"
+_NOT_PLANNED_WITH = "request", "mapping", "asked", "opening", "statement"
+_OF_HOURS = "nurse", "absence", "duty", "worked", "pin"
 _FACTS = select(facts.c.kind, facts.c.key, facts.c.statements).where(facts.c.ward == bindparam("ward"))
 _BY_KEY = _FACTS.where(
     facts.c.kind.in_(bindparam("kinds", expanding=True)), facts.c.key.in_(bindparam("keys", expanding=True))
@@ -170,7 +176,37 @@ class WardStore:
         windows = [self.window_of(settings, period) for period in periods]
         first, last = min(one[0] for one in windows), max(one[1] for one in windows)
         near = self._where(facts.c.last_day >= first, facts.c.first_day <= last, facts.c.kind.not_in(_NOT_PLANNED_WITH))
+        if periods[-1].has_own_shifts:
+            near += self._absences_leading_up_to(near, first)
         return Ward(self.ward, near, self.records(first, last))
+
+    def _absences_leading_up_to(self, near: list[Fact], first: date) -> list[Fact]:
+        """Those that end before `first` and touch one of `near`, since an absence is counted from its first date."""
+        found: list[Fact] = []
+        starts = {(one.nurse, one.span[0]) for one in near if isinstance(one, AbsenceFact) and one.latest.value}
+        for nurse, start in sorted(one for one in starts if one[1] <= first):
+            hers = facts.c.kind == "absence", facts.c.nurse == nurse, facts.c.last_day < first
+            for fact in sorted(self._where(*hers), key=lambda one: one.span[1], reverse=True):
+                if fact.span[1] >= start - DAY and fact not in found:
+                    found.append(fact)
+                    start = min(start, fact.span[0])
+        return found
+
+    def load_nurses(self, nurses: Collection[str], first: date, last: date) -> Ward:
+        """Enough for their own hours in the periods that start from `first` to `last`."""
+        theirs = facts.c.nurse.in_(nurses) & facts.c.kind.in_(_OF_HOURS)
+        is_near = (facts.c.last_day >= first - WEEK) | (facts.c.kind.in_(["absence", "nurse"]))
+        return Ward(self.ward, self._where((facts.c.kind == "ward") | (theirs & is_near)), self.records(first, last))
+
+    def last_closing(self) -> Closing | None:
+        closings = _FACTS.where(facts.c.kind == ClosingFact.kind).order_by(facts.c.key.desc()).limit(1)
+        found = _facts(self.ward, self.connection.execute(closings, {"ward": self.ward}).all())
+        return next((one.value for one in found if isinstance(one, ClosingFact)), None)
+
+    def facts_between(self, kind: type[Kept], first: date, last: date, nurse: str | None = None) -> list[Kept]:
+        hers = [facts.c.nurse == nurse] if nurse else []
+        found = self._where(facts.c.kind == kind.kind, facts.c.last_day >= first, facts.c.first_day <= last, *hers)
+        return [one for one in found if isinstance(one, kind)]
 
     def accepted_starts(self) -> list[date]:
         accepted = select(weeks.c.week).where(weeks.c.ward == self.ward, weeks.c.is_accepted)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 
-from sqlalchemy import Connection
+from sqlalchemy import ColumnElement, Connection
 
 from wardrota_domain import Fact
 
@@ -58,8 +58,13 @@ class _WholeWard(WardStore):
             self._of_kind(fact.kind)[fact.key] = self._unsaved[fact.kind, fact.key] = fact
         self._index(merged)
 
+    def _where(self, *conditions: ColumnElement[bool]) -> list[Fact]:
+        self.write()
+        return super()._where(*conditions)
+
     def write(self) -> None:
         super().save_facts(list(self._unsaved.values()))
+        self._unsaved.clear()
 
 
 @contextmanager

@@ -23,6 +23,9 @@ DONE = {
     "grant": "The leave is booked.",
     "close": "The request is declined.",
     "cancel": "The absence is removed.",
+    "duty": "The duty is booked.",
+    "unduty": "The duty is cancelled.",
+    "worked": "It is recorded as worked.",
     "wish": "The wish is recorded.",
     "pin": "The pin is recorded.",
     "unpin": "The pin is removed.",
@@ -53,7 +56,11 @@ def same_absence(store: WardStore, data: dict[str, Any]) -> str | None:
     halves = bool(data.get("from_noon")), bool(data.get("until_noon"))
     for fact in store.facts_from(live_clock().date() - RECENT, data["nurse"]) if is_text(data["nurse"]) else []:
         known = fact.latest.value if isinstance(fact, AbsenceFact) else None
-        if known and told == (known.kind, str(known.first_day), str(known.last_day)) and halves == known[-2:]:
+        if (
+            known
+            and told == (known.kind, str(known.first_day), str(known.last_day))
+            and halves == (known.from_noon, known.until_noon)
+        ):
             return fact.key
     return None
 
@@ -61,7 +68,19 @@ def same_absence(store: WardStore, data: dict[str, Any]) -> str | None:
 def _absence(posted: Posted, name: str, *more: str) -> list[Told]:
     form, data = posted.form, posted.picked("nurse", "first_day", "last_day", *more)
     data |= {half: bool(form[half]) for half in ("from_noon", "until_noon")}
+    if name == "leave.booked" and form["hours"]:
+        data["hours"] = number(form["hours"])
     return [Told(name, data | {"absence": form["absence"] or same_absence(posted.store, data) or id_of(form)})]
+
+
+def _timed(posted: Posted, *more: str) -> dict[str, Any]:
+    pause = {"break_minutes": number(posted.form["break_minutes"])} if posted.form["break_minutes"] else {}
+    return posted.picked("nurse", "date", "start", "end", *more) | pause
+
+
+def _bank(posted: Posted) -> list[Told]:
+    booking = {"booking": posted.form["booking"] or id_of(posted.form)} | posted.picked("name", "agency")
+    return [Told("bank.booked", _gap(posted, posted.form["count"]) | booking)]
 
 
 def _grant(posted: Posted) -> list[Told]:
@@ -128,6 +147,9 @@ ACTIONS: dict[str, Callable[[Posted], list[Told]]] = {
     "grant": _grant,
     "close": lambda it: [Told("request.closed", it.picked("request"))],
     "cancel": lambda it: [Told("absence.cancelled", it.picked("absence"))],
+    "duty": lambda it: [Told("duty.booked", _timed(it, "kind") | {"duty": id_of(it.form)})],
+    "unduty": lambda it: [Told("duty.cancelled", it.picked("duty"))],
+    "worked": lambda it: [Told("shift.worked", _timed(it, "shift"))],
     "wish": _wish,
     "pin": _pin,
     "edit": lambda it: edited_from(it.form["draft"]).as_edits(it.setup, it.by),
@@ -136,7 +158,5 @@ ACTIONS: dict[str, Callable[[Posted], list[Told]]] = {
     "swap": _swap,
     "open": lambda it: [Told("shift.opened", _gap(it, it.form["count"]) | {"opening": id_of(it.form)})],
     "unopen": lambda it: [Told("shift.opened", _gap(it, "0") | it.picked("opening"))],
-    "bank": lambda it: [
-        Told("bank.booked", _gap(it, it.form["count"]) | {"booking": it.form["booking"] or id_of(it.form)})
-    ],
+    "bank": _bank,
 }

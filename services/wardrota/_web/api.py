@@ -24,6 +24,7 @@ from wardrota_contracts import (
 from wardrota_domain import Calendar, Mode, PeriodRecord, lines_of, lists_of, planning_for, proposal_id
 
 from .._audit import trail
+from .._hours.reporting import Report, report_of
 from .._intake.binary_mode import structured
 from .._intake.intake import Status
 from .._runtime.clock import live_clock
@@ -130,6 +131,8 @@ def send_event(
     receipt = backend.intake.take(body, request.headers.get("traceparent"))
     if receipt.status == "rejected":
         response.status_code = 422
+    elif receipt.status == "stored" and not receipt.reason:
+        receipt = receipt._replace(reason=backend.intake.warnings_of(event.data))
     return Answer(**receipt._asdict())
 
 
@@ -220,6 +223,16 @@ def gaps(backend: Served, grant: Caller, ward: str, day: Date) -> list[AnyBank]:
         setup = ward_settings(store, grant)
         facts = store.load(setup, setup.calendar.holding(day))
     return list(gaps_of(planning_for(facts, day, live_clock(), Mode())))
+
+
+@router.get("/wards/{ward}/weeks/{day}/report")
+def report(backend: Served, grant: Caller, ward: str, day: Date) -> Report:
+    """The hours of the period that holds this date. It tells sickness from leave, so it needs the scope `manage`."""
+    with backend.database.reading() as connection:
+        store = WardStore(connection, ward)
+        ward_settings(store, grant)
+        require_manager(grant)
+        return report_of(store, day, live_clock())
 
 
 @router.get("/wards/{ward}/open-shifts")

@@ -12,9 +12,10 @@ from starlette.exceptions import HTTPException
 
 from wardrota_contracts import staffing_components
 
+from .._hours.reporting import NoReport
 from .._store.database import is_outage
 from .._telemetry.logs import log
-from . import api, board, downloads, entrance, imports, nurse_page, operations, rules_page, setup
+from . import api, board, downloads, entrance, hours_page, imports, nurse_page, operations, rules_page, setup
 from .access import Backend, Visiting
 from .description import as_it_answers
 from .pages import page
@@ -28,7 +29,7 @@ _HEADERS = {
     "Cache-Control": "no-store",
 }
 _STATIC = {
-    **dict.fromkeys(("board.css", "grid.css", "nurse.css"), "text/css"),
+    **dict.fromkeys(("board.css", "grid.css", "hours.css", "nurse.css"), "text/css"),
     **dict.fromkeys(("board.js", "cells.js"), "text/javascript"),
 }
 
@@ -50,7 +51,9 @@ def create_app(backend: Backend, with_board: bool = True) -> FastAPI:
     app = FastAPI(title="Wardrota", version=version("wardrota"), openapi_url=None)
     app.state.backend = backend
     app.include_router(operations.router)
-    for part in (api, imports, entrance, setup, rules_page, board, downloads, nurse_page) if with_board else ():
+    for part in (
+        (api, imports, entrance, setup, rules_page, hours_page, board, downloads, nurse_page) if with_board else ()
+    ):
         app.include_router(part.router)
 
     @app.get("/openapi.json", include_in_schema=False)
@@ -71,6 +74,10 @@ def create_app(backend: Backend, with_board: bool = True) -> FastAPI:
     @app.exception_handler(HTTPException)
     def refused(request: Request, error: HTTPException) -> Response:
         return _refusal(request, error.status_code, error.detail, error.headers)
+
+    @app.exception_handler(NoReport)
+    def unreported(request: Request, error: NoReport) -> Response:
+        return _refusal(request, 404, f"There is no report: {error}.")
 
     @app.exception_handler(RequestValidationError)
     def malformed(request: Request, error: RequestValidationError) -> Response:

@@ -10,6 +10,7 @@ from fastapi.responses import RedirectResponse
 from wardrota_contracts import Date
 from wardrota_domain import AbsenceFact, AskedFact, Setup
 
+from .._hours.leave import leave_warnings
 from .._runtime.clock import live_clock
 from .._sheets import exporting
 from .._store.agenda import version_of
@@ -41,13 +42,14 @@ def ward_home(backend: Served, visitor: Visiting, ward: str, done: str = "") -> 
 
 
 def _month_page(
-    backend: Backend, visitor: Visitor, ward: str, day: date, shown: dict[date, int], **context: Any
+    backend: Backend, visitor: Visitor, ward: str, day: date, shown: dict[date, int], leave: str = "", **context: Any
 ) -> Response:
     with backend.database.reading() as connection:
         store = WardStore(connection, ward)
         setup = ward_settings(store, visitor.grant)
         shown = {setup.calendar.holding(day).start: option for day, option in shown.items()}
         context |= month_view(store, setup, day, live_clock(), shown, visitor.manages)
+        context["warnings"] = leave_warnings(store, setup, leave, context["today"]) if leave and visitor.manages else []
         status, version = 422 if context.get("faults") else 200, version_of(connection, ward)
         return page("month", status, visitor=visitor, version=version, sheets=exporting.COLUMNS, **context)
 
@@ -70,9 +72,10 @@ def month_page(
     of: Date | None = None,
     done: str = "",
     undo: str = "",
+    leave: str = "",
 ) -> Response:
     shown = {} if show is None else {of or day: show}
-    return _month_page(backend, visitor, ward, day, shown, done=DONE.get(done), did=done, undo=undo)
+    return _month_page(backend, visitor, ward, day, shown, leave, done=DONE.get(done), did=done, undo=undo)
 
 
 @router.post("/wards/{ward}/{day}/check")
@@ -128,6 +131,8 @@ def _act(backend: Backend, visitor: Visitor, ward: str, day: date, fields: Field
         names, month = store.names(), month_from(setup, day)
         if action in ("sickness", "leave") and not store.fact(AbsenceFact, events[0].data["absence"]):
             query["undo"] = events[0].data["absence"]
+    if action in ("leave", "grant"):
+        query["leave"] = events[0].data["absence"]
     send(backend, ward, visitor.source, events, names)
     if action == "swap" and (refusal := _refusal_of_swap(backend, ward, events[0].data["swap"])):
         raise NotTaken(f"that swap cannot be made. {refusal[0].upper()}{refusal[1:]}.")

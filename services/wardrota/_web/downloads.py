@@ -1,8 +1,11 @@
 """Empty sheets, the accepted roster as a file, and a nurse's calendar."""
 
+from datetime import date
+
 from fastapi import APIRouter, HTTPException, Response
 
 from wardrota_contracts import Date
+from wardrota_domain import DutyFact
 
 from .._runtime.clock import live_clock
 from .._runtime.errors import UserError
@@ -17,14 +20,14 @@ from .actions import RECENT
 router = APIRouter()
 
 
-def _download(content: bytes, name: str, form: exporting.Form) -> Response:
+def download(content: bytes, name: str, form: exporting.Form) -> Response:
     headers = {"Content-Disposition": f'attachment; filename="{name}.{form}"'}
     return Response(content, headers=headers, media_type=exporting.MEDIA_TYPES[form])
 
 
 @router.get("/templates/{kind}.{form}", include_in_schema=False)
 def sheet_template(_: Visiting, kind: Kind, form: exporting.Form) -> Response:
-    return _download(exporting.template(kind, form), kind, form)
+    return download(exporting.template(kind, form), kind, form)
 
 
 @router.get("/wards/{ward}/{day}/roster.{form}", response_class=Response)
@@ -36,7 +39,7 @@ def roster_file(backend: Served, visitor: Visiting, ward: str, day: Date, form: 
         period = settings.calendar.holding(day)
         facts = store.load(settings, period)
     try:
-        return _download(exporting.roster(facts, period, form), f"roster-{ward}-{period.start}", form)
+        return download(exporting.roster(facts, period, form), f"roster-{ward}-{period.start}", form)
     except UserError:
         raise HTTPException(404, f"This {period.noun} has no accepted roster.") from None
 
@@ -46,7 +49,7 @@ def calendar_feed(backend: Served, token: str) -> Response:
     """One nurse's shifts. Calendars send no headers, so her token, which opens nothing else, is in the address."""
     with backend.database.reading() as connection:
         store, setup, nurse = her_grant(connection, token, "calendar")
-        content = feed(
-            setup, nurse, store.records(live_clock().date() - RECENT), times_configured(connection, store.ward)
-        )
+        first = live_clock().date() - RECENT
+        duties = store.facts_between(DutyFact, first, date.max, nurse)
+        content = feed(setup, nurse, store.records(first), times_configured(connection, store.ward), duties)
     return Response(content, media_type="text/calendar")

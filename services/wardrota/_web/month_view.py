@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
+from wardrota_contracts import BankBooked
 from wardrota_domain import DAY, Absence, Asked, GridCell, Period, Setup, Ward, model_of, say
 
+from .._hours.leave import Entitlement, entitlements, leave_warnings
 from .._store.wards import WardStore
 from .gaps import openings_of, requests_of
 from .period_view import Entry, PeriodView
@@ -62,13 +64,33 @@ def _wishes(ward: Ward, dates: list[date]) -> list[Entry]:
     ]
 
 
-def _leave_requests(store: WardStore, today: date) -> Iterator[tuple[Asked, list[str]]]:
-    """Each with those who are away then too."""
+class LeaveRequest(NamedTuple):
+    """One that waits, with what the manager needs to answer it."""
+
+    asked: Asked
+    also_away: list[str]
+    entitlement: Entitlement | None
+    warnings: list[str]
+
+
+def _leave_requests(store: WardStore, setup: Setup, today: date) -> Iterator[LeaveRequest]:
     if waiting := [one for one in requests_of(store, today - 31 * DAY) if one.is_open and one.kind != "swap"]:
         absences = store.facts_of(["absence"], waiting[0].dates[0])
         for asked in waiting:
             near = (one for one in absences if one.span[0] <= asked.dates[-1] and one.span[1] >= asked.dates[0])
-            yield asked, sorted({one.nurse for one in near if one.nurse and one.nurse != asked.nurse})
+            away = sorted({one.nurse for one in near if one.nurse and one.nurse != asked.nurse})
+            hers = entitlements(store, setup, asked.dates[0], today, asked.nurse) if asked.kind == "annual" else {}
+            yield LeaveRequest(asked, away, hers.get(asked.nurse), leave_warnings(store, setup, asked.id, today))
+
+
+def _named_bank(periods: list[Period], bookings: list[BankBooked]) -> dict[tuple[str, str], dict[date, list[str]]]:
+    """A row of the grid for each name and agency, with its shifts' codes by date."""
+    rows: dict[tuple[str, str], dict[date, list[str]]] = {}
+    for one in (one for one in bookings if one.name or one.agency):
+        code = periods[0].calendar.holding(one.date).code_of(one.shift) or one.shift
+        who = (one.name, one.agency or "bank") if one.name else (str(one.agency), "agency")
+        rows.setdefault(who, {}).setdefault(one.date, []).append(code if one.count == 1 else f"{code}×{one.count}")
+    return dict(sorted(rows.items()))
 
 
 def month_view(
@@ -84,6 +106,7 @@ def month_view(
         for key, nurse in ward.nurses.items()
         if nurse.employment and nurse.employment[-1][1] >= first.start
     }
+    bookings = [one for period in periods for one in ward.bookings_in(period)]
     roles = sorted({role for key in staff for role in ward.nurses[key].terms_in(first).roles})
     return {
         "settings": setup,
@@ -116,8 +139,14 @@ def month_view(
         ],
         "names": names,
         "staff": staff,
+        "duties_booked": sorted(
+            (duty for nurse in ward.nurses.values() for duty in nurse.booked_duties if duty.date in dates),
+            key=lambda duty: (duty.date, duty.start),
+        ),
+        "bank_bookings": {one.booking: one for one in bookings},
+        "named_bank": _named_bank(periods, bookings),
         "absences": _absences(ward, dates[0], dates[-1]) if manages else [],
-        "leave_requests": list(_leave_requests(store, today)) if manages else [],
+        "leave_requests": list(_leave_requests(store, setup, today)) if manages else [],
         "openings": [one for one in openings_of(store, setup, now) if one.date in dates],
         "wishes": _wishes(ward, dates),
     }

@@ -16,6 +16,7 @@ from .._runtime.clock import live_clock
 from .._store.tokens import calendar_token_of, page_name
 from .._store.wards import WardStore
 from .access import Backend, Served, her_grant, same_site_form, text_fields
+from .ledger_view import ledger_lines
 from .nurse_actions import ACTIONS, DONE, HerForm
 from .nurse_view import NurseView
 from .pages import page
@@ -60,6 +61,19 @@ def home(backend: Served, request: Request, token: str, start: Date | None = Non
 def day_page(backend: Served, token: str, day: Date) -> Response:
     with _hers(backend, token) as (_, view):
         return _page("me_day", token, view, day=view.day(day), period=view.setup.calendar.holding(day))
+
+
+@router.get("/{day}/hours")
+def hours_page(backend: Served, token: str, day: Date) -> Response:
+    with _hers(backend, token) as (store, view):
+        period = view.setup.calendar.holding(day)
+        if not (statement := view.statement(period)):
+            raise HTTPException(404, f"You have no hours in that {period.noun}.")
+        has_earlier = bool(store.record(period.shifted(-1).start).accepted)
+        lines = ledger_lines(statement, period)
+        return _page(
+            "me_hours", token, view, period=period, lines=lines, figures=statement.figures, has_earlier=has_earlier
+        )
 
 
 def _swap_page(backend: Backend, token: str, day: date, colleague: str, ticked: list[str], **context: Any) -> Response:

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
-from wardrota_contracts import Wish
+from wardrota_contracts import DutyBooked, Wish
 from wardrota_domain import (
     DAY,
     Absence,
@@ -19,13 +19,17 @@ from wardrota_domain import (
     Period,
     Setup,
     ShiftType,
+    Statement,
+    StatementFact,
     Ward,
     planning_for,
     week_start,
 )
 
+from .._hours.leave import Entitlement, entitlements, leave_warnings
 from .._store.wards import WardStore
 from .gaps import openings_of, requests_of
+from .ledger_view import DUTY_WORDS
 from .tallies import signed
 from .wishing import When, her_wishes
 
@@ -37,12 +41,18 @@ class Day(NamedTuple):
     shift: ShiftType | None
     is_away: bool
     has_roster: bool
+    duties: tuple[DutyBooked, ...] = ()
+
+    @property
+    def has_work(self) -> bool:
+        return bool(self.shift or self.duties)
 
     @property
     def words(self) -> str:
+        parts = [f"{DUTY_WORDS[one.kind]}, {one.start:%H:%M}–{one.end:%H:%M}" for one in self.duties]
         if self.shift:
-            return f"{self.shift.name[0].upper()}{self.shift.name[1:]}, {self.shift.start:%H:%M}–{self.shift.end:%H:%M}"
-        return "Away" if self.is_away else "Off" if self.has_roster else "No roster yet"
+            parts.insert(0, f"{self.shift.name[0].upper()}{self.shift.name[1:]}, {self.shift.clocks}")
+        return "; ".join(parts) or ("Away" if self.is_away else "Off" if self.has_roster else "No roster yet")
 
 
 class Hours(NamedTuple):
@@ -69,15 +79,16 @@ class NurseView:
         ward = self._ward(period)
         if not (known := ward.nurses.get(nurse)):
             return [Day(day, None, True, False) for day in period.dates]
-        row, away, has_roster = (
-            ward.accepted_row(known, period),
-            known.away_in(period),
-            bool(ward.record(period).accepted),
-        )
-        return [
-            Day(day, self.setup.calendar.type_on(day, code) if code else None, away.shows(at, code), has_roster)
-            for at, (day, code) in enumerate(zip(period.dates, row, strict=True))
-        ]
+        row, away = ward.accepted_row(known, period), known.away_in(period)
+        has_roster, is_she = bool(ward.record(period).accepted), nurse == self.nurse
+        days = []
+        for at, (day, code) in enumerate(zip(period.dates, known.worked_in(period, row), strict=True)):
+            shift = None
+            if code:
+                shift = known.as_worked(period, day, code) if is_she else self.setup.calendar.type_on(day, code)
+            duties = tuple(duty for duty in known.duties if is_she and duty.date == day)
+            days.append(Day(day, shift, away.shows(at, code), has_roster, duties))
+        return days
 
     def day(self, day: date, nurse: str | None = None) -> Day:
         period = self.setup.calendar.holding(day)
@@ -103,11 +114,26 @@ class NurseView:
                 and self.nurse in accepted.shifts
                 and self.nurse in ward.nurses
             ):
-                row, balance = ward.accepted_row(ward.nurses[self.nurse], period), None
-                if period.has_own_shifts:
-                    planning = planning_for(ward.only([self.nurse]), period.start, self._now, Mode())
-                    balance = signed(planning.balance(self.nurse, row))
-                yield Hours(period, round(period.hours_of(row), 1), balance)
+                row = ward.past_row(ward.nurses[self.nurse], period)
+                planning = planning_for(ward.only([self.nurse]), period.start, self._now, Mode())
+                balance = signed(planning.balance(self.nurse, row)) if period.has_own_shifts else None
+                yield Hours(period, round(planning.hours_worked(self.nurse, row), 1), balance)
+
+    def statement(self, period: Period) -> Statement | None:
+        """None where she has no ledger, or it is only a draft's."""
+        if closed := self._store.fact(StatementFact, f"{self.nurse}/{period.start}"):
+            return closed.value
+        if not self._store.record(period.start).accepted:
+            return None
+        planning = planning_for(self._ward(period).only([self.nurse]), period.start, self._now, Mode())
+        return planning.books.statement(self.nurse) if planning.books and self.nurse in planning.nurses else None
+
+    @cached_property
+    def entitlement(self) -> Entitlement | None:
+        return entitlements(self._store, self.setup, self.today, self.today, self.nurse).get(self.nurse)
+
+    def warnings_of(self, asked: Asked) -> list[str]:
+        return leave_warnings(self._store, self.setup, asked.id, self.today) if asked.is_open else []
 
     def colleagues_on(self, day: date) -> list[tuple[str, Day]]:
         """Those with something else than she has; the ones who are most like her first."""

@@ -9,6 +9,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from wardrota_domain import WEEKDAYS, plural, say, say_bank, say_candidate, say_excess, say_strain, say_who
 
+from .ledger_view import DUTY_MARKS, DUTY_WORDS
+from .tallies import say_hours
 from .wishing import STRENGTHS, say_when, say_wished
 
 _templates = Environment(
@@ -25,10 +27,15 @@ _templates.filters |= {
     "pair": lambda value: (value, value),
     "titles": lambda presets: [(name, preset.title) for name, preset in presets.items()],
 }
+_templates.filters |= {
+    "hours": say_hours,
+    "signed_hours": lambda hours: ("+" if hours >= 0.005 else "") + say_hours(hours),
+}
+_templates.globals |= {"duty_words": DUTY_WORDS, "duty_marks": DUTY_MARKS}
 _templates.globals |= {"weekdays": WEEKDAYS, "wished": say_wished, "strengths": STRENGTHS}
 
 
-def fragment(name: str, **context: Any) -> str:
+def fragment(name: str, /, **context: Any) -> str:
     return _templates.get_template(f"{name}.html").render(context)
 
 

@@ -26,12 +26,16 @@ class Sums:
 
     def add(self, planning: Planning, nurse: str, row: Row, overtime: Collection[date] = ()) -> None:
         period = planning.occasion.period
-        self.hours += period.hours_of(row)
+        self.hours += planning.hours_worked(nurse, row)
         self.nights += nights_in(period, row)
         self.weekends |= weekends_in(period, row)
         if period.has_own_shifts:
             row = tuple(None if day in overtime else code for day, code in zip(period.dates, row, strict=True))
         self.balance += planning.balance(nurse, row)
+
+
+def say_hours(hours: float) -> str:
+    return f"{round(hours, 2) + 0.0:.10g}".replace("-", "−")
 
 
 def signed(number: float) -> str:

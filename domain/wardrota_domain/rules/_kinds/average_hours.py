@@ -51,7 +51,7 @@ class AverageHours(Rule):
     def misses(self, frame: Frame, row: Row, parts: Sequence[Part]) -> Iterator[Miss]:
         worst: dict[int, int] = {}
         for inside, most in self._limits(frame):
-            if minutes := sum(frame.times.worked(day, row[day]) for day in inside):
+            if minutes := sum(frame.times.working(day, row[day]) for day in inside):
                 units = units_beyond(-math.inf, most, HOUR, minutes)
                 worst[inside[-1]] = max(worst.get(inside[-1], 0), units)
         return (Miss(self, day, units) for day, units in worst.items() if units)

@@ -1,5 +1,6 @@
 """Her balance of hours at the period's end."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from ...ward import Row
@@ -35,6 +36,8 @@ class Balance(Rule):
             yield Part.between(owed.minutes, lowest, highest, Rank.LATER_HOURS, HOUR)
 
     def most_minutes(self, frame: Frame) -> float:
+        if not frame.times.is_plain:
+            return math.inf  # duties and stand-by add other hours to her working time than to her balance
         paired = zip(frame.minutes, frame.owed.minutes, strict=True)
         overtime = sum(max(every.values()) for every, regular in paired if len(regular) < len(every))
         return self._bounds(frame)[1] + overtime

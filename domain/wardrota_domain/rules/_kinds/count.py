@@ -121,9 +121,9 @@ class Count(Rule):
 
     def _measure(self, frame: Frame) -> Measure:
         codes = frozenset(frame.codes) if self._words == [ANY_SHIFT] else self._codes
-        return Measure(
-            frame.times, codes - self.entry.without, self._weekdays, self._of == "hours", self._of == "weekends"
-        )
+        is_all_work = self._words == [ANY_SHIFT] and self._of != "shifts" and not frame.times.is_plain
+        is_hours, is_weekends = self._of == "hours", self._of == "weekends"
+        return Measure(frame.times, codes - self.entry.without, self._weekdays, is_hours, is_weekends, is_all_work)
 
     def _spans(self, frame: Frame) -> Iterator[range]:
         if self.entry.value("in_ward_weeks"):
@@ -154,7 +154,8 @@ class Count(Rule):
         if frame.is_lean:
             return False
         if measure.is_weekends:  # a total takes any shift on a Saturday as making its Sunday count no more
-            return bool(self._rolling_days) or self._words != [ANY_SHIFT] or self._weekdays != WEEKEND
+            is_of_any_shift = self._words == [ANY_SHIFT] and self._weekdays == WEEKEND and frame.times.is_plain
+            return bool(self._rolling_days) or not is_of_any_shift
         sizes = len({frame.minutes[0][code] for code in measure.codes}) if measure.is_minutes else 1
         if self._rolling_days and not measure.is_minutes:
             remembered = int(max(self._least, self._most or 0))

@@ -28,14 +28,17 @@ class EvenWeeks(Rule):
             inside = [day for day in week if 0 <= day < frame.days]
             if frame.excused.isdisjoint(week):
                 contract = sum(frame.owed.weekly[day] for day in inside) / len(inside)
-                hers = (shift for code, shift in self.scheme.shifts.items() if code not in frame.barred[inside[0]])
+                barred = frame.barred[inside[0]]
+                hers = (
+                    one for one in self.scheme.shifts.values() if not one.is_stand_by_alone and one.code not in barred
+                )
                 leeway = max([HOUR * self.entry.value("limit"), *(one.length - one.break_minutes for one in hers)])
                 is_known = week[0] in frame.known and week[-1] in frame.known
                 lowest = max(0, math.ceil(contract - leeway)) if is_known else 0
                 yield Window(week[0], week[-1], lowest, math.floor(contract + leeway))
 
     def _measure(self, frame: Frame) -> Measure:
-        return Measure(frame.times, frozenset(frame.codes), is_minutes=True)
+        return Measure(frame.times, frozenset(frame.codes), is_minutes=True, is_all_work=True, is_as_counted=True)
 
     def parts(self, frame: Frame) -> Iterator[Part]:
         windows = list(self._windows(frame))

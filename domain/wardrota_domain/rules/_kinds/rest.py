@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import wardrota_ga as ga
 
@@ -24,10 +25,21 @@ class _Machine(ga.Rule):
     minutes: int
 
     def step(self, state: int | None, day: int, shift: Cell) -> tuple[Hashable, int]:
-        if shift is None:
+        if not (at_work := self.times.at_work(day, shift)):
             return self.times.if_binding(state, day), 0
-        start, end = self.times.span(day, shift)
-        return self.times.if_binding(end + self.minutes, day), self.times.hours_short(state, start)
+        start, end = at_work
+        missed = self.times.hours_short(state, start) + self._within_the_date(day, shift, end - start)
+        return self.times.if_binding(end + self.minutes, day), missed
+
+    def _within_the_date(self, day: int, shift: Cell, length: int) -> int:
+        """A duty and a shift are one working day, if the 24 hours from its start still hold the rest."""
+        stints = self.times.stints(day, shift)
+        if len(stints) < 2 or not self.minutes:
+            return 0
+        longest_pause = max(later.start - earlier.end for earlier, later in pairwise(stints))
+        if any(earlier.start <= later.start and later.end <= earlier.end for earlier, later in pairwise(stints)):
+            return 0  # a call-out during stand-by on site
+        return self.times.hours_short(self.minutes, max(longest_pause, 24 * HOUR - length))
 
 
 class Rest(Rule):

@@ -34,9 +34,9 @@ class _Machine(ga.Rule):
 
     def step(self, state: tuple[int, int | None], day: int, shift: Cell) -> tuple[Hashable, int]:
         running, free_from = state
-        if shift is None:
+        if not (at_work := self.times.at_work(day, shift)):
             return (0, self.times.if_binding(free_from, day)), 0
-        start, end = self.times.span(day, shift)
+        start, end = at_work
         if shift not in self.long_shifts:
             return (0, None), self.times.hours_short(free_from, start)
         missed = 0 if running else self.times.hours_short(free_from, start)  # the rest is owed when the run ends

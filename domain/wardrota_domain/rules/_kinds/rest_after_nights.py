@@ -30,9 +30,9 @@ class _Machine(ga.Rule):
 
     def step(self, state: tuple[int | None, bool], day: int, shift: Cell) -> tuple[Hashable, int]:
         free_from, was_yesterday = state
-        if shift is None:
+        if not (at_work := self.times.at_work(day, shift)):
             return (self.times.if_binding(free_from, day), False), 0
-        start, end = self.times.span(day, shift)
+        start, end = at_work
         missed = self.times.hours_short(free_from, start)
         missed = min(missed, 1) if self.counts_once else missed
         if shift not in self.nights:

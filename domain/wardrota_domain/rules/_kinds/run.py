@@ -11,6 +11,7 @@ from ...ward import ANY_SHIFT, Cell, Row, Scheme
 from .._frame import Burden, Frame
 from .._parts import HOUR, Part, Rank
 from .._rule import Miss, Rule
+from .._seen import as_at_work
 from .._sentences import Blank, Entry, Sentence, Strain, number
 from .._shapes import ByShift, Single
 from .._strain import strain
@@ -70,6 +71,7 @@ class Run(Rule):
             shift=DAY_OFF,
             least_hours=_NEARLY_FULL_TIME,
         ),
+        _strain("light", "tied_days_running", "days running at work or on call", 6, shift=ANY_SHIFT, has_stand_by=True),
     )
 
     def __init__(self, entry: Entry, scheme: Scheme) -> None:
@@ -86,17 +88,26 @@ class Run(Rule):
     def reach(self) -> int:
         return self._limit + 1
 
-    def parts(self, frame: Frame) -> Iterator[Part]:
+    def _machine(self, frame: Frame) -> ga.Rule | None:
         counted = frame.cells_named(self._shift, self.scheme) - self.entry.without
         if not self._is_most:
-            yield Part(ga.Runs(name="", shifts=counted, at_least=self._limit), self.rank)
-        elif self._shift == DAY_OFF:
-            least_minutes = HOUR * self.entry.value("least_hours", 0)
-            part_time = {day for day, minutes in enumerate(frame.owed.weekly) if minutes < least_minutes}
-            if len(part_time) < frame.days:
-                yield Part(_LongestBreak(name="", at_most=self._limit, excused=frame.excused | part_time), self.rank)
-        else:
-            yield Part(ga.Runs(name="", shifts=counted, at_most=self._limit), self.rank)
+            return ga.Runs(name="", shifts=counted, at_least=self._limit)
+        if self._shift != DAY_OFF:
+            return ga.Runs(name="", shifts=counted, at_most=self._limit)
+        least_minutes = HOUR * self.entry.value("least_hours", 0)
+        part_time = {day for day, minutes in enumerate(frame.owed.weekly) if minutes < least_minutes}
+        if len(part_time) < frame.days:
+            return _LongestBreak(name="", at_most=self._limit, excused=frame.excused | part_time)
+        return None
+
+    def parts(self, frame: Frame) -> Iterator[Part]:
+        has_stand_by = bool(self.entry.value("has_stand_by"))
+        if has_stand_by and not any(shift.is_rest for shift in self.scheme.shifts.values()):
+            return
+        if machine := self._machine(frame):
+            if self._shift in (ANY_SHIFT, DAY_OFF):
+                machine = as_at_work(machine, frame.times, keeps_stand_by=has_stand_by)
+            yield Part(machine, self.rank)
 
     def misses(self, frame: Frame, row: Row, parts: Sequence[Part]) -> Iterator[Miss]:
         """A run shows as too short on the date after it. A strain is marked on the run itself."""
@@ -105,7 +116,7 @@ class Run(Rule):
             yield miss._replace(day=(miss.day or 0) - 1) if is_short_strain else miss
 
     def most_of(self, burden: Burden, days: int) -> float:
-        is_limited = (
+        is_limited = not self.entry.value("has_stand_by") and (
             self._is_most and burden.codes and burden.codes <= self.scheme.codes_of(self._shift) - self.entry.without
         )
         return days * self._limit / (self._limit + 1) if is_limited else math.inf
@@ -114,4 +125,5 @@ class Run(Rule):
         if self._shift == DAY_OFF and not self._is_most and self._limit == 2:
             return "a lone day off"
         what = {ANY_SHIFT: "days", DAY_OFF: "days off"}.get(self._shift) or self.scheme.say(self._shift)
-        return f"{'more' if self._is_most else 'fewer'} than {self._limit} {what} running"
+        words = f"{'more' if self._is_most else 'fewer'} than {self._limit} {what} running"
+        return f"{words} at work or on call" if self.entry.value("has_stand_by") else words

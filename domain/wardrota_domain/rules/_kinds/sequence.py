@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import wardrota_ga as ga
 from wardrota_contracts import DAY_OFF
 
-from ...ward import Cell
+from ...ward import ANY_SHIFT, Cell
 from .._frame import Frame
 from .._parts import Part, Rank
 from .._rule import Rule
+from .._seen import as_at_work
 from .._sentences import Blank, Sentence
 from .._shapes import Items, Single
 from .._strain import strain
@@ -65,7 +66,8 @@ class Sequence(Rule):
 
     def _never(self, frame: Frame) -> Iterator[Steps]:
         if self.entry.sentence is _FORWARD:
-            starts = {code: frame.times.period.known_shifts[code].start for code in frame.codes}
+            known = frame.times.period.known_shifts
+            starts = {code: known[code].start for code in frame.codes if not known[code].is_rest}
             for code, start in starts.items():
                 yield frozenset([code]), frozenset(other for other in starts if starts[other] < start)
         elif self.entry.sentence is _INTO_NIGHT:
@@ -74,7 +76,7 @@ class Sequence(Rule):
         elif self.entry.sentence is _COMES:
             after = (frame.cells_named(word, self.scheme) for word in self.entry.value("after"))
             if comes := frame.cells_named(self.entry.value("comes"), self.scheme):
-                yield *after, frozenset([None, *frame.codes]) - comes
+                yield *after, (frame.cells_named(ANY_SHIFT, self.scheme) | {None}) - comes
         else:
             for words in self.entry.value("pairs", [self.entry.value("never")]):
                 yield tuple(frame.cells_named(word, self.scheme) for word in words)
@@ -82,7 +84,8 @@ class Sequence(Rule):
     def parts(self, frame: Frame) -> Iterator[Part]:
         never = frozenset(filter(all, self._never(frame)))
         excused = frame.excused if self.rank == Rank.SHAPE else frozenset()
-        yield Part(_Machine(name="", never=never, excused=excused), self.rank)
+        machine = _Machine(name="", never=never, excused=excused)
+        yield Part(as_at_work(machine, frame.times, keeps_stand_by=True), self.rank)
 
     def missed(self, units: int) -> str:
         if self.entry.sentence is _FORWARD:

@@ -24,9 +24,9 @@ class _Machine(ga.Rule):
         return 0
 
     def step(self, state: int, day: int, shift: Cell) -> tuple[Hashable, int]:
-        if shift is None:
+        if not self.times.stints(day, shift):
             return 0, 0
-        minutes = state + self.times.worked(day, shift)
+        minutes = state + self.times.working(day, shift)
         return min(minutes, self.most), int(minutes > self.most)
 
 

@@ -32,15 +32,16 @@ class _Machine(ga.Rule):
     def start(self) -> Hashable:
         return 0, False
 
-    def _is_on_weekend(self, since_saturday: int, day: int, shift: str) -> bool:
+    def _is_on_weekend(self, since_saturday: int, day: int, end: int) -> bool:
         if since_saturday == _FRIDAY and self.counts_friday_night:
-            return self.times.span(day, shift)[1] > self.times.midnight(day + 1)
+            return end > self.times.midnight(day + 1)
         return since_saturday < 2
 
     def step(self, state: tuple[int, bool], day: int, shift: Cell) -> tuple[Hashable, int]:
         count, is_counted = state
         since_saturday, missed = (day - self.times.saturday) % 7, 0
-        if shift is not None and not is_counted and self._is_on_weekend(since_saturday, day, shift):
+        at_work = self.times.at_work(day, shift)
+        if at_work and not is_counted and self._is_on_weekend(since_saturday, day, at_work[1]):
             missed = int(count == self.at_most)
             count, is_counted = min(count + 1, self.at_most), True
         if since_saturday == 1:

@@ -36,7 +36,8 @@ class _Machine(ga.Rule):
     def step(self, state: _State, day: int, shift: Cell) -> tuple[Hashable, int]:
         if self.times.place_in_week(day) == 0:
             state = _State(state.last_end, is_settled=False, is_owed=state.has_free_date and not state.is_settled)
-        return (self._rest(state, day), 0) if shift is None else self._work(state, day, shift)
+        at_work = self.times.at_work(day, shift)
+        return self._work(state, day, *at_work) if at_work else (self._rest(state, day), 0)
 
     def _rest(self, state: _State, day: int) -> _State:
         if state.last_end is None:
@@ -46,8 +47,7 @@ class _Machine(ga.Rule):
             return _State()
         return state._replace(has_free_date=has_free_date)
 
-    def _work(self, state: _State, day: int, shift: str) -> tuple[_State, int]:
-        start, end = self.times.span(day, shift)
+    def _work(self, state: _State, day: int, start: int, end: int) -> tuple[_State, int]:
         was_long = state.last_end is None or start - state.last_end >= self.minutes
         missed = int(state.is_owed and not was_long)
         is_settled = state.is_settled or (state.has_free_date and was_long)

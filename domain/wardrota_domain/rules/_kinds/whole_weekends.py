@@ -7,6 +7,7 @@ import wardrota_ga as ga
 from .._frame import Frame
 from .._parts import Part, Rank
 from .._rule import Rule
+from .._seen import as_at_work
 from .._sentences import Sentence
 from .._shapes import Single
 
@@ -19,7 +20,7 @@ class WholeWeekends(Rule):
     reach = 1
 
     def parts(self, frame: Frame) -> Iterator[Part]:
-        yield Part(ga.WholeWeekends(name="", saturday=frame.times.saturday), self.rank)
+        yield Part(as_at_work(ga.WholeWeekends(name="", saturday=frame.times.saturday), frame.times), self.rank)
 
     def missed(self, units: int) -> str:
         return "a split weekend"

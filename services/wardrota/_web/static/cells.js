@@ -174,10 +174,19 @@
     sickness.first_day.value = byId("sick-once").value = current.date;
     menu.querySelector(".codes").hidden = "past" in head;
     byId("start-swap").hidden = "past" in head || !("accepted" in head) || draftCells().length > 0;
+    if (byId("record-work")) byId("record-work").hidden = !("begun" in head);
     menu.showModal();
     const isBelow = box.bottom + menu.offsetHeight < innerHeight;
     menu.style.left = `${Math.max(0, Math.min(box.left, document.documentElement.clientWidth - menu.offsetWidth - 8))}px`;
     menu.style.top = `${Math.max(0, isBelow ? box.bottom : box.top - menu.offsetHeight)}px`;
+  }
+
+  function openPanel(action, cell) {
+    const form = document.querySelector(`#actions [name=action][value=${action}]`).form;
+    const fields = { ...placeOf(cell), shift: cell.dataset.code || "off" };
+    for (const [name, value] of Object.entries(fields)) if (form.elements[name]) form.elements[name].value = value;
+    form.closest("details").open = true;
+    form.elements[action === "worked" ? "shift" : "start"].focus();
   }
 
   function type(cell, key) {
@@ -202,7 +211,7 @@
     event.preventDefault();
   }
 
-  const cellOf = (event) => event.target.closest?.(".grid tbody td:not(.sum)");
+  const cellOf = (event) => event.target.closest?.(".grid tr[data-nurse] td:not(.sum)");
 
   addEventListener("click", (event) => cellOf(event) && choose(cellOf(event)));
   addEventListener("keydown", (event) => {
@@ -218,6 +227,10 @@
     if (!cell) return;
     moveTo(cell);
     if (button?.matches("[data-set]")) set(cell, button.dataset.set);
+    if (button?.dataset.panel) {
+      event.stopPropagation(); // a click outside a panel closes it
+      openPanel(button.dataset.panel, cell);
+    }
     if (button?.id === "start-swap") {
       swapFrom = current;
       cell.classList.add("chosen");

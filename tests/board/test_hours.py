@@ -30,7 +30,7 @@ def test_a_duty_and_a_named_bank_nurse_show_wherever_shifts_do(service, page):
     assert is_usable(page)
 
     page.set_viewport_size(PHONE)
-    page.goto(service.run("token", "nurse", ward, "b").stdout.strip())
+    page.goto(service.url + service.run("token", "nurse", ward, "b").stdout.strip())
     expect(page.locator("main")).to_contain_text("Training, 09:00–12:30")
     feed = icalendar.Calendar.from_ical(service.http.get(page.locator("#calendar").input_value()).content)
     assert [str(one["summary"]) for one in feed.events].count("Training") == 1

@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.own_wards import planning_of, small
 from tests.support.running import ROOT, wardrota
-from wardrota_contracts import Policy, Rules, WardConfigured, parse_staffing_event
+from wardrota_contracts import Counting, DutyBooked, OwnShift, Policy, Rules, WardConfigured, parse_staffing_event
 from wardrota_contracts._decisions import INCOMING
 from wardrota_contracts._outgoing import OUTGOING
 from wardrota_contracts._rules import HeavyStrain, LightStrain
@@ -39,7 +39,10 @@ def test_shell_examples(serve, tmp_path):
 
 
 def test_json_and_python_examples():
-    event, settings, rules, problem = examples("json")
+    event, counting, duty, on_call, settings, rules, problem = examples("json")
+    assert Counting.model_validate(json.loads(counting)).bands == "germany"
+    assert DutyBooked.model_validate(json.loads(duty)).kind == "training"
+    assert [OwnShift.model_validate(one).span for one in json.loads(on_call)] == [range(780, 1260), range(1200, 1800)]
     assert WardConfigured.model_validate(json.loads(settings)).shifts[1].code == "LD"
     assert Rules.model_validate(json.loads(rules)).counts[0].max == 78
     assert parse_staffing_event(event.encode()).data.ward == "7b"

@@ -202,6 +202,12 @@ def test_stand_by_at_home_is_rest_and_on_site_it_is_work():
         assert ward.best()["hours"]["a"]["rostered"] == 8 + 2 + 7.5 + 1 + 7.5
 
 
+def test_stand_by_on_each_day_off_is_a_strain():
+    ward = small(**on_call_ward() | {"rules": {"preset": "eu", "hours_tolerance": 99}})
+    pin_rows(ward, a="E E E E C C E")
+    assert "more than 6 days running at work or on call" in {one["words"] for one in ward.best()["strains"]}
+
+
 def test_stand_by_is_planned_and_shared_and_a_call_out_does_not_take_it():
     ward = small(
         "abcd", 22.5, weeks=2, cover=[{"shifts": ["C"], "min": 1}, {"shifts": ["E"], "min": 1}], **on_call_ward()

@@ -152,9 +152,10 @@ def test_pins_and_the_past_that_break_a_rule_are_named():
     assert ward.request()["shifts"]["a"][0] in (None, "N")
     pin_rows(ward, a="E")
     assert ward.best()["breaches"] == [{"rule": "min_rest_hours", "nurse": "a", "date": on(0), "count": 12}]
+    balance = ward.best()["hours"]["a"]["balance"]
     assert ward.accept() is None
     ward.send("leave.booked", absence="l", nurse="a", first_day=on(0), last_day=on(6))
-    assert (ward.best()["breaches"], ward.best()["hours"]["a"]["due"]) == ([], 0)
+    assert (ward.best()["breaches"], ward.best()["hours"]["a"]["balance"]) == ([], balance)
     assert "cannot hold" in ward.best()["notes"][0]
 
 

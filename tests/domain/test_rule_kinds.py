@@ -87,7 +87,8 @@ def test_every_rule_is_enforced_and_speaks_a_wards_words():
                 assert any(part.missed(nurse.frame, roster[key]) for part in parts) == is_missed, rule.asks
         missed |= {miss.rule.entry.sentence for miss in misses}
         assert [miss.words for miss in misses if "_" in miss.words + miss.rule.asks] == []
-    assert missed >= {sentence for sentence in SENTENCES.values() if sentence.shape.is_a_setting}
+    needs_stand_by = SENTENCES["light_strain.tied_days_running"]  # test_hours.py has a ward for it
+    assert missed >= {sentence for sentence in SENTENCES.values() if sentence.shape.is_a_setting} - {needs_stand_by}
 
 
 WORDS = st.sampled_from(["E", "LD", "N", "nights", "long-shifts", "day-shifts", "evenings", "any-shift"])

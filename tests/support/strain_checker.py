@@ -20,7 +20,7 @@ def _of_runs(ward, nurse, cells):
     for run in _runs(cells, lambda day: not cells[day]):
         if len(run) == 1 and run[0] - DAY in cells and run[0] + DAY in cells:
             yield "light", "min_consecutive_off", run[0]
-    lost = {day for day in ward.taken_by_sickness(nurse) if day in cells}
+    lost = {day for day in ward.taken_by_absence(nurse) if day in cells}
     for run in _runs(cells, lambda day: not cells[day] and not ward.is_away(nurse, day) and day not in lost):
         if len(run) > 7 and ward.nurses[nurse]["contract"]["hours"] >= 28:
             yield "light", "days_off_running", run[7]
@@ -51,7 +51,7 @@ def _of_weekends(ward, cells):
 def _of_weeks(ward, nurse, cells):
     over = [day for day in cells if cells[day] and ward.worked(cells, dates_from(day - 6 * DAY, day)) > 60 + 1e-6]
     yield from (("heavy", "hours_in_seven_dates", day) for day in over if day - DAY not in over)
-    contract, lost = ward.nurses[nurse]["contract"]["hours"], ward.taken_by_sickness(nurse)
+    contract, lost = ward.nurses[nurse]["contract"]["hours"], ward.taken_by_absence(nurse)
     leeway = max([12, *(ward.usual_hours(code) for code in ward.workable(nurse))])
     for first in sorted({ward.week_of(day) for day in cells}):
         week = dates_from(first, first + 6 * DAY)

@@ -39,7 +39,8 @@ def test_shell_examples(serve, tmp_path):
 
 
 def test_json_and_python_examples():
-    event, counting, duty, on_call, settings, rules, problem = examples("json")
+    event, counting, duty, on_call, settings, rules, problem, german = examples("json")
+    assert "working_days" in german
     assert Counting.model_validate(json.loads(counting)).bands == "germany"
     assert DutyBooked.model_validate(json.loads(duty)).kind == "training"
     assert [OwnShift.model_validate(one).span for one in json.loads(on_call)] == [range(780, 1260), range(1200, 1800)]

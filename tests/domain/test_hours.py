@@ -8,7 +8,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.support.dates import DAY, WEEKDAYS
-from tests.support.own_wards import LINE, LONG_DAYS, MONDAY, noon, on, pin_rows, settings_of, settle_on, small
+from tests.support.own_wards import (
+    LINE,
+    LONG_DAYS,
+    MONDAY,
+    noon,
+    on,
+    pin_rows,
+    planning_of,
+    settings_of,
+    settle_on,
+    small,
+)
 from tests.support.wards import event
 from wardrota_contracts import parse_staffing_event
 from wardrota_domain import Mode, Ward, facts_of, from_stored, planning_for, to_stored
@@ -237,3 +248,35 @@ def test_a_late_finish_counts_and_brings_a_repair():
     assert (best["shifts"]["a"][:2], best["hours"]["a"]["rostered"], best["breaches"]) == (["L", None], 10, [])
     ward.send("week.worked", week=on(0), shifts={"a": ["L", *[None] * 6]}, days=1)
     assert ward.best()["hours"]["a"]["rostered"] == 10
+
+
+def figures(ward):
+    return planning_of(ward).books.statement("a").figures
+
+
+def test_a_taken_shift_is_credited_once_and_only_as_far_as_she_does_not_work_it():
+    ward = small(hours=34.5, rules=LOOSE)
+    settle_on(ward, a="LD - LD - LD - -")
+    ward.send("duty.booked", **duty(4, "09:00", "17:00"))
+    ward.send("sickness.reported", absence="f", nurse="a", **leave(4, 4))
+    ward.send("sickness.reported", absence="w", nurse="a", **leave(2, 2))
+    assert ward.accept() is None
+    ward.now = noon(MONDAY + 5 * DAY)
+    ward.send("absence.cancelled", absence="w")
+    ward.send("shift.worked", nurse="a", date=on(2), shift="LD")
+    ward.send("sickness.reported", absence="m", nurse="a", **leave(0, 0, from_noon=True))
+    ward.send("shift.worked", nurse="a", date=on(0), shift="LD", end="12:00", break_minutes=0)
+    assert (figures(ward).worked, figures(ward).sickness) == (5 + 11.5, 6.5 + 8)
+    ward.send("shift.worked", nurse="a", date=on(2), shift="LD", end="06:30")
+    assert refusal(ward) == "data.end: would make the shift 23 hours long; is it mistyped?"
+
+
+def test_once_she_has_shifts_in_place_of_cancelled_leave_sickness_credits_those():
+    ward = small(hours=34.5, cover=[LINE])
+    ward.send("leave.booked", absence="l", nurse="a", **leave(0, 6))
+    assert ward.accept() is None
+    ward.send("absence.cancelled", absence="l")
+    assert ward.accept() is None
+    rostered = figures(ward).worked
+    ward.send("sickness.reported", absence="s", nurse="a", **leave(0, 6))
+    assert figures(ward).sickness == rostered > 0

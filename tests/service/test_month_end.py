@@ -138,3 +138,13 @@ def test_leave_is_counted_and_warned_of_with_the_requests_that_wait(ward):
             "That is 4.5 hours more than the leave of the year to Fri 31 Dec 2027, counting the requests that wait.",
             "More than 1 RN are on leave, or have asked for it, on Wed 31 Mar.",
         ]
+
+
+def test_a_closed_period_is_corrected_by_its_own_contract_and_for_a_late_newcomer(ward):
+    ward.send("period.closed", date=on(0))
+    ward.send("nurse.updated", nurse="b", roles=["RN"], contract={"hours": 30})
+    ward.send("nurse.updated", nurse="b", roles=["RN"], contract={"hours": 30}, valid_from=on(0))
+    ward.send("shift.worked", nurse="c", date=on(3), shift="E")
+    ward.send("nurse.updated", nurse="c", contract={"hours": 7})
+    later = report(ward, 7).nurses
+    assert (later["b"].adjustment, later["c"].opening, later["c"].adjustment) == (-7, 0, 6.5)

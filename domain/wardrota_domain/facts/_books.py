@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
-from wardrota_contracts import HoursAdjustment, ReportedNurse, WardFigures
+from wardrota_contracts import HoursAdjustment, HoursContract, ReportedNurse, WardFigures
 
 from ._kinds import SingleFact
 from ._spells import Span
@@ -52,6 +52,8 @@ class Statement(BaseModel):
     figures: NurseFigures
     first_day: date
     entries: list[HoursEntry]
+    undated_contract: HoursContract | None = None
+    """That of her terms with no date. Later ones replace those terms, and must not change this period."""
 
 
 class StatementFact(SingleFact[Statement]):

@@ -20,6 +20,12 @@ def _dates(first: date, end: date) -> Iterator[date]:
     return (first + DAY * at for at in range((end - first).days))
 
 
+def _is_void(leave: Absence, nurse: Nurse) -> bool:
+    """Hours that were given with leave do not hold if she is sick for all of it."""
+    sick = (one.span for one in nurse.standing_absences if one.kind == "sickness")
+    return leave.hours is not None and any(first <= leave.span[0] and leave.span[1] <= last for first, last in sick)
+
+
 class Credits:
     """Of one nurse, around one period."""
 
@@ -29,7 +35,7 @@ class Credits:
         """`fixed_on` gives the cells to which her pattern holds her on a date, if to any."""
         self._nurse, self._times, self._reckoning, self._fixed_on = nurse, times, reckoning, fixed_on
         self._period = times.period
-        self._absences = [one for one in nurse.standing_absences if one.kind in _KINDS]
+        self._absences = [one for one in nurse.standing_absences if one.kind in _KINDS and not _is_void(one, nurse)]
         self._holding, self._week_from = cache(self._absences_on), cache(self._credits_of_week)
 
     def _absences_on(self, day: date) -> dict[Half, Absence]:
@@ -126,10 +132,10 @@ class Credits:
             return None
         return min((one.kind for one in holding), key=_KINDS.index)
 
-    def entries(self, rostered: set[int], taken: Mapping[int, tuple[str, bool]]) -> list[HoursEntry]:
+    def entries(self, rostered: set[int], taken: Mapping[int, tuple[int, bool]]) -> list[HoursEntry]:
         """On the `rostered` dates she had her roster before she was absent, so they credit what was `taken`.
 
-        Those are shifts, by date, each with whether only an absence on the next date took it.
+        Those are the minutes of shifts, by date, each with whether only an absence on the next date took it.
         """
         period, entries = self._period, list[HoursEntry]()
         near = [one for one in self._absences if one.first_day <= period.end and one.span[1] >= period.start]
@@ -141,9 +147,10 @@ class Credits:
                 continue
             if any(one.holds(day) for one in near):
                 entries += self._of_date(day, at in rostered or at in taken, skipped)
-            if at in taken and (kind := self._taker_of(day, taken[at][1])):
-                entries.append(HoursEntry(day, "credit", self._times.counted(at, taken[at][0]), kind))
+            if at in taken and taken[at][0] and (kind := self._taker_of(day, taken[at][1])):
+                entries.append(HoursEntry(day, "credit", taken[at][0], kind))
         for duty in self._nurse.booked_duties:
             if (duty.date - period.start).days in rostered and self._nurse.is_sick_for(duty):
                 entries.append(HoursEntry(duty.date, "credit", stint_of(duty, period.calendar).minutes, "sickness"))
-        return entries
+        timed = {duty.date for duty in self._nurse.duties if duty.kind == "training"}  # the duty has those hours
+        return [one for one in entries if one.what != "training" or one.date not in timed]

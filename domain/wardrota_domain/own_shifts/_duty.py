@@ -138,21 +138,29 @@ class Basis(NamedTuple):
     rulings: Rulings
 
 
-def _credits(basis: Basis, nurse: Nurse, away: Away, standing: Standing) -> list[HoursEntry]:
+def _credits(basis: Basis, nurse: Nurse, away: Away, standing: Standing, times: Times, row: Row) -> list[HoursEntry]:
+    """A taken shift credits what she does not work of it, and nothing if a duty stands in its place."""
+
     def fixed_on(day: date) -> frozenset[Cell] | None:
         terms = nurse.terms_on(day)
         rules = basis.rulings.on(terms, day) if terms.rules.pattern else ()
         return next((cells for rule in rules if (cells := rule.fixes(day)) is not None), None)
 
-    rostered = set(range(len(basis.times.period.dates))).difference(standing.planned_around)
-    credited = {at: one.code for at, one in standing.taken.items() if at not in standing.extras}
-    lost = {at: (code, not away.shows(at, code)) for at, code in credited.items() if (at, code) in away.lost}
-    entries = Credits(nurse, basis.times, basis.reckoning, fixed_on).entries(rostered, lost)
-    for at, code in credited.items():
-        if at not in lost and standing.taken[at].is_credited:  # she was back too late to be given it again
-            day = basis.times.period.dates[at]
-            entries.append(HoursEntry(day, "credit", basis.times.counted(at, code), "sickness"))
-    return entries
+    period, lost, entries = basis.times.period, {}, []
+    given_up = set(nurse.lost_to(nurse.booked_duties, period))
+    for at, (code, is_sickness) in standing.taken.items():
+        if at in standing.extras or (at, code) in given_up:
+            continue
+        minutes, is_night_before = basis.times.counted(at, code), not away.shows(at, code)
+        is_in_its_place = row[at] == code or ((at, code) in away.lost and not is_night_before)
+        if is_in_its_place and (not basis.reckoning.is_by_ward_weeks or (at, row[at]) in away.lost):
+            minutes = max(0, minutes - times.counted(at, row[at]))
+        if (at, code) in away.lost:
+            lost[at] = minutes, is_night_before
+        elif is_sickness and minutes:  # she was back too late to be given it again
+            entries.append(HoursEntry(period.dates[at], "credit", minutes, "sickness"))
+    rostered = set(range(len(period.dates))).difference(standing.planned_around)
+    return [*Credits(nurse, basis.times, basis.reckoning, fixed_on).entries(rostered, lost), *entries]
 
 
 def duty_of(basis: Basis, nurse: Nurse, deadlines: Deadlines, from_scratch: bool = False) -> Duty:
@@ -186,9 +194,15 @@ def duty_of(basis: Basis, nurse: Nurse, deadlines: Deadlines, from_scratch: bool
         if (times.span(at, code)[0] if code else basis.times.first_start(at)) < deadlines.begun:
             cells[at] = worked
             counted.add(at)
-    taken = {at: one for at, one in taken.items() if remembered and not (cells[at] and (at, cells[at]) in away.lost)}
-    standing = standing.model_copy(update={"taken": taken})
-    credits = _credits(basis, nurse, away, standing) if nurse.standing_absences or taken else []
+            if worked and overtime.get(at):
+                overtime[at] = worked
+    standing, credits = standing.model_copy(update={"taken": taken if remembered else {}}), []
+    if nurse.standing_absences or standing.taken:
+        credits = _credits(basis, nurse, away, standing, times, tuple(cells))
+    is_worked = {at: (at, cells[at]) in away.lost for at in standing.taken}  # then her row itself has the shift
+    standing = standing.model_copy(
+        update={"taken": {at: one for at, one in standing.taken.items() if not is_worked[at]}}
+    )
     ledger = Ledger(nurse, times, basis.reckoning, days, counted, credits, overtime)
     return Duty(
         times, days, away, tuple(cells), bool(remembered), standing, counted, ledger, overtime, returning, replaced

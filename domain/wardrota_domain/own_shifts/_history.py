@@ -134,7 +134,7 @@ class History:
         known, closing = self._known_from(period.start), self._ward.closings.get(period.start)
         for key, nurse in self._staff.items():
             sums[key][_DRIFT] *= not _starts_afresh(nurse, period)
-            sums[key][_DRIFT] += known[key].drift if known else 0
+            sums[key][_DRIFT] += known[key].drift if known and not closing else 0
             if closing and key in closing.balances:
                 sums[key][_DRIFT] = closing.balances[key] - _given_balance(nurse, period)
             self.balances[period.start][key] = _given_balance(nurse, period) + sums[key][_DRIFT]

@@ -18,6 +18,8 @@ from ._rulings import Rulings
 from ._unused import settings_warnings
 from ._wishes import WISH_WORDS, codes_wished
 
+_LONGEST_WORK = 20 * 60
+
 
 def _unknown_codes(period: Period, data: StaffingData) -> Iterator[tuple[str, str]]:
     match data:
@@ -61,6 +63,10 @@ def _fault_in_work(period: Period, data: StaffingData, now: datetime) -> str | N
     start, end = Times(period, clocked={cell: Clocked(data.start, data.end)}).span(*cell)
     if start > minute_of(now):
         return f"{'start' if data.start else 'shift'}: lies in the future; only a shift that has begun can be recorded"
+    if end - start > max(_LONGEST_WORK, period.known_shifts[cell[1]].length + 4 * 60):
+        return (
+            f"{'end' if data.end else 'start'}: would make the shift {(end - start) // 60} hours long; is it mistyped?"
+        )
     if (data.break_minutes or 0) >= end - start:
         return "break_minutes: must be less than the time from start to end"
     return None

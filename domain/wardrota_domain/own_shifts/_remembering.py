@@ -40,6 +40,9 @@ def _standing_after(
         "moves": _moves_after(nurse, row, filled) if is_searched else duty.standing.moves,
         "breaches": breaches,
     }
+    if is_searched:  # where an absence has gone, she now has a roster like anyone
+        still_away = duty.away.absent | duty.away.halves.keys()
+        remembered["planned_around"] = [at for at in duty.standing.planned_around if at in still_away]
     return duty.standing.model_copy(update=remembered)
 
 

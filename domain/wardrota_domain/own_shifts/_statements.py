@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from wardrota_contracts import HoursFigures
+from wardrota_contracts import HoursContract, HoursFigures
 
 from ..facts import HoursEntry, NurseFigures, Statement
 from ..ward import Nurse, Period, Row
@@ -53,6 +53,7 @@ def statement_of(nurse: Nurse, planned: NurseRow, row: Row, name: str, bands: Ba
         return sum(one.minutes for one in entries if one.what == what and one.cause in ("credit", "duty")) / 60
 
     changes = (rounded(one.change.model_dump()) for one in nurse.corrections if one.date == period.start)
+    first = nurse.all_terms(in_hours=True)[0]
     nights, weekends = nights_and_weekends(period, row)
     figures = figures_of(entries, bands).model_dump() | {
         "opening": planned.opening / 60,
@@ -67,6 +68,7 @@ def statement_of(nurse: Nurse, planned: NurseRow, row: Row, name: str, bands: Ba
     return Statement(
         nurse=nurse.id,
         first_day=period.start,
+        undated_contract=first.contract if not first.valid_from and isinstance(first.contract, HoursContract) else None,
         figures=NurseFigures.model_validate(rounded(figures) | others),
         entries=sorted(entries, key=lambda entry: (entry.date, entry.cause != "due", entry.span or (0, 0))),
     )

@@ -146,14 +146,19 @@ class Nurse:
         """Those that she works. Leave does not keep her from one, since it may be a call-out or a second job."""
         return [duty for duty in self.booked_duties if self.is_employed(duty.date) and not self.is_sick_for(duty)]
 
-    def _lost_to_duties(self, period: Period) -> Iterator[tuple[int, str]]:
-        """The shifts that a duty overlaps. One during stand-by is a call-out, and takes nothing."""
-        for duty in self.duties:
+    @staticmethod
+    def lost_to(duties: Iterable[DutyBooked], period: Period) -> Iterator[tuple[int, str]]:
+        """The shifts that these overlap. One of the kind "other" during stand-by is a call-out, and takes nothing."""
+        calendar = period.calendar
+        for duty in duties if period.has_own_shifts else ():
             place = (duty.date - period.start).days
             for at in range(max(0, place - 1), min(len(period.dates), place + 2)):
-                start, end = period.calendar.span_of(duty.date, duty.start, duty.end)
+                start, end = calendar.span_of(duty.date, duty.start, duty.end)
                 for code, shift in period.known_shifts.items():
-                    if not shift.is_stand_by_alone and period.begins(at, code) < end and start < period.ends(at, code):
+                    spans = [] if shift.is_stand_by_alone else [(period.begins(at, code), period.ends(at, code))]
+                    if duty.kind != "other" and (stand_by := calendar.stand_by(period.dates[at], code)):
+                        spans.append(stand_by)
+                    if any(first < end and start < last for first, last in spans):
                         yield at, code
 
     @cached_property
@@ -211,7 +216,7 @@ class Nurse:
     def away_in(self, period: Period) -> Away:
         near = (fact for fact in self.absences if fact.span[0] <= period.end and fact.span[1] >= period.start)
         standing = [(fact, absence) for fact in near if (absence := fact.latest.value)]
-        away = Away(set(), set(), set(), set(self._lost_to_duties(period) if period.has_own_shifts else ()), {}, set())
+        away = Away(set(), set(), set(), set(self.lost_to(self.duties, period)), {}, set())
         if not standing and self.is_employed_throughout(period):
             return away
         for at, day in enumerate((*period.dates, period.end)):

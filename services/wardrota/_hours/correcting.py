@@ -1,6 +1,7 @@
 """Late news of a closed period. What it changes there becomes an adjustment in the first open one."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 
 from wardrota_contracts import HoursAdjustment, HoursFigures
@@ -18,8 +19,10 @@ from wardrota_domain import (
     PinFact,
     Said,
     Setup,
+    StatementFact,
     Ward,
     WorkedFact,
+    is_known,
     model_of,
 )
 
@@ -37,6 +40,8 @@ def _dates_told(told: NurseFact) -> Iterator[date]:
 def _reach(told: Fact, merged: Fact, before: Fact | None) -> tuple[date, date] | None:
     """The dates whose hours it may change."""
     if isinstance(told, NurseFact):
+        if not is_known(before):  # what was waiting for her counts now
+            return date.min, date.max
         if not (dates := list(_dates_told(told))):
             return None
         if isinstance(before, NurseFact) and not told.terms:  # it may correct a first or a last day
@@ -47,8 +52,21 @@ def _reach(told: Fact, merged: Fact, before: Fact | None) -> tuple[date, date] |
     spans = [one.span for one in (merged, before) if one and one.span != NEVER]
     if not spans:
         return None
-    last = date.max if isinstance(told, AbsenceFact) else max(last for _, last in spans)
+    last = date.max if isinstance(told, AbsenceFact) else max(last for _, last in spans) + DAY
     return min(first for first, _ in spans) - DAY, last
+
+
+def _as_closed(store: WardStore, ward: Ward, period: Period, nurse: str) -> Ward:
+    """With the contract that her undated terms had when the period was closed."""
+    statement = store.fact(StatementFact, f"{nurse}/{period.start}")
+    hers = next((one for one in ward.facts if isinstance(one, NurseFact)), None)
+    if not hers or not statement or not (contract := statement.value.undated_contract):
+        return ward
+    terms = dict(hers.terms)
+    for key, (stamp, said) in hers.terms.items():
+        if key.is_in_hours and not key.valid_from:
+            terms[key] = Said(stamp, said.model_copy(update={"contract": contract}))
+    return ward.with_facts([replace(hers, terms=terms)])
 
 
 def _figures(ward: Ward, period: Period, nurse: str) -> HoursFigures:
@@ -80,7 +98,7 @@ def correct_closed(
     without = store.load_nurses([nurse], period.start, closing.last_day)
     with_it = without.with_facts([merged])
     while period.start < open_from and period.start <= reach[1]:
-        old, new = _figures(without, period, nurse), _figures(with_it, period, nurse)
+        old, new = (_figures(_as_closed(store, one, period, nurse), period, nurse) for one in (without, with_it))
         if old != new:
             kept = store.fact(CorrectionFact, f"{nurse}/{open_from}/{period.start}")
             change = _changed(kept.value.change if kept else HoursAdjustment(first_day=period.start), old, new)

@@ -12,10 +12,10 @@ from tests.support.running import ROOT, wardrota
 from tests.support.sheets import imported, workbook
 from tests.support.wards import SUNDAY, Driver, day
 from wardrota._runtime.errors import UserError
-from wardrota._sheets import exporting
-from wardrota._sheets.calendar import feed
-from wardrota._sheets.dates import read_date
-from wardrota._sheets.exporting import COLUMNS
+from wardrota._sheets.export import exporting
+from wardrota._sheets.export.calendar import feed
+from wardrota._sheets.export.exporting import COLUMNS
+from wardrota._sheets.layout.dates import read_date
 from wardrota._store.wards import WardStore
 
 STAFF = (ROOT / "examples/staff.csv").read_text(encoding="utf-8")

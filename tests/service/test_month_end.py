@@ -14,7 +14,7 @@ from wardrota._hours.reporting import report_of
 from wardrota._hours.tables import all_tables
 from wardrota._privacy.erasing import erase
 from wardrota._privacy.holdings import holdings
-from wardrota._sheets.exporting import write_tables
+from wardrota._sheets.export.exporting import write_tables
 from wardrota._store.wards import WardStore
 
 SETTINGS = {

@@ -10,7 +10,7 @@ from tests.support.own_wards import MONDAY, OwnDriver, on, settings_of, settle_o
 from tests.support.sheets import alone, applied, compared, data_of, imported, staffed, workbook
 from tests.support.wards import day
 from wardrota._runtime.errors import UserError
-from wardrota._sheets import exporting
+from wardrota._sheets.export import exporting
 from wardrota._store.wards import WardStore
 
 

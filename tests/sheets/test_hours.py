@@ -7,8 +7,8 @@ import pytest
 
 from tests.support.own_wards import on, small
 from tests.support.sheets import alone, applied, compared, data_of, imported, staffed, workbook
-from wardrota._sheets.clocks import read_clock, read_minutes
-from wardrota._sheets.ward_file import TEMPLATE
+from wardrota._sheets.comparing.ward_file import TEMPLATE
+from wardrota._sheets.meaning.clocks import read_clock, read_minutes
 
 HEAD = "nurse,date,start,end"
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.sheets import alone, compared, imported
-from wardrota._sheets.ward_file import TEMPLATE
+from wardrota._sheets.comparing.ward_file import TEMPLATE
 
 TOP = 'timezone = "UTC"\n'
 DEMAND = "[demand]\nday = [1]\nnight = [0]\n"

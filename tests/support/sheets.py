@@ -7,9 +7,9 @@ import openpyxl
 
 from wardrota._intake.intake import Intake
 from wardrota._runtime.errors import UserError
-from wardrota._sheets.applying import _apply, review_in
-from wardrota._sheets.importing import review
-from wardrota._sheets.on_record import OnRecord
+from wardrota._sheets.comparing.applying import _apply, review_in
+from wardrota._sheets.comparing.importing import review
+from wardrota._sheets.meaning.on_record import OnRecord
 from wardrota._sheets.preview import Import, Instructions
 
 NOW = datetime(2026, 12, 31, 9, tzinfo=UTC)

@@ -36,7 +36,7 @@ def _period(since: str | None, until: str | None) -> tuple[datetime | None, date
 
 
 def _write_table(columns: dict[str, int], rows: Iterable[Sequence[str | None]], as_csv: bool) -> None:
-    from .._sheets.exporting import as_csv as csv_of
+    from .._sheets.export.exporting import as_csv as csv_of
 
     for row in chain([list(columns)], rows):
         cells = [cell or "" for cell in row]

@@ -54,12 +54,12 @@ def _from_service(settings: "Settings", ward: str, asked: "Import") -> "Preview 
 
 
 def _read_here(db: str | None, ward: str, asked: "Import") -> "Preview":
-    from .._sheets.importing import review
-    from .._sheets.on_record import OnRecord
+    from .._sheets.comparing.importing import review
+    from .._sheets.meaning.on_record import OnRecord
 
     if not db:
         return review(ward, OnRecord(), asked, datetime.now(UTC)).preview
-    from .._sheets.applying import review_in
+    from .._sheets.comparing.applying import review_in
 
     return review_in(open_database(db), ward, asked, datetime.now(UTC)).preview
 

@@ -66,7 +66,7 @@ def report(
         with open_database(db).reading() as connection:
             found = report_of(WardStore(connection, ward), day.date(), datetime.now(UTC))
     if file and form:
-        from .._sheets.exporting import write_tables
+        from .._sheets.export.exporting import write_tables
 
         file.touch(mode=0o600)
         file.write_bytes(write_tables(all_tables(found), form))

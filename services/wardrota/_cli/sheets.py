@@ -20,7 +20,8 @@ def form_of(path: Path) -> Literal["xlsx", "csv"]:
 
 
 def write_template(kind: "Importable", path: Path) -> None:
-    from .._sheets import exporting, ward_file
+    from .._sheets.comparing import ward_file
+    from .._sheets.export import exporting
 
     content = ward_file.TEMPLATE.encode() if kind == "ward" else exporting.template(kind, form_of(path))
     with path.open("xb") as file:
@@ -39,7 +40,7 @@ def export(
     """Write an accepted roster, one row a nurse."""
     from wardrota_contracts import FIRST_YEAR, LAST_YEAR
 
-    from .._sheets.exporting import roster
+    from .._sheets.export.exporting import roster
     from .._store.wards import WardStore
 
     if not FIRST_YEAR <= week.year <= LAST_YEAR:

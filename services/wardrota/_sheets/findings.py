@@ -4,11 +4,14 @@ from collections.abc import Mapping
 from typing import Literal
 
 from .preview import Part, Question
-from .tables import printable
 
 Level = Literal["fault", "alarm", "doubt", "note"]
 """A doubt holds back sending until it is confirmed. An alarm also holds back printing the events."""
 _MOST_NAMED, _MOST_LINES = 30, 200
+
+
+def printable(text: str) -> str:
+    return text if text.isprintable() else "".join(letter if letter.isprintable() else "?" for letter in text)
 
 
 def quoted(text: str) -> str:

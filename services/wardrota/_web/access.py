@@ -15,7 +15,7 @@ from wardrota_domain import DAY, NurseFact, Setup
 
 from .._intake.intake import Intake
 from .._runtime.clock import live_clock
-from .._sheets.tables import MOST_BYTES
+from .._sheets.files.tables import MOST_BYTES
 from .._store.database import Database
 from .._store.tokens import Grant, Scope, find_grant
 from .._store.wards import WardStore

@@ -12,7 +12,7 @@ from wardrota_domain import AbsenceFact, AskedFact, Setup
 
 from .._hours.leave import leave_warnings
 from .._runtime.clock import live_clock
-from .._sheets import exporting
+from .._sheets.export import exporting
 from .._store.agenda import version_of
 from .._store.wards import WardStore
 from .access import Backend, Served, SignedForm, Visiting, Visitor, require_manager, text_fields, ward_settings

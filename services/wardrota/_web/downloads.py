@@ -9,8 +9,8 @@ from wardrota_domain import DutyFact
 
 from .._runtime.clock import live_clock
 from .._runtime.errors import UserError
-from .._sheets import exporting
-from .._sheets.calendar import feed
+from .._sheets.export import exporting
+from .._sheets.export.calendar import feed
 from .._sheets.preview import Kind
 from .._store.messages import times_configured
 from .._store.wards import WardStore

@@ -13,7 +13,7 @@ from .._hours import tables
 from .._hours.leave import entitlements
 from .._hours.reporting import NoReport, accounts_of, outturns, report_from, report_of
 from .._runtime.clock import live_clock
-from .._sheets import exporting
+from .._sheets.export import exporting
 from .._store.wards import WardStore
 from .access import Backend, Served, SignedForm, Visiting, Visitor
 from .charts import charts_of

@@ -11,8 +11,8 @@ from starlette.datastructures import FormData, UploadFile
 
 from wardrota_contracts import ID_PATTERN, explain
 
-from .._sheets.applying import take_import
-from .._sheets.headings import field_of
+from .._sheets.comparing.applying import take_import
+from .._sheets.layout.headings import field_of
 from .._sheets.preview import Import, Part, Preview
 from .._store.wards import WardStore
 from .access import (

@@ -1,0 +1,44 @@
+"""The absences that a grid holds, against those on record."""
+
+from collections.abc import Iterator
+from datetime import date
+from itertools import groupby
+
+from wardrota_domain import DAY, Absence
+
+from ..layout.dates import say_date
+from ..meaning.grids import Marked
+from ..meaning.job import Job
+from ..meaning.lines import Line
+from ..meaning.marks import Mark
+from .booking import Booker, Told, grid_id, kind_of
+
+
+def _absences_in(nurse: str, line: Line, marks: dict[date, Mark]) -> Iterator[Absence]:
+    """Dates running with one code are one absence."""
+    away = sorted((day, mark) for day, mark in marks.items() if mark.kind == "absence")
+    runs = groupby(enumerate(away), key=lambda one: (one[1][0] - DAY * one[0], one[1][1], one[1][1].half and one[0]))
+    for (_, mark, _), run in runs:
+        days = [day for _, (day, _) in run]
+        yield Absence(nurse, kind_of(mark.value, line), days[0], days[-1], mark.half == "pm", mark.half == "am")
+
+
+def book_absences(job: Job, grid: dict[str, Marked]) -> None:
+    booker = Booker(job)
+    for nurse, (line, marks) in grid.items():
+        told = {grid_id(absence): absence for absence in _absences_in(nurse, line, marks)}
+        for key, absence in job.record.absences_of.get(nurse, {}).items():
+            shown = {marks[day].kind for day in marks if len(absence.halves_of(day)) == 2}
+            is_within = absence.first_day in marks and absence.last_day in marks
+            is_from_grid = is_within and key.startswith("grid-")
+            if (is_from_grid and key in told) or shown <= {"absence"}:
+                continue
+            if is_from_grid and "absence" in shown:
+                booker.drop(key, line.number)  # the grid has its new dates
+            elif is_within and "absence" not in shown and ("shift" in shown or is_from_grid):
+                booker.lacks(key)
+            elif "shift" in shown:
+                words = f"has a shift within her absence from {say_date(absence.first_day)}, which stays on record"
+                job.findings.doubt(words, line.number, line.whom)
+        for absence in told.values():
+            booker.book_from_grid(Told(line, absence), marks)

@@ -1,0 +1,1 @@
+"""The other way: rosters, reports and calendars as files."""

@@ -1,0 +1,51 @@
+"""Finds the table in a CSV or xlsx file, however it was saved."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..._runtime.errors import UserError
+from ..findings import Findings
+from ..preview import Instructions
+from .csv_file import decode, text_sources
+from .tables import MOST_BYTES, MOST_ROWS, Row, Source, Table
+from .workbook import workbook_sources
+
+
+class Sheet(NamedTuple):
+    above: list[Row]
+    header: Row
+    rows: list[Row]
+    name: str
+    table: Table
+
+
+def _sources(content: bytes, instructions: Instructions, findings: Findings) -> list[Source]:
+    if len(content) > MOST_BYTES:
+        raise UserError("the file is larger than 10 MB")
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise UserError("this is an old xls file, or has a password; save it as xlsx or CSV")
+    if not content.startswith(b"PK\x03"):
+        text, is_guessed = decode(content, instructions.encoding)
+        if is_guessed:
+            findings.note("The file was read as Windows-1252. If names look wrong, save it as UTF-8.")
+        return text_sources(text)
+    sources, wanted = workbook_sources(content), instructions.worksheet
+    chosen = [one for one in sources if not wanted or one.name.casefold() == wanted.casefold()]
+    if wanted and not chosen:
+        raise UserError(f'there is no worksheet "{wanted}", only {", ".join(one.name for one in sources)}')
+    return chosen
+
+
+def read_sheet(content: bytes, likeness: Callable[[Row], int], instructions: Instructions, findings: Findings) -> Sheet:
+    """The header is the first row, of any worksheet and under any delimiter, with the greatest `likeness`."""
+    sources = [one for one in _sources(content, instructions, findings) if one.head]
+    if not sources:
+        raise UserError("the file is empty")
+    headers = [max(one.head, key=likeness) for one in sources]
+    source, header = max(zip(sources, headers, strict=True), key=lambda pair: likeness(pair[1]))
+    if others := [one.name for one in sources if one.name != source.name]:
+        findings.note(f'Only the worksheet "{source.name}" was read, not {", ".join(others)} (--worksheet chooses).')
+    table, at = source.load(), source.head.index(header)
+    if len(table.rows) - at - 1 > MOST_ROWS:
+        raise UserError(f"the sheet has more than {MOST_ROWS:,} rows")
+    return Sheet(table.rows[:at], table.rows[at], table.rows[at + 1 :], source.name, table)

@@ -1,0 +1,1 @@
+"""Step 2: where a sheet has its dates, its people and its columns."""

@@ -1,0 +1,142 @@
+"""Dates as people write them. A file has one order of day and month."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
+from typing import NamedTuple
+
+from dateutil import parser
+
+from ..files.tables import EXCEL_EPOCH
+from ..findings import Findings, quoted
+from ..preview import DateOrder
+from ..words import WEEKDAYS
+
+_TIME_OF_DAY = re.compile(r"[T ]\s*(\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)?\s*([AP]M|Uhr)?$", re.IGNORECASE)
+_IN_FIGURES = re.compile(r"(\d{1,4}) ?([-/.]) ?(\d\d?) ?\2 ?(\d{1,4})\.?")
+_EDGE_WORD = re.compile(r"^([^\W\d]+)\W*|\W*\b([^\W\d]+)\W*$")
+_MONTHS = (
+    "Jan January Januar Jänner, Feb February Februar, Mar March März Mär Mrz Maerz, Apr April, May Mai, Jun June Juni, "
+    "Jul July Juli, Aug August, Sep Sept September, Oct October Okt Oktober, Nov November, Dec December Dez Dezember"
+)
+
+
+class _Names(parser.parserinfo):
+    MONTHS = [tuple(names.split()) for names in _MONTHS.split(", ")]  # type: ignore[misc]
+    JUMP = [*parser.parserinfo.JUMP, "the", "den"]
+
+
+_NAMES = _Names(dayfirst=True)
+
+
+def month_named(word: str) -> int | None:
+    return _NAMES.month(word)
+
+
+class Written(NamedTuple):
+    bare: str
+    weekday: int | None
+    clock: time | None
+
+
+@lru_cache(2**16)
+def taken_apart(text: str) -> Written:
+    clock = None
+    if found := _TIME_OF_DAY.search(text):
+        hour, half = int(found[1]), (found[3] or "").upper()
+        clock = time((hour % 12 + 12 * (half == "PM") if half.endswith("M") else hour) % 24, int(found[2]) % 60)
+        text = text[: found.start()].strip()
+    for word in _EDGE_WORD.finditer(text):
+        if weekday := WEEKDAYS.get(word[1] or word[2]):
+            return Written(text[: word.start()] + text[word.end() :], WEEKDAYS.meanings.index(weekday), clock)
+    return Written(text, None, clock)
+
+
+def in_words(text: str) -> tuple[int, int, int | None] | None:
+    """The day, month and year of a date with a month's name."""
+    if len(text) > 40 or not any(map(month_named, re.findall(r"[^\W\d]+", text))) or len(re.findall(r"\d+", text)) > 2:
+        return None
+    plain = re.sub(r"[-,./]|(?<=\d)(st|nd|rd|th)\b", " ", text, flags=re.IGNORECASE)
+    try:
+        one, other = (parser.parse(plain, _NAMES, default=datetime(2000 + 4 * at, 1, 1 + at)) for at in (0, 1))  # noqa: DTZ001
+    except (ValueError, OverflowError):
+        return None
+    return (one.day, one.month, one.year if one.year == other.year else None) if one.day == other.day else None
+
+
+def _evident_order(text: str) -> DateOrder | None:
+    figures = _IN_FIGURES.fullmatch(taken_apart(text).bare)
+    if not figures or len(figures[1]) > 2 or (figures[2] == "-" and len(figures[1]) == len(figures[4]) == 2):
+        return None
+    first, second = int(figures[1]), int(figures[3])
+    return "dmy" if second <= 12 < first <= 31 else "mdy" if first <= 12 < second <= 31 else None
+
+
+def order_of(cells: Iterable[tuple[int, str]], findings: Findings) -> DateOrder | None:
+    """The order that a file's dates show, each given with its row."""
+    shown: dict[DateOrder, tuple[int, str]] = {}
+    for row, text in cells:
+        if order := _evident_order(text):
+            shown.setdefault(order, (row, text))
+    if len(shown) > 1:
+        (row, text), (other_row, other) = shown["dmy"], shown["mdy"]
+        findings.fault(
+            f"row {row} has the day first ({quoted(text)}), but row {other_row} the month ({quoted(other)}); "
+            "write all dates in one order"
+        )
+    elif shown:
+        ((order, (row, text)),) = shown.items()
+        findings.note(f"Dates are read {'day' if order == 'dmy' else 'month'} first, as {text:.30} in row {row} shows.")
+    return next(iter(shown), None)
+
+
+def may_be_turned(texts: set[str]) -> bool:
+    """Excel under another order turns 03/04 into a wrong date, and leaves 13/04 as text."""
+    iso = [found for text in texts if (found := re.fullmatch(r"\d{4}-(\d\d)-(\d\d)", text))]
+    others = texts - {found[0] for found in iso}
+    could_swap = all(int(found[2]) <= 12 for found in iso) and any(found[1] != found[2] for found in iso)
+    return could_swap and bool(others) and all(map(_evident_order, others))
+
+
+def is_endless(text: str) -> bool:
+    """As HR systems write "no end"."""
+    return "9999" in text and bool(_IN_FIGURES.fullmatch(taken_apart(text).bare))
+
+
+def _in_figures(first: str, separator: str, second: str, third: str, order: DateOrder | None) -> date:
+    if len(first) == 4:
+        return date(int(first), int(second), int(third))
+    if order is None and separator == "-" and len(first) == len(third) == 2:
+        raise ValueError("could begin or end with its year; write the year in full, or give the date order")
+    year, day, month = int(third) + (2000 if int(third) < 75 else 1900) * (len(third) == 2), int(first), int(second)
+    if order is None and separator != "." and day != month and max(day, month) <= 12:
+        raise ValueError(
+            "could be day/month or month/day; choose the date order (in a command, --date-order dmy or mdy)"
+        )
+    if order == "mdy" or (order is None and separator != "." and month > 12):
+        day, month = month, day
+    return date(year, month, day)
+
+
+@lru_cache(2**16)
+def read_date(text: str, order: DateOrder | None, epoch: date = EXCEL_EPOCH) -> date:
+    text = taken_apart(text).bare
+    if re.fullmatch(r"[3-7]\d{4}(\.\d+)?", text):  # Excel's own count of days, in a cell not formatted as a date
+        return epoch + timedelta(days=int(float(text)))
+    if re.fullmatch(r"20\d{6}", text):
+        return date.fromisoformat(text)
+    if figures := _IN_FIGURES.fullmatch(text):
+        first, separator, second, third = figures.groups()
+        return _in_figures(first, separator, second, third, order)
+    match in_words(text):
+        case (day, month, int(year)):
+            return date(year, month, day)
+        case None:
+            raise ValueError("is not a date such as 2027-01-13")
+    raise ValueError("is a date with no year")
+
+
+@lru_cache(2**12)
+def say_date(day: date) -> str:
+    return f"{day:%a} {day.day} {day:%b} {day.year}"

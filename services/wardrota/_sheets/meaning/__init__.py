@@ -1,0 +1,1 @@
+"""Step 3: what each cell means on this ward."""

@@ -3,6 +3,7 @@
 The names in `__all__` are public. Those imported `as` themselves serve Wardrota's other packages, and may change.
 """
 
+from ._decisions import AS_IS as AS_IS
 from ._decisions import Decision as Decision
 from ._decisions import (
     DraftSaved,
@@ -13,6 +14,7 @@ from ._decisions import (
     ProposalDeclined,
     RequestClosed,
     RosterEdited,
+    RosterImported,
     ShiftClaimed,
     ShiftOpened,
     SwapOffered,
@@ -196,6 +198,7 @@ __all__ = [
     "RosterData",
     "RosterDeclined",
     "RosterEdited",
+    "RosterImported",
     "RosterProposed",
     "RosterProposedV2",
     "RosterPublished",

@@ -127,6 +127,28 @@ class ShiftClaimed(Decision):
     nurse: Id
 
 
+AS_IS = "as-is"
+
+
+class RosterImported(Decision):
+    """The ward's own roster for some dates of one period. It is taken as written, whatever it lacks or breaks."""
+
+    event_name = "roster.imported"
+
+    first_day: Date
+    shifts: dict[
+        Id, Annotated[list[Annotated[str, word_or_code(AS_IS)] | None], Field(min_length=1, max_length=56)]
+    ] = Field(min_length=1, max_length=2 * MAX_NURSES)
+    """For each date from `first_day`: a code, null for a day off, or "as-is" to say nothing."""
+    accept: bool = False
+    """Whether it is published at once. Otherwise it becomes the period's draft."""
+    by: Text | None = None
+
+    @property
+    def days(self) -> int:
+        return max(map(len, self.shifts.values()))
+
+
 class PeriodClosed(Decision):
     """Fixes the hours of the finished period that holds `date`, and publishes them."""
 
@@ -148,5 +170,6 @@ INCOMING: tuple[type[StaffingData], ...] = (
     RequestClosed,
     ShiftOpened,
     ShiftClaimed,
+    RosterImported,
     PeriodClosed,
 )

@@ -188,6 +188,8 @@ class _Absence(StaffingData):
     """She can still work the morning of `first_day`."""
     until_noon: bool = False
     """She can work again from noon on `last_day`."""
+    keeps_night_before: bool = False
+    """She still works a shift that starts before `first_day` and runs into it."""
 
     @model_validator(mode="after")
     def _lasts(self) -> Self:
@@ -405,6 +407,8 @@ class RosterRequested(StaffingData):
     event_name = "roster.requested"
     week: Date
     from_scratch: bool = False
+    compare: bool = False
+    """Asks for the roster as it is, the best one within ten changed cells, and the best one from scratch."""
 
 
 FACTS: tuple[type[StaffingData], ...] = (

@@ -299,10 +299,12 @@ class Absence(NamedTuple):
     until_noon: bool = False
     hours: float | None = None
     """Its whole credit, if that was given."""
+    keeps_night_before: bool = False
 
     @classmethod
     def of(cls, data: events.SicknessReported | events.LeaveBooked) -> Self:
         absence = cls(data.nurse, "sickness", data.first_day, data.last_day, data.from_noon, data.until_noon)
+        absence = absence._replace(keeps_night_before=data.keeps_night_before)
         return absence._replace(kind=data.kind, hours=data.hours) if isinstance(data, events.LeaveBooked) else absence
 
     @property

@@ -85,8 +85,9 @@ def _fields(fact: kinds.Fact, value: object) -> Fields:
             return record
         case kinds.Mapped():
             return value._asdict()
-        case kinds.Absence(nurse, why, first_day, last_day, from_noon, until_noon, hours):
-            halves = dict.fromkeys(["from_noon"] * from_noon + ["until_noon"] * until_noon, True)
+        case kinds.Absence(nurse, why, first_day, last_day, from_noon, until_noon, hours, keeps_night_before):
+            flags = {"from_noon": from_noon, "until_noon": until_noon, "keeps_night_before": keeps_night_before}
+            halves = {name: True for name, is_set in flags.items() if is_set}
             dates = {"first_day": str(first_day), "last_day": last_day and str(last_day)}
             return {"kind": why, "absence": fact.key, "nurse": nurse, **dates, **halves} | (
                 {} if hours is None else {"hours": hours}
@@ -119,7 +120,8 @@ def _absence(fields: Fields) -> kinds.Absence:
     last_day = date.fromisoformat(fields["last_day"]) if fields["last_day"] else None
     halves = "from_noon" in fields, "until_noon" in fields
     first_day = date.fromisoformat(fields["first_day"])
-    return kinds.Absence(fields["nurse"], fields["kind"], first_day, last_day, *halves, fields.get("hours"))
+    more = fields.get("hours"), "keeps_night_before" in fields
+    return kinds.Absence(fields["nurse"], fields["kind"], first_day, last_day, *halves, *more)
 
 
 def _worked(fields: Fields) -> kinds.Worked:

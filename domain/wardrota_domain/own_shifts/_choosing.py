@@ -5,6 +5,7 @@ from wardrota_ga import ProblemError, TooManyStatesError
 
 from ..planning import Unplannable
 from ..ward import Roster
+from ._comparing import Comparer
 from ._first_plans import FirstPlanner
 from ._option import Describer
 from ._released import ReleasedChooser
@@ -29,6 +30,8 @@ def _options(situation: Situation, describer: Describer) -> list[OptionV2]:
         return _described(situation, describer, [{}])
     if situation.occasion.mode.edition == 1:
         return _described(situation, describer, ReleasedChooser(situation).rosters())
+    if situation.occasion.holds_still and situation.occasion.mode.compare:
+        return Comparer(situation, describer).options()
     if situation.occasion.holds_still:
         choices, saved = Repairer(situation).choices(), 0
     else:

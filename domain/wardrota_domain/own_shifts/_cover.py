@@ -9,7 +9,7 @@ from itertools import chain
 from wardrota_contracts import AnyBank, BankShiftV2, CoverLine, ExcessV2, ShortfallV2, SurplusBookingV2, all_roles
 
 from ..planning import Agreement, Bank, Cover, CoverCell
-from ..ward import WEEKDAYS, Accepted, Period, Roster, Row, Times, Ward, minute_of
+from ..ward import WEEKDAYS, Accepted, Period, PeriodRecord, Roster, Row, Times, Ward, minute_of
 from ._bank import BankStaff, Counts, Hire, Place, Roles
 from ._days import counting_roles, days_of
 
@@ -70,11 +70,22 @@ class PeriodCover(Cover):
         held = (roles for hers in self.roles.values() for roles in set(hers) if roles)
         self._staff = BankStaff(held, list(dict.fromkeys(asked)))
         self._fewest_on = cache(self._fewest)
+        self._allow_own_excesses(ward.record(period))
         self.bookings = list(_bookings(ward, period))
         self.booked = self.expected = self.counts_of(self.bookings)
         if relied_on:  # a booking that no option called for leaves a gap when it is cancelled
             cancelled = self.counts_of(relied_on.uncalled_bank) - self.booked
             self.expected = self.booked | (self.counts_of(relied_on.agreed_bank) - cancelled)
+
+    def _allow_own_excesses(self, record: PeriodRecord) -> None:
+        """Where the ward's own roster is over a hard maximum, that maximum is soft."""
+        draft = record.own_draft(self._period)
+        drafted = [one for one in self.excesses(draft.shifts) if one.is_hard] if draft else []
+        self.kept_excesses = [*(record.accepted.kept_excesses if record.accepted else ()), *drafted]
+        kept = {(one.date, one.cover) for one in self.kept_excesses}
+        for (at, number), line in self.open_lines.items() if kept else ():
+            if (self._period.dates[at], name_of(line)) in kept:
+                self.open_lines[at, number] = self.by_date[at][number] = line.model_copy(update={"max_is_hard": False})
 
     def _ours(self, at: int, line: CoverLine) -> list[str]:
         return [code for code in line.shifts if self.times.span(at, code)[0] > self._since]

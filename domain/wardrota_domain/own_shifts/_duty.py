@@ -7,7 +7,7 @@ from typing import NamedTuple
 from wardrota_contracts import BreachV2
 
 from ..facts import HoursEntry
-from ..ward import Away, Cell, Nurse, Record, Row, Scheme, Times, Ward
+from ..ward import Away, Cell, Draft, Nurse, Record, Row, Scheme, Times, Ward
 from ._credits import Credits
 from ._days import Days, days_of
 from ._her_times import times_of
@@ -50,6 +50,10 @@ class Standing(Record):
     moves: list[Move] = []
     breaches: list[BreachV2] = []
     """As they were announced."""
+    unwritten_from: int | None = None
+    """Where the ward's own roster ended, as long as the dates from there on have not been planned."""
+    kept: list[BreachV2] = []
+    """Those that the ward's own roster came with. No repair mends them."""
 
     def renamed(self, scheme: Scheme) -> "Standing":
         if not scheme.renames:
@@ -163,7 +167,10 @@ def _credits(basis: Basis, nurse: Nurse, away: Away, standing: Standing, times: 
     return [*Credits(nurse, basis.times, basis.reckoning, fixed_on).entries(rostered, lost), *entries]
 
 
-def duty_of(basis: Basis, nurse: Nurse, deadlines: Deadlines, from_scratch: bool = False) -> Duty:
+def duty_of(
+    basis: Basis, nurse: Nurse, deadlines: Deadlines, from_scratch: bool = False, own: Draft | None = None
+) -> Duty:
+    """`own` is a draft of the ward's own roster. She is working it, so its shifts that have begun are hers."""
     period = basis.times.period
     accepted = basis.ward.record(period).accepted
     times = times_of(nurse, basis.times, training_is_work=basis.rulings.edition >= LEDGER_EDITION)
@@ -174,9 +181,14 @@ def duty_of(basis: Basis, nurse: Nurse, deadlines: Deadlines, from_scratch: bool
     else:
         closed = deadlines.begun if from_scratch else deadlines.notice
         passed = sum(basis.times.first_start(at) < closed for at in places)
+        if own and own.own and not accepted:
+            passed = min(passed, own.own.first_due)
         standing = Standing(planned_around=sorted({*away.absent, *away.halves}), first_due=passed)
 
     cells = list(accepted.shifts.get(nurse.id, period.off_row) if accepted else period.off_row)
+    for at, code in enumerate(own.shifts.get(nurse.id, ()) if own and not accepted else ()):
+        if code and times.span(at, code)[0] < deadlines.begun and (at, code) not in away.lost:
+            cells[at] = code
     taken, returning = _after_absence(cells, standing, times, days, away, deadlines.notice)
     pins = {at: pin.value for at, pin in nurse.pins_in(period).items()}
     overtime: dict[int, Cell] = {at: period.code_of(str(pin.shift)) for at, pin in pins.items() if pin.extra}

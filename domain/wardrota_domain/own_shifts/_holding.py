@@ -45,12 +45,13 @@ def holding_rules(
     if not nurse.is_held:
         return []
     choices: tuple[Cell, ...] = (None, *nurse.frame.codes)
-    changed = [{cell: 1 for cell in choices if cell != wanted} for wanted in nurse.locks.wanted]
+    changed = [{cell: 1 for cell in choices if cell != wanted} for wanted in nurse.held]
+    changed += [{}] * (nurse.frame.days - len(changed))
     move = weights.move + min(weights.change, _POINTS_FOR_AN_EARLIER_MOVE * min(nurse.times_moved, _MOST_EARLIER_MOVES))
     most = None if may_move else forced
     moved = ga.Total(name="moved", amounts=changed, at_most=most, cost=lambda count: move * (count > forced))
     # If she has to be given shifts anyway, those that save agreed bank shifts come before the fewest and longest.
-    adds_cheaply = has_bank and nurse.owes_hours(nurse.locks.wanted)
+    adds_cheaply = has_bank and nurse.unwritten_from is None and nurse.owes_hours(nurse.locks.wanted)
     costs: dict[tuple[int, Cell], int] = {}
     for at, cells in enumerate(changed):
         is_cheap = adds_cheaply and nurse.locks.wanted[at] is None

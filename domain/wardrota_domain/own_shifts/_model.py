@@ -105,7 +105,7 @@ class OwnShiftsModel(Model):
         return own_hours(ward, period, nurse)
 
     def takes_long(self, occasion: Occasion) -> bool:
-        return not occasion.holds_still
+        return occasion.mode.compare or not occasion.holds_still
 
     def planning(self, ward: Ward, occasion: Occasion) -> PeriodPlanning:
         return PeriodPlanning(ward, occasion)

@@ -126,6 +126,7 @@ class Describer:
         notes = [
             note for key, row in roster.items() for note in self._nurse_notes(rows[key], row, conflicts.get(key, ()))
         ]
+        own = None if self._occasion.accepted else self._occasion.own_draft  # people are working it already
         return OptionV2(
             option=number,
             penalty=sum(one.penalty for one in explanations.values()),
@@ -134,7 +135,7 @@ class Describer:
             shortfalls=cover.shortfalls(missing),
             bank=cover.listed(missing),
             changes=changes if self._occasion.accepted else [],
-            valid_until=self._valid_until(changes),
+            valid_until=self._valid_until(list(self._changes(own.shifts, shifts)) if own else changes),
             notes=[*self._ward_notes, *notes, *self._notes_between(shifts)],
             moved=moved,
             explanations=explanations,

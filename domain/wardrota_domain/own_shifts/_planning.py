@@ -16,6 +16,7 @@ from ._account import Accountant, say_cost
 from ._books import PeriodBooks
 from ._capacity import capacity_of
 from ._choosing import options_of
+from ._comparing import OWN_ROSTER
 from ._cover import PeriodCover
 from ._history import History
 from ._ledger import total
@@ -60,7 +61,7 @@ def _fault_in(nurse: NurseRow, option: OptionV2, is_searched: bool) -> str | Non
         cause = nurse.locks.closed.get((at, cell)) if cell in (None, *nurse.frame.codes) else "dropped"
         if cause not in (None, "notice") and (is_searched or cause != "pin"):
             return f"{CAUSES[cause]}, on {say(dates[at])}"
-    if breaches := nurse.new_breaches(row, option.breaches):
+    if breaches := nurse.to_mend(nurse.new_breaches(row, option.breaches)):
         return f"{breaches[0].words}, on {say(nurse.date_of(breaches[0]))}"
     is_due_changed = nurse.id in option.hours and option.hours[nurse.id].due != nurse.hours(row).due
     if is_due_changed and any(row[at] is None for at in nurse.duty.returning):
@@ -78,6 +79,8 @@ def _as_fault(nurse: NurseRow, miss: Miss, row: Row) -> Fault:
 
 def _relied_on(occasion: Occasion) -> Agreement | None:
     """The gaps that the manager has seen move nobody. She can ask for those of an accepted roster to be filled."""
+    if occasion.mode.compare:
+        return None
     if occasion.draft:
         return Agreement(occasion.draft.bank, [])
     accepted = None if occasion.mode.requested else occasion.accepted
@@ -147,7 +150,7 @@ class PeriodPlanning(Planning):
             ):
                 return f"the row of {key} is not allowed: {fault}"
         roster = self._known_rows(option)
-        for nurse, miss in self._team.breaches(roster):
+        for nurse, miss in self._team.to_mend(roster):
             if nurse.unknown([miss], option.breaches):
                 return f"the row of {nurse.id} is not allowed: {miss.words}, on {say(nurse.date_of(miss))}"
         for excess in self.cover.excesses(roster):
@@ -157,12 +160,12 @@ class PeriodPlanning(Planning):
 
     def needs_repair(self, nurse: str) -> bool:
         row, announced = self._rows[nurse], self._rows[nurse].duty.standing.breaches
-        return bool(row.new_breaches(row.locks.wanted, announced)) or nurse in self._at_odds
+        return bool(row.to_mend(row.new_breaches(row.locks.wanted, announced))) or nurse in self._at_odds
 
     @cached_property
     def _at_odds(self) -> set[str]:
         wanted = self._team.wanted
-        between = (self._team.involved_in(row, miss) for row, miss in self._team.breaches(wanted))
+        between = (self._team.involved_in(row, miss) for row, miss in self._team.to_mend(wanted))
         return self.cover.over_hard_maximum(wanted).union(*between)
 
     def later_faults(self, nurse: str, row: Row) -> dict[Fault, int]:
@@ -194,7 +197,8 @@ class PeriodPlanning(Planning):
 
     def standings(self, option: AnyOption, is_searched: bool) -> dict[str, dict[str, Any]]:
         assert isinstance(option, OptionV2)
-        standings = standings_after(self._team, self.cover, self._known_rows(option), option.breaches, is_searched)
+        roster, is_a_repair = self._known_rows(option), not (self.occasion.mode.compare or self.occasion.own_draft)
+        standings = standings_after(self._team, self.cover, roster, option.breaches, is_searched, is_a_repair)
         return {key: standing.model_dump(mode="json") for key, standing in standings.items()}
 
     def carried(self) -> Carried:
@@ -269,6 +273,27 @@ class PeriodPlanning(Planning):
         moved = [key for key, row in self._rows.items() if edited and row.duty.has_roster and row.changes(roster[key])]
         return self.completed(self._describer.option(1, roster, moved, {}))
 
+    def as_written(self, roster: Roster) -> OptionV2:
+        rows = {key: self._as_worked(key, roster.get(key, row.period.off_row)) for key, row in self._rows.items()}
+        option = self.completed(self._describer.option(1, rows, [], {}))
+        moved = sorted({change.nurse for change in option.changes})
+        return option.model_copy(update={"summary": OWN_ROSTER, "moved": moved})
+
+    def all_breaches(self) -> list[tuple[NurseRow, Miss]]:
+        return list(hard_misses(self._team, self._team.wanted))
+
+    def standings_beside(self, before: Planning) -> dict[str, dict[str, Any]] | None:
+        assert isinstance(before, PeriodPlanning)
+        known = [nurse.breach_of(miss) for nurse, miss in before.all_breaches()]
+        new = [nurse.breach_of(miss) for nurse, miss in self.all_breaches() if nurse.unknown([miss], known)]
+        if not new or not (accepted := self.occasion.accepted):
+            return None
+        standings = dict(accepted.standings)
+        for breach in (one for one in new if one.nurse in standings):
+            hers, added = standings[breach.nurse], breach.model_dump(mode="json")
+            standings[breach.nurse] = hers | {name: [*hers.get(name, ()), added] for name in ("kept", "breaches")}
+        return standings
+
     def capacity(self) -> list[Capacity]:
         return list(capacity_of(self._rows, self.cover, self.occasion.period))
 
@@ -282,8 +307,10 @@ class PeriodPlanning(Planning):
         return {}
 
     def _as_worked(self, nurse: str, row: Row) -> Row:
+        """A record counts once its shift has begun."""
         usual, recorded = self._rows[nurse].duty.usual, self.ward.nurses[nurse].recorded_in(self.occasion.period)
-        return tuple(usual[at] if at in recorded else cell for at, cell in enumerate(row))
+        has_begun = {at for (at, _), cause in self._rows[nurse].locks.closed.items() if cause == "past"}
+        return tuple(usual[at] if at in recorded and at in has_begun else cell for at, cell in enumerate(row))
 
     def with_todays_wishes(self, option: AnyOption) -> OptionV2:
         """With today's strains and maximums too, and with what was really worked. None of these moves anybody."""

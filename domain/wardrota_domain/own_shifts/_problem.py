@@ -22,6 +22,11 @@ def _links(
             yield link
 
 
+def _of_planned(link: ga.Link, nurses: Collection[str], others: Roster) -> ga.Link:
+    taken = sum(nurse in others and others[nurse][day] == shift for nurse, day, shift in link.cells)
+    return replace(link, cells=[cell for cell in link.cells if cell[0] in nurses], at_most=max(0, link.at_most - taken))
+
+
 class Posed:
     """The problem of the nurses who have `rules`, beside the `others` as they stand."""
 
@@ -32,6 +37,7 @@ class Posed:
         others: Roster,
         costs: CoverCosts,
         insisted: Collection[RuleBetweenNurses] = (),
+        limits: Sequence[ga.Link] = (),
     ) -> None:
         """The links of `insisted` rules are firm."""
         self._team, self._planned, self._others, self._cover = team, list(rules), others, costs.cover
@@ -42,7 +48,11 @@ class Posed:
             shifts=frame.codes,
             nurses=[*(team.rows[key].for_search(hers) for key, hers in rules.items()), *terms.nurses],
             cover=terms.lines,
-            links=[*_links(team, rules, others, costs.weights, insisted), *terms.links],
+            links=[
+                *_links(team, rules, others, costs.weights, insisted),
+                *terms.links,
+                *(_of_planned(one, rules, others) for one in limits),
+            ],
         )
 
     def for_search(self, roster: Roster) -> Roster:

@@ -2,6 +2,7 @@
 
 from wardrota_contracts import BreachV2
 
+from ..rules import Rank
 from ..ward import Roster, Row
 from ._bank import Place
 from ._cover import PeriodCover
@@ -46,11 +47,19 @@ def _standing_after(
     return duty.standing.model_copy(update=remembered)
 
 
+def _still_kept(nurse: NurseRow, row: Row | None, tolerated: list[BreachV2]) -> list[BreachV2]:
+    """A balance that is back within its tolerance has to stay there."""
+    of_hours = {rule.name for rule in nurse.book.rules if rule.rank == Rank.HOURS}
+    mended = of_hours - {miss.rule.name for miss in nurse.book.breaches(row or nurse.period.off_row)}
+    return [one for one in tolerated if one.rule not in mended]
+
+
 def standings_after(
-    team: Team, cover: PeriodCover, roster: Roster, breaches: list[BreachV2], is_searched: bool
+    team: Team, cover: PeriodCover, roster: Roster, breaches: list[BreachV2], is_searched: bool, is_a_repair: bool
 ) -> dict[str, Standing]:
+    """`is_a_repair` is false where cells changed for no absence's sake, and so are never to be given back."""
     filled = tuple(sorted(cover.gaps(team.wanted) - cover.gaps(roster)))
-    return {
+    standings = {
         key: _standing_after(
             nurse,
             roster.get(key, nurse.period.off_row),
@@ -60,3 +69,12 @@ def standings_after(
         )
         for key, nurse in team.rows.items()
     }
+    for key, standing in standings.items():
+        update: dict[str, object] = {} if is_a_repair else {"moves": team.rows[key].duty.standing.moves}
+        end = team.rows[key].unwritten_from
+        is_planned = end is None or any(cell for row in roster.values() for cell in row[end:])
+        update["unwritten_from"] = None if is_planned else end
+        if tolerated := team.tolerated[key]:
+            update["kept"] = _still_kept(team.rows[key], roster.get(key), tolerated)
+        standings[key] = standing.model_copy(update=update)
+    return standings

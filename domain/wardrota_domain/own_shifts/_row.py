@@ -18,6 +18,7 @@ from ..rules import (
     Burden,
     ForSearch,
     Miss,
+    Part,
     Rank,
     Rulebook,
     distinct_strains,
@@ -92,6 +93,12 @@ class NurseRow:
     """She has an accepted or a drafted row, so a change costs something."""
     times_moved: int
     """By repairs of this period and the last."""
+    own_row: Row | None = None
+    """Hers in a draft of the ward's own roster."""
+    unwritten_from: int | None = None
+    """Where that ends, if it leaves dates to be planned. Her hours are made up there, and that is no change."""
+    kept: Sequence[BreachV2] = ()
+    """The breaches that an accepted own roster came with."""
 
     def __post_init__(self) -> None:
         self.frame = self.book.frame
@@ -226,7 +233,35 @@ class NurseRow:
 
     def owes_hours(self, row: Row) -> bool:
         """So many that a hard rule makes her work more."""
-        return self.balance(row) < 0 and any(miss.rule.rank == Rank.HOURS for miss in self.book.breaches(row))
+        misses = self.to_mend(self.book.breaches(row))
+        return self.balance(row) < 0 and any(miss.rule.rank == Rank.HOURS for miss in misses)
+
+    @cached_property
+    def tolerated(self) -> list[BreachV2]:
+        """The breaches of the ward's own roster, which a repair leaves alone."""
+        misses = self.book.breaches(self.own_row) if self.own_row else ()
+        own = (miss for miss in misses if self.unwritten_from is None or miss.rule.rank != Rank.HOURS)
+        return [*self.kept, *map(self.breach_of, own)]
+
+    def to_mend(self, misses: Iterable[Miss]) -> list[Miss]:
+        """Those that are not tolerated. A balance that is stays so, however it moves."""
+        if not self.tolerated:
+            return list(misses)
+        names = {one.rule for one in self.tolerated}
+        others = (miss for miss in misses if miss.rule.rank != Rank.HOURS or miss.rule.name not in names)
+        return self.unknown(others, self.tolerated)
+
+    @property
+    def hard(self) -> list[Part]:
+        """For the search. A rule of which she has only tolerated breaches is eased just enough to let those pass."""
+        if not self.tolerated:
+            return self.searched.hard
+        row, misses = self.locks.wanted, self.book.breaches(self.locks.wanted)
+        eased = {miss.rule.asks for miss in misses} - {miss.rule.asks for miss in self.to_mend(misses)}
+        return [
+            replace(part, search=part.eased(self.frame, row), bounds=None) if part.search.name in eased else part
+            for part in self.searched.hard
+        ]
 
     def _costs(self, row: Row) -> dict[str, int]:
         costs = self.book.costs(row)
@@ -250,4 +285,9 @@ class NurseRow:
         return self.unknown(self.book.breaches(row), known)
 
     def changes(self, row: Row) -> int:
-        return sum(cell != wanted for cell, wanted in zip(row, self.locks.wanted, strict=True))
+        return sum(cell != wanted for cell, wanted in zip(row, self.held, strict=False))
+
+    @property
+    def held(self) -> Row:
+        """Her wanted row, as far as a change to it costs anything."""
+        return self.locks.wanted[: self.unwritten_from]

@@ -33,10 +33,7 @@ def closed_cells(nurse: NurseRow, notice_weight: int | None = None, but: Collect
 
 def change_costs(nurse: NurseRow, cost: int) -> Cells:
     cells = (
-        (at, cell)
-        for at, wanted in enumerate(nurse.locks.wanted)
-        for cell in (None, *nurse.frame.codes)
-        if cell != wanted
+        (at, cell) for at, wanted in enumerate(nurse.held) for cell in (None, *nurse.frame.codes) if cell != wanted
     )
     return Cells(name="changes", costs=dict.fromkeys(cells, cost))
 
@@ -49,7 +46,7 @@ def kept_rules(nurse: NurseRow, chosen: Row | None = None) -> list[ForSearch]:
     """All that the search must keep. The strains that people chose, in her accepted row or by pins, may stay."""
     chosen, parts = chosen or nurse.locks.wanted, nurse.searched.avoided
     avoided = eased_rules(nurse, parts, chosen) if any(chosen) else [part.search for part in parts]
-    return [*(part.search for part in nurse.searched.hard), *avoided, closed_cells(nurse)]
+    return [*(part.search for part in nurse.hard), *avoided, closed_cells(nurse)]
 
 
 def _best_row(nurse: NurseRow, rules: Sequence[ForSearch], search: Search, names_conflicts: bool = False) -> Row:
@@ -66,7 +63,7 @@ def _best_row(nurse: NurseRow, rules: Sequence[ForSearch], search: Search, names
 
 def _tightened(nurse: NurseRow, row: Row, others: Sequence[ForSearch], search: Search) -> Row:
     """The search only estimates what a soft total costs, so each missed one is pressed further as a hard limit."""
-    hard = nurse.searched.hard
+    hard = nurse.hard
     for at, rule in enumerate(part.search for part in hard):
         eased = eased_rules(nurse, hard, row)
         while isinstance(rule, Total) and isinstance(total := eased[at], Total) and total is not rule:
@@ -96,7 +93,7 @@ def _missing_least(nurse: NurseRow, aims: Sequence[ForSearch], search: Search, e
     attempts = [(Rank.HOURS, False), (Rank.HOURS, True), (Rank.REST, False)] if edition > 1 else []
 
     def attempt(rank: Rank, may_overwork: bool) -> Row:
-        rules = [rule for part in nurse.searched.hard for rule in _softened(part, rank, may_overwork)]
+        rules = [rule for part in nurse.hard for rule in _softened(part, rank, may_overwork)]
         closed = closed_cells(nurse, int(Rank.NOTICE) if rank > Rank.NOTICE else None)
         return _best_row(nurse, [*rules, closed, *aims], search)
 
@@ -108,7 +105,7 @@ def _missing_least(nurse: NurseRow, aims: Sequence[ForSearch], search: Search, e
 
 def settle(nurse: NurseRow, search: Search, edition: int) -> Settled:
     book, wanted = nurse.searched, nurse.locks.wanted
-    if nurse.is_held and not nurse.book.breaches(wanted):
+    if nurse.is_held and not nurse.to_mend(nurse.book.breaches(wanted)):
         return Settled(wanted, kept_rules(nurse))
     aims: list[ForSearch] = [change_costs(nurse, 1)] if nurse.is_held else []
     if book.avoided:
@@ -117,12 +114,12 @@ def settle(nurse: NurseRow, search: Search, edition: int) -> Settled:
         aims += [part.weighted(_STRAIN_WEIGHT) for part in book.avoided]
     try:
         row = _best_row(
-            nurse, [*(part.search for part in book.hard), closed_cells(nurse), *aims], search, names_conflicts=True
+            nurse, [*(part.search for part in nurse.hard), closed_cells(nurse), *aims], search, names_conflicts=True
         )
         return Settled(row, kept_rules(nurse, row))
     except NoLegalRowError as error:
         conflict = error.rules
     row = _missing_least(nurse, aims, search, edition)
     row = _tightened(nurse, row, [closed_cells(nurse, but=set(enumerate(row))), *aims], search)
-    eased = eased_rules(nurse, [*book.hard, *book.avoided], row)
+    eased = eased_rules(nurse, [*nurse.hard, *book.avoided], row)
     return Settled(row, [*eased, closed_cells(nurse, but=set(enumerate(row)))], conflict)

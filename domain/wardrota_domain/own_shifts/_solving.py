@@ -7,7 +7,7 @@ from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from wardrota_ga import NoLegalRowError, PeriodSettings, Total
+from wardrota_ga import Link, NoLegalRowError, PeriodSettings, Total
 
 from ..planning import Search
 from ..rules import ForSearch, Rank, RuleBetweenNurses
@@ -53,6 +53,8 @@ class Solver:
     settings: PeriodSettings
     search: Search
     costly: Misses
+    limits: tuple[Link, ...] = ()
+    """On the cells of all nurses together."""
     _posed: dict[Hashable, Posed] = field(default_factory=dict)
 
     @property
@@ -71,7 +73,7 @@ class Solver:
         asked = tuple((key, *map(id, hers)) for key, hers in rules.items())  # the problem keeps those rules alive
         key = asked, tuple(others.items()), frozenset(insisted)
         if key not in self._posed:
-            self._posed[key] = Posed(self.team, rules, others, self.costs, insisted)
+            self._posed[key] = Posed(self.team, rules, others, self.costs, insisted, self.limits)
         return self._posed[key]
 
     def _run(self, rules: RulesByNurse, start: Roster | None, insisted: Collection[RuleBetweenNurses] = ()) -> Roster:
@@ -162,12 +164,12 @@ class Solver:
 
     def hard_misses(self, roster: Roster) -> int:
         """Of the rules between nurses and the maximums of cover, in their units."""
-        between = sum(miss.units for _, miss in self.team.breaches(roster))
+        between = sum(miss.units for _, miss in self.team.to_mend(roster))
         return between + sum(excess.over for excess in self.cover.excesses(roster) if excess.is_hard)
 
     def at_odds(self, roster: Roster) -> set[str]:
         """Those who have a part in missing a hard rule between nurses, or a hard maximum of cover."""
-        nurses = set[str]().union(*(self.team.involved_in(row, miss) for row, miss in self.team.breaches(roster)))
+        nurses = set[str]().union(*(self.team.involved_in(row, miss) for row, miss in self.team.to_mend(roster)))
         return nurses | self.cover.over_hard_maximum(roster)
 
     def _pressed(self, rules: RulesByNurse, roster: Roster) -> Roster:
@@ -177,6 +179,8 @@ class Solver:
             is_missed = False
             for row, miss in self.team.misses(roster):
                 rule = miss.rule
+                if self.team.is_tolerated(row, miss):
+                    continue
                 if isinstance(rule, RuleBetweenNurses) and row.id in pressed and row.id not in kept:
                     for part in rule.pressed(row.frame, self.team, roster):
                         added = part.weighted(rule.firmness) if isinstance(rule.firmness, int) else part.search
@@ -206,7 +210,7 @@ class Solver:
     def _insisting(self, rules: RulesByNurse, roster: Roster) -> tuple[RulesByNurse, set[RuleBetweenNurses]]:
         """What is still missed may be kept if both nurses move, or if somebody falls short of her hours."""
         insisted, owing = set[RuleBetweenNurses](), self.cover.over_hard_maximum(roster, or_could_be=True)
-        for row, miss in self.team.breaches(roster):
+        for row, miss in self.team.to_mend(roster):
             if isinstance(miss.rule, RuleBetweenNurses):
                 involved = self.team.involved_in(row, miss)
                 insisted.update([miss.rule], *map(self.team.rules_naming, involved))

@@ -50,7 +50,8 @@ class _Table:
         self._deadlines = _deadlines(occasion, self._policy.notice_hours)
         self.staff = staff = {key: nurse for key, nurse in ward.staff(period).items() if _takes_part(nurse, occasion)}
         self._duties = {
-            key: duty_of(basis, nurse, self._deadlines, occasion.from_scratch) for key, nurse in staff.items()
+            key: duty_of(basis, nurse, self._deadlines, occasion.from_scratch, occasion.own_draft)
+            for key, nurse in staff.items()
         }
         self._rules = rules = {key: history.rulings.of(nurse.terms_in(period)) for key, nurse in staff.items()}
         self._before = {key: history.before(nurse, reach_of(rules[key])) for key, nurse in staff.items()}
@@ -103,7 +104,18 @@ class _Table:
                 left[at] -= cells
         for at in (*locks.pins, *duty.standing.beyond_cover):
             left[at] -= {locks.wanted[at]}
+        own = self._occasion.own_draft
+        for at, cell in enumerate(own.shifts.get(key, ()) if own else ()):
+            left[at] -= {cell}
         return left
+
+    def _unwritten_from(self, duty: Duty) -> int | None:
+        own, end = self._occasion.own_draft, duty.standing.unwritten_from
+        if own and own.own and (end is not None or not self._occasion.accepted):
+            end = max(own.own.end, end or 0)
+            if any(cell for row in own.shifts.values() for cell in row[end:]):
+                return None
+        return end if end is not None and end < len(self._period.dates) else None
 
     def row_of(self, key: str) -> NurseRow:
         nurse, duty, history, period = self.staff[key], self._duties[key], self._history, self._period
@@ -126,7 +138,8 @@ class _Table:
             present=duty.present,
             other_weeks=history.other_weeks(nurse),
         )
-        previous = period.shifted(-1)
+        occasion, previous = self._occasion, period.shifted(-1)
+        own = occasion.own_draft
         last = history.known(nurse, previous)
         last_wishes = (one for one in wishes_of(nurse, previous) if (one.wish.date - previous.start).days in last.dates)
         return NurseRow(
@@ -145,6 +158,9 @@ class _Table:
             sharing=self._sharing,
             policy=self._policy,
             is_held=duty.has_roster or drafted is not None,
+            own_row=duty.away.taken_from(own.shifts[key]) if own and key in own.shifts else None,
+            unwritten_from=self._unwritten_from(duty),
+            kept=duty.standing.kept,
             times_moved=duty.standing.times_moved + last.times_moved,
         )
 

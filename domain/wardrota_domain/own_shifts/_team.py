@@ -2,8 +2,10 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from functools import cached_property
 
 import wardrota_ga as ga
+from wardrota_contracts import BreachV2
 
 from ..rules import Burden, Miss, RuleBetweenNurses
 from ..ward import Cell, Roster
@@ -70,6 +72,22 @@ class Team:
         """The misses of the hard ones."""
         return ((row, miss) for row, miss in self.misses(roster, concerning) if miss.rule.is_hard)
 
+    @cached_property
+    def tolerated(self) -> dict[str, list[BreachV2]]:
+        """By nurse, the breaches of the ward's own roster, with those between nurses."""
+        found = {key: list(row.tolerated) for key, row in self.rows.items()}
+        if own := {key: row.own_row for key, row in self.rows.items() if row.own_row}:
+            for row, miss in self.breaches(self.wanted | own):
+                found[row.id].append(row.breach_of(miss))
+        return found
+
+    def is_tolerated(self, row: NurseRow, miss: Miss) -> bool:
+        return not row.unknown([miss], self.tolerated[row.id])
+
+    def to_mend(self, roster: Roster) -> Iterator[tuple[NurseRow, Miss]]:
+        """The `breaches` that are not tolerated."""
+        return ((row, miss) for row, miss in self.breaches(roster) if not self.is_tolerated(row, miss))
+
     def bound_to(self, nurses: Collection[str]) -> set[str]:
         """Those who have a hard rule that names one of these nurses, and so may have to move with her."""
         return {
@@ -95,10 +113,15 @@ class Team:
 
     def links(self, planned: Collection[str], fixed: Roster) -> Iterator[tuple[RuleBetweenNurses, ga.Link]]:
         """Between the nurses who are being planned. The `fixed` rows, and other periods, have had their say."""
+        wanted = self.wanted if self._bound else {}
         for row in self._bound.values():
             days = row.frame.days
             for rule in row.book.between:
+                is_eased = any(one.rule == rule.name for one in self.tolerated[row.id])
                 for link in rule.links(row.frame, self):
+                    if is_eased:
+                        there = sum(self._has(wanted, nurse, day, days) == shift for nurse, day, shift in link.cells)
+                        link = replace(link, at_most=max(link.at_most, there))
                     free = [cell for cell in link.cells if cell[0] in planned and 0 <= cell[1] < days]
                     settled = (cell for cell in link.cells if cell not in free)
                     taken = sum(self._has(fixed, nurse, day, days) == shift for nurse, day, shift in settled)

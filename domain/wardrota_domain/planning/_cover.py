@@ -37,6 +37,8 @@ class Agreement(NamedTuple):
 class Cover(ABC):
     levels: int
     bookings: Sequence[AnySurplus]
+    kept_excesses: Sequence[ExcessV2] = ()
+    """Of hard maximums, which the ward's own roster came with."""
 
     @abstractmethod
     def lines(self, roster: Roster) -> dict[str, list[CoverCell]]:

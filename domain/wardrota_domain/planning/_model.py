@@ -162,6 +162,14 @@ class Planning(ABC):
     def option_of(self, roster: Roster, edited: AnyOption | None, base: Roster) -> AnyOption:
         """One made by hand from `base`, which is the option `edited` or the accepted roster. Raises `NotAllowed`."""
 
+    def as_written(self, roster: Roster) -> OptionV2 | None:
+        """The ward's own roster as an option, whatever it breaks. None on a ward that cannot take one."""
+        return None
+
+    def standings_beside(self, before: "Planning") -> dict[str, dict[str, Any]] | None:
+        """Those of its accepted roster, with what a neighbouring own roster has broken since `before` allowed."""
+        return None
+
     @abstractmethod
     def capacity(self) -> list[Capacity]: ...
 

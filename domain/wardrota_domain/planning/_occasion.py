@@ -35,6 +35,11 @@ class Occasion:
         return None if self.mode.from_scratch else self.record.draft_for(self.period)
 
     @property
+    def own_draft(self) -> Draft | None:
+        """The saved one, if it stems from the ward's own roster."""
+        return draft if (draft := self.saved_draft) and draft.own else None
+
+    @property
     def holds_still(self) -> bool:
         """Whether there is a roster from which as little as possible is to change."""
         return self.is_repair or self.draft is not None

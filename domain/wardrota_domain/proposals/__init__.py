@@ -1,5 +1,6 @@
 """Proposals for any kind of ward: when one is made, how it is accepted, shown, and kept for replay."""
 
+from ._adopting import Unadoptable, adoption
 from ._bank_news import Outcome, after_booking
 from ._changing import Change
 from ._drafts import (
@@ -49,6 +50,8 @@ __all__ = [
     "Stale",
     "Submission",
     "Swap",
+    "Unadoptable",
+    "adoption",
     "after_booking",
     "draft_of",
     "edits_held",

@@ -66,6 +66,7 @@ def draft_of(
         cells=[DraftCell(**edit._asdict(), was=were[edit.nurse, edit.date]) for edit in edits],
         shifts=roster,
         bank=[*editor.cover.bank(roster)],
+        own=earlier.own if earlier else None,
         unmet_wishes={key: one.unmet_wishes for key, one in shown.option.explanations.items() if one.unmet_wishes},
     )
 

@@ -117,15 +117,22 @@ def _judge(submission: Submission, now: datetime) -> None:
 def _accepted(submission: Submission, now: datetime) -> Accepted:
     planning, proposal, option, origin, called = submission
     roster, before = roster_of(option.shifts), planning.occasion.accepted
+    name, own = (
+        proposal_id(planning.ward.id, planning.occasion.period.start, proposal.revision),
+        planning.occasion.own_draft,
+    )
+    if called is None and own and own.shifts == roster:
+        called = own.bank
     return Accepted(
-        proposal=proposal_id(planning.ward.id, planning.occasion.period.start, proposal.revision),
+        proposal=name,
+        kept_excesses=list(planning.cover.kept_excesses),
         option=option.option,
         at=now,
         shifts=roster,
         standings=planning.standings(option, is_searched=proposal.is_searched or bool(origin and origin.searched)),
         carried=planning.carried(),
         edition=planning.occasion.edition,
-        since=before.since if before else proposal.now,
+        since=before.since if before else planning.ward.covered_since(planning.occasion.period, proposal.now),
         excesses=[one for one in option.excesses if one.is_hard] if isinstance(option, OptionV2) else [],
         **planning.cover.agreement(roster, option.bank if called is None else called, before)._asdict(),
     )

@@ -16,7 +16,19 @@ from ._calendar import (
 )
 from ._nurse import PIN_SOURCE, Away, Nurse, is_known, most_at_once
 from ._reach import looks_back_to, reach_of
-from ._records import EDITION, Accepted, Carried, Draft, DraftCell, Mode, PeriodRecord, Proposed, Record, proposal_id
+from ._records import (
+    EDITION,
+    Accepted,
+    Carried,
+    Draft,
+    DraftCell,
+    Mode,
+    PeriodRecord,
+    Proposed,
+    Record,
+    Written,
+    proposal_id,
+)
 from ._remarks import plain_id, remarks_on, say_overridden
 from ._roster import Cell, Roster, Row, lines_of, lists_of, roster_of
 from ._setup import Setup, scheme_of
@@ -67,6 +79,7 @@ __all__ = [
     "Stint",
     "Times",
     "Ward",
+    "Written",
     "first_counted",
     "is_known",
     "lines_of",

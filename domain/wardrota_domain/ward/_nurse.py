@@ -225,7 +225,10 @@ class Nurse:
                 continue
             halves: set[Half] = set() if self.is_employed(day) else {"am", "pm"}
             halves.update(*(absence.halves_of(day) for _, absence in holding))
-            if "am" in halves:
+            keeps_night = self.is_employed(day) and all(
+                one.keeps_night_before and one.first_day == day for _, one in holding
+            )
+            if "am" in halves and not keeps_night:
                 named = self._first_named(day, [fact for fact, _ in holding])
                 away.lost.update(self._lost_the_night_before(period, at, named))
             if day < period.end:

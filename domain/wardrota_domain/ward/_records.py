@@ -48,11 +48,14 @@ class Accepted(Record):
     edition: int = 1
     excesses: list[ExcessV2] = []
     """Of the hard maximums of cover, as they were announced."""
+    kept_excesses: list[ExcessV2] = []
+    """Those that the ward's own roster came with. No repair mends them."""
 
 
 class Mode(Record):
     requested: bool = False
     from_scratch: bool = False
+    compare: bool = False
     edition: int = EDITION
 
     @classmethod
@@ -104,6 +107,16 @@ class DraftCell(Record):
         return self.model_copy(update={"cell": cell, "was": was})
 
 
+class Written(Record):
+    """The part of a period that the ward's own roster came with. Dates are places in the period."""
+
+    since: datetime
+    """The start of its first date."""
+    first_due: int
+    """Its first date that had not passed. Earlier ones were recorded as worked."""
+    end: int
+
+
 class Draft(Record):
     """An option that a manager has picked, with her edits. Nobody is told of it."""
 
@@ -119,6 +132,8 @@ class Draft(Record):
     bank: list[AnyBank]
     unmet_wishes: dict[str, list[UnmetWishV2]]
     """By nurse. She knew of these when she picked it, so they move nobody."""
+    own: Written | None = None
+    """If it stems from the ward's own roster. People are working that already, so its breaches may stay."""
 
 
 class PeriodRecord(Record):
@@ -142,6 +157,10 @@ class PeriodRecord(Record):
         """A draft lapses when any roster is accepted, or the period gets another length."""
         draft = self.draft
         return draft if draft and (draft.against, draft.last_day) == (self.accepted_option, period.last_day) else None
+
+    def own_draft(self, period: Period) -> Draft | None:
+        draft = self.draft_for(period)
+        return draft if draft and draft.own else None
 
     def renamed(self, scheme: Scheme) -> "PeriodRecord":
         """With today's codes. Its proposals keep theirs, so those of before a renaming cannot be accepted."""

@@ -82,6 +82,9 @@ class Ward:
             self.id, {(fact.kind, fact.key): fact for fact in (*self.facts, *facts)}.values(), self.records.values()
         )
 
+    def with_record(self, record: PeriodRecord) -> "Ward":
+        return Ward(self.id, self.facts, (self.records | {record.start: record}).values())
+
     def with_rosters(self, rosters: Mapping[date, Roster]) -> "Ward":
         """As if the accepted periods that start on those dates had these shifts."""
         records = dict(self.records)
@@ -93,8 +96,8 @@ class Ward:
 
     def covered_since(self, period: Period, now: datetime) -> datetime:
         """A ward that starts within a period needs no cover for the shifts that have begun."""
-        accepted = self.record(period).accepted
-        since = accepted.since if accepted else now
+        accepted, draft = self.record(period).accepted, self.record(period).own_draft(period)
+        since = accepted.since if accepted else draft.own.since if draft and draft.own else now
         return since if since and self._reading > 1 else _LONG_AGO
 
     def staff(self, period: Period) -> dict[str, Nurse]:

@@ -23,6 +23,8 @@ def write_template(kind: "Importable", path: Path) -> None:
     from .._sheets.comparing import ward_file
     from .._sheets.export import exporting
 
+    if kind == "roster":
+        raise UserError("--template: a roster needs none; use the ward's own grid, or one from `wardrota export`")
     content = ward_file.TEMPLATE.encode() if kind == "ward" else exporting.template(kind, form_of(path))
     with path.open("xb") as file:
         file.write(content)

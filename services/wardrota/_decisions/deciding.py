@@ -9,7 +9,7 @@ from wardrota_contracts import Decision, Event, InvalidEvent
 
 from .._store.agenda import Agenda
 from .._store.wards import WardStore
-from . import closing, edits, openings, proposals, requests, swaps
+from . import adopting, closing, edits, openings, proposals, requests, swaps
 from .case import Case
 
 _HANDLERS: dict[type[Decision], Callable[[Case, Any], None]] = {
@@ -22,6 +22,7 @@ _HANDLERS: dict[type[Decision], Callable[[Case, Any], None]] = {
     events.LeaveRequested: requests.request_leave,
     events.RequestClosed: requests.close_request,
     events.ShiftOpened: openings.open_shift,
+    events.RosterImported: adopting.import_roster,
     events.PeriodClosed: closing.close_period,
     events.ShiftClaimed: openings.claim_shift,
 }

@@ -19,6 +19,7 @@ from wardrota_domain import (
 
 from .._store.wards import StoredProposal
 from . import swaps
+from .adopting import save_own_roster
 from .case import Case
 from .edits import publish_edits
 from .named import named_proposal, require_current
@@ -45,7 +46,10 @@ def _accept_option(case: Case, found: StoredProposal, period: Period, decision: 
         origin = Origin(as_searched(case.store, found.data.proposal, planning), roster_of(option.shifts), option)
     submission = Submission(planning, found.proposed, option, origin)
     ((record, news),) = publish([submission], case.now, decision.by, case.event)
-    case.store.save_record(record)
+    if planning.occasion.own_draft:
+        save_own_roster(case, period, record)
+    else:
+        case.store.save_record(record)
     case.store.save_facts([*pins])
     case.publish(*news)
     case.agenda.stir_others(case.setup, period, [case.cause], case.now, is_accepted=True)

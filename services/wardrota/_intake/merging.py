@@ -183,6 +183,8 @@ def _released(store: WardStore, current: Period, change: _Change) -> list[_Chang
 def _ask_of(fact: Fact) -> Ask:
     if not isinstance(fact, RequestFact):
         return "nothing"
+    if fact.value.compare:
+        return "compare"
     return "from_scratch" if fact.value.from_scratch else "roster"
 
 

@@ -23,7 +23,7 @@ from .outbox import call_planner
 from .tables import causes, wards, weeks
 
 MOST_FAILURES = 3
-Ask = Literal["nothing", "answer", "roster", "from_scratch"]
+Ask = Literal["nothing", "answer", "roster", "from_scratch", "compare"]
 
 _ADD_WEEK, _ADD_CAUSE = BulkInsert(weeks), BulkInsert(causes)
 _LOCK = BulkInsert(
@@ -49,7 +49,10 @@ class Cause(NamedTuple):
     traceparent: str | None = None
 
 
-def mode_of(causes: Iterable[Cause]) -> Mode:
+def mode_of(causes: Sequence[Cause]) -> Mode:
+    """A comparison takes long, so it lapses if anything happens after it was asked for."""
+    if causes and causes[-1].asks == "compare":
+        return Mode(requested=True, compare=True)
     asks = {cause.asks for cause in causes}
     return Mode(requested=bool(asks & {"roster", "from_scratch"}), from_scratch="from_scratch" in asks)
 

@@ -67,7 +67,7 @@ def same_absence(store: WardStore, data: dict[str, Any]) -> str | None:
 
 def _absence(posted: Posted, name: str, *more: str) -> list[Told]:
     form, data = posted.form, posted.picked("nurse", "first_day", "last_day", *more)
-    data |= {half: bool(form[half]) for half in ("from_noon", "until_noon")}
+    data |= {half: bool(form[half]) for half in ("from_noon", "until_noon", "keeps_night_before")}
     if name == "leave.booked" and form["hours"]:
         data["hours"] = number(form["hours"])
     return [Told(name, data | {"absence": form["absence"] or same_absence(posted.store, data) or id_of(form)})]
@@ -118,10 +118,8 @@ def _accept(posted: Posted) -> list[Told]:
 
 
 def _request(posted: Posted) -> list[Told]:
-    from_scratch = bool(posted.form["from_scratch"])
-    return [
-        Told("roster.requested", {"week": day, "from_scratch": from_scratch}) for day in posted.form["week"].split(" ")
-    ]
+    how = {name: bool(posted.form[name]) for name in ("from_scratch", "compare")}
+    return [Told("roster.requested", {"week": day, **how}) for day in posted.form["week"].split(" ")]
 
 
 def _swap(posted: Posted) -> list[Told]:

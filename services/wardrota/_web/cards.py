@@ -9,7 +9,7 @@ from wardrota_domain import Period, Roster, plural, roster_of, say, say_bank, sa
 from .tallies import nights_in
 
 _MOST_NAMED, _MOST_STRAINS_NAMED = 4, 2
-_MOST_MOVES_LISTED, _MOST_DRAFT_CHANGES_LISTED = 8, 24
+_MOST_MOVES_LISTED, _MOST_DRAFT_CHANGES_LISTED = 12, 24
 
 
 class Point(NamedTuple):

@@ -1,26 +1,36 @@
 """An import on a running service: compared with the store, and applied whole or not at all."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from ..._intake.intake import Intake, Refused
 from ..._intake.new_events import event_body
 from ..._runtime.clock import live_clock
 from ..._store.database import Database
 from ..._store.wards import WardStore
+from ..meaning.job import one_for_each_event
 from ..meaning.on_record import FACTS_FOR, OnRecord
 from ..preview import Import, Preview
 from .importing import Review, review
+from .judging import remarks_on_rosters
 
 
 def review_in(database: Database, ward: str, asked: Import, now: datetime) -> Review:
     with database.reading() as connection:
         store = WardStore(connection, ward)
-        record = OnRecord(store.facts_of(FACTS_FOR[asked.kind]), next(iter(store.accepted_starts()), None))
-    return review(ward, record, asked, now)
+        records = store.records(date.min) if asked.kind == "roster" else []
+        record = OnRecord(store.facts_of(FACTS_FOR[asked.kind]), next(iter(store.accepted_starts()), None), records)
+    reviewed = review(ward, record, asked, now)
+    if asked.kind == "roster":
+        with database.reading() as connection:
+            reviewed.preview.notes += remarks_on_rosters(WardStore(connection, ward), reviewed.changes, now)
+    return reviewed
 
 
 def _apply(intake: Intake, reviewed: Review, source: str, now: datetime) -> None:
-    preview, news = reviewed.preview, [change for change in reviewed.changes if change.verb != "keep"]
+    preview, news = (
+        reviewed.preview,
+        [change for change in one_for_each_event(reviewed.changes) if change.verb != "keep"],
+    )
     bodies = [
         event_body(
             event.event_name,

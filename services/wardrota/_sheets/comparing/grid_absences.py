@@ -14,13 +14,20 @@ from ..meaning.marks import Mark
 from .booking import Booker, Told, grid_id, kind_of
 
 
+def _runs_into_next_date(job: Job, mark: Mark | None) -> bool:
+    """Wards do give the night before a first day of leave, and their grid is to hold as it is written."""
+    shifts = job.record.setup.calendar.known_shifts if job.record.setup and job.record.has_own_shifts else {}
+    return bool(mark and mark.code in shifts and not mark.is_against and shifts[str(mark.code)].needs_next_date)
+
+
 def _absences_in(nurse: str, line: Line, marks: dict[date, Mark]) -> Iterator[Absence]:
     """Dates running with one code are one absence."""
     away = sorted((day, mark) for day, mark in marks.items() if mark.kind == "absence")
     runs = groupby(enumerate(away), key=lambda one: (one[1][0] - DAY * one[0], one[1][1], one[1][1].half and one[0]))
     for (_, mark, _), run in runs:
         days = [day for _, (day, _) in run]
-        yield Absence(nurse, kind_of(mark.value, line), days[0], days[-1], mark.half == "pm", mark.half == "am")
+        absence = Absence(nurse, kind_of(mark.value, line), days[0], days[-1], mark.half == "pm", mark.half == "am")
+        yield absence._replace(keeps_night_before=_runs_into_next_date(line.job, marks.get(days[0] - DAY)))
 
 
 def book_absences(job: Job, grid: dict[str, Marked]) -> None:

@@ -58,6 +58,14 @@ def _stretches(days: list[date]) -> Iterator[list[date]]:
     yield from [stretch] * bool(stretch)
 
 
+def doubt_the_future(job: Job, grid: dict[str, Marked]) -> None:
+    if any(day > job.today and mark.kind == "shift" for _, marks in grid.values() for day, mark in marks.items()):
+        job.findings.doubt(
+            "The grid has shifts after today, which would count as worked whatever is rostered. Is that meant? "
+            "If it is the roster that the ward is working, import it as a roster instead."
+        )
+
+
 def record_work(job: Job, grid: dict[str, Marked]) -> None:
     for nurse, (line, marks) in grid.items():
         for days in _stretches(sorted(marks)):

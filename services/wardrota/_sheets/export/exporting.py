@@ -82,8 +82,11 @@ def template(kind: Kind, form: Form) -> bytes:
 def _cells(ward: Ward, period: Period, nurse: str, row: Row) -> list[str | int]:
     if (known := ward.nurses.get(nurse)) is None:
         return [nurse, "", "", *(code or "" for code in row)]
-    terms, away = known.terms_in(period), known.away_in(period)
-    shifts = ("away" if away.shows(at, code) or (at, code) in away.lost else code or "" for at, code in enumerate(row))
+    terms, away, recorded = known.terms_in(period), known.away_in(period), known.recorded_in(period)
+    shifts = []
+    for at, code in enumerate(known.worked_in(period, row)):
+        is_away = away.shows(at, code) or (at, code) in away.lost
+        shifts.append(recorded.get(at) or ("away" if is_away else code or ""))
     return [nurse, terms.name or "", terms.grade or ", ".join(terms.roles), *shifts]
 
 

@@ -23,6 +23,11 @@ class Change(NamedTuple):
     row: int | None
 
 
+def one_for_each_event(changes: list[Change]) -> list[Change]:
+    """The changed cells of a roster are listed one by one, and sent as one event."""
+    return list({id(change.event): change for change in changes}.values())
+
+
 def code_key(text: str) -> str:
     """Codes keep their punctuation: "-" and "/" may differ."""
     return text.casefold()

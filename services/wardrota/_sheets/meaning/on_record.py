@@ -15,6 +15,7 @@ from wardrota_domain import (
     MappingFact,
     Nurse,
     NurseFact,
+    PeriodRecord,
     SettingsFact,
     Setup,
     WishesFact,
@@ -34,12 +35,16 @@ FACTS_FOR: dict[Importable, list[str]] = {
     "duties": [*_ALWAYS, "duty"],
     "wishes": [*_ALWAYS, "absence", "wishes"],
     "worked": [*_ALWAYS, "absence", "worked"],
+    "roster": [*_ALWAYS, "absence", "worked"],
 }
 
 
 class OnRecord:
-    def __init__(self, facts: Iterable[Fact] = (), first_accepted: date | None = None) -> None:
+    def __init__(
+        self, facts: Iterable[Fact] = (), first_accepted: date | None = None, records: Iterable[PeriodRecord] = ()
+    ) -> None:
         """With no facts, the ward is not known."""
+        self.records = {record.start: record for record in records}
         self._facts, self.first_accepted = list(facts), first_accepted
         self.setup = next((Setup(fact) for fact in self._facts if isinstance(fact, SettingsFact)), None)
         self.staff = {fact.id: fact for fact in self._facts if type(fact) is NurseFact and fact.terms}

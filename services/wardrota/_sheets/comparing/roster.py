@@ -1,0 +1,122 @@
+"""The ward's own roster, from its grid: what has passed was worked, and the rest becomes the roster."""
+
+from collections import defaultdict
+from datetime import date
+
+from wardrota_contracts import AS_IS, RosterImported, RosterRequested
+from wardrota_domain import DAY, Cell, Period, Setup
+
+from ..._runtime.errors import UserError
+from ..layout.dates import say_date
+from ..meaning.grids import Marked
+from ..meaning.job import Change, Job
+from ..meaning.marks import Mark
+from .worked import record_work
+
+_MOST_COMPARED = 2  # periods; each comparison is as much work as a first plan
+_Marks = dict[str, dict[date, Mark]]
+
+
+def _known(job: Job, grid: dict[str, Marked]) -> dict[str, Marked]:
+    for nurse, (line, _) in grid.items():
+        if nurse not in job.record.staff:
+            job.findings.doubt("is not on the staff, so her row is left out of the roster", line.number, line.whom)
+    return {nurse: marked for nurse, marked in grid.items() if nurse in job.record.staff}
+
+
+def _is_absent(job: Job, nurse: str, day: date) -> bool:
+    return any(one.holds(day) for one in job.record.absences_of.get(nurse, {}).values())
+
+
+def _standing(job: Job, period: Period) -> dict[str, dict[date, Cell]] | None:
+    """The accepted roster with what was really worked, if the period has one."""
+    record = job.record.records.get(period.start)
+    if not record or not (accepted := record.renamed(period.scheme).accepted):
+        return None
+    cells = defaultdict[str, dict[date, Cell]](dict)
+    for nurse, row in accepted.shifts.items():
+        for day, cell in zip(period.dates, row, strict=True):
+            cells[nurse][day] = job.record.worked.get((nurse, day), cell)
+    return cells
+
+
+def _changed(job: Job, marks: _Marks, standing: dict[str, dict[date, Cell]]) -> _Marks:
+    """An export says "away" for a shift that an absence has taken, and a typed absence takes its shift by itself."""
+
+    def differs(nurse: str, day: date, mark: Mark) -> bool:
+        is_away = _is_absent(job, nurse, day) or (_is_absent(job, nurse, day + DAY) and mark.value == "away")
+        is_taken = mark.kind == "absence" or (mark.kind == "nothing" and is_away)
+        return mark.code != standing[nurse].get(day) and not is_taken
+
+    changed = {
+        nurse: {day: one for day, one in hers.items() if differs(nurse, day, one)} for nurse, hers in marks.items()
+    }
+    return {nurse: hers for nurse, hers in changed.items() if hers}
+
+
+def _event(job: Job, marks: _Marks) -> RosterImported:
+    days = sorted({day for hers in marks.values() for day in hers})
+    dates = [days[0] + DAY * at for at in range((days[-1] - days[0]).days + 1)]
+    shifts = {nurse: [hers[day].code if day in hers else AS_IS for day in dates] for nurse, hers in marks.items()}
+    return RosterImported(ward=job.ward, first_day=days[0], shifts=shifts, accept=job.instructions.accept)
+
+
+def _take_period(job: Job, period: Period, marks: _Marks, standing: dict[str, dict[date, Cell]] | None) -> None:
+    event, becomes = _event(job, marks), "accepted roster" if job.instructions.accept else "draft"
+    if standing is None:
+        count = sum(mark.kind == "shift" for hers in marks.values() for mark in hers.values())
+        last = max(day for hers in marks.values() for day in hers)
+        words = (
+            f"The {becomes} for {say_date(event.first_day)} to {say_date(last)}: {count} shifts of {len(marks)} nurses"
+        )
+        job.changes.append(Change("add", words, event, None))
+        if last < period.last_day:
+            rest = f"{say_date(last + DAY)} to {say_date(period.last_day)}"
+            job.findings.note(f"The grid ends before its {period.noun} does. Wardrota will propose shifts for {rest}.")
+        return
+    for nurse, hers in marks.items():
+        for day, mark in sorted(hers.items()):
+            words = (
+                f"{job.name_of(nurse)}, {say_date(day)}: {mark.code or 'off'}; was {standing[nurse].get(day) or 'off'}"
+            )
+            job.changes.append(Change("change", words, event, None))
+    if not job.instructions.accept:
+        job.findings.note("The changes become a draft. Nobody is told until it is accepted.")
+
+
+def _by_period(setup: Setup, grid: dict[str, Marked]) -> dict[date, _Marks]:
+    starts = {day: setup.calendar.holding(day).start for day in {day for _, marks in grid.values() for day in marks}}
+    by_period = defaultdict[date, _Marks](lambda: defaultdict(dict))
+    for nurse, (_, marks) in grid.items():
+        for day, mark in marks.items():
+            by_period[starts[day]][nurse][day] = mark
+    return dict(sorted(by_period.items()))
+
+
+def take_roster(job: Job, grid: dict[str, Marked]) -> None:
+    if not (setup := job.record.setup):
+        raise UserError("a roster can only be imported into a known ward; give --db, or use the running service")
+    grid, ended, to_compare = _known(job, grid), dict[str, Marked](), []
+    for start, marks in _by_period(setup, grid).items():
+        period = setup.calendar.holding(start)
+        if (standing := _standing(job, period)) is not None:
+            marks = _changed(job, marks, standing)
+        is_past = period.last_day < job.today or all(day < job.today for hers in marks.values() for day in hers)
+        if is_past:
+            for nurse, hers in marks.items():
+                ended.setdefault(nurse, Marked(grid[nurse].line, {})).marks.update(hers)
+        elif not period.has_own_shifts:
+            raise UserError("only a ward with its own shifts can take its roster from a sheet; this one plans by grade")
+        else:
+            _take_period(job, period, marks, standing)
+            if standing is None and any(period.last_day in hers for hers in marks.values()):
+                to_compare.append(period)
+    later = [change for change in job.changes if isinstance(change.event, RosterImported)]
+    job.changes[:] = [change for change in job.changes if not isinstance(change.event, RosterImported)]
+    record_work(job, ended)
+    job.changes += later  # they are judged beside what was worked before them
+    for period in to_compare[:_MOST_COMPARED]:
+        words = f"A comparison with what Wardrota would plan for the {period.noun} from {say_date(period.start)}"
+        job.changes.append(
+            Change("add", words, RosterRequested(ward=job.ward, week=period.last_day, compare=True), None)
+        )

@@ -15,7 +15,7 @@ from wardrota_contracts import staffing_components
 from .._hours.reporting import NoReport
 from .._store.database import is_outage
 from .._telemetry.logs import log
-from . import api, board, downloads, entrance, hours_page, imports, nurse_page, operations, rules_page, setup
+from . import api, board, downloads, entrance, hours_page, imports, nurse_page, operations, rules_page, setup, starting
 from .access import Backend, Visiting
 from .description import as_it_answers
 from .pages import page
@@ -29,7 +29,7 @@ _HEADERS = {
     "Cache-Control": "no-store",
 }
 _STATIC = {
-    **dict.fromkeys(("board.css", "grid.css", "hours.css", "nurse.css"), "text/css"),
+    **dict.fromkeys(("board.css", "grid.css", "hours.css", "nurse.css", "preview.css", "starting.css"), "text/css"),
     **dict.fromkeys(("board.js", "cells.js"), "text/javascript"),
 }
 
@@ -52,7 +52,9 @@ def create_app(backend: Backend, with_board: bool = True) -> FastAPI:
     app.state.backend = backend
     app.include_router(operations.router)
     for part in (
-        (api, imports, entrance, setup, rules_page, hours_page, board, downloads, nurse_page) if with_board else ()
+        (api, imports, entrance, starting, setup, rules_page, hours_page, board, downloads, nurse_page)
+        if with_board
+        else ()
     ):
         app.include_router(part.router)
 

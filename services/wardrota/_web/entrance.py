@@ -83,18 +83,24 @@ def _new_id(visitor: Visitor, fields: Fields, taken: set[str]) -> str:
     return fields["ward"] or next((one for one in visitor.grant.wards or made if one not in taken), stem)
 
 
-@router.post("/")
-def set_up_ward(backend: Served, visitor: Visiting, form: SignedForm) -> Response:
-    require_manager(visitor.grant)
-    fields = text_fields(form)
+def new_ward_id(backend: Backend, visitor: Visitor, fields: Fields) -> str:
+    """The one in the field `ward`, or else the next that her token allows, or else one made from `name`."""
     if fields["ward"] and not visitor.grant.covers(fields["ward"]):
         raise HTTPException(403, "Your token is not for that ward.")
     with backend.database.reading() as connection:
         taken = {one.ward for one in configured_wards(connection)}
+    ward = _new_id(visitor, fields, taken)
+    if ward in taken or not visitor.grant.covers(ward):
+        raise NotTaken("your token allows no further ward.")
+    return ward
+
+
+@router.post("/")
+def set_up_ward(backend: Served, visitor: Visiting, form: SignedForm) -> Response:
+    require_manager(visitor.grant)
+    fields = text_fields(form)
     try:
-        ward, first_day = _new_id(visitor, fields, taken), date_of(fields["first_day"])
-        if ward in taken or not visitor.grant.covers(ward):
-            raise NotTaken("your token allows no further ward.")
+        ward, first_day = new_ward_id(backend, visitor, fields), date_of(fields["first_day"])
         named = {"name": fields["name"] or None, "timezone": fields["timezone"]}
         send(
             backend,

@@ -37,6 +37,11 @@ _HOURS_OF_STARTER = {
 """For a preset that has no usual way of counting hours."""
 
 
+def usual_counting(name: str, preset: str) -> dict[str, Any]:
+    """How a ward like the template `name` counts hours, unless its preset has a way of its own."""
+    return dict(_HOURS_OF_PRESET.get(preset, _HOURS_OF_STARTER[name]))
+
+
 def starter(name: str, first_day: date, preset: str) -> dict[str, Any]:
     week = {"week_starts_on": WEEKDAYS[first_day.weekday()]}
     if name not in _SHIFTS:
@@ -51,7 +56,7 @@ def starter(name: str, first_day: date, preset: str) -> dict[str, Any]:
         for (time, codes), least in zip(times.items(), counts, strict=True)
     ]
     period = {"weeks": 4, "starts_on": first_day}
-    hours = dict(_HOURS_OF_PRESET.get(preset, _HOURS_OF_STARTER[name]))
+    hours = usual_counting(name, preset)
     return week | {"shifts": shifts, "cover": cover, "rules": {"preset": preset}, "period": period, "hours": hours}
 
 

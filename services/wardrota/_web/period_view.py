@@ -81,6 +81,8 @@ class PeriodView:
         is_of_it = self.draft and self.proposal and self.draft.proposal == self.proposal.proposal
         self.drafted = self.draft.option if self.draft and is_of_it else None
         """The number of the waiting option that is the draft."""
+        if shown is None and self.proposal and self.record.latest and self.record.latest.mode.compare:
+            shown = 0  # her own roster stays in view until she looks at another
         self.shown = shown if shown in self._rosters else self.drafted or next(iter(self._rosters), None)
         self.is_set_aside = (store.ward, period.start) in set_aside_weeks(store.connection)
         self._causes = [] if self.is_set_aside else causes_of(store.connection, store.ward, period.start)

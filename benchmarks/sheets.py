@@ -1,7 +1,12 @@
-"""Sheets of 20,000 rows, beside openpyxl or `csv` only reading them: `python -m benchmarks.sheets`."""
+"""Sheets of 20,000 rows, beside openpyxl or `csv` only reading them: `python -m benchmarks.sheets`.
+
+`python -m benchmarks.sheets grid` previews a year's grid for 50 and for 500 nurses.
+"""
 
 import csv
 import io
+import json
+import random
 import re
 import subprocess
 import sys
@@ -15,6 +20,7 @@ import openpyxl
 
 from tests.support.running import Serving, environment
 from tests.support.servers import wait_for
+from tests.support.wards import event
 
 from .own_shifts import WITH_PEAK_MEMORY
 
@@ -112,7 +118,48 @@ def measure(folder, kind, path):
     )
 
 
-if __name__ == "__main__":
+def year_grid(nurses):
+    """A made-up year that has just ended."""
+    days = [datetime.now(UTC).date() - timedelta(days=365 - at) for at in range(365)]
+    draw = random.Random(1)
+    lines = (
+        [f"Example Name{at}", *draw.choices(["E", "L", "N", "", "AL"], [25, 25, 10, 38, 2], k=365)]
+        for at in range(nurses)
+    )
+    return [["Name", *days], *lines]
+
+
+def ward_with(folder, nurses):
+    """Returns the address of its database."""
+    times = {"E": ("07:00", "15:00"), "L": ("13:00", "21:00"), "N": ("21:00", "07:00")}
+    shifts = [{"code": code, "start": start, "end": end} for code, (start, end) in times.items()]
+    cover = [{"shifts": ["E"], "min": 1}]
+    settings = {"timezone": "UTC", "shifts": shifts, "cover": cover, "policy": {"horizon_weeks": 0}}
+    now, url = datetime.now(UTC), f"sqlite:///{folder / 'ward.db'}"
+    staff = [{"nurse": f"{at:04}", "name": f"Example Name{at}", "contract": {"hours": 30}} for at in range(nurses)]
+    events = [event("nurse.updated", now, ward="w", **one) for one in staff]
+    events.append(event("ward.configured", now, ward="w", **settings))
+    (folder / "ward.jsonl").write_text("\n".join(map(json.dumps, events)))
+    command = [sys.executable, "-c", WITH_PEAK_MEMORY, "plan", folder / "ward.jsonl", "--db", url]
+    subprocess.run(command, env=environment(folder), capture_output=True, check=True)
+    return url
+
+
+def grids():
+    print("| Nurses | Dates | File | Preview, s | MB |")
+    for nurses in (50, 500):
+        with tempfile.TemporaryDirectory() as name:
+            folder, across = Path(name), year_grid(nurses)
+            url = ward_with(folder, nurses)
+            for layout, rows in (("across", across), ("down", list(zip(*across, strict=True)))):
+                for form in (as_csv, as_xlsx):
+                    path = folder / f"grid.{form.__name__.removeprefix('as_')}"
+                    path.write_bytes(form(rows))
+                    seconds, megabytes, _ = run(folder, "worked", path, "--db", url)
+                    print(f"| {nurses} | {layout} | {path.suffix} | {seconds:.1f} | {megabytes} |", flush=True)
+
+
+def lists():
     print("| Sheet | Empty rows | Alone, s | MB | Peer, s | Compared, s | Service's MB more | Applied, s | Again, s |")
     cases = [
         ("absences", form, empty)
@@ -124,3 +171,10 @@ if __name__ == "__main__":
             path = Path(name, f"sheet.{form.__name__.removeprefix('as_')}")
             path.write_bytes(form(SHEETS[kind], empty_rows))
             print(f"| {kind}{path.suffix} | {empty_rows:,} | {measure(Path(name), kind, path)} |", flush=True)
+
+
+if __name__ == "__main__":
+    if sys.argv[1:] == ["grid"]:
+        grids()
+    else:
+        lists()

@@ -7,10 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.support.own_wards import MONDAY, OwnDriver, on, settings_of, settle_on
-from tests.support.sheets import alone, applied, compared, data_of, imported, staffed, workbook
+from tests.support.sheets import NOW, alone, applied, compared, data_of, imported, staffed, workbook
 from tests.support.wards import day
 from wardrota._runtime.errors import UserError
 from wardrota._sheets.export import exporting
+from wardrota._sheets.layout.wall import wall_grid
+from wardrota._sheets.preview import Instructions
 from wardrota._store.wards import WardStore
 
 
@@ -121,5 +123,84 @@ def test_an_exported_period_reads_back_whatever_its_codes(form):
         period = store.settings().calendar.holding(MONDAY)
         content = exporting.roster(store.load(store.settings(), period), period, form)
     for preview in (alone("worked", content), applied(ward, "worked", content)):
-        assert (list(worked(data_of(preview)).values()), preview.doubts) == (row, [])
+        doubts = [one for one in preview.doubts if "after today" not in one]
+        assert (list(worked(data_of(preview)).values()), doubts) == (row, [])
     assert '"Q" must be one of U, +' in compared(ward, "worked", f"nurse,{on(0)},{on(1)}\ntotal,U,Q").faults[0]
+
+
+def wall(text, **instructions):
+    return wall_grid(text.replace("|", "\n").encode(), Instructions(**instructions), NOW.date())
+
+
+def lines_of(text, **instructions):
+    """Each person's first date, and her codes."""
+    people = wall(text, **instructions).people
+    return {one.name: f"{min(one.cells):%d %b} {''.join(code or '-' for code in one.cells.values())}" for one in people}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Nov 2026|Name,2,3,4|Ada,E,,N|,2,3,4",
+        "Nov 2026|Ada,E,,N|Name,2nd,3rd,4th",
+        "2026-11-02|,2,3,4|,lun,mar,mer|Ada,E,,N",
+        "Planning de novembre|,lun 2,mar 3,mer 4|Ada,E,,N",
+        "2026,年,11,月|氏名,２日,３日,４日|,月,火,水|Ada,E,,N",
+        "Nov 2026|Name,2.0E+00,3.0E+00,4.0E+00,Total,1,2|Ada,E,,N,2,1,1",
+        "Nov 2026|No,Name,2,3,4|1,Ada,E,,N|Total,,1,2,3|,E,Early,07:00-15:00",
+        "Date,Ada|2 nov. 2026,E|3 nov. 2026,|4 nov. 2026,N|Total,2",
+        "Date,E,N|2026-11-02,Ada,|2026-11-03,,|2026-11-04,,Ada",
+        "Nov 2026|Shift,2,3,4|E,Ada,,|N,,,Ada",
+    ],
+)
+def test_a_grid_is_read_by_its_structure(text):
+    assert lines_of(text) == {"Ada": "02 Nov E-N"}
+
+
+def test_repeated_dates_are_the_same_month_or_the_next_or_a_question():
+    two = "November 2026|Name,1,2,3|Ada,E,E,E|Bea,L,L,L|{}|Name,1,2,3|{},N,N,N|{},N,,"
+    assert lines_of(two.format("Assistants", "Cem", "Dot"))["Cem"] == "01 Nov NNN"
+    assert [one.section for one in wall(two.format("Assistants", "Cem", "Dot")).people][1:3] == ["", "Assistants"]
+    assert lines_of(two.format("décembre 2026", "Cem", "Dot"))["Cem"] == "01 Dec NNN"
+    assert wall(two.format("", "Bea", "Ada")).dates[-1] == date(2026, 12, 3)
+    with pytest.raises(UserError, match="--block 6=same or --block 6=next"):
+        wall(two.format("", "Ada", "Cem"))
+    assert lines_of(two.format("", "Ada", "Cem"), blocks={6: "next"})["Cem"] == "01 Dec N--"
+
+
+def test_several_names_in_a_cell(ward):
+    sheet = 'Date,E,N\n2026-11-02,"Alder, Example","Birch\nZoë Müller"\n2026-11-03,"Birch, Müller",\n2026-11-04,,Alder'
+    assert compared(staffed(ward), "worked", sheet).added == [
+        "Example Alder, from Mon 2 Nov 2026: E - N",
+        "Example Birch, from Mon 2 Nov 2026: N E -",
+        "Zoë Müller, from Mon 2 Nov 2026: N E -",
+    ]
+    (fault,) = compared(ward, "worked", sheet.replace(",,Alder", ",Alder,Alder")).faults
+    assert "two shifts on Wed 4 Nov 2026: E in cell B4, and N in cell C4" in fault
+
+
+def test_what_cannot_be_told_is_asked_and_can_be_answered():
+    sheet = "Nov 2026|,2,3,4|Matin,Ada,Bea,Ada|Soir,Bea,Ada,Bea"
+    with pytest.raises(UserError, match="--cells codes or --cells names"):
+        wall(sheet)
+    assert lines_of(sheet, cells="names")["Ada"] == "02 Nov MatinSoirMatin"
+    sheet = "Nov 2026|Name,2,3,4|Ada,E,,N|Bea,,,|Bank,E,E,E"
+    assert lines_of(sheet, leave_out=["5"], read=["4"]) == {"Ada": "02 Nov E-N", "Bea": "02 Nov ---"}
+
+
+def test_an_unknown_code_is_one_question_and_is_drawn(ward):
+    sheet = "November 2026\nDate,Alder,Birch\n2,E,RD2\n3,rd2,RD2\n4,N,\nTotal,2,0"
+    preview = compared(staffed(ward), "worked", sheet)
+    assert (len(preview.faults), len(preview.questions), preview.drawing.dates) == (1, 1, "down")
+    assert preview.faults[0].startswith("row 4, column 2026-11-03 (B)")
+    assert preview.faults[0].endswith("(it is in 3 cells)")
+    drawn = ["".join((cell.role or "-")[0] for cell in row.cells) for row in preview.drawing.rows]
+    assert drawn == ["---", "-nn", "dcu", "duu", "dcc", "---"]
+
+
+def test_a_clash_names_both_rows_and_what_they_are(ward):
+    (fault,) = compared(staffed(ward), "worked", "Nov 2026\nName,2,3,4\nAlder,E,AL,\nAlder,E,N,").faults
+    assert "row 3: on Tue 3 Nov 2026 this row has the shift N for Example Alder, and that one has annual leave" in fault
+    leave = "nurse,kind,from,to\n001,annual,2027-02-01,2027-02-05\n001,training,2027-02-01,2027-02-01"
+    (fault,) = compared(ward, "absences", leave).faults
+    assert "contradicts row 2: this row has training, Mon 1 Feb 2027, and that one has annual leave, Mon 1" in fault

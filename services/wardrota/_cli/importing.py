@@ -98,12 +98,13 @@ def _report(file: Path, preview: "Preview", is_held: bool) -> None:
 
 
 def import_file(
-    kind: Literal["staff", "wishes", "absences", "duties", "worked", "ward"],
+    kind: Literal["staff", "wishes", "absences", "duties", "worked", "roster", "ward"],
     file: Annotated[Path, typer.Argument(help="CSV or xlsx; TOML for a ward's settings.")],
     ward: Annotated[str | None, typer.Option(metavar="ID", help="The ward.")] = None,
     as_json: Json = False,
     send: Annotated[bool, typer.Option("--send", help="Apply it on the running service, whole or not at all.")] = False,
     yes: Annotated[bool, typer.Option("--yes", help="Go ahead with what is to be checked.")] = False,
+    accept: Annotated[bool, typer.Option("--accept", help="Publish a roster at once, and not as a draft.")] = False,
     withdraw: Annotated[
         list[str] | None, typer.Option(metavar="KEY", help="Withdraw what the sheet lacks; or all.")
     ] = None,
@@ -116,6 +117,27 @@ def import_file(
     ] = None,
     month: Annotated[
         str | None, typer.Option(metavar="YYYY-MM", help="That of a grid's first date.", rich_help_panel=_READING)
+    ] = None,
+    layout: Annotated[
+        Literal["across", "down", "list"] | None,
+        typer.Option(help="How a grid's dates run, or that it is a list.", rich_help_panel=_READING),
+    ] = None,
+    cells: Annotated[
+        Literal["codes", "names"] | None, typer.Option(help="What a grid's cells hold.", rich_help_panel=_READING)
+    ] = None,
+    leave_out: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ROW", help="Leave out a grid's row (7) or column (C).", rich_help_panel=_READING),
+    ] = None,
+    read: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ROW", help="Read one that looks like a heading or a total.", rich_help_panel=_READING),
+    ] = None,
+    blocks: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--block", metavar="ROW=same|next", help="The month of dates that repeat.", rich_help_panel=_READING
+        ),
     ] = None,
     worksheet: Annotated[str | None, typer.Option(metavar="NAME", rich_help_panel=_READING)] = None,
     encoding: Annotated[
@@ -151,6 +173,11 @@ def import_file(
             encoding=encoding,
             worksheet=worksheet,
             month=month,
+            layout=layout,
+            cells=cells,
+            leave_out=[one.upper() for one in leave_out or ()],
+            read=[one.upper() for one in read or ()],
+            blocks=_pairs("--block", blocks),
             full_time_hours=full_time_hours,
             include_marked=include_marked,
             columns=_pairs("--column", columns),
@@ -158,10 +185,14 @@ def import_file(
             nurses=_pairs("--nurse", nurses),
             withdraw=withdraw or [],
             confirmed=yes,
+            accept=accept,
         )
     except ValidationError as error:
         field = str(error.errors()[0]["loc"][0])
         cause = {"month": "must be such as 2027-03", "full_time_hours": "must be from 1 to 100"}
+        cause |= dict.fromkeys(("leave_out", "read"), "must be a row such as 7, or a column such as C")
+        if field == "blocks":
+            raise UserError("--block: must be such as 7=same or 7=next") from None
         raise UserError(
             f"--{field.replace('_', '-')}: {cause.get(field, 'must be at most 256 characters of text')}"
         ) from None

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal
 
-from .preview import Part, Question
+from .preview import Drawing, Part, Question
 
 Level = Literal["fault", "alarm", "doubt", "note"]
 """A doubt holds back sending until it is confirmed. An alarm also holds back printing the events."""
@@ -29,6 +29,7 @@ class Findings:
     def __init__(self) -> None:
         self._said: dict[Level, dict[str, dict[str, None]]] = {"fault": {}, "alarm": {}, "doubt": {}, "note": {}}
         self.questions: dict[tuple[Part, str], Question] = {}
+        self.drawing: Drawing | None = None
 
     def add(self, level: Level, words: str, row: int | None = None, about: str = "") -> None:
         rows = self._said[level].setdefault(words, {})

@@ -29,7 +29,7 @@ from .access import (
 from .pages import page
 
 router = APIRouter(prefix="/api/v1")
-_OPTIONS = "date_order", "month", "worksheet", "encoding", "full_time_hours"
+_OPTIONS = "date_order", "month", "worksheet", "encoding", "full_time_hours", "layout", "cells"
 
 
 async def _body(request: Request, grant: Caller) -> bytes:
@@ -84,7 +84,10 @@ def _asked(form: FormData) -> Import:
     content = upload.file.read() if isinstance(upload, UploadFile) else base64.b64decode(fields["content"])
     content = _pasted_staff(str(form["pasted"])) if fields["pasted"] else content
     instructions: dict[str, Any] = {name: fields[name] for name in _OPTIONS if fields[name]}
-    instructions |= {name: bool(fields[name]) for name in ("include_marked", "confirmed")}
+    instructions |= {name: bool(fields[name]) for name in ("include_marked", "accept", "confirmed")}
+    instructions |= {name: form.getlist(name) for name in ("leave_out", "read")}
+    blocks = ((name.removeprefix("block/"), one) for name, one in fields.items() if name.startswith("block/"))
+    instructions["blocks"] = {row: answer for row, answer in blocks if answer}
     for part in get_args(Part):
         answers = ((name.removeprefix(f"{part}/"), one) for name, one in fields.items() if name.startswith(f"{part}/"))
         instructions[part] = {text: answer.removeprefix("-forget-") for text, answer in answers if answer}

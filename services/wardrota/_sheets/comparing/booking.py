@@ -112,7 +112,8 @@ class Booker:
         if old and old.nurse != absence.nurse:
             told.line.fault("absence", f"is already the id of an absence of {job.name_of(old.nurse)}")
         elif earlier.absence != absence:
-            told.line.fault("nurse", f"contradicts row {earlier.line.number}")
+            both = f"this row has {_describe(absence)}, and that one has {_describe(earlier.absence)}"
+            told.line.fault("nurse", f"contradicts row {earlier.line.number}: {both}")
         elif earlier is told:
             absence = _with_hours_of(old, told)
             fields = {"ward": job.ward, "absence": key, **absence._asdict()}

@@ -11,22 +11,24 @@ from ..._runtime.errors import UserError
 from ..files.reading import Sheet, read_sheet
 from ..files.tables import Row
 from ..findings import printable, quoted
-from ..layout.grid_dates import dated_columns, with_dated_weekdays
+from ..layout.date_runs import date_run
+from ..layout.grid import has_dates_down
 from ..layout.headings import HEADINGS, columns_of, field_of
 from ..meaning.contracts import UNITS
 from ..meaning.grids import read_grid
-from ..meaning.job import Change, Job
+from ..meaning.job import Change, Job, one_for_each_event
 from ..meaning.lines import WHO, Lines
 from ..meaning.on_record import OnRecord
 from ..preview import Import, Kind, Lacking, Preview, RowEvent
-from ..words import WEEKDAYS, telling_word
+from ..words import telling_word
 from .absences import read_absences
 from .duties import read_duties
 from .grid_absences import book_absences
+from .roster import take_roster
 from .staff import read_staff
 from .ward_file import read_ward
 from .wishes import read_wishes, wishes_from_grid
-from .worked import read_worked_list, record_work
+from .worked import doubt_the_future, read_worked_list, record_work
 
 _NEEDED: dict[Kind, list[tuple[str, ...]]] = {
     "staff": [WHO, tuple(UNITS)],
@@ -36,6 +38,8 @@ _NEEDED: dict[Kind, list[tuple[str, ...]]] = {
     "worked": [WHO, ("week", "date"), ("shifts", "shift")],
 }
 """A list needs one column of each group."""
+_DATES_DOWN = 50
+"""What a column of dates adds to a worksheet's likeness: less than one heading of a list."""
 _READERS = {"staff": read_staff, "wishes": read_wishes, "absences": read_absences, "duties": read_duties}
 
 
@@ -49,7 +53,7 @@ def _is_grid(job: Job, kind: Kind, row: Row) -> bool:
     if kind in ("staff", "duties"):
         return False
     has_names = any(field_of(kind, title, job.mapped["columns"]) in WHO for title in row.cells[:4])
-    return len(dated_columns(row)) >= (2 if has_names else 5 if kind == "absences" else 3)
+    return len(date_run(row.cells)) >= (2 if has_names else 5 if kind == "absences" else 3)
 
 
 def _likeness(job: Job, kind: Kind, row: Row) -> int:
@@ -60,6 +64,15 @@ def _likeness(job: Job, kind: Kind, row: Row) -> int:
         + 150 * _is_grid(job, kind, row)
         + min(19, len({*row.cells} - {""}))
     )
+
+
+def _is_list(job: Job, kind: Kind, header: Row) -> bool:
+    """By its headings. Any other sheet is a list too, if no run of dates is found in it."""
+    if kind in ("staff", "duties") or job.instructions.layout:
+        return kind in ("staff", "duties") or job.instructions.layout == "list"
+    fields = {field_of(kind, title, job.mapped["columns"]) for title in header.cells} - {None, "note"}
+    has_dates = not fields.isdisjoint(("date", "first_day", "week"))
+    return has_dates and bool(fields - {"date", "week", "weekday"}) and not _is_grid(job, kind, header)
 
 
 def _check_header(job: Job, kind: Kind, sheet: Sheet, columns: dict[str, int]) -> None:
@@ -85,17 +98,25 @@ def _check_titles(job: Job, kind: Kind, sheet: Sheet) -> None:
             job.findings.add("alarm", f"the title {quoted(title)} may change what its rows mean, and is not read")
 
 
-def _read(job: Job, kind: Kind, content: bytes) -> None:
+def _read(job: Job, kind: Kind, content: bytes, is_roster: bool = False) -> None:
+    """The ward's roster is read as what was worked is, and the two share their codes."""
     if kind == "duties" and job.record.setup and not job.record.has_own_shifts:
         raise UserError("duties are only for a ward with its own shifts, and this one plans by grade")
     job.learn_meanings(kind)
-    sheet = read_sheet(content, partial(_likeness, job, kind), job.instructions, job.findings)
+    may_be_grid = kind not in ("staff", "duties")
+    sheet = read_sheet(
+        content,
+        partial(_likeness, job, kind),
+        job.instructions,
+        job.findings,
+        merit=lambda head: _DATES_DOWN * (may_be_grid and has_dates_down(head)),
+    )
     _check_titles(job, kind, sheet)
-    if not _is_grid(job, kind, sheet.header) and sum(bool(WEEKDAYS.get(text)) for text in sheet.header.cells) >= 5:
-        rows, at = list(with_dated_weekdays(sheet.table.rows, job.instructions.date_order)), len(sheet.above)
-        sheet = sheet._replace(header=rows[at], rows=rows[at + 1 :])
-    if _is_grid(job, kind, sheet.header):
-        grid = read_grid(job, kind, sheet)
+    if not _is_list(job, kind, sheet.header) and (grid := read_grid(job, kind, sheet)) is not None:
+        if kind == "worked" and not is_roster:
+            doubt_the_future(job, grid)
+    elif job.instructions.layout in ("across", "down") and may_be_grid:
+        raise UserError(f"the sheet has no dates that run {job.instructions.layout}")
     else:
         columns = columns_of(kind, sheet, job.mapped["columns"], job.findings)
         _check_header(job, kind, sheet, columns)
@@ -113,7 +134,9 @@ def _read(job: Job, kind: Kind, content: bytes) -> None:
     if not grid and not job.findings.lines("fault"):
         raise UserError("the sheet has no nurses below its header")
     book_absences(job, grid)
-    if kind == "absences":
+    if is_roster:
+        take_roster(job, grid)
+    elif kind == "absences":
         job.findings.note("Only the grid's absences are read.")
     else:
         (wishes_from_grid if kind == "wishes" else record_work)(job, grid)
@@ -131,6 +154,7 @@ def _preview(job: Job) -> Preview:
         doubts=findings.lines("alarm") + findings.lines("doubt"),
         notes=findings.lines("note"),
         questions=list(findings.questions.values()),
+        drawing=findings.drawing,
     )
     if not preview.faults:
         preview.new_nurses = [printable(f"{job.name_of(nurse)} ({nurse})") for nurse in job.newcomers]
@@ -151,7 +175,10 @@ def review(ward: str, record: OnRecord, asked: Import, now: datetime) -> Review:
     kind, content, instructions = asked.kind, asked.content, asked.instructions
     job = Job(ward, record, instructions, record.setup.calendar.local_date(now) if record.setup else now.date())
     try:
-        read_ward(job, content) if kind == "ward" else _read(job, kind, content)
+        if kind == "ward":
+            read_ward(job, content)
+        else:
+            _read(job, "worked" if kind == "roster" else kind, content, is_roster=kind == "roster")
     except UserError as error:
         for line in str(error).splitlines():
             job.findings.fault(line)
@@ -171,5 +198,8 @@ def review(ward: str, record: OnRecord, asked: Import, now: datetime) -> Review:
         changes = []
     elif kind == "duties":  # a new duty may take the time of one that goes
         changes = withdrawals + job.changes
-    preview.is_readable, preview.events = not is_held, list(map(_row_event, changes if asked.with_events else ()))
+    preview.is_readable, preview.events = (
+        not is_held,
+        list(map(_row_event, one_for_each_event(changes) if asked.with_events else ())),
+    )
     return Review(preview, changes)

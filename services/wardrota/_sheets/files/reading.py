@@ -36,13 +36,22 @@ def _sources(content: bytes, instructions: Instructions, findings: Findings) -> 
     return chosen
 
 
-def read_sheet(content: bytes, likeness: Callable[[Row], int], instructions: Instructions, findings: Findings) -> Sheet:
-    """The header is the first row, of any worksheet and under any delimiter, with the greatest `likeness`."""
+def read_sheet(
+    content: bytes,
+    likeness: Callable[[Row], int],
+    instructions: Instructions,
+    findings: Findings,
+    merit: Callable[[list[Row]], int] = lambda _: 0,
+) -> Sheet:
+    """The header is the first row, of any worksheet and under any delimiter, with the greatest `likeness`.
+
+    `merit` adds what the first rows show only together, such as dates that run down.
+    """
     sources = [one for one in _sources(content, instructions, findings) if one.head]
     if not sources:
         raise UserError("the file is empty")
     headers = [max(one.head, key=likeness) for one in sources]
-    source, header = max(zip(sources, headers, strict=True), key=lambda pair: likeness(pair[1]))
+    source, header = max(zip(sources, headers, strict=True), key=lambda pair: likeness(pair[1]) + merit(pair[0].head))
     if others := [one.name for one in sources if one.name != source.name]:
         findings.note(f'Only the worksheet "{source.name}" was read, not {", ".join(others)} (--worksheet chooses).')
     table, at = source.load(), source.head.index(header)

@@ -55,8 +55,22 @@ def within_limit(rows: Iterable[Row]) -> list[Row]:
     return list(islice(rows, MOST_ROWS + HEADER_WITHIN + 1))
 
 
+class Wrapped(str):
+    """A cell of several lines. It reads as one line, but each of its lines may be a name."""
+
+    lines: list[str]
+
+
 @lru_cache(2**16)
 def tidy(text: str) -> str:
+    if "\n" not in text.strip():
+        return _one_line(text)
+    wrapped = Wrapped(_one_line(text))
+    wrapped.lines = list(map(_one_line, text.splitlines()))
+    return wrapped
+
+
+def _one_line(text: str) -> str:
     text = " ".join(unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", text)).split())
     if formula := re.fullmatch(r'="(.*)"', text):  # how a CSV keeps leading zeros from Excel
         return formula[1]

@@ -2,36 +2,19 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date, datetime, time, timedelta
+from datetime import date, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple
-
-from dateutil import parser
 
 from ..files.tables import EXCEL_EPOCH
 from ..findings import Findings, quoted
 from ..preview import DateOrder
 from ..words import WEEKDAYS
+from .calendar_words import any_month_named
 
 _TIME_OF_DAY = re.compile(r"[T ]\s*(\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)?\s*([AP]M|Uhr)?$", re.IGNORECASE)
 _IN_FIGURES = re.compile(r"(\d{1,4}) ?([-/.]) ?(\d\d?) ?\2 ?(\d{1,4})\.?")
 _EDGE_WORD = re.compile(r"^([^\W\d]+)\W*|\W*\b([^\W\d]+)\W*$")
-_MONTHS = (
-    "Jan January Januar Jänner, Feb February Februar, Mar March März Mär Mrz Maerz, Apr April, May Mai, Jun June Juni, "
-    "Jul July Juli, Aug August, Sep Sept September, Oct October Okt Oktober, Nov November, Dec December Dez Dezember"
-)
-
-
-class _Names(parser.parserinfo):
-    MONTHS = [tuple(names.split()) for names in _MONTHS.split(", ")]  # type: ignore[misc]
-    JUMP = [*parser.parserinfo.JUMP, "the", "den"]
-
-
-_NAMES = _Names(dayfirst=True)
-
-
-def month_named(word: str) -> int | None:
-    return _NAMES.month(word)
 
 
 class Written(NamedTuple):
@@ -55,14 +38,16 @@ def taken_apart(text: str) -> Written:
 
 def in_words(text: str) -> tuple[int, int, int | None] | None:
     """The day, month and year of a date with a month's name."""
-    if len(text) > 40 or not any(map(month_named, re.findall(r"[^\W\d]+", text))) or len(re.findall(r"\d+", text)) > 2:
+    plain = re.sub(r"(?i)(?<=\d)(st|nd|rd|th|er)\b|\b(the|den|of|on|de|del)\b", " ", text[:41])
+    numbers, words = re.findall(r"\d+", plain), re.findall(r"[^\W\d]+", plain)
+    if len(text) > 40 or len(words) != 1 or len(numbers) not in (1, 2) or not (month := any_month_named(words[0])):
         return None
-    plain = re.sub(r"[-,./]|(?<=\d)(st|nd|rd|th)\b", " ", text, flags=re.IGNORECASE)
-    try:
-        one, other = (parser.parse(plain, _NAMES, default=datetime(2000 + 4 * at, 1, 1 + at)) for at in (0, 1))  # noqa: DTZ001
-    except (ValueError, OverflowError):
-        return None
-    return (one.day, one.month, one.year if one.year == other.year else None) if one.day == other.day else None
+    if int(numbers[0]) > 31:
+        numbers.reverse()
+    day, year = int(numbers[0]), int(numbers[1]) if numbers[1:] else None
+    if year is not None and year < 100:
+        year += 2000 if year < 75 else 1900
+    return (day, month, year) if 1 <= day <= 31 and (year or 0) <= 9999 else None
 
 
 def _evident_order(text: str) -> DateOrder | None:

@@ -179,9 +179,9 @@ def _report_unused(kind: Kind, sheet: Sheet, unused: list[int], has_status: bool
 
 
 def columns_of(
-    kind: Kind, sheet: Sheet, mapped: Mapping[str, str], findings: Findings, dated: Collection[int] | None = None
+    kind: Kind, sheet: Sheet, mapped: Mapping[str, str], findings: Findings, beside: Collection[int] | None = None
 ) -> dict[str, int]:
-    """Of two headings for one field, a mapped or else the plainer one counts. A grid gives its `dated` columns."""
+    """Of two headings for one field, a mapped or else the plainer one counts. Of a grid, only those `beside` it."""
     columns, unused, titles = dict[str, int](), [], sheet.header.cells
 
     def name_at(at: int) -> str:
@@ -190,13 +190,13 @@ def columns_of(
     def precedence(at: int) -> tuple[bool, int]:
         return fold(name_at(at)) not in mapped, HEADINGS[kind].rank(_FORMAT_HINT.sub("", name_at(at)))
 
-    for at in sorted(set(range(len(titles))).difference(dated or ()), key=precedence):
+    for at in sorted(range(len(titles)) if beside is None else sorted(beside), key=precedence):
         field = field_of(kind, name_at(at), mapped)
         if fold(name_at(at)) in mapped:
             findings.ask("columns", name_at(at), choices_for(kind), field, is_urgent=False)
         if field == IGNORE:
             continue
-        if field is None or (dated and field not in _WHO):
+        if field is None or (beside is not None and field not in _WHO):
             unused.append(at)
         elif (first := columns.setdefault(field, at)) != at and any(
             row.cell(at) != row.cell(first) for row in sheet.rows
@@ -204,9 +204,6 @@ def columns_of(
             if precedence(at) == precedence(first):
                 findings.fault(f"the header has the column {field} twice", sheet.header.number)
             unused.append(at)
-    if dated and not columns and unused:
-        columns["name"] = min(unused, key=lambda at: (not any(row.cell(at) for row in sheet.rows), at))
-        unused.remove(columns["name"])
     if "weekday" in columns and "date" not in columns:
         columns["date"] = columns.pop("weekday")
     if "absence" in columns and "kind" not in columns:

@@ -1,14 +1,20 @@
 """A roster as it hangs on the wall, read with no ward to compare it with."""
 
 from datetime import date
+from itertools import groupby
 from typing import NamedTuple
 
 from ..._runtime.errors import UserError
 from ..files.reading import read_sheet
+from ..files.tables import Row
 from ..findings import Findings
 from ..preview import Instructions
-from ..words import is_total
-from .grid_dates import dated_columns, dates_of, is_weekday_row
+from ..words import fold
+from .date_runs import date_run
+from .dates import say_date
+from .drawing import Sketch
+from .grid import find_grid, has_dates_down
+from .views import Context
 
 
 class WallPerson(NamedTuple):
@@ -31,22 +37,41 @@ class WallGrid(NamedTuple):
     left_out: list[str]
 
 
+def _likeness(row: Row) -> int:
+    return 150 * (len(date_run(row.cells)) > 2) + min(19, len({*row.cells} - {""}))
+
+
 def wall_grid(content: bytes, instructions: Instructions, today: date) -> WallGrid:
     """Raises `UserError` with a question if it cannot tell how the sheet is laid out."""
-    sheet = read_sheet(content, lambda row: len(dated_columns(row)), instructions, Findings())
-    dated = dated_columns(sheet.header, instructions.date_order, sheet.table.epoch)
-    if not dated:
+    sheet = read_sheet(content, _likeness, instructions, Findings(), lambda head: 150 * has_dates_down(head))
+    mapped = {fold(title): field for title, field in instructions.columns.items()}
+    if not (grid := find_grid(sheet, Context(instructions, today, mapped=mapped), Sketch(sheet.table))):
         raise UserError("the sheet has no row or column of dates")
-    left_out = [" ".join(filter(None, row.cells)) for row in sheet.above]
-    titles = [instructions.month] if instructions.month else left_out
-    dates = dates_of(sheet.header, dated, None, titles, instructions.date_order, today)
-    people, section = [], ""
-    for row in sheet.rows:
-        cells = {day: row.cell(at) for at, day in dates.items()}
-        if is_total(row.cell(0)) or not any(cells.values()) or is_weekday_row(row, list(dates)):
-            left_out.append(" ".join(filter(None, row.cells)))
-            section = section if any(cells.values()) else row.cell(0)
-        else:
-            beside = {title: row.cell(at) for at, title in enumerate(sheet.header.cells) if at and at not in dates}
-            people.append(WallPerson(row.cell(0), beside, section, cells, row.number))
-    return WallGrid(people, sorted(dates.values()), left_out)
+    people: dict[tuple[str, str], WallPerson] = {}
+    for part in grid.parts:
+        beside = [*part.beside, *(at for field, at in part.names.items() if field == "nurse")]
+        for line, name, section, place in part.people:
+            struck = frozenset[int]() if instructions.include_marked else line.struck
+            if not instructions.include_marked and (line.is_hidden or not struck.isdisjoint(part.names.values())):
+                grid.left_out.append(line)
+                continue
+            row = place(min(part.names.values())).row
+            if not name:
+                raise UserError(f"row {row} has shifts but no name; mend it, or leave it out (--leave-out {row})")
+            key = line.cell(part.names["nurse"]) if "nurse" in part.names else ""
+            person = people.setdefault((key, fold(name)), WallPerson(str(name), {}, section, {}, row))
+            for at in beside:
+                if title := part.header.cell(at):
+                    person.beside[title] = person.beside.get(title) or line.cell(at)
+            for at, day in part.dates.items():
+                text = "" if at in struck else line.cell(at)
+                if (earlier := person.cells.setdefault(day, text)) != text:
+                    raise UserError(
+                        f'rows {person.row} and {row} both have "{name:.60}" on {say_date(day)}: '
+                        f'"{earlier:.30}" and "{text:.30}"'
+                    )
+    if not people:
+        raise UserError("the sheet has no nurses below its header")
+    dates = sorted({day for part in grid.parts for day in part.dates.values()})
+    left_out = [" ".join(text for text, _ in groupby(filter(None, row.cells))) for row in grid.left_out]
+    return WallGrid(list(people.values()), dates, left_out)

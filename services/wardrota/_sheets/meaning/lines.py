@@ -14,6 +14,7 @@ from ..files.reading import Sheet
 from ..files.tables import Row
 from ..findings import quoted
 from ..layout.dates import is_endless, may_be_turned, order_of, read_date, say_date, taken_apart
+from ..layout.people_lines import WHO as WHO
 from ..preview import IGNORE
 from ..words import STATUSES, YES_OR_NO, Vocabulary, fold, is_total, telling_word
 from . import cells
@@ -21,7 +22,6 @@ from .job import Job, code_key
 
 Value = TypeVar("Value")
 Data = TypeVar("Data", bound=StaffingData)
-WHO = "nurse", "name", "surname", "first_name"
 _DATES = "date", "first_day", "last_day", "back_on", "week", "valid_from", "supernumerary_until"
 _NEVER_CODED = *WHO, *_DATES, "absence", "duty", "start", "end", "note"
 
@@ -83,6 +83,8 @@ class Line:
     def __init__(self, lines: Lines, row: Row) -> None:
         self.lines, self.job, self.row, self.number = lines, lines.job, row, row.number
         self.is_faulty = False
+        self.continued: list[tuple[int, set[date]]] = []
+        """Later rows about the same nurse, each with the dates that it adds."""
 
     def has(self, field: str) -> bool:
         return field in self.lines.columns

@@ -61,7 +61,7 @@ class Marks:
         if code := self._own_code(text):
             return Mark("shift", code)
         if text in ("", IGNORE, "-", "--", "–", "—", ".", "/", "away"):
-            return Mark("nothing")
+            return Mark("nothing", "away" if text == "away" else "")
         if _HEDGED.search(text):
             return None
         if shift := self._shift(text):
@@ -75,6 +75,10 @@ class Marks:
         if self._are_requests and (against := _AGAINST.fullmatch(text)) and (shift := self._shift(against[1])):
             return Mark("shift", shift, is_against=True)
         return None
+
+    def knows(self, text: str) -> bool:
+        """Whether this very spelling is a ward's own code, or has been read."""
+        return text in self._read or text in self._own
 
     def read(self, line: Line, field: str, text: str) -> Mark:
         if text not in self._read:

@@ -91,8 +91,8 @@ class People:
         return min(self._by_name[near]) if near else None
 
     def _ask(self, text: str, answer: str | None = None) -> None:
-        choices = dict(sorted(self._record.names.items(), key=lambda item: item[1])) | {IGNORE: "Nobody: leave out"}
         if ("nurses", text) not in self._job.findings.questions:
+            choices = dict(sorted(self._record.names.items(), key=lambda item: item[1])) | {IGNORE: "Nobody: leave out"}
             self._job.findings.ask("nurses", text, choices, answer, is_urgent=answer is None)
 
     def _matched(self, line: Line, text: str, nurse: str) -> str:
@@ -158,6 +158,12 @@ class People:
             if not is_renamed:
                 self._job.findings.doubt(f"{text} is {self._job.name_of(nurse)}, not {quoted(name)}", line.number)
         return nurse if nurse == text else self._matched(line, text, nurse)
+
+    def meant_by(self, text: str) -> set[str]:
+        """The known nurses whose id or name it may be. This reports nothing."""
+        if meant := self._job.mapped["nurses"].get(code_key(text)):
+            return {meant}
+        return (self._by_plain_id.get(plain_id(text)) or self.named(text)) if text else set()
 
     def perhaps(self, line: Line) -> set[str]:
         """The known nurses whom it may be about. This reports nothing."""

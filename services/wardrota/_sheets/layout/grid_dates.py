@@ -26,6 +26,24 @@ def _months_in_figures(title: str, order: DateOrder | None) -> Iterator[Month]:
             with suppress(ValueError):
                 yield (whole := read_date(found[0], one)).year, whole.month
     elif found := _MONTH_IN_FIGURES.search(title):
+        yield int(found[2] or found[3]), int(found[1] or found[4])
+
+
+def first_months(title: str, days: list[int], order: DateOrder | None, is_foreign: bool = False) -> list[Month]:
+    """Those in which the first date may lie. A title with one month means that of most of the dates."""
+    title = unicodedata.normalize("NFKC", title)
+    if is_foreign:
+        named = foreign_months_in(title)
+    else:
+        named = [{month} for month in dict.fromkeys(map(month_named, re.findall(r"[^\W\d]+", title))) if month]
+    years = [int(year) for year in YEAR.findall(title)]
+    months: list[Month] = [] if named else list(_months_in_figures(title, order))
+    for month in sorted(named[0]) if named else ():
+        ends_next_year = len(set(years)) == 1 and month > max(named[-1])
+        months.append((years[0] - ends_next_year if years else None, month))
+    leading = days.index(1) if 1 in days else 0
+    is_one_month = len(named or months) == 1
+    if is_one_month and 0 < leading < len(days) / 2 and not re.search(rf"(?<!\d){days[0]}(?!\d)", title):
         return [(year and year - (month == 1), (month - 2) % 12 + 1) for year, month in months]
     return months
 

@@ -136,3 +136,29 @@ def test_a_worked_grid_that_reaches_into_the_future_asks_and_a_bad_event_is_refu
     ):
         ward.send("roster.imported", first_day=on(0), shifts=shifts)
         assert reason in ward.new("event.rejected")[0]["reason"]
+
+
+def test_a_drafted_change_outlives_a_sick_call_and_leaves_no_pin():
+    ward = new_ward()
+    applied(ward, "roster", sheet(), accept=True)
+    applied(ward, "roster", sheet(ROWS | {"eve": "- E - - - - N N N - L - N N"}))
+    ward.send("sickness.reported", absence="s", nurse="cem", first_day=on(13), last_day=on(13))
+    assert ward.accept() is None
+    assert (roster(ward)["eve"][10], roster(ward)["cem"][13]) == ("L", None)
+    with ward.database.reading() as connection:
+        assert WardStore(connection, "w").facts_of(["pin"]) == []
+
+
+def test_it_can_come_by_halves_and_by_teams_and_after_her_leave():
+    ward = new_ward(policy={"horizon_weeks": 0, "auto_accept": "replans"})
+    ward.send("leave.booked", absence="hr", nurse="ann", first_day=on(11), last_day=on(12))
+    first, second = ({nurse: " ".join(row.split()[at : at + 7]) for nurse, row in ROWS.items()} for at in (0, 7))
+    applied(ward, "roster", sheet(first), accept=True)
+    assert min(one["date"] for one in ward.best()["changes"]) >= on(7)
+    applied(ward, "roster", sheet(second, 7), accept=True)
+    assert (roster(ward), ward.best()["shifts"]) == (cells(), cells())
+
+    by_teams = new_ward()
+    applied(by_teams, "roster", sheet({"ann": ROWS["ann"]}), accept=True)
+    applied(by_teams, "roster", sheet(), accept=True)
+    assert (roster(by_teams), by_teams.best()["hours"]["dot"]["due"]) == (cells(), 75)

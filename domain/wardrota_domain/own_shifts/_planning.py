@@ -187,7 +187,7 @@ class PeriodPlanning(Planning):
         return any(excess.is_hard and excess not in announced for excess in option.excesses)
 
     def is_in_doubt(self) -> bool:
-        if self.ward.setup.mistaken_renames:
+        if self.ward.setup.mistaken_renames or any(row.unwritten_from is not None for row in self._rows.values()):
             return True
         scheme = self.occasion.period.scheme
         return any(names_a_dropped_code(row.terms.rules, scheme) for row in self._rows.values() if row.is_employed)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
-from functools import cache
+from functools import cache, cached_property
 
 from ..planning import Occasion
 from ..rules import Frame, Owed, Rulebook, barred_by, fixed_by, may_be_off, reach_of
@@ -117,10 +117,23 @@ class _Table:
                 return None
         return end if end is not None and end < len(self._period.dates) else None
 
+    @cached_property
+    def _is_as_written(self) -> bool:
+        """Whether no absence has taken a shift of the ward's own roster. Only then is the rest planned by itself."""
+        own, accepted = self._occasion.own_draft, self._occasion.accepted
+        roster = accepted.shifts if accepted else own.shifts if own else {}
+        return all(
+            duty.away.taken_from(roster[key]) == roster[key] for key, duty in self._duties.items() if key in roster
+        )
+
     def row_of(self, key: str) -> NurseRow:
         nurse, duty, history, period = self.staff[key], self._duties[key], self._history, self._period
         drafted = draft.shifts.get(key) if (draft := self._occasion.draft) else None
         locks = locks_of(nurse, (None, *self._codes), duty, duty.times, self._deadlines, drafted)
+        if (end := self._unwritten_from(duty)) is not None and self._is_as_written:
+            for at, wanted in enumerate(locks.wanted[:end]):  # they give way as cells within notice do
+                for cell in (cell for cell in (None, *self._codes) if cell != wanted):
+                    locks.closed.setdefault((at, cell), "notice")
         unneeded, terms = self._cover.unneeded_of(key), nurse.terms_in(period)
         frame = Frame(
             nurse=key,

@@ -10,6 +10,7 @@ from ._drafts import (
     merged,
     occasion_to_search,
     pins_of,
+    pins_to_keep,
     planning_to_search,
 )
 from ._editing import Dictated, Edit, Editor, Shown, gap_of, pin_of
@@ -68,6 +69,7 @@ __all__ = [
     "occasion_to_search",
     "pin_of",
     "pins_of",
+    "pins_to_keep",
     "plan",
     "planning_for",
     "planning_to_search",

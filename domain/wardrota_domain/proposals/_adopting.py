@@ -1,14 +1,14 @@
 """The ward's own roster becomes a period's draft, exactly as it is written."""
 
 from collections.abc import Iterator
-from datetime import time, timedelta
+from datetime import date, time, timedelta
 from typing import NamedTuple
 
 from wardrota_contracts import AS_IS, AnyBank, OptionV2, RosterImported, ShiftPinned
 
 from ..facts import Fact, PinFact, Said, Stamp, Worked, WorkedFact
 from ..planning import Planning
-from ..ward import Cell, Draft, Mode, Nurse, Period, Roster, Row, Ward, Written, proposal_id, roster_of
+from ..ward import DAY, Cell, Draft, DraftCell, Mode, Nurse, Period, Roster, Row, Ward, Written, proposal_id, roster_of
 from ._models import planning_for
 
 Cells = dict[int, Cell]
@@ -53,15 +53,17 @@ def _as_worked(nurse: str, period: Period, cells: Cells, stamp: Stamp) -> Iterat
 def _passed(ward: Ward, nurse: Nurse, period: Period, cells: Cells, stamp: Stamp) -> Cells:
     """The cells that are news about the past. On an accepted roster, that includes a shift that has begun."""
     today = (period.calendar.local_date(stamp.time) - period.start).days
-    if not ward.record(period).accepted:
-        recorded = nurse.recorded_in(period)
-        return {at: cell for at, cell in cells.items() if at < today and (at, cell) not in recorded.items()}
+    accepted, recorded = ward.record(period).accepted, nurse.recorded_in(period)
     row = nurse.worked_in(period, ward.accepted_row(nurse, period))
+    has_no_row = not accepted or not any(accepted.shifts.get(nurse.id, ()))  # her team's sheet may come after another's
 
-    def has_begun(at: int) -> bool:
-        return at < today or any(period.begins(at, code) <= stamp.time for code in (row[at], cells[at]) if code)
+    def is_news(at: int) -> bool:
+        if at < today:
+            return (at, cells[at]) not in recorded.items() if has_no_row else cells[at] != row[at]
+        has_begun = any(period.begins(at, code) <= stamp.time for code in (row[at], cells[at]) if code)
+        return accepted is not None and has_begun and cells[at] != row[at]
 
-    return {at: cell for at, cell in cells.items() if cell != row[at] and has_begun(at)}
+    return {at: cell for at, cell in cells.items() if is_news(at)}
 
 
 def _unpinned(ward: Ward, nurse: Nurse, period: Period, cells: Cells, stamp: Stamp) -> Iterator[PinFact]:
@@ -72,8 +74,9 @@ def _unpinned(ward: Ward, nurse: Nurse, period: Period, cells: Cells, stamp: Sta
 
 
 def _row(ward: Ward, nurse: Nurse, period: Period, cells: Cells) -> Row:
-    """What it does not say stays as an earlier sheet or the accepted roster has it. An absence on record holds."""
-    earlier = ward.record(period).own_draft(period)
+    """What it does not say stays as the accepted roster or else an earlier sheet has it. An absence on record holds."""
+    record = ward.record(period)
+    earlier = None if record.accepted else record.own_draft(period)
     base = earlier.shifts.get(nurse.id, period.off_row) if earlier else ward.accepted_row(nurse, period)
     return nurse.away_in(period).taken_from(tuple(cells.get(at, cell) for at, cell in enumerate(base)))
 
@@ -89,17 +92,20 @@ def _written(ward: Ward, period: Period, data: RosterImported, stamp: Stamp) -> 
     if (earlier := ward.record(period).own_draft(period)) and earlier.own:
         written.append(earlier.own)
     since, first_due = min(one.since for one in written), min(one.first_due for one in written)
-    return Written(since=since, first_due=first_due, end=max(one.end for one in written))
+    return Written(since=min(since, stamp.time), first_due=first_due, end=max(one.end for one in written))
 
 
-def _agreed_gaps(planning: Planning, option: OptionV2, written: Written) -> list[AnyBank]:
+def _agreed_gaps(planning: Planning, option: OptionV2, first: date, written: Written) -> list[AnyBank]:
     """Those that the sheet itself leaves. Any others still wait for a proposal."""
     record, period = planning.occasion.record, planning.occasion.period
+    gaps = planning.cover.bank(roster_of(option.shifts))
     if record.accepted:
         usual = {nurse: planning.usual_row(nurse) for nurse in planning.nurses}
-        return [*record.bank, *planning.cover.opened(usual, roster_of(option.shifts))]
-    first = period.calendar.local_date(written.since)
-    gaps = planning.cover.bank(roster_of(option.shifts))
+        empty = {
+            day for at, day in enumerate(period.dates[: written.end]) if not any(row[at] for row in usual.values())
+        }
+        newly_written = (gap for gap in gaps if gap.date in empty and gap.date >= first)
+        return [*record.bank, *planning.cover.opened(usual, roster_of(option.shifts)), *newly_written]
     return [gap for gap in gaps if gap.date >= first and (gap.date - period.start).days < written.end]
 
 
@@ -113,7 +119,9 @@ def adoption(ward: Ward, period: Period, data: RosterImported, stamp: Stamp) -> 
         facts += _unpinned(ward, ward.nurses[key], period, cells, stamp)
     ward, record = ward.with_facts(facts), ward.record(period)
     roster: Roster = {key: _row(ward, nurse, period, written.get(key, {})) for key, nurse in ward.staff(period).items()}
-    own = _written(ward, period, data, stamp)
+    own, first = _written(ward, period, data, stamp), data.first_day
+    if not record.accepted and (earlier := record.own_draft(period)) and earlier.own:
+        first = min(first, period.dates[0] + DAY * earlier.own.first_due)
     draft = Draft(
         proposal=proposal_id(ward.id, period.start, record.last_revision + 1),
         option=1,
@@ -133,5 +141,16 @@ def adoption(ward: Ward, period: Period, data: RosterImported, stamp: Stamp) -> 
     if not (option := planning.as_written(roster)):
         raise Unadoptable("first_day: only a ward with its own shifts can import its roster")
     unmet = {key: one.unmet_wishes for key, one in option.explanations.items() if one.unmet_wishes}
-    known = {"shifts": roster_of(option.shifts), "bank": _agreed_gaps(planning, option, own), "unmet_wishes": unmet}
-    return Adoption(planning, option, draft.model_copy(update=known), facts)
+    known = {
+        "shifts": roster_of(option.shifts),
+        "bank": _agreed_gaps(planning, option, first, own),
+        "unmet_wishes": unmet,
+    }
+    # A repair starts from the accepted roster, and takes a draft's cells along.
+    changed = [
+        DraftCell(nurse=one.nurse, date=one.date, cell=one.after, was=one.before, is_from_sheet=True)
+        for one in option.changes
+        if (one.date - period.start).days in written.get(one.nurse, ())
+        and one.date >= period.start + DAY * own.first_due
+    ]
+    return Adoption(planning, option, draft.model_copy(update=known | {"cells": [] if data.accept else changed}), facts)

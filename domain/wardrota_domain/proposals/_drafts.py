@@ -56,6 +56,7 @@ def draft_of(
     for one in earlier.cells if earlier else ():
         if editor.cell(one.nurse, one.date) == one.cell:
             were[one.nurse, one.date] = one.was
+    written = {(one.nurse, one.date, one.cell) for one in earlier.cells if one.is_from_sheet} if earlier else set()
     return Draft(
         proposal=proposal,
         option=shown.option.option,
@@ -63,7 +64,10 @@ def draft_of(
         last_day=period.last_day,
         stamp=stamp,
         by=by,
-        cells=[DraftCell(**edit._asdict(), was=were[edit.nurse, edit.date]) for edit in edits],
+        cells=[
+            DraftCell(**edit._asdict(), was=were[edit.nurse, edit.date], is_from_sheet=edit[:3] in written)
+            for edit in edits
+        ],
         shifts=roster,
         bank=[*editor.cover.bank(roster)],
         own=earlier.own if earlier else None,
@@ -73,6 +77,12 @@ def draft_of(
 
 def pins_of(ward: Ward, period: Period, edits: Sequence[Edit], stamp: Stamp) -> list[PinFact]:
     return [pin_of(ward, period, edit, stamp) for edit in edits]
+
+
+def pins_to_keep(draft: Draft | None, pins: Sequence[PinFact]) -> list[PinFact]:
+    """Once a draft is accepted. The cells of a sheet were pinned only for the search."""
+    written = {(one.nurse, one.date) for one in draft.cells if one.is_from_sheet} if draft else set()
+    return [pin for pin in pins if (pin.nurse, pin.value.date) not in written]
 
 
 def occasion_to_search(record: PeriodRecord, period: Period, now: datetime, mode: Mode) -> Occasion:

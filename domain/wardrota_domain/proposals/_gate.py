@@ -69,7 +69,7 @@ def faults_of_draft(planning: Planning, option: AnyOption) -> list[Fault]:
         return []
     after = {key: row for key, row in roster_of(option.shifts).items() if key in planning.nurses}
     before, extra = dict(after), defaultdict[str, set[int]](set)
-    for one in (one for one in draft.cells if one.nurse in after):
+    for one in (one for one in draft.cells if one.nurse in after and not one.is_from_sheet):
         row, at = before[one.nurse], period.dates.index(one.date)
         if row[at] == one.cell:
             before[one.nurse] = (*row[:at], one.was, *row[at + 1 :])

@@ -95,7 +95,7 @@ def is_accepted_at_once(planning: Planning, option: AnyOption) -> bool:
     auto_accept = planning.ward.setup.of(planning.occasion.period).policy.auto_accept
     if auto_accept == "never" or planning.is_in_doubt() or faults_of_draft(planning, option):
         return False
-    if planning.occasion.mode.compare or (planning.occasion.own_draft and not planning.occasion.accepted):
+    if planning.occasion.mode.compare or planning.occasion.own_draft:
         return False
     if planning.occasion.accepted:
         return bool(option.changes) or not planning.has_new_breach(option)

@@ -101,6 +101,8 @@ class DraftCell(Record):
     extra: bool = False
     was: Cell = None
     """Before she first changed it."""
+    is_from_sheet: bool = False
+    """Then it is taken whatever it breaks, and leaves no pin."""
 
     def renamed(self, scheme: Scheme) -> "DraftCell":
         cell, was = scheme.renamed((self.cell, self.was))

@@ -12,6 +12,7 @@ from wardrota_domain import (
     edits_held,
     edits_to_take_along,
     pins_of,
+    pins_to_keep,
     planning_for,
     publish,
     roster_of,
@@ -50,7 +51,7 @@ def _accept_option(case: Case, found: StoredProposal, period: Period, decision: 
         save_own_roster(case, period, record)
     else:
         case.store.save_record(record)
-    case.store.save_facts([*pins])
+    case.store.save_facts([*pins_to_keep(planning.occasion.saved_draft, pins)])
     case.publish(*news)
     case.agenda.stir_others(case.setup, period, [case.cause], case.now, is_accepted=True)
     if record.swaps or record.openings or record.latest != found.proposed or not is_as_planned:

@@ -14,7 +14,7 @@ from ..meaning.marks import Mark
 from .booking import Booker, Told, grid_id, kind_of
 
 
-def _runs_into_next_date(job: Job, mark: Mark | None) -> bool:
+def runs_into_next_date(job: Job, mark: Mark | None) -> bool:
     """Wards do give the night before a first day of leave, and their grid is to hold as it is written."""
     shifts = job.record.setup.calendar.known_shifts if job.record.setup and job.record.has_own_shifts else {}
     return bool(mark and mark.code in shifts and not mark.is_against and shifts[str(mark.code)].needs_next_date)
@@ -27,7 +27,12 @@ def _absences_in(nurse: str, line: Line, marks: dict[date, Mark]) -> Iterator[Ab
     for (_, mark, _), run in runs:
         days = [day for _, (day, _) in run]
         absence = Absence(nurse, kind_of(mark.value, line), days[0], days[-1], mark.half == "pm", mark.half == "am")
-        yield absence._replace(keeps_night_before=_runs_into_next_date(line.job, marks.get(days[0] - DAY)))
+        yield absence._replace(keeps_night_before=runs_into_next_date(line.job, marks.get(days[0] - DAY)))
+
+
+def _shows(mark: Mark) -> str:
+    """An export says "away" for any absence."""
+    return "absence" if mark.value == "away" and mark.kind == "nothing" else mark.kind
 
 
 def book_absences(job: Job, grid: dict[str, Marked]) -> None:
@@ -35,7 +40,7 @@ def book_absences(job: Job, grid: dict[str, Marked]) -> None:
     for nurse, (line, marks) in grid.items():
         told = {grid_id(absence): absence for absence in _absences_in(nurse, line, marks)}
         for key, absence in job.record.absences_of.get(nurse, {}).items():
-            shown = {marks[day].kind for day in marks if len(absence.halves_of(day)) == 2}
+            shown = {_shows(marks[day]) for day in marks if len(absence.halves_of(day)) == 2}
             is_within = absence.first_day in marks and absence.last_day in marks
             is_from_grid = is_within and key.startswith("grid-")
             if (is_from_grid and key in told) or shown <= {"absence"}:

@@ -196,7 +196,7 @@ def review(ward: str, record: OnRecord, asked: Import, now: datetime) -> Review:
     changes = job.changes + withdrawals
     if is_held:
         changes = []
-    elif kind == "duties":  # a new duty may take the time of one that goes
+    elif kind in ("duties", "roster"):  # a new duty or shift may take the place of what goes
         changes = withdrawals + job.changes
     preview.is_readable, preview.events = (
         not is_held,

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from datetime import date
 
-from wardrota_contracts import AS_IS, RosterImported, RosterRequested
+from wardrota_contracts import AS_IS, LeaveBooked, RosterImported, RosterRequested
 from wardrota_domain import DAY, Cell, Period, Setup
 
 from ..._runtime.errors import UserError
@@ -11,6 +11,8 @@ from ..layout.dates import say_date
 from ..meaning.grids import Marked
 from ..meaning.job import Change, Job
 from ..meaning.marks import Mark
+from .booking import Booker, Told
+from .grid_absences import runs_into_next_date
 from .worked import record_work
 
 _MOST_COMPARED = 2  # periods; each comparison is as much work as a first plan
@@ -46,12 +48,31 @@ def _changed(job: Job, marks: _Marks, standing: dict[str, dict[date, Cell]]) -> 
     def differs(nurse: str, day: date, mark: Mark) -> bool:
         is_away = _is_absent(job, nurse, day) or (_is_absent(job, nurse, day + DAY) and mark.value == "away")
         is_taken = mark.kind == "absence" or (mark.kind == "nothing" and is_away)
-        return mark.code != standing[nurse].get(day) and not is_taken
+        is_first_word = day < job.today and not any(standing[nurse].values()) and (nurse, day) not in job.record.worked
+        return is_first_word or (mark.code != standing[nurse].get(day) and not is_taken)
 
     changed = {
         nurse: {day: one for day, one in hers.items() if differs(nurse, day, one)} for nurse, hers in marks.items()
     }
     return {nurse: hers for nurse, hers in changed.items() if hers}
+
+
+def _check_absences(job: Job, grid: dict[str, Marked]) -> None:
+    """Those on record. She keeps a night that the grid gives her before her leave, and any other shift gives way."""
+    booker = Booker(job)
+    rebooked = {change.event.absence for change in job.changes if isinstance(change.event, LeaveBooked)}
+    for nurse, (line, marks) in grid.items():
+        for key, absence in job.record.absences_of.get(nurse, {}).items():
+            eve = absence.first_day - DAY
+            is_night_lost = eve >= job.today and not absence.keeps_night_before and not absence.from_noon
+            is_night_lost = is_night_lost and key not in rebooked and runs_into_next_date(job, marks.get(eve))
+            if is_night_lost and absence.kind != "sickness":
+                booker.book(Told(line, absence._replace(keeps_night_before=True)), key)
+            taken = [day for day, mark in marks.items() if mark.code and len(absence.halves_of(day)) == 2]
+            taken += [eve] if is_night_lost and absence.kind == "sickness" else []
+            if taken := [day for day in taken if day >= job.today]:
+                words = f"her shift on {say_date(min(taken))} falls in an absence, which holds unless it is withdrawn"
+                job.findings.doubt(words, line.number, line.whom)
 
 
 def _event(job: Job, marks: _Marks) -> RosterImported:
@@ -70,6 +91,11 @@ def _take_period(job: Job, period: Period, marks: _Marks, standing: dict[str, di
             f"The {becomes} for {say_date(event.first_day)} to {say_date(last)}: {count} shifts of {len(marks)} nurses"
         )
         job.changes.append(Change("add", words, event, None))
+        if event.first_day > (first := max(period.start, job.today)):
+            job.findings.doubt(
+                f"The grid starts on {say_date(event.first_day)}, so nobody would be on duty from {say_date(first)} "
+                "until then. Wardrota would propose shifts for those dates."
+            )
         if last < period.last_day:
             rest = f"{say_date(last + DAY)} to {say_date(period.last_day)}"
             job.findings.note(f"The grid ends before its {period.noun} does. Wardrota will propose shifts for {rest}.")
@@ -97,6 +123,7 @@ def take_roster(job: Job, grid: dict[str, Marked]) -> None:
     if not (setup := job.record.setup):
         raise UserError("a roster can only be imported into a known ward; give --db, or use the running service")
     grid, ended, to_compare = _known(job, grid), dict[str, Marked](), []
+    _check_absences(job, grid)
     for start, marks in _by_period(setup, grid).items():
         period = setup.calendar.holding(start)
         if (standing := _standing(job, period)) is not None:

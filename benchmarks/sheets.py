@@ -22,8 +22,11 @@ from tests.support.running import Serving, environment
 from tests.support.servers import wait_for
 from tests.support.wards import event
 
-from .own_shifts import WITH_PEAK_MEMORY
-
+WITH_PEAK_MEMORY = """
+import atexit, re, runpy, sys
+atexit.register(lambda: print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1], file=sys.stderr))
+runpy.run_module("wardrota", run_name="__main__")
+"""
 NURSES, ROWS = 400, 20_000
 FIRST = datetime.now(UTC).date() + timedelta(weeks=10)
 

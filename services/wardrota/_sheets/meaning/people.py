@@ -55,6 +55,8 @@ class People:
             for name in names:
                 self._by_name[_name_key(name)].add(key)
         self._by_plain_id.default_factory = self._by_name.default_factory = None
+        self._words = {word for name in self._by_name for word in name.split()}
+        self._longest = max((len(name.split()) for name in self._by_name), default=0)
         self._shapes = set(map(_shape, job.record.staff))
         self._first_spellings: dict[str, tuple[str, int]] = {}
         self.named, self._near = cache(self._named), cache(self._nearest)
@@ -77,6 +79,10 @@ class People:
         return set() if self._may_be_new else self._by_part(key)
 
     def _by_part(self, key: str) -> set[str]:
+        words = key.split()
+        if len(words) > self._longest or not all(len(word) == 1 or word in self._words for word in words):
+            return set()
+
         def fits(known: list[str]) -> bool:
             for word in sorted(key.split(), key=len, reverse=True):
                 if not (same := next((one for one in known if word in (one, one[0])), None)):

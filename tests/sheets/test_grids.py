@@ -204,3 +204,16 @@ def test_a_clash_names_both_rows_and_what_they_are(ward):
     leave = "nurse,kind,from,to\n001,annual,2027-02-01,2027-02-05\n001,training,2027-02-01,2027-02-01"
     (fault,) = compared(ward, "absences", leave).faults
     assert "contradicts row 2: this row has training, Mon 1 Feb 2027, and that one has annual leave, Mon 1" in fault
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "Ward 4 (manager: April Jones) - March 2027",
+        "Rota\nPrinted 20/02/2027",
+        "March 2027\nName,8,9,10,11\nAnn Alder,E,,,\nOn call",
+    ],
+)
+def test_a_name_a_date_of_printing_or_a_second_block_never_chooses_the_month(top):
+    with pytest.raises(UserError, match=r"--month|--block"):
+        imported("wishes", f"{top}\nName,8,9,10,11\nAnn Alder,OFF,,,")

@@ -81,7 +81,7 @@ def test_a_grid_shortens_its_own_leave_and_questions_work_in_a_sickness(ward):
         ["Example Alder: annual leave, Wed 3 Feb 2027 to Thu 4 Feb 2027"],
     )
     ward.sick("002", 0, None)
-    assert "within her absence" in compared(ward, "worked", BOOK.format("Birch,E,,,,,,")).doubts[0]
+    assert "within her absence" in compared(ward, "worked", BOOK.format("Birch,E,,,,,,")).doubts[-1]
 
 
 def test_a_staff_sheet_neither_doubles_nor_benches_a_nurse(ward):

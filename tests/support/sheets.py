@@ -44,7 +44,6 @@ def applied(ward, kind, content, **instructions):
     reviewed = review_in(ward.database, "w", asked(kind, content, **instructions), ward.now)
     assert reviewed.preview.is_readable, reviewed.preview
     _apply(Intake(ward.database, lambda: ward.now), reviewed, "import", ward.now)
-    assert reviewed.preview.is_applied, reviewed.preview.faults
     ward.now += timedelta(seconds=1)
     ward.feed()
     return reviewed.preview

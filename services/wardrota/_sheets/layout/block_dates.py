@@ -96,6 +96,8 @@ class Calendar:
             return dates_in(headings, first.year, first.month)
         has_new_title = any(YEAR.search(title) for title in new_titles)
         dates = self._repeated(headings, names, starts, following, has_new_title)
+        if dates and dates[0] not in starts and not headings[0].weekday and new_titles:
+            dates = None  # it may be a second block for the same people, such as their stand-by
         if dates is None:
             raise UserError(
                 f"row {row}: are these the dates from {starts[-1]} again, or those from {following}? "

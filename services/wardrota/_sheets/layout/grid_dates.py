@@ -20,12 +20,25 @@ _MONTH_IN_FIGURES = re.compile(
 )
 
 
-def _months_in_figures(title: str, order: DateOrder | None) -> Iterator[Month]:
-    if found := re.search(r"\d{1,4}([-/.])\d\d?\1\d{2,4}", title):
+_DATE_IN_FIGURES = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}")
+_RANGE_WORDS = {"to", "until", "and", "bis", "und"}
+
+
+def _is_range(title: str) -> bool:
+    """Whether its months stand together, as in "Dec/Jan". One that stands apart may be somebody's name."""
+    words = [word for word in re.findall(r"[^\W\d]+", title) if word.casefold() not in _RANGE_WORDS]
+    places = [at for at, word in enumerate(words) if month_named(word)]
+    return not places or places[-1] - places[0] < len(places)
+
+
+def _months_in_figures(title: str, days: list[int], order: DateOrder | None) -> Iterator[Month]:
+    """A whole date counts if it is near the first day. Any other is more likely that of the printing."""
+    if found := _DATE_IN_FIGURES.search(title):
         for one in (order,) if order else ("dmy", "mdy"):
             with suppress(ValueError):
-                yield (whole := read_date(found[0], one)).year, whole.month
-    elif found := _MONTH_IN_FIGURES.search(title):
+                if (whole := read_date(found[0], one)).day in (1, *days[:7]) or len(days) == 1:
+                    yield whole.year, whole.month
+    if found := _MONTH_IN_FIGURES.search(_DATE_IN_FIGURES.sub(" ", title)):
         yield int(found[2] or found[3]), int(found[1] or found[4])
 
 
@@ -37,10 +50,12 @@ def first_months(title: str, days: list[int], order: DateOrder | None, is_foreig
     else:
         named = [{month} for month in dict.fromkeys(map(month_named, re.findall(r"[^\W\d]+", title))) if month]
     years = [int(year) for year in YEAR.findall(title)]
-    months: list[Month] = [] if named else list(_months_in_figures(title, order))
+    months: list[Month] = [] if named else list(_months_in_figures(title, days, order))
     for month in sorted(named[0]) if named else ():
         ends_next_year = len(set(years)) == 1 and month > max(named[-1])
         months.append((years[0] - ends_next_year if years else None, month))
+    if not is_foreign and len(named) > 1 and not _is_range(title) and days == sorted(days):
+        months = [(years[0] if years else None, min(month)) for month in named]
     leading = days.index(1) if 1 in days else 0
     is_one_month = len(named or months) == 1
     if is_one_month and 0 < leading < len(days) / 2 and not re.search(rf"(?<!\d){days[0]}(?!\d)", title):

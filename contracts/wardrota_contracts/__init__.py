@@ -4,14 +4,18 @@ The names in `__all__` are public. Those imported `as` themselves serve Wardrota
 """
 
 from ._decisions import AS_IS as AS_IS
-from ._decisions import Decision as Decision
 from ._decisions import (
+    ChangesConfirmed,
     DraftSaved,
     EditedCell,
+    HandoverOffered,
+    HandoverTaken,
     LeaveRequested,
+    MovesAnswered,
     PeriodClosed,
     ProposalAccepted,
     ProposalDeclined,
+    RepairAsked,
     RequestClosed,
     RosterEdited,
     RosterImported,
@@ -20,6 +24,7 @@ from ._decisions import (
     SwapOffered,
     SwapRequested,
 )
+from ._decisions import Decision as Decision
 from ._documents import staffing_components as staffing_components
 from ._envelope import (
     CONTENT_TYPE,
@@ -40,6 +45,7 @@ from ._hours import minutes_into_day as minutes_into_day
 from ._incoming import (
     AbsenceCancelled,
     BankBooked,
+    ContactChanged,
     DemandChanged,
     DutyBooked,
     DutyCancelled,
@@ -58,6 +64,7 @@ from ._incoming import (
     WeekWorked,
     Wish,
     WishesChanged,
+    WishesCompleted,
 )
 from ._lines import SHIFT_NAMES as SHIFT_NAMES
 from ._lines import cells_of as cells_of
@@ -119,6 +126,7 @@ from ._own_shifts import CoverLine, HoursContract, OwnShift, PeriodLength
 from ._own_shifts import codes_in_cover as codes_in_cover
 from ._own_shifts import unknown_code as unknown_code
 from ._reported import Fill, HoursAdjustment, HoursFigures, HoursReported, ReportedNurse, WardFigures
+from ._round import Move, MovesAsked, MovesClosed, RequestAnswered, Round, WishesDue
 from ._rules import Rules, Soft
 from ._rules import codes_in_rules as codes_in_rules
 from ._rules import nurses_in_rules as nurses_in_rules
@@ -150,6 +158,8 @@ __all__ = [
     "Candidate",
     "Change",
     "ChangeV2",
+    "ChangesConfirmed",
+    "ContactChanged",
     "Contract",
     "Counting",
     "CoverLine",
@@ -169,6 +179,8 @@ __all__ = [
     "Explanation",
     "ExplanationV2",
     "Fill",
+    "HandoverOffered",
+    "HandoverTaken",
     "Hours",
     "HoursAdjustment",
     "HoursContract",
@@ -177,6 +189,10 @@ __all__ = [
     "InvalidEvent",
     "LeaveBooked",
     "LeaveRequested",
+    "Move",
+    "MovesAnswered",
+    "MovesAsked",
+    "MovesClosed",
     "NurseHours",
     "NurseJoined",
     "NurseLeft",
@@ -192,7 +208,9 @@ __all__ = [
     "Policy",
     "ProposalAccepted",
     "ProposalDeclined",
+    "RepairAsked",
     "ReportedNurse",
+    "RequestAnswered",
     "RequestClosed",
     "RequestWaiting",
     "RosterData",
@@ -204,6 +222,7 @@ __all__ = [
     "RosterPublished",
     "RosterPublishedV2",
     "RosterRequested",
+    "Round",
     "Rules",
     "SheetMapped",
     "ShiftClaimed",
@@ -236,6 +255,8 @@ __all__ = [
     "WeekWorked",
     "Wish",
     "WishesChanged",
+    "WishesCompleted",
+    "WishesDue",
     "new_event",
     "parse_roster_event",
     "parse_staffing_event",

@@ -31,6 +31,41 @@ class ProposalDeclined(Decision):
     by: Text | None = None
 
 
+class RepairAsked(Decision):
+    """Asks those whom an option moves. It is accepted once all have agreed."""
+
+    event_name = "repair.asked"
+
+    proposal: Text
+    option: _Option
+    by: Text | None = None
+
+
+class MovesAnswered(Decision):
+    """A nurse's answer to `moves.asked`. After a no, those moves are not proposed again."""
+
+    event_name = "moves.answered"
+
+    proposal: Text
+    option: _Option
+    nurse: Id
+    agrees: bool
+    by: Text | None = None
+    """Who recorded it, if she did not answer herself."""
+
+
+class ChangesConfirmed(Decision):
+    """A nurse knows what has changed for her in the period that holds `date`."""
+
+    event_name = "changes.confirmed"
+
+    nurse: Id
+    date: Date
+    publication: int | None = Field(default=None, ge=1)
+    """The one that she saw. It is rejected if her row has changed again since."""
+    by: Text | None = None
+
+
 class EditedCell(Incoming):
     nurse: Id
     date: Date
@@ -83,6 +118,25 @@ class SwapRequested(_Swap):
     """Two nurses have agreed to exchange their cells on these dates of an accepted roster."""
 
     event_name = "swap.requested"
+
+
+class HandoverOffered(Decision):
+    """A nurse offers her shift of one date to whoever may take it."""
+
+    event_name = "handover.offered"
+
+    swap: Text
+    nurse: Id
+    date: Date
+
+
+class HandoverTaken(Decision):
+    """A colleague takes an offered shift. From then on it is a swap to which both have agreed."""
+
+    event_name = "handover.taken"
+
+    swap: Text
+    nurse: Id
 
 
 class LeaveRequested(Decision, LeaveDates):
@@ -172,4 +226,9 @@ INCOMING: tuple[type[StaffingData], ...] = (
     ShiftClaimed,
     RosterImported,
     PeriodClosed,
+    RepairAsked,
+    MovesAnswered,
+    ChangesConfirmed,
+    HandoverOffered,
+    HandoverTaken,
 )

@@ -13,7 +13,17 @@ from ._decisions import INCOMING
 from ._incoming import StaffingData
 from ._outgoing import EventRef, RosterData
 from ._outgoing_v2 import ALL_OUTGOING
-from ._values import ID_PATTERN, MAX_BYTES, MAX_DEPTH, Moment, Text, is_text
+from ._values import (
+    EMAIL_PATTERN,
+    ID_PATTERN,
+    LANGUAGE_PATTERN,
+    MAX_BYTES,
+    MAX_DEPTH,
+    PHONE_PATTERN,
+    Moment,
+    Text,
+    is_text,
+)
 
 CONTENT_TYPE = "application/cloudevents+json"
 STAFFING_EXCHANGE = "wardrota.staffing"
@@ -25,6 +35,9 @@ Data = TypeVar("Data", bound=StaffingData | RosterData)
 # A string that never closes runs to the end, so that the scan stays linear.
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.?)*+"?|[\[\]{}]', re.DOTALL)
 _PATTERN_WORDS = {
+    EMAIL_PATTERN: "must be one mail address, such as name@example.org",
+    PHONE_PATTERN: "must be a phone number, such as +44 20 7946 0000",
+    LANGUAGE_PATTERN: "must be a language's code, such as de",
     ID_PATTERN: "must be 1 to 64 of A-Z a-z 0-9 . _ @ -",
     r"^[ELN-]{7}$": "must be seven of E, L, N and -",
     r"^[A-Z]{2}(-[A-Z0-9]{1,4})?$": "must be a country such as GB or DE-BY, or a list of dates",

@@ -1,9 +1,16 @@
 """The data of the events that Wardrota takes in."""
 
 from datetime import date
-from typing import Annotated, ClassVar, Literal, Self, get_args
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    Field,
+    SerializerFunctionWrapHandler,
+    ValidationInfo,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
 from ._hours import Counting, minutes_between
 from ._own_shifts import (
@@ -17,12 +24,16 @@ from ._own_shifts import (
     codes_in_cover,
     unknown_code,
 )
+from ._round import Round
 from ._rules import Rules, codes_in_rules, nurses_in_rules
 from ._values import (
     BUILT_IN_GROUPS,
+    EMAIL_PATTERN,
+    LANGUAGE_PATTERN,
     MAX_ABSENCE_YEARS,
     MAX_NURSES,
     MAX_SHIFTS,
+    PHONE_PATTERN,
     Clock,
     Code,
     Date,
@@ -82,6 +93,9 @@ class WardConfigured(StaffingData):
     rules_from: Date | None = None
     """Before this date, the earlier `rules` stand."""
     hours: Counting = Counting()
+    round: Round | None = Field(default=None, exclude_if=lambda value: value is None)
+    language: str | None = Field(default=None, pattern=LANGUAGE_PATTERN, exclude_if=lambda value: value is None)
+    """Of its pages and notices, such as "de". With none, pages follow the browser, and notices are in English."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -90,7 +104,7 @@ class WardConfigured(StaffingData):
         if self.demand is None:
             raise fault_in("demand" if self.cover is None else "shifts", "is required")
         fields = "cover", "rules", "period", "holidays", "holidays_added", "holidays_removed", "groups", "rules_from"
-        _refuse_given(self, (*fields, "hours"), "needs shifts, in place of demand")
+        _refuse_given(self, (*fields, "hours", "round"), "needs shifts, in place of demand")
         if any(len(demand.night) != len(self.demand.night) for demand in self.demand_by_weekday.values()):
             raise ValueError("demand_by_weekday must have as many grades as demand")
         return self
@@ -267,6 +281,35 @@ class WishesChanged(StaffingData):
     wishes: list[Wish] = Field(max_length=2_000)
 
 
+class WishesCompleted(StaffingData):
+    """A nurse has no wishes, or no more, for the period that holds `date`."""
+
+    event_name = "wishes.completed"
+
+    nurse: Id
+    date: Date
+
+
+class ContactChanged(StaffingData):
+    """How a nurse is reached. A field that is left out stays as it is, and null removes it."""
+
+    event_name = "contact.changed"
+
+    nurse: Id
+    email: str | None = Field(default=None, max_length=254, pattern=EMAIL_PATTERN)
+    phone: str | None = Field(default=None, pattern=PHONE_PATTERN)
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if not self.model_fields_set & {"email", "phone"}:
+            raise fault_in("email", "is required, unless phone is given")
+        return self
+
+    @model_serializer(mode="wrap")
+    def _only_what_was_said(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {name: value for name, value in serialize(self).items() if name in self.model_fields_set}
+
+
 class DemandChanged(StaffingData):
     """The `demand`, or all the `cover`, of one date. Null returns to the usual."""
 
@@ -420,6 +463,8 @@ FACTS: tuple[type[StaffingData], ...] = (
     LeaveBooked,
     AbsenceCancelled,
     WishesChanged,
+    WishesCompleted,
+    ContactChanged,
     DemandChanged,
     ShiftPinned,
     BankBooked,

@@ -19,6 +19,7 @@ from ._outgoing import (
     SurplusBooking,
 )
 from ._reported import HoursReported
+from ._round import MovesAsked, MovesClosed, RequestAnswered, WishesDue
 from ._values import Outgoing, all_roles
 
 
@@ -216,6 +217,10 @@ class CoverNeededV2(_OfPeriod):
 ALL_OUTGOING: tuple[type[RosterData], ...] = (
     *OUTGOING,
     HoursReported,
+    MovesAsked,
+    MovesClosed,
+    RequestAnswered,
+    WishesDue,
     RosterProposedV2,
     RosterPublishedV2,
     ShiftsChangedV2,

@@ -30,6 +30,9 @@ FIRST_YEAR, LAST_YEAR = 1900, 2999
 LONGEST_CODE, _LONGEST_GROUP_NAME = 4, 32
 DAY_OFF = "day-off"
 BUILT_IN_GROUPS = "nights", "day-shifts", "long-shifts", "any-shift"
+EMAIL_PATTERN = r"^[A-Za-z0-9_+'-]+(\.[A-Za-z0-9_+'-]+)*@[A-Za-z0-9-]+(\.[A-Za-z0-9-]+)+$"
+PHONE_PATTERN = r"^[+(0-9][0-9 ()/.+-]{1,30}[0-9]$"
+LANGUAGE_PATTERN = r"^[a-z]{2,3}$"
 ID_PATTERN = r"^[A-Za-z0-9._@-]{1,64}$"
 
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]

@@ -8,10 +8,10 @@ import pytest
 from tests.domain.test_rule_kinds import EXAMPLES
 from tests.support.own_wards import LINE, LONG_DAYS, on, settings_of, small
 from wardrota._store.wards import WardStore
-from wardrota._web import rules_page, settings_form, staff_form
-from wardrota._web.sending import NotTaken
-from wardrota._web.setup import staff_of
-from wardrota._web.starters import starter
+from wardrota._web.setting_up import rules_page, settings_form, staff_form
+from wardrota._web.setting_up.setup import staff_of
+from wardrota._web.setting_up.starters import starter
+from wardrota._web.shared.sending import NotTaken
 from wardrota_contracts import Counting, Rules, WardConfigured
 from wardrota_domain import entries_of
 

@@ -9,7 +9,8 @@ from playwright.sync_api import expect
 from tests.support.board import PHONE, START, api, button, is_usable, post, state_of, worked
 from tests.support.servers import wait_for
 from tests.support.wards import day, event
-from wardrota._web import nurse_actions, nurse_page
+from wardrota._web.nurse import actions as nurse_actions
+from wardrota._web.nurse import page as nurse_page
 
 
 def link_of(service, ward, nurse):

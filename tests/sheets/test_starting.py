@@ -14,7 +14,7 @@ from wardrota._starting.heading import suggest_name, suggest_period
 from wardrota._starting.legend import read_legend
 from wardrota._starting.staff import suggest_staff
 from wardrota._starting.staff_list import read_staff_list
-from wardrota._web.starting_form import Reading, StartingForm, cover_field
+from wardrota._web.setting_up.starting_form import Reading, StartingForm, cover_field
 
 MONDAY = date(2027, 3, 1)
 EARLIES, NIGHTS = "E E E E E . . ", "N N N . . . . "

@@ -1,5 +1,6 @@
 """What events have told of a ward. Facts merge in any order, any number of times, to the same result."""
 
+from ._answers import CompletedFact, Consent, ConsentFact, RefusedFact, RefusedMove
 from ._books import (
     AbsenceHours,
     Closing,
@@ -12,6 +13,7 @@ from ._books import (
     Statement,
     StatementFact,
 )
+from ._contacts import ContactFact
 from ._dealings import Asked, AskedFact, Opening, OpeningFact
 from ._duties import DutyFact
 from ._kinds import (
@@ -52,6 +54,10 @@ __all__ = [
     "Clocked",
     "Closing",
     "ClosingFact",
+    "CompletedFact",
+    "Consent",
+    "ConsentFact",
+    "ContactFact",
     "Correction",
     "CorrectionFact",
     "DemandFact",
@@ -66,6 +72,8 @@ __all__ = [
     "Opening",
     "OpeningFact",
     "PinFact",
+    "RefusedFact",
+    "RefusedMove",
     "RequestFact",
     "Said",
     "SettingsFact",

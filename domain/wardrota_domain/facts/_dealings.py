@@ -22,10 +22,17 @@ class Asked(BaseModel):
     """Hers and her colleague's on each date, as they were when she asked."""
     from_noon: bool = False
     until_noon: bool = False
-    state: Literal["offered", "waiting", "accepted", "refused", "declined", "withdrawn", "impossible"] = "waiting"
+    state: Literal["offered", "waiting", "accepted", "refused", "declined", "withdrawn", "impossible", "lapsed"] = (
+        "waiting"
+    )
     """An impossible offer never reached the colleague."""
     causes: list[tuple[str | None, str]] = []
     """Of a refusal, each after the nurse whom it concerns."""
+
+    is_handover: bool = False
+    """A swap in which she gives her shift away. It has no colleague until somebody takes it."""
+    offered_to: list[str] = []
+    """Those who may take a handover."""
 
     @property
     def is_open(self) -> bool:

@@ -13,7 +13,9 @@ import wardrota_contracts as events
 from wardrota_contracts import cells_of, shortest_form
 
 from . import _kinds as kinds
+from ._answers import CompletedFact, Consent, ConsentFact, RefusedFact, RefusedMove
 from ._books import Closing, ClosingFact, Correction, CorrectionFact, Statement, StatementFact
+from ._contacts import ContactFact
 from ._dealings import Asked, AskedFact, Opening, OpeningFact
 from ._duties import DutyFact
 from ._said import Said, Stamp
@@ -28,12 +30,15 @@ _SINGLES: dict[str, tuple[Callable[[Said[Any]], kinds.Fact], type[events.Staffin
     "pin": (kinds.PinFact, events.ShiftPinned),
     "booking": (kinds.BookingFact, events.BankBooked),
     "request": (kinds.RequestFact, events.RosterRequested),
+    "completed": (CompletedFact, events.WishesCompleted),
 }
 
 
 _KEPT: dict[str, tuple[Callable[[Said[Any]], kinds.Fact], type[BaseModel]]] = {
     "asked": (AskedFact, Asked),
     "opening": (OpeningFact, Opening),
+    "consent": (ConsentFact, Consent),
+    "refused": (RefusedFact, RefusedMove),
     "closing": (ClosingFact, Closing),
     "statement": (StatementFact, Statement),
     "correction": (CorrectionFact, Correction),
@@ -57,6 +62,8 @@ def _labelled(fact: kinds.Fact) -> Iterator[tuple[str, Said[object]]]:
         case DutyFact():
             yield from [("booked", fact.booked)] if fact.booked else []
             yield from [("cancelled", fact.cancelled)] if fact.cancelled else []
+        case ContactFact():
+            yield from fact.by_field.items()
         case kinds.SingleFact():
             yield "latest", fact.latest
         case kinds.NurseFact():
@@ -75,6 +82,8 @@ def _labelled(fact: kinds.Fact) -> Iterator[tuple[str, Said[object]]]:
 
 
 def _fields(fact: kinds.Fact, value: object) -> Fields:
+    if isinstance(fact, ContactFact):
+        return {"nurse": fact.nurse, "value": value}
     match value:
         case events.Wish():
             return {"nurse": fact.nurse, **value.model_dump(mode="json")}
@@ -184,6 +193,10 @@ def from_stored(ward: str, kind: str, key: str, stored: Stored) -> kinds.Fact:
             return kinds.AdjustmentFact(nurse, date.fromisoformat(day), {said.value.pattern: said for said in made})
         case "mapping":
             return kinds.MappingFact(*_read(stored, "latest", lambda fields: kinds.Mapped(**fields)))
+        case "contact":
+            return ContactFact(
+                key, {label: _read(stored, label, lambda fields: fields["value"])[0] for label in stored}
+            )
         case "duty":
             booked = _read_data(ward, stored, "booked", events.DutyBooked)
             cancelled = _read(stored, "cancelled", lambda _: None)

@@ -6,6 +6,8 @@ import wardrota_contracts as events
 from wardrota_contracts import Event, StaffingData, cells_of
 
 from . import _kinds as kinds
+from ._answers import CompletedFact
+from ._contacts import ContactFact
 from ._duties import DutyFact
 from ._said import Said, Stamp
 
@@ -39,6 +41,11 @@ def facts_of(event: Event[StaffingData]) -> list[kinds.Fact]:
             return [kinds.AbsenceFact(data.absence, Said(stamp, None))]
         case events.WishesChanged():
             return _wishes(data, stamp)
+        case events.WishesCompleted():
+            return [CompletedFact(Said(stamp, data))]
+        case events.ContactChanged():
+            said = data.model_dump(exclude={"ward", "nurse"})
+            return [ContactFact(data.nurse, {field: Said(stamp, value) for field, value in said.items()})]
         case events.DemandChanged():
             return [kinds.DemandFact(Said(stamp, data))]
         case events.ShiftPinned():

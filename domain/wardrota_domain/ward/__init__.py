@@ -26,11 +26,14 @@ from ._records import (
     PeriodRecord,
     Proposed,
     Record,
+    Unseen,
     Written,
+    moves_between,
     proposal_id,
 )
 from ._remarks import plain_id, remarks_on, say_overridden
 from ._roster import Cell, Roster, Row, lines_of, lists_of, roster_of
+from ._round import STRONG, Deadlines, deadlines_of, period_open_for_wishes, takes_wishes
 from ._setup import Setup, scheme_of
 from ._times import OTHER_WORK, Stint, Times, minute_of
 from ._ward import (
@@ -56,6 +59,7 @@ __all__ = [
     "OTHER_WORK",
     "PIN_SOURCE",
     "READING",
+    "STRONG",
     "WEEK",
     "WEEKDAYS",
     "Accepted",
@@ -63,6 +67,7 @@ __all__ = [
     "Calendar",
     "Carried",
     "Cell",
+    "Deadlines",
     "Draft",
     "DraftCell",
     "Mode",
@@ -78,8 +83,10 @@ __all__ = [
     "ShiftType",
     "Stint",
     "Times",
+    "Unseen",
     "Ward",
     "Written",
+    "deadlines_of",
     "first_counted",
     "is_known",
     "lines_of",
@@ -87,6 +94,8 @@ __all__ = [
     "looks_back_to",
     "minute_of",
     "most_at_once",
+    "moves_between",
+    "period_open_for_wishes",
     "plain_id",
     "plural",
     "proposal_id",
@@ -96,6 +105,7 @@ __all__ = [
     "say",
     "say_overridden",
     "scheme_of",
+    "takes_wishes",
     "told_apart",
     "week_start",
     "weeks_seen",

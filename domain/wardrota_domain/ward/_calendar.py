@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 from wardrota_contracts import DAY_OFF, OnCall, Weekday, minutes_between, unknown_code
 
+from ..words import in_words
 from ._roster import Cell, Row
 
 DAY = timedelta(days=1)
@@ -29,7 +30,7 @@ _CELL_WORDS = {
 
 
 def say(day: date) -> str:
-    return f"{day:%a} {day.day} {day:%b}"
+    return in_words(day)
 
 
 def plural(count: float, word: str, words: str = "") -> str:

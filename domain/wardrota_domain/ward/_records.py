@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer
 
-from wardrota_contracts import AnyBank, AnySurplus, ExcessV2, UnmetWishV2, cells_of, shortest_form
+from wardrota_contracts import AnyBank, AnySurplus, ExcessV2, Move, UnmetWishV2, cells_of, shortest_form
 
 from ..facts import Stamp
 from ._calendar import Period, Scheme
@@ -18,6 +18,11 @@ EDITION = 3
 """Of the presets, the fair shares and the hours. A period keeps the edition under which it was first accepted, so that
 an upgrade moves nobody. The first knew no strain, no average of hours and no closed dates. The first two credited
 absence by ward weeks, never credited the shifts that leave took, and took training as rest."""
+
+
+def moves_between(period: Period, before: Row, after: Row) -> list[Move]:
+    cells = zip(period.dates, before, after, strict=True)
+    return [Move(date=day, before=old, after=new) for day, old, new in cells if old != new]
 
 
 class Record(BaseModel):
@@ -138,6 +143,13 @@ class Draft(Record):
     """If it stems from the ward's own roster. People are working that already, so its breaches may stay."""
 
 
+class Unseen(Record):
+    """A nurse's row as she last knew it, and the publication that last changed it."""
+
+    row: _StoredRow
+    publication: int
+
+
 class PeriodRecord(Record):
     start: date
     latest: Proposed | None = None
@@ -154,6 +166,18 @@ class PeriodRecord(Record):
     declined: list[int] = []
     revisions: int = 0
     draft: Draft | None = None
+    unseen: dict[str, Unseen] = {}
+    """By nurse, for those whose row has changed since it was first published and who have not confirmed that."""
+    is_reminded: bool = False
+    """Whether nurses were told that its wishes close soon."""
+
+    def unseen_moves(self, period: Period) -> dict[str, list[Move]]:
+        """By nurse: what she has yet to confirm."""
+        roster = self.accepted.shifts if self.accepted else {}
+        return {
+            nurse: moves_between(period, unseen.row, roster.get(nurse, period.off_row))
+            for nurse, unseen in self.unseen.items()
+        }
 
     def draft_for(self, period: Period) -> Draft | None:
         """A draft lapses when any roster is accepted, or the period gets another length."""
@@ -179,6 +203,9 @@ class PeriodRecord(Record):
         if accepted := self.accepted:
             bank = {"agreed_bank": shifts(accepted.agreed_bank), "uncalled_bank": shifts(accepted.uncalled_bank)}
             changes["accepted"] = accepted.model_copy(update={"shifts": rows(accepted.shifts), **bank})
+        changes["unseen"] = {
+            nurse: one.model_copy(update={"row": scheme.renamed(one.row)}) for nurse, one in self.unseen.items()
+        }
         if draft := self.draft:
             cells = [one.renamed(scheme) for one in draft.cells]
             drafted = {"shifts": rows(draft.shifts), "cells": cells, "bank": shifts(draft.bank)}

@@ -19,8 +19,8 @@ from .._store.database import Database
 from .._store.tokens import Grant, find_grant, issue
 from .._telemetry.logs import configure_logs, log
 from .._telemetry.traces import configure_traces
-from .._web.access import Backend
 from .._web.app import create_app
+from .._web.shared.access import Backend
 from .local_token import read_local_token, write_local_token
 
 if sys.platform == "win32":

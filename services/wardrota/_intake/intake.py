@@ -16,7 +16,7 @@ from wardrota_contracts import (
     StaffingData,
     parse_staffing_event,
 )
-from wardrota_domain import Fact, NurseFact, facts_of
+from wardrota_domain import ENGLISH, Fact, NurseFact, facts_of, speaking
 
 from .._decisions.deciding import decide
 from .._decisions.proposals import StaleAcceptance
@@ -157,6 +157,7 @@ class Intake:
                     )
         return receipts
 
+    @speaking(ENGLISH)  # what is stored and published does not depend on who sent the event
     def _apply(self, store: WardStore, agenda: Agenda, event: Event[StaffingData], facts: list[Fact]) -> Receipt:
         now = self._clock()
         if event.time > now + timedelta(days=1):

@@ -14,6 +14,9 @@ from wardrota_domain import (
     AbsenceFact,
     Closing,
     ClosingFact,
+    Consent,
+    ConsentFact,
+    ContactFact,
     Fact,
     NurseFact,
     Period,
@@ -33,7 +36,7 @@ from .database import defer
 from .tables import facts, proposals, weeks
 
 Kept = TypeVar("Kept", bound=Fact)
-_NOT_PLANNED_WITH = "request", "mapping", "asked", "opening", "statement"
+_NOT_PLANNED_WITH = "request", "mapping", "asked", "opening", "statement", "contact", "completed", "consent"
 _OF_HOURS = "nurse", "absence", "duty", "worked", "pin"
 _FACTS = select(facts.c.kind, facts.c.key, facts.c.statements).where(facts.c.ward == bindparam("ward"))
 _BY_KEY = _FACTS.where(
@@ -118,6 +121,13 @@ class WardStore:
         """Of the nurses who have one."""
         staff = (fact for fact in self.staff_from(date.min) if isinstance(fact, NurseFact))
         return told_apart({fact.id: name for fact in staff if (name := fact.latest_name)})
+
+    def contacts(self) -> dict[str, ContactFact]:
+        return {fact.id: fact for fact in self.facts_of([ContactFact.kind]) if isinstance(fact, ContactFact)}
+
+    def consents(self, first: date, last: date = date.max) -> list[Consent]:
+        """Those with a move between these dates, whatever became of them."""
+        return sorted((fact.value for fact in self.facts_between(ConsentFact, first, last)), key=lambda one: one.nurse)
 
     def staff_ids(self) -> list[str]:
         return list(

@@ -5,7 +5,7 @@ from importlib.metadata import version
 from importlib.resources import files
 from typing import Any
 
-from fastapi import FastAPI, Request, Response
+from fastapi import Depends, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
@@ -15,10 +15,15 @@ from wardrota_contracts import staffing_components
 from .._hours.reporting import NoReport
 from .._store.database import is_outage
 from .._telemetry.logs import log
-from . import api, board, downloads, entrance, hours_page, imports, nurse_page, operations, rules_page, setup, starting
-from .access import Backend, Visiting
-from .description import as_it_answers
-from .pages import page
+from .api import operations, routes
+from .api.description import as_it_answers
+from .manager import board, hours_page, imports
+from .nurse import page as nurse_page
+from .setting_up import entrance, rules_page, setup, starting
+from .shared import downloads
+from .shared.access import Backend, Visiting
+from .shared.language import in_the_visitors_language
+from .shared.pages import page
 
 _HEADERS = {
     "Content-Security-Policy": (
@@ -29,9 +34,10 @@ _HEADERS = {
     "Cache-Control": "no-store",
 }
 _STATIC = {
-    **dict.fromkeys(("board.css", "grid.css", "hours.css", "nurse.css", "preview.css", "starting.css"), "text/css"),
-    **dict.fromkeys(("board.js", "cells.js"), "text/javascript"),
+    file.name: "text/css" if file.name.endswith(".css") else "text/javascript"
+    for file in (files("wardrota._web") / "static").iterdir()
 }
+_FOR_PEOPLE = imports, entrance, starting, setup, rules_page, hours_page, board, nurse_page
 
 
 def _refusal(request: Request, status: int, message: str, headers: Mapping[str, str] | None = None) -> Response:
@@ -51,12 +57,11 @@ def create_app(backend: Backend, with_board: bool = True) -> FastAPI:
     app = FastAPI(title="Wardrota", version=version("wardrota"), openapi_url=None)
     app.state.backend = backend
     app.include_router(operations.router)
-    for part in (
-        (api, imports, entrance, starting, setup, rules_page, hours_page, board, downloads, nurse_page)
-        if with_board
-        else ()
-    ):
-        app.include_router(part.router)
+    if with_board:
+        app.include_router(routes.router)
+        for part in _FOR_PEOPLE:
+            app.include_router(part.router, dependencies=[Depends(in_the_visitors_language)])
+        app.include_router(downloads.router)
 
     @app.get("/openapi.json", include_in_schema=False)
     def description(_: Visiting) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""The translations. Each language is one `.po` file in this folder."""

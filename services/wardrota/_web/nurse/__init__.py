@@ -1,0 +1,1 @@
+"""A nurse's own pages, made for a phone."""

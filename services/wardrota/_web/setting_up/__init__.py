@@ -1,0 +1,1 @@
+"""Signing in, and the pages for a ward's settings, staff and rules."""

@@ -1,0 +1,113 @@
+"""Signing in and out, the list of wards, and setting up a new one."""
+
+import re
+from itertools import count
+from typing import Annotated, Any
+from zoneinfo import available_timezones
+
+from fastapi import APIRouter, Depends, HTTPException, Request, Response
+from fastapi.responses import RedirectResponse
+from starlette.datastructures import FormData
+
+from wardrota_domain import DAY
+
+from ..._runtime.clock import live_clock
+from ..._sheets.words import words_in
+from ..._store.wards import configured_wards
+from ..shared.access import (
+    COOKIE,
+    Backend,
+    Served,
+    SignedForm,
+    Visiting,
+    Visitor,
+    grant_for,
+    require_manager,
+    same_site_form,
+    text_fields,
+)
+from ..shared.pages import page
+from ..shared.sending import Fields, NotTaken, Told, date_of, send
+from .starters import STARTERS, starter, starter_presets
+
+router = APIRouter(include_in_schema=False)
+ZONES = sorted(available_timezones() - {"localtime"})
+
+
+@router.get("/login")
+def sign_in(backend: Served, request: Request, token: str = "") -> Response:
+    grant_for(backend, token)
+    response = RedirectResponse("/", 303)
+    response.set_cookie(COOKIE, token, httponly=True, samesite="lax", secure=request.url.scheme == "https")
+    return response
+
+
+@router.post("/login")
+def sign_in_by_form(backend: Served, request: Request, form: Annotated[FormData, Depends(same_site_form)]) -> Response:
+    return sign_in(backend, request, text_fields(form)["token"])
+
+
+@router.post("/logout")
+def sign_out(_: SignedForm) -> Response:
+    response = RedirectResponse("/", 303)
+    response.delete_cookie(COOKIE)
+    return response
+
+
+def _wards_page(backend: Backend, visitor: Visitor, status: int = 200, **context: Any) -> Response:
+    with backend.database.reading() as connection:
+        wards = [one for one in configured_wards(connection) if visitor.grant.covers(one.ward)]
+    may_add = visitor.manages and (visitor.grant.wards is None or len(wards) < len(set(visitor.grant.wards)))
+    today = live_clock().date()
+    choices = {
+        "zones": ZONES,
+        "starters": STARTERS,
+        "presets": starter_presets(),
+        "monday": today + DAY * (7 - today.weekday()),
+    }
+    return page("wards", status, visitor=visitor, wards=wards, may_add=may_add, **choices, **context)
+
+
+@router.get("/")
+def wards(backend: Served, visitor: Visiting) -> Response:
+    return _wards_page(backend, visitor)
+
+
+def _new_id(visitor: Visitor, fields: Fields, taken: set[str]) -> str:
+    if fields["ward"] in taken:
+        raise NotTaken("there is already a ward with this id.")
+    if fields["ward"] in (".", ".."):  # a browser would take it as a step in the address
+        raise NotTaken("the ward's id needs a letter or a digit.")
+    stem = re.sub("[^a-z0-9-]", "", "-".join(words_in(fields["name"]))).strip("-")[:50] or "ward"
+    made = (stem + f"-{number}" * (number > 1) for number in count(1))
+    return fields["ward"] or next((one for one in visitor.grant.wards or made if one not in taken), stem)
+
+
+def new_ward_id(backend: Backend, visitor: Visitor, fields: Fields) -> str:
+    """The one in the field `ward`, or else the next that her token allows, or else one made from `name`."""
+    if fields["ward"] and not visitor.grant.covers(fields["ward"]):
+        raise HTTPException(403, "Your token is not for that ward.")
+    with backend.database.reading() as connection:
+        taken = {one.ward for one in configured_wards(connection)}
+    ward = _new_id(visitor, fields, taken)
+    if ward in taken or not visitor.grant.covers(ward):
+        raise NotTaken("your token allows no further ward.")
+    return ward
+
+
+@router.post("/")
+def set_up_ward(backend: Served, visitor: Visiting, form: SignedForm) -> Response:
+    require_manager(visitor.grant)
+    fields = text_fields(form)
+    try:
+        ward, first_day = new_ward_id(backend, visitor, fields), date_of(fields["first_day"])
+        named = {"name": fields["name"] or None, "timezone": fields["timezone"]}
+        send(
+            backend,
+            ward,
+            visitor.source,
+            [Told("ward.configured", named | starter(fields["starter"], first_day, fields["preset"]))],
+        )
+    except NotTaken as error:
+        return _wards_page(backend, visitor, 422, faults=[str(error)], sent=fields)
+    return RedirectResponse(f"/wards/{ward}/staff?done=ward", 303)

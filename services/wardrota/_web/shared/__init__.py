@@ -1,0 +1,1 @@
+"""What the rooms share: access, rendering, and turning forms into events."""

@@ -1,0 +1,79 @@
+"""Wishes as people give and read them. On a thesis ward, a day off is two wishes: the date, and the night before."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from wardrota_contracts import Wish
+from wardrota_domain import DAY, WEEKDAYS, Setup, WishesFact, say
+
+from ..._store.wards import WardStore
+from .sending import Told, date_of
+
+When = date | str
+"""A date, or a weekday for a standing wish."""
+STRENGTHS = {1: "matters a little", 2: "matters somewhat", 3: "matters", 4: "matters a lot"}
+
+
+def when_of(text: str, is_standing: bool = False) -> When:
+    if text in WEEKDAYS:
+        return text
+    return WEEKDAYS[date_of(text).weekday()] if is_standing else date_of(text)
+
+
+def _before(when: When) -> When:
+    return when - DAY if isinstance(when, date) else WEEKDAYS[WEEKDAYS.index(when) - 1]
+
+
+def _is_day_off(wish: Wish | None) -> bool:
+    return bool(wish and wish.strength and wish.shift == "any" and not wish.want)
+
+
+def _needs_the_night(setup: Setup, when: When) -> bool:
+    return not (setup.calendar.holding(when).has_own_shifts if isinstance(when, date) else setup.latest.shifts)
+
+
+def _on_record(store: WardStore, nurse: str, when: When, shift: str) -> Wish | None:
+    fact = store.fact(WishesFact, f"{nurse}/{when}")
+    wish = fact.by_shift[shift].value if fact and shift in fact.by_shift else None
+    return wish if wish and wish.strength else None
+
+
+def wish_event(store: WardStore, setup: Setup, nurse: str, when: When, shift: str, want: bool, strength: Any) -> Told:
+    def wish(on: When, about: str, is_for: bool, how_much: Any) -> dict[str, Any]:
+        return {"date" if isinstance(on, date) else "weekday": on, "shift": about, "want": is_for, "strength": how_much}
+
+    wishes = [wish(when, shift, want, strength)]
+    if shift == "any" and _needs_the_night(setup, when):
+        old, night = _on_record(store, nurse, when, "any"), _on_record(store, nurse, _before(when), "night")
+        came_with_it = old and night and _is_day_off(old) and (night.strength, night.want) == (old.strength, False)
+        if came_with_it or (not night and strength and not want):  # a wish of its own for that night stays
+            wishes.append(wish(_before(when), "night", False, 0 if want else strength))
+    return Told("wishes.changed", {"nurse": nurse, "wishes": wishes})
+
+
+def her_wishes(store: WardStore, setup: Setup, nurse: str, first: date) -> Iterator[tuple[When, Wish]]:
+    """The standing ones first; less the nights that only go with a day off."""
+    facts = (fact for fact in store.facts_from(first, nurse) if isinstance(fact, WishesFact))
+    wishes = {
+        (fact.day, shift): one.value for fact in facts for shift, one in fact.by_shift.items() if one.value.strength
+    }
+    implied = {
+        (_before(when), "night", wish.strength, False)
+        for (when, _), wish in wishes.items()
+        if _is_day_off(wish) and _needs_the_night(setup, when)
+    }
+    for (when, shift), wish in sorted(wishes.items(), key=lambda item: (isinstance(item[0][0], date), str(item[0]))):
+        if (when, shift, wish.strength, wish.want) not in implied:
+            yield when, wish
+
+
+def say_when(when: When) -> str:
+    return say(when) if isinstance(when, date) else f"Every {when.capitalize()}"
+
+
+def say_wished(setup: Setup, shift: str, want: bool) -> str:
+    if shift == "any":
+        return "free to work" if want else "day off"
+    known = setup.calendar.known_shifts.get(shift)
+    return f"{'for' if want else 'against'} {known.name if known else shift}"

@@ -13,6 +13,8 @@ MARKUP = "<img src=x onerror=alert(1)>Ann"
 START = coming_sunday()
 DESKTOP, PHONE = {"width": 1280, "height": 900}, {"width": 390, "height": 800}
 ROWS = {"a": "DDDD---", "b": "----DDD", "c": "------L"}
+# axe-core leaves its only rule of WCAG 2.2 off, unless it is asked for.
+_AXE_OPTIONS = {"resultTypes": ["violations"], "rules": {"target-size": {"enabled": 1}}}
 _NAMES = {"a": MARKUP, "b": "Bo", "c": "Cy"}
 _SHIFTS = [
     {"code": "E", "name": "Early", "start": "07:00", "end": "15:00"},
@@ -91,9 +93,9 @@ def submit(page, title, **fields):
 
 
 def is_usable(page):
-    """Nothing serious for axe-core, no markup that came alive, and no scrolling sideways."""
-    found = Axe().run(page).response["violations"]
-    serious = [(one["id"], one["nodes"][0]["html"]) for one in found if one["impact"] in ("serious", "critical")]
-    assert serious == []
+    """Nothing at all for axe-core, no markup that came alive, and no scrolling sideways."""
+    found = Axe().run(page, options=_AXE_OPTIONS).response["violations"]
+    faults = [f"{one['id']}: {node['html'][:120]} {node['failureSummary']}" for one in found for node in one["nodes"]]
+    assert not faults, "\n".join(faults[:8])
     assert page.locator("img[src=x]").count() == 0
     return page.evaluate("document.documentElement.scrollWidth <= innerWidth")

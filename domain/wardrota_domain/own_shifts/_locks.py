@@ -11,7 +11,10 @@ CAUSES = {
     "pin": "another shift or a day off is pinned",
     "dropped": "the ward no longer has that shift",
     "notice": "it changes a shift within the notice time",
+    "refused": "she has said no to that",
 }
+GIVING_WAY = "notice", "refused"
+"""The causes that give way to a pin, to a person's decision and to the hard rules."""
 
 
 class FailedPin(NamedTuple):
@@ -22,7 +25,7 @@ class FailedPin(NamedTuple):
 
 class Locks(NamedTuple):
     closed: dict[tuple[int, Cell], str]
-    """Each with its cause. That of "notice" gives way to the rules on rest."""
+    """Each with its cause."""
     pins: dict[int, Cell]
     failed_pins: dict[int, FailedPin]
     wanted: Row
@@ -50,17 +53,21 @@ def locks_of(
 ) -> Locks:
     period, wanted = times.period, list(duty.usual)
     locks, asked = Locks({}, {}, {}, ()), nurse.pins_in(period)
+    refused = nurse.refused_in(period)
     for at in range(len(wanted)):
         closed = _closed_on(at, choices, duty, times, deadlines)
+        for cell in (cell for cell in choices if (at, cell) in refused and cell != duty.usual[at]):
+            closed.setdefault(cell, "refused")
         if drafted and drafted[at] in choices and drafted[at] not in closed:
             wanted[at] = drafted[at]
         if at in asked:
             stamp, word = asked[at].stamp, str(asked[at].value.shift)
             code = period.code_of(word) if word != "off" else None
             cause = "dropped" if word != "off" and code is None else closed.get(code, "notice")
-            if cause == "notice":
+            if cause in GIVING_WAY:
                 locks.pins[at] = wanted[at] = code
-                closed = {cell: closed.get(cell, "pin").replace("notice", "pin") for cell in choices if cell != code}
+                firm = {cell: why for cell, why in closed.items() if why not in GIVING_WAY}
+                closed = {cell: firm.get(cell, "pin") for cell in choices if cell != code}
             else:
                 locks.failed_pins[at] = FailedPin(f"{stamp.source} {stamp.id}", word, cause)
         wanted[at] = None if wanted[at] in closed else wanted[at]

@@ -9,7 +9,7 @@ from typing import Any
 
 from wardrota_contracts import AnyOption, OptionV2, StrainV2
 
-from ..planning import Account, Agreement, Capacity, Fault, NotAllowed, Occasion, Planning, Question, Search
+from ..planning import Account, Agreement, Capacity, Fault, NotAllowed, Occasion, PlacedWish, Planning, Question, Search
 from ..rules import Miss, RuleBetweenNurses, names_a_dropped_code
 from ..ward import EDITION, Carried, Cell, Roster, Row, Ward, lists_of, roster_of, say
 from ._account import Accountant, say_cost
@@ -20,7 +20,7 @@ from ._comparing import OWN_ROSTER
 from ._cover import PeriodCover
 from ._history import History
 from ._ledger import total
-from ._locks import CAUSES
+from ._locks import CAUSES, GIVING_WAY
 from ._option import Describer, explanations_of, hard_misses, strains_of
 from ._remembering import standings_after
 from ._row import NurseRow
@@ -59,7 +59,7 @@ def _fault_in(nurse: NurseRow, option: OptionV2, is_searched: bool) -> str | Non
         return next(f"{old} has been renamed to {new}" for old, new in zip(row, renamed, strict=True) if old != new)
     for at, cell in enumerate(row):
         cause = nurse.locks.closed.get((at, cell)) if cell in (None, *nurse.frame.codes) else "dropped"
-        if cause not in (None, "notice") and (is_searched or cause != "pin"):
+        if cause not in (None, *GIVING_WAY) and (is_searched or cause != "pin"):
             return f"{CAUSES[cause]}, on {say(dates[at])}"
     if breaches := nurse.to_mend(nurse.new_breaches(row, option.breaches)):
         return f"{breaches[0].words}, on {say(nurse.date_of(breaches[0]))}"
@@ -213,7 +213,7 @@ class PeriodPlanning(Planning):
         row = self.today.rows[nurse]
         changed = (cell for cell in enumerate(after) if cell[1] != before[cell[0]])
         causes = ((at, row.locks.closed.get((at, cell), "pin")) for at, cell in changed)
-        if closed := [(at, cause) for at, cause in causes if cause not in ("pin", "notice")]:
+        if closed := [(at, cause) for at, cause in causes if cause not in ("pin", *GIVING_WAY)]:
             return [Fault(nurse, cause, row.period.dates[at], CAUSES[cause]) for at, cause in closed]
         regular = tuple(None if at in extra else cell for at, cell in enumerate(after))
         known = (seen.today.rows[nurse] if isinstance(seen, PeriodPlanning) else row).breaches(before)
@@ -256,6 +256,9 @@ class PeriodPlanning(Planning):
     @cached_property
     def books(self) -> PeriodBooks:
         return PeriodBooks(self.ward, self.occasion.period, self._todays_history, self.today)
+
+    def wishes(self, nurse: str) -> list[PlacedWish]:
+        return self._rows[nurse].wishes
 
     def wants_shift(self, nurse: str, at: int, code: str) -> bool:
         row = self._rows[nurse]

@@ -10,6 +10,7 @@ import wardrota_ga as ga
 from wardrota_contracts import BreachV2, NurseHours, NurseUpdated, Policy, StrainV2
 from wardrota_ga import Cells, Total
 
+from ..planning import PlacedWish
 from ..rules import (
     HOLIDAYS,
     NIGHTS,
@@ -29,7 +30,7 @@ from ._duty import Duty
 from ._fairness import Amounts, Bearer, Sharing
 from ._ledger import total
 from ._locks import Locks
-from ._wishes import PlacedWish, wish_costs
+from ._wishes import wish_costs
 
 AIMS = {
     "balance": "her balance of hours",

@@ -10,6 +10,7 @@ from wardrota_ga import Cells, NoLegalRowError, PeriodSettings, Total
 from ..planning import Search
 from ..rules import ForSearch, Part, Rank
 from ..ward import Cell, Row
+from ._locks import GIVING_WAY
 from ._row import NurseRow
 
 CLOSED_CELLS = "absence, pins and the past"
@@ -27,7 +28,7 @@ class Settled(NamedTuple):
 
 
 def closed_cells(nurse: NurseRow, notice_weight: int | None = None, but: Collection[tuple[int, Cell]] = ()) -> Cells:
-    closed = {cell: notice_weight if why == "notice" else None for cell, why in nurse.locks.closed.items()}
+    closed = {cell: notice_weight if why in GIVING_WAY else None for cell, why in nurse.locks.closed.items()}
     return Cells(name=CLOSED_CELLS, costs={cell: one for cell, one in closed.items() if cell not in but})
 
 

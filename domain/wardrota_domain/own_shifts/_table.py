@@ -11,7 +11,7 @@ from ._cover import PeriodCover
 from ._days import weekly_minutes
 from ._duty import Deadlines, Duty, duty_of
 from ._history import History
-from ._locks import Locks, locks_of
+from ._locks import GIVING_WAY, Locks, locks_of
 from ._row import NurseRow
 from ._team import Team
 from ._wishes import debt_of, wishes_of
@@ -143,7 +143,7 @@ class _Table:
             before=self._before[key],
             after=self._after[key],
             excused=_excused(nurse, duty, self._occasion),
-            impossible={cell for cell, cause in locks.closed.items() if cause not in ("pin", "notice")},
+            impossible={cell for cell, cause in locks.closed.items() if cause not in ("pin", *GIVING_WAY)},
             barred=self._barred(duty),
             unneeded=self._not_chosen(key, unneeded, locks),
             roles=[(one or terms).roles for one in duty.days.terms],

@@ -2,23 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from wardrota_contracts import Policy, UnmetWishV2
 
+from ..planning import PlacedWish
 from ..ward import ANY_SHIFT, Cell, Nurse, Period, Row
 
 _WISH_POINTS = 10  # for each point of `wish_costs`, so that a wish outweighs a small dislike
 _MOST_DEBT = 10
 WISH_WORDS = {"any": "Any shift", "day": "Any day shift", "night": "Any night"}
-
-
-class PlacedWish(NamedTuple):
-    wish: UnmetWishV2
-    against: frozenset[tuple[int, Cell]]
-
-    def is_unmet(self, row: Row) -> bool:
-        return any(row[at] == cell for at, cell in self.against)
 
 
 def codes_wished(period: Period, word: str) -> list[str]:

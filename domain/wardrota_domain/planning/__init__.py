@@ -2,7 +2,7 @@
 
 from ._books import Books, Outturn, OwnHours
 from ._cover import Agreement, Bank, Cover, CoverCell
-from ._model import Account, Capacity, Fault, Model, NotAllowed, Planning, Question, Unplannable
+from ._model import Account, Capacity, Fault, Model, NotAllowed, PlacedWish, Planning, Question, Unplannable
 from ._occasion import Occasion
 from ._search import Search
 
@@ -20,6 +20,7 @@ __all__ = [
     "Occasion",
     "Outturn",
     "OwnHours",
+    "PlacedWish",
     "Planning",
     "Question",
     "Search",

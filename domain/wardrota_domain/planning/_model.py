@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple, TypeVar, cast
 
-from wardrota_contracts import AnyBank, AnyOption, Candidate, OptionV2, StaffingData, StrainV2
+from wardrota_contracts import AnyBank, AnyOption, Candidate, OptionV2, StaffingData, StrainV2, UnmetWishV2
 
 from ..ward import LOOK_BACK, Carried, Cell, Period, Roster, Row, Setup, Times, Ward, roster_of
 from ._books import Books, OwnHours
@@ -37,6 +37,16 @@ class NotAllowed(Exception):
     def __init__(self, fault: Fault) -> None:
         super().__init__(fault.words)
         self.fault = fault
+
+
+class PlacedWish(NamedTuple):
+    """A wish, with the cells that go against it."""
+
+    wish: UnmetWishV2
+    against: frozenset[tuple[int, Cell]]
+
+    def is_unmet(self, row: Row) -> bool:
+        return any(row[at] == cell for at, cell in self.against)
 
 
 class Capacity(NamedTuple):
@@ -154,6 +164,10 @@ class Planning(ABC):
         """None on a ward that counts shifts, and not hours."""
         return None
 
+    def wishes(self, nurse: str) -> list[PlacedWish]:
+        """Empty on a ward that weighs whole weeks, and not cells."""
+        return []
+
     @abstractmethod
     def wants_shift(self, nurse: str, at: int, code: str) -> bool:
         """Whether she has said that she wants such a shift."""
@@ -194,6 +208,8 @@ class Planning(ABC):
         for nurse in self.nurses:
             row = roster.get(nurse, period.off_row)
             if row[at] or not self.cover.counts(nurse, gap) or self.ward.nurses[nurse].is_firmly_pinned(gap.date):
+                continue
+            if (at, code) in self.ward.nurses[nurse].refused_in(period):
                 continue
             if self._could_work(nurse, roster, longer := (*row[:at], code, *row[at + 1 :])):
                 strains = sorted(self.strains_added(nurse, row, longer), key=lambda strain: strain.level != "heavy")

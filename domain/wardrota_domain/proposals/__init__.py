@@ -17,10 +17,12 @@ from ._editing import Dictated, Edit, Editor, Shown, gap_of, pin_of
 from ._gate import Origin, Resettling, Stale, Submission, publish
 from ._grid import Grid, GridCell, grid_of
 from ._models import equivalent, model_of, objection_to, planning_for
+from ._moves import first_start, lapses_at, moves_in, with_seen
 from ._news import News
 from ._proposing import is_accepted_at_once, is_news, is_unchanged, plan, proposed, seed_for
 from ._snapshot import ENGINE, Snapshot
-from ._swaps import Refusal, Swap
+from ._swaps import Refusal, Swap, swap_partners, takers_of
+from ._wish_outcomes import WishOutcome, wish_outcomes
 from ._words import (
     say_bank,
     say_breaches,
@@ -52,19 +54,23 @@ __all__ = [
     "Submission",
     "Swap",
     "Unadoptable",
+    "WishOutcome",
     "adoption",
     "after_booking",
     "draft_of",
     "edits_held",
     "edits_to_take_along",
     "equivalent",
+    "first_start",
     "gap_of",
     "grid_of",
     "is_accepted_at_once",
     "is_news",
     "is_unchanged",
+    "lapses_at",
     "merged",
     "model_of",
+    "moves_in",
     "objection_to",
     "occasion_to_search",
     "pin_of",
@@ -85,4 +91,8 @@ __all__ = [
     "say_who",
     "say_wish",
     "seed_for",
+    "swap_partners",
+    "takers_of",
+    "wish_outcomes",
+    "with_seen",
 ]

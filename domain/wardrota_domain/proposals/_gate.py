@@ -15,6 +15,7 @@ from ..planning import Cover, Fault, Planning
 from ..ward import Accepted, Period, PeriodRecord, Proposed, Roster, Row, lists_of, proposal_id, roster_of, say
 from ._bank_news import Outcome, with_cover
 from ._causes import has_lost_its_cause
+from ._moves import unseen_after
 from ._news import News
 
 
@@ -142,7 +143,10 @@ def _take(submission: Submission, now: datetime, by: str | None, acceptance: Eve
     planning, option, accepted = submission.planning, submission.option, _accepted(submission, now)
     ward, period, record = planning.ward, planning.occasion.period, planning.occasion.record
     before = record.accepted.shifts if record.accepted else {}
-    record = record.model_copy(update={"accepted": accepted, "publication": record.publication + 1, "draft": None})
+    unseen = unseen_after(ward, period, record, accepted.shifts, now)
+    record = record.model_copy(
+        update={"accepted": accepted, "publication": record.publication + 1, "draft": None, "unseen": unseen}
+    )
     news = News(ward.id, period, accepted.proposal, record.publication)
     events = [
         news.published(option.option, option.shifts, option.changes, by, acceptance),

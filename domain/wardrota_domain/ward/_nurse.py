@@ -19,6 +19,8 @@ from ..facts import (
     Half,
     NurseFact,
     PinFact,
+    RefusedFact,
+    RefusedMove,
     Said,
     WishesFact,
     WorkedFact,
@@ -69,6 +71,7 @@ class Nurse:
         self.absences: list[AbsenceFact] = []
         self.corrections: list[Correction] = []
         self.booked_duties: list[DutyBooked] = []
+        self.refused: list[RefusedMove] = []
         self._worked: list[WorkedFact] = []
         self._wishes: dict[date | str, WishesFact] = {}
         self._pins: dict[date, PinFact] = {}
@@ -85,6 +88,8 @@ class Nurse:
                     self.booked_duties.append(fact.standing)
                 case CorrectionFact():
                     self.corrections.append(fact.value)
+                case RefusedFact():
+                    self.refused.append(fact.value)
                 case PinFact():
                     self._pins[fact.value.date] = fact
                 case AdjustmentFact():
@@ -242,6 +247,16 @@ class Nurse:
             return []
         by_shift = {shift: said.value for one in (standing, dated) if one for shift, said in one.by_shift.items()}
         return [wish for _, wish in sorted(by_shift.items()) if wish.strength]
+
+    def wished_at(self, day: date, shift: str) -> datetime:
+        """When one of `wishes_on(day)` was made."""
+        facts = filter(None, (self._wishes.get(day), self._wishes.get(WEEKDAYS[day.weekday()])))
+        return next(fact.by_shift[shift].stamp.time for fact in facts if shift in fact.by_shift)
+
+    def refused_in(self, period: Period) -> set[tuple[int, Cell]]:
+        """The cells that she has said no to, by their place in the period."""
+        refused = (one for one in self.refused if period.start <= one.date < period.end)
+        return {((one.date - period.start).days, one.cell and period.scheme.today(one.cell)) for one in refused}
 
     def pins_in(self, period: Period) -> dict[int, Said[ShiftPinned]]:
         pins = ((at, self._pins[day]) for at, day in enumerate(period.dates) if day in self._pins)

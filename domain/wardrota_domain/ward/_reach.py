@@ -9,6 +9,9 @@ from ..facts import (
     NEVER,
     AbsenceFact,
     AskedFact,
+    CompletedFact,
+    ConsentFact,
+    ContactFact,
     DutyFact,
     Fact,
     NurseFact,
@@ -59,7 +62,7 @@ def reach_of(calendar: Calendar, horizon_weeks: int, now: datetime, fact: Fact, 
     def period_of(day: date) -> Period:
         return calendar.holding(max(day, current))
 
-    if isinstance(fact, AskedFact | OpeningFact):
+    if isinstance(fact, AskedFact | OpeningFact | CompletedFact | ConsentFact | ContactFact):
         return Reach(set(), date.max)
     if isinstance(fact, RequestFact):
         return Reach({period_of(first).start} if first >= current else set(), date.max)

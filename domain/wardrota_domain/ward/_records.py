@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date, datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer
 
@@ -168,8 +168,10 @@ class PeriodRecord(Record):
     draft: Draft | None = None
     unseen: dict[str, Unseen] = {}
     """By nurse, for those whose row has changed since it was first published and who have not confirmed that."""
-    is_reminded: bool = False
-    """Whether nurses were told that its wishes close soon."""
+    wishes: Literal["open", "reminded", "closed"] = "open"
+    """On a ward with a round: what was last done about its deadline for wishes."""
+    lapsed: int = 0
+    """The last revision that was planned again because one of its shifts had begun."""
 
     def unseen_moves(self, period: Period) -> dict[str, list[Move]]:
         """By nurse: what she has yet to confirm."""

@@ -9,7 +9,7 @@ from wardrota_contracts import Decision, Event, InvalidEvent
 
 from .._store.agenda import Agenda
 from .._store.wards import WardStore
-from . import adopting, closing, edits, openings, proposals, requests, swaps
+from . import adopting, closing, confirming, consents, edits, openings, proposals, requests, swaps
 from .case import Case
 
 _HANDLERS: dict[type[Decision], Callable[[Case, Any], None]] = {
@@ -25,6 +25,11 @@ _HANDLERS: dict[type[Decision], Callable[[Case, Any], None]] = {
     events.RosterImported: adopting.import_roster,
     events.PeriodClosed: closing.close_period,
     events.ShiftClaimed: openings.claim_shift,
+    events.RepairAsked: consents.ask_repair,
+    events.MovesAnswered: consents.answer_moves,
+    events.ChangesConfirmed: confirming.confirm_changes,
+    events.HandoverOffered: swaps.offer_handover,
+    events.HandoverTaken: swaps.take_handover,
 }
 
 
@@ -37,4 +42,6 @@ def decide(
         raise InvalidEvent(
             "data.proposal: this ward has no such proposal" if is_about_proposal else "data.ward: is not known"
         )
-    _HANDLERS[type(decision)](Case(store, agenda, setup, event.ref, now, event.time, resumed_at), decision)
+    case = Case(store, agenda, setup, event.ref, now, event.time, resumed_at)
+    _HANDLERS[type(decision)](case, decision)
+    consents.review_consents(case)

@@ -1,7 +1,7 @@
 """Open shifts: a gap is offered, and the first claim that is still legal gets it."""
 
 from wardrota_contracts import Candidate, InvalidEvent, ShiftClaimed, ShiftOffered, ShiftOpened, ShiftTaken, all_roles
-from wardrota_domain import Editor, NotAllowed, Opening, OpeningFact, Period, Stale, gap_of, pin_of
+from wardrota_domain import Editor, NotAllowed, Opening, OpeningFact, Period, Stale, gap_of, pin_of, with_seen
 
 from .case import Case
 from .edits import in_ids
@@ -24,11 +24,15 @@ def _tell_taken(case: Case, opening: Opening, nurse: str | None) -> None:
     case.publish(ShiftTaken.model_validate(_about(case, left) | {"taken_by": nurse, "others": others}))
 
 
+def withdraw(case: Case, opening: Opening) -> None:
+    _tell_taken(case, opening, None)
+
+
 def open_shift(case: Case, data: ShiftOpened) -> None:
     period, earlier = case.period_of(data.date), case.store.fact(OpeningFact, data.opening)
     if not data.count:
         if earlier and earlier.value.count:
-            _tell_taken(case, earlier.value, None)
+            withdraw(case, earlier.value)
         return
     if not (code := case.cell_named("shift", period, data.shift)):
         raise InvalidEvent("data.shift: must be a shift")
@@ -63,7 +67,7 @@ def review_openings(case: Case, period: Period) -> None:
         if fact.value.count and editor.cover.wants(gap_of(period, fact.value), editor.base):
             still_open.append(fact.key)
         elif fact.value.count:
-            _tell_taken(case, fact.value, None)
+            withdraw(case, fact.value)
     case.store.save_record(record.model_copy(update={"openings": still_open}))
 
 
@@ -83,6 +87,7 @@ def claim_shift(case: Case, data: ShiftClaimed) -> None:
     edit = editor.claim_of(data.nurse, opening)
     try:
         carry_out(case, [editor.dictate([edit], case.stamp, editor.planning)], by=f"claim of {data.nurse}")
+        case.store.save_record(with_seen(case.store.record(period.start), period, data.nurse, [edit.date]))
     except (NotAllowed, Stale):  # the shift is hers, and the repair that the roster needs anyway will have it
         case.store.save_facts([pin_of(ward, period, edit, case.stamp)])
         case.agenda.mark([(period.start, case.cause)])

@@ -1,6 +1,6 @@
 """A nurse's request for leave, and the end of any request."""
 
-from wardrota_contracts import InvalidEvent, LeaveRequested, RequestClosed, RequestWaiting
+from wardrota_contracts import InvalidEvent, LeaveRequested, RequestAnswered, RequestClosed, RequestWaiting
 from wardrota_domain import AbsenceFact, Asked, AskedFact
 
 from . import swaps
@@ -34,3 +34,4 @@ def close_request(case: Case, data: RequestClosed) -> None:
         swaps.close(case, asked, data.outcome)
     else:
         case.keep(asked.model_copy(update={"state": data.outcome}))
+        case.publish(RequestAnswered(ward=data.ward, request=asked.id, outcome=data.outcome))

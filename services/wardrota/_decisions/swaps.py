@@ -3,7 +3,15 @@
 from datetime import date
 from typing import Literal
 
-from wardrota_contracts import InvalidEvent, RequestWaiting, SwapOffered, SwapRefused, SwapRequested
+from wardrota_contracts import (
+    HandoverOffered,
+    HandoverTaken,
+    InvalidEvent,
+    RequestWaiting,
+    SwapOffered,
+    SwapRefused,
+    SwapRequested,
+)
 from wardrota_domain import (
     Asked,
     AskedFact,
@@ -15,6 +23,7 @@ from wardrota_domain import (
     is_accepted_at_once,
     roster_of,
     say,
+    takers_of,
 )
 
 from .case import Case
@@ -53,13 +62,17 @@ def _refuse(case: Case, asked: Asked, refusal: Refusal, state: str = "refused") 
     about = {
         "ward": case.store.ward,
         "swap": asked.id,
-        "nurses": [asked.nurse, asked.colleague] * (state != "impossible"),
+        "nurses": [] if state == "impossible" else list(filter(None, (asked.nurse, asked.colleague))),
     }
     case.publish(SwapRefused.model_validate(about | {"reason": str(refusal), "rules": refusal.rules}))
 
 
 def close(case: Case, asked: Asked, outcome: Literal["declined", "withdrawn"]) -> None:
     _refuse(case, asked, Refusal([(None, f"it was {outcome}")]), outcome)
+
+
+def lapse(case: Case, asked: Asked) -> None:
+    _refuse(case, asked, Refusal([(None, "it lapsed, because the shift has begun")], ["lapsed"]), "lapsed")
 
 
 def _swap(case: Case, asked: Asked) -> Swap:
@@ -120,6 +133,52 @@ def _answer(case: Case, asked: Asked) -> None:
 
 def request_swap(case: Case, data: SwapRequested) -> None:
     _answer(case, _asked(case, data))
+
+
+def offer_handover(case: Case, data: HandoverOffered) -> None:
+    case.require_nurse("nurse", data.nurse)
+    if earlier := case.store.fact(AskedFact, data.swap):
+        if earlier.value.is_handover and (earlier.value.nurse, earlier.value.dates) == (data.nurse, [data.date]):
+            return
+        raise InvalidEvent("data.swap: this id already belongs to another request")
+    period = case.period_of(data.date)
+    ward = case.load(period)
+    nurse = ward.nurses.get(data.nurse)
+    if not nurse or not (cell := ward.accepted_row(nurse, period)[period.dates.index(data.date)]):
+        raise InvalidEvent("data.date: there is no shift to give away then")
+    if case.setup.calendar.begins(data.date, cell) <= case.now:
+        raise InvalidEvent("data.date: the shift has begun")
+    hers = case.store.facts_between(AskedFact, data.date, data.date, data.nurse)
+    if any(fact.value.is_handover and fact.value.is_open for fact in hers):
+        raise InvalidEvent("data.date: the shift is on offer already")
+    if not (takers := takers_of(ward, period, case.now, data.nurse, data.date)):
+        raise InvalidEvent("data.date: no colleague may take that shift")
+    offer = {"state": "offered", "is_handover": True, "offered_to": takers, "cells": [(cell, None)]}
+    case.keep(Asked(id=data.swap, kind="swap", nurse=data.nurse, dates=[data.date]).model_copy(update=offer))
+    for taker in takers:
+        case.publish(
+            RequestWaiting(ward=data.ward, request=data.swap, asker=data.nurse, colleague=taker, dates=[data.date])
+        )
+
+
+def take_handover(case: Case, data: HandoverTaken) -> None:
+    """If she may not take it after all, it stays on offer for the others."""
+    case.require_nurse("nurse", data.nurse)
+    fact = case.store.fact(AskedFact, data.swap)
+    if not fact or not fact.value.is_handover:
+        raise InvalidEvent("data.swap: no such shift was offered")
+    if fact.value.colleague == data.nurse and fact.value.state in ("waiting", "accepted"):
+        return
+    if fact.value.state != "offered":
+        raise InvalidEvent("data.swap: the shift is no longer on offer")
+    if fact.value.nurse == data.nurse:
+        raise InvalidEvent("data.nurse: must be another nurse")
+    asked = fact.value.model_copy(update={"colleague": data.nurse, "state": "waiting", "offered_to": []})
+    try:
+        _swap(case, asked)
+    except Refusal:
+        raise InvalidEvent("data.nurse: may not take that shift, as things are now") from None
+    _answer(case, asked)
 
 
 def review_swaps(case: Case, waiting: list[Proposed]) -> None:

@@ -11,6 +11,7 @@ from wardrota_contracts import (
     EventRef,
     InvalidEvent,
     NurseUpdated,
+    RequestAnswered,
     RosterRequested,
     ShiftWorked,
     StaffingData,
@@ -22,6 +23,7 @@ from wardrota_domain import (
     DAY,
     WEEK,
     AbsenceFact,
+    AskedFact,
     BookingFact,
     DutyFact,
     Fact,
@@ -32,6 +34,7 @@ from wardrota_domain import (
     Resettling,
     SettingsFact,
     Setup,
+    WishesFact,
     after_booking,
     is_known,
     most_at_once,
@@ -40,6 +43,7 @@ from wardrota_domain import (
     publish,
     reach_of,
     say_overridden,
+    takes_wishes,
 )
 
 from .._hours.correcting import correct_closed
@@ -189,12 +193,15 @@ def _ask_of(fact: Fact) -> Ask:
 
 
 def _mark(agenda: Agenda, setup: Setup, current: Period, changes: list[_Change], now: datetime) -> None:
-    known = agenda.starts_from(current)
+    known, today = agenda.starts_from(current), setup.calendar.local_date(now)
     marks: list[tuple[date, Cause]] = []
     for fact, before, source, event_id in changes:
         opens, stirs_from, last_day = reach_of(current.calendar, setup.latest.policy.horizon_weeks, now, fact, before)
         stirred = agenda.reached(known, setup, stirs_from, last_day)
-        marks += [(start, Cause(source, event_id, _ask_of(fact))) for start in sorted(opens | stirred)]
+        starts = sorted(opens | stirred)
+        if isinstance(fact, WishesFact):
+            starts = [start for start in starts if not takes_wishes(setup, setup.calendar.holding(start), today)]
+        marks += [(start, Cause(source, event_id, _ask_of(fact))) for start in starts]
     agenda.mark(marks)
 
 
@@ -221,9 +228,23 @@ def _resettle(store: WardStore, settings: Setup, before: Setup, event: EventRef,
             outbox.publish(store.connection, news, now)
 
 
+def _is_leave(fact: Fact | None) -> bool:
+    return isinstance(fact, AbsenceFact) and fact.latest.value is not None and fact.latest.value.kind != "sickness"
+
+
+def _answer_requests(store: WardStore, changes: list[_Change], known: Known, now: datetime) -> None:
+    """Leave that is booked under the id of a request grants it."""
+    for fact, before, *_ in changes:
+        if _is_leave(fact) and not _is_leave(before) and (AskedFact.kind, fact.key) in known:
+            answer = RequestAnswered(ward=store.ward, request=fact.key, outcome="granted")
+            outbox.publish(store.connection, [answer], now)
+
+
 def keys_for(told: list[Fact]) -> set[tuple[str, str]]:
     """The stored facts that merging these will read."""
-    return {WARD, *(("nurse", fact.nurse) for fact in told if fact.nurse), *((fact.kind, fact.key) for fact in told)}
+    nurses = {("nurse", fact.nurse) for fact in told if fact.nurse}
+    requests = {(AskedFact.kind, fact.key) for fact in told if _is_leave(fact)}
+    return {WARD, *nurses, *requests, *((fact.kind, fact.key) for fact in told)}
 
 
 def merge(store: WardStore, agenda: Agenda, event: Event[StaffingData], told: list[Fact], now: datetime) -> str | None:
@@ -251,6 +272,7 @@ def merge(store: WardStore, agenda: Agenda, event: Event[StaffingData], told: li
             correct_closed(store, settings, current.start, as_told[fact.kind, fact.key], fact, before)
     store.save_facts([known[change.fact.kind, change.fact.key] for change in changes])
 
+    _answer_requests(store, changes, known, now)
     if settings and current and changes:
         unknown = {fact.nurse for fact in told if fact.nurse and not is_known(known.get(("nurse", fact.nurse)))}
         due = [one for one in changes if one.fact.nurse not in unknown]

@@ -41,9 +41,11 @@ from wardrota_domain import (
     publish,
     roster_of,
     seed_for,
+    takes_wishes,
 )
 
 from .._decisions.case import Case
+from .._decisions.consents import review_consents
 from .._decisions.openings import review_openings
 from .._decisions.publishing import Proposal, publish_proposal
 from .._decisions.swaps import review_swaps
@@ -81,6 +83,11 @@ class _Searched(NamedTuple):
 def _open_period(settings: Setup | None, start: date, now: datetime) -> Period | None:
     period = settings.calendar.holding(start) if settings else None
     return period if period and period.start == start and not period.has_ended(now) else None
+
+
+def _waits_for_wishes(store: WardStore, settings: Setup, period: Period, now: datetime) -> bool:
+    """Before the deadline, only a request starts a period's first plan."""
+    return takes_wishes(settings, period, settings.calendar.local_date(now)) and not store.record(period.start).latest
 
 
 def _takes_long(store: WardStore, period: Period | None, now: datetime, mode: Mode) -> bool:
@@ -178,6 +185,8 @@ class Planner:
             settings, now = store.settings(), self._clock()
             asks, period = {cause.asks for cause in causes}, _open_period(settings, start, now) if causes else None
             mode = mode_of(causes)
+            if settings and period and not mode.requested and _waits_for_wishes(store, settings, period, now):
+                period = None
             if lane != "all" and _takes_long(store, period, now, mode) != (lane == "long"):
                 return False
             facts = store.load(settings, period) if settings and period else None
@@ -205,7 +214,7 @@ class Planner:
                         WardStore(connection, ward).save_record(record.model_copy(update={"refusal": refusal}))
                 if searched:
                     self._propose(connection, agenda, searched, causes, is_current=agenda.version == version + 1)
-                if facts and period and (record.swaps or record.openings):
+                if facts and period and record.accepted:
                     cause = EventRef(source=causes[-1].source, id=causes[-1].id)
                     store = WardStore(connection, ward)
                     case = Case(
@@ -218,7 +227,9 @@ class Planner:
                         self._database.resumed_at(),
                     )
                     review_swaps(case, record.swaps)
-                    review_openings(case, period)
+                    if record.swaps or record.openings:
+                        review_openings(case, period)
+                    review_consents(case)
         if searched:
             metrics.PROPOSALS.inc()
             metrics.EVENT_TO_PROPOSAL.observe(time.time() - min(cause.stored_at or 0 for cause in causes))

@@ -12,6 +12,7 @@ import wardrota_contracts as contracts
 from wardrota_contracts import AnyOption, AnyProposed, AnyPublished, EventRef, InvalidEvent
 from wardrota_domain import say
 
+from .._round.overdue import CLOCK_SOURCE
 from .._runtime.errors import UserError
 from .._store.chain import ERASURE, EXPIRY, Record
 from .._store.database import Database
@@ -46,6 +47,8 @@ def concerns(record: Record, nurse: str) -> bool:
             return _involves(published, nurse)
         case contracts.HoursReported() as reported:
             return nurse in reported.nurses
+        case contracts.MovesAsked() | contracts.MovesClosed() as asked:
+            return asked.nurse == nurse
         case contracts.ShiftTaken() as taken:
             return taken.taken_by == nurse
         case contracts.RosterProposed() | contracts.RosterProposedV2() as proposal:
@@ -91,6 +94,14 @@ def summary(record: Record) -> str:
             return f"{data.shift} on {say(data.date)}: {data.taken_by or 'withdrawn'}"
         case contracts.RequestWaiting() as data:
             return f"{data.asker} asks {data.colleague}" if data.asker else "for the manager"
+        case contracts.RequestAnswered() as data:
+            return f"a request was {data.outcome}"
+        case contracts.MovesAsked() as data:
+            return f"{data.nurse} is asked about {len(data.moves)} date(s) of option {data.option}"
+        case contracts.MovesClosed() as data:
+            return f"the question to {data.nurse} is {data.outcome}"
+        case contracts.WishesDue() as data:
+            return f"wishes close on {say(data.closes_on)}; {len(data.nurses)} nurse(s) are reminded"
         case data:
             return str(getattr(data, "reason", "not readable by this version"))
 
@@ -120,6 +131,8 @@ def recorded_proposal(database: Database, proposal: str) -> tuple[Record, AnyPro
 
 
 def _cause(database: Database, ward: str, cause: EventRef) -> str:
+    if cause.source == CLOCK_SOURCE:
+        return f"  the clock, at {_when(cause.id)}: wishes had closed, or a shift of a waiting repair had begun"
     with database.reading() as connection:
         row = connection.execute(select(events).filter_by(ward=ward, source=cause.source, id=cause.id)).first()
     if row is None:

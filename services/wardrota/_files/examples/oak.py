@@ -43,10 +43,12 @@ def first_day(now: datetime) -> date:
     return now.date() + timedelta(days=14 - now.weekday())
 
 
-def _events(start: date) -> Iterator[tuple[str, dict[str, Any]]]:
+def oak_events(start: date, more_settings: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The name and data of each event, up to the request for the four weeks from `start`."""
     period = {"week_starts_on": "monday", "period": {"weeks": 4, "starts_on": start}, "holidays": "GB-ENG"}
     settings = {"name": "Oak ward (made up)", "timezone": "Europe/London", "shifts": _SHIFTS, "cover": _COVER}
-    yield "ward.configured", settings | period | {"rules": {"preset": "nhs", "max_consecutive": {"LD": 3}}}
+    rules = {"rules": {"preset": "nhs", "max_consecutive": {"LD": 3}}}
+    yield "ward.configured", settings | period | rules | more_settings
     staff = [(nurse, role, hours) for role, theirs in _HOURS.items() for nurse, hours in theirs.items()]
     for at, (nurse, role, hours) in enumerate(staff):
         terms = {"nurse": nurse, "name": nurse.capitalize(), "roles": [role], "contract": {"hours": hours}}
@@ -63,4 +65,4 @@ def _events(start: date) -> Iterator[tuple[str, dict[str, Any]]]:
 
 
 def oak_ward(now: datetime) -> list[bytes]:
-    return [event_body(name, {"ward": "oak", **data}, "example", now) for name, data in _events(first_day(now))]
+    return [event_body(name, {"ward": "oak", **data}, "example", now) for name, data in oak_events(first_day(now), {})]

@@ -5,19 +5,37 @@ from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from wardrota_contracts import BankBooked
-from wardrota_domain import DAY, Absence, Asked, GridCell, Period, Setup, Ward, model_of, say
+from wardrota_domain import (
+    DAY,
+    N_,
+    Absence,
+    Asked,
+    GridCell,
+    Period,
+    Setup,
+    Ward,
+    _,
+    in_words,
+    model_of,
+    say,
+    say_stored,
+)
 
 from ..._hours.leave import Entitlement, entitlements, leave_warnings
 from ..._store.wards import WardStore
 from ..shared.gaps import openings_of, requests_of
 from ..shared.tallies import Sums, cover_rows, tally
 from ..shared.wishing import STRENGTHS, say_wished
+from .next_steps import next_steps
 from .period_view import Entry, PeriodView
+from .wish_grid import WishGrid, wish_grid
 
 _THESIS_WEEKS = 4
 
 
 class MonthRow(NamedTuple):
+    """A nurse in the grid, across all the periods in view."""
+
     nurse: str
     name: str
     rank: str
@@ -56,7 +74,7 @@ def _absences(ward: Ward, first: date, last: date) -> list[tuple[str, Absence]]:
 
 def _wishes(ward: Ward, dates: list[date]) -> list[Entry]:
     return [
-        Entry(key, day, say_wished(ward.setup, wish.shift, wish.want), remark=STRENGTHS[wish.strength])
+        Entry(key, day, say_wished(ward.setup, wish.shift, wish.want), remark=_(STRENGTHS[wish.strength]))
         for key, nurse in ward.nurses.items()
         for day in dates
         for wish in nurse.wishes_on(day)
@@ -88,9 +106,24 @@ def _named_bank(periods: list[Period], bookings: list[BankBooked]) -> dict[tuple
     rows: dict[tuple[str, str], dict[date, list[str]]] = {}
     for one in (one for one in bookings if one.name or one.agency):
         code = periods[0].calendar.holding(one.date).code_of(one.shift) or one.shift
-        who = (one.name, one.agency or "bank") if one.name else (str(one.agency), "agency")
+        who = (one.name, one.agency or _("bank")) if one.name else (str(one.agency), _("agency"))
         rows.setdefault(who, {}).setdefault(one.date, []).append(code if one.count == 1 else f"{code}×{one.count}")
     return dict(sorted(rows.items()))
+
+
+def _before_any_plan(
+    store: WardStore, ward: Ward, views: list[PeriodView], now: datetime, requests: list[LeaveRequest]
+) -> WishGrid | None:
+    """Beside weeks that have a roster, the others' wishes are shown only on a ward that asks for them."""
+    unplanned = [view.period for view in views if view.shown is None and not view.has_ended]
+    if not unplanned or (len(unplanned) < len(views) and not ward.setup.latest.round):
+        return None
+    leave_asked: dict[str, set[date]] = {}
+    for asked in (request.asked for request in requests):
+        dates = (day for period in unplanned for day in period.dates if asked.dates[0] <= day <= asked.dates[-1])
+        leave_asked.setdefault(asked.nurse, set()).update(dates)
+    grid = wish_grid(store, ward, unplanned, now, leave_asked)
+    return grid if grid.rows else None
 
 
 def month_view(
@@ -108,6 +141,7 @@ def month_view(
     }
     bookings = [one for period in periods for one in ward.bookings_in(period)]
     roles = sorted({role for key in staff for role in ward.nurses[key].terms_in(first).roles})
+    leave_requests = list(_leave_requests(store, setup, today)) if manages else []
     return {
         "settings": setup,
         "period": first,
@@ -146,7 +180,11 @@ def month_view(
         "bank_bookings": {one.booking: one for one in bookings},
         "named_bank": _named_bank(periods, bookings),
         "absences": _absences(ward, dates[0], dates[-1]) if manages else [],
-        "leave_requests": list(_leave_requests(store, setup, today)) if manages else [],
+        "leave_requests": leave_requests,
         "openings": [one for one in openings_of(store, setup, now) if one.date in dates],
         "wishes": _wishes(ward, dates),
+        "say_stored": say_stored,
+        "steps": next_steps(store, setup, periods, now),
+        "wish_grid": _before_any_plan(store, ward, views, now, leave_requests) if staff else None,
+        "printed_on": in_words(today, N_("d MMM y")),
     }

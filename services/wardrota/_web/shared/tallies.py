@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from wardrota_domain import DAY, CoverCell, Period, Planning, Row
+from wardrota_domain import DAY, CoverCell, Period, Planning, Row, in_figures, say_cover
 
 
 def weekends_in(period: Period, row: Row) -> set[date]:
@@ -19,6 +19,8 @@ def nights_in(period: Period, row: Row) -> int:
 
 @dataclass
 class Sums:
+    """One nurse's figures, added up over the periods in view."""
+
     hours: float = 0
     balance: float = 0
     nights: int = 0
@@ -35,15 +37,15 @@ class Sums:
 
 
 def say_hours(hours: float) -> str:
-    return f"{round(hours, 2) + 0.0:.10g}".replace("-", "−")
+    return in_figures(round(hours, 2) + 0.0, ".10g").replace("-", "−")
 
 
 def signed(number: float) -> str:
-    return f"{round(number, 1):+g}".replace("-", "−") if round(number, 1) else "0"
+    return in_figures(round(number, 1), "+g").replace("-", "−") if round(number, 1) else "0"
 
 
 def tally(sums: Sums) -> list[str]:
-    return [f"{round(sums.hours, 1):g}", signed(sums.balance), str(sums.nights), str(len(sums.weekends))]
+    return [in_figures(round(sums.hours, 1), "g"), signed(sums.balance), str(sums.nights), str(len(sums.weekends))]
 
 
 def cover_rows(
@@ -55,4 +57,4 @@ def cover_rows(
     def cells(period: Period, name: str) -> Sequence[CoverCell | None]:
         return covers[period.start][name] if name in covers.get(period.start, {}) else [None] * len(period.dates)
 
-    return {name: [cell for period in periods for cell in cells(period, name)] for name in names}
+    return {say_cover(name): [cell for period in periods for cell in cells(period, name)] for name in names}

@@ -1,29 +1,28 @@
 """The web application."""
 
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable
 from importlib.metadata import version
 from importlib.resources import files
 from typing import Any
 
 from fastapi import Depends, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
 from wardrota_contracts import staffing_components
+from wardrota_domain import N_
 
 from .._hours.reporting import NoReport
 from .._store.database import is_outage
 from .._telemetry.logs import log
 from .api import operations, routes
 from .api.description import as_it_answers
-from .manager import board, hours_page, imports
+from .manager import board, drafts, hours_page, imports
 from .nurse import page as nurse_page
 from .setting_up import entrance, rules_page, setup, starting
 from .shared import downloads
 from .shared.access import Backend, Visiting
-from .shared.language import in_the_visitors_language
-from .shared.pages import page
+from .shared.refusals import keep_the_language, refusal
 
 _HEADERS = {
     "Content-Security-Policy": (
@@ -37,20 +36,9 @@ _STATIC = {
     file.name: "text/css" if file.name.endswith(".css") else "text/javascript"
     for file in (files("wardrota._web") / "static").iterdir()
 }
-_FOR_PEOPLE = imports, entrance, starting, setup, rules_page, hours_page, board, nurse_page
-
-
-def _refusal(request: Request, status: int, message: str, headers: Mapping[str, str] | None = None) -> Response:
-    if "text/html" in request.headers.get("accept", ""):
-        return page(
-            "refusal",
-            status,
-            headers,
-            message=message,
-            asks_token=status == 401,
-            is_hers=request.url.path.startswith("/me/"),
-        )
-    return JSONResponse({"detail": message}, status, headers)
+_BAD_DATE = N_("The date in this address must be one such as 2027-01-13.")
+_BAD_ADDRESS = N_("This address is incomplete or mistyped. Go back, and follow the link again.")
+_FOR_PEOPLE = imports, entrance, starting, setup, rules_page, hours_page, drafts, board, nurse_page
 
 
 def create_app(backend: Backend, with_board: bool = True) -> FastAPI:
@@ -60,7 +48,7 @@ def create_app(backend: Backend, with_board: bool = True) -> FastAPI:
     if with_board:
         app.include_router(routes.router)
         for part in _FOR_PEOPLE:
-            app.include_router(part.router, dependencies=[Depends(in_the_visitors_language)])
+            app.include_router(part.router, dependencies=[Depends(keep_the_language)])
         app.include_router(downloads.router)
 
     @app.get("/openapi.json", include_in_schema=False)
@@ -80,16 +68,17 @@ def create_app(backend: Backend, with_board: bool = True) -> FastAPI:
 
     @app.exception_handler(HTTPException)
     def refused(request: Request, error: HTTPException) -> Response:
-        return _refusal(request, error.status_code, error.detail, error.headers)
+        return refusal(request, error.status_code, error.detail, error.headers)
 
     @app.exception_handler(NoReport)
     def unreported(request: Request, error: NoReport) -> Response:
-        return _refusal(request, 404, f"There is no report: {error}.")
+        return refusal(request, 404, f"There is no report: {error}.", plainly=hours_page.NO_REPORT)
 
     @app.exception_handler(RequestValidationError)
     def malformed(request: Request, error: RequestValidationError) -> Response:
         fault = error.errors()[0]
-        return _refusal(request, 422, f"{fault['loc'][-1]}: {fault['msg'].removeprefix('Value error, ')}")
+        message = f"{fault['loc'][-1]}: {fault['msg'].removeprefix('Value error, ')}"
+        return refusal(request, 422, message, plainly=_BAD_DATE if fault["loc"][-1] in ("day", "of") else _BAD_ADDRESS)
 
     @app.middleware("http")
     async def guard(request: Request, proceed: Callable[[Request], Awaitable[Response]]) -> Response:
@@ -97,10 +86,10 @@ def create_app(backend: Backend, with_board: bool = True) -> FastAPI:
             response = await proceed(request)
         except Exception as error:
             if is_outage(error):
-                response = _refusal(request, 503, "The database is not answering. Please try again shortly.")
+                response = refusal(request, 503, N_("The database is not answering. Please try again shortly."))
             else:
                 log.exception("request failed")
-                response = _refusal(request, 500, "Something went wrong in Wardrota. It is noted in the log.")
+                response = refusal(request, 500, N_("Something went wrong in Wardrota. It is noted in the log."))
         response.headers.update(_HEADERS)
         return response
 

@@ -1,11 +1,12 @@
 """The cells that a manager has changed in her browser, and what they would break."""
 
+from collections.abc import Iterator
 from datetime import date, datetime
 from typing import Any
 
 from pydantic import BaseModel, Field, ValidationError
 
-from wardrota_contracts import Date, explain, is_text
+from wardrota_contracts import Date, is_text
 from wardrota_domain import (
     Change,
     Edit,
@@ -15,6 +16,8 @@ from wardrota_domain import (
     Setup,
     Shown,
     Ward,
+    _,
+    ngettext,
     say,
     say_excess,
     say_strain,
@@ -40,13 +43,15 @@ class Edited(BaseModel):
     cells: list[ChangedCell] = Field(max_length=2_000)
     shown: dict[Date, tuple[str, int]] = {}
     """By the start of each period that shows an option: its proposal and number."""
+    base: list[ChangedCell] | None = Field(None, max_length=2_000)
+    """The saved draft's cells as this tab last knew them."""
 
     def edits_by_period(self, setup: Setup) -> dict[date, list[Edit]]:
         edits: dict[date, list[Edit]] = {}
         for cell in sorted(self.cells, key=lambda cell: cell.date):
             period = setup.calendar.holding(cell.date)
             if cell.code not in (None, *period.shifts):
-                raise NotTaken(f"the ward has no shift {cell.code}.")
+                raise NotTaken(_("the ward has no shift {code}.", code=cell.code))
             edits.setdefault(period.start, []).append(Edit(cell.nurse, cell.date, cell.code, cell.extra))
         return edits
 
@@ -78,7 +83,7 @@ class Edited(BaseModel):
 
     def as_draft(self, setup: Setup, start: date, by: str) -> Told:
         if start not in self.shown:
-            raise NotTaken("only an option can be a draft.")
+            raise NotTaken(_("only an option can be a draft."))
         (proposal, option), edits = self.shown[start], self.edits_by_period(setup).get(start, [])
         return Told(
             "draft.saved", {"proposal": proposal, "option": option, "cells": self._cells(setup, edits), "by": by}
@@ -92,8 +97,8 @@ class Edited(BaseModel):
 def edited_from(text: str) -> Edited:
     try:
         return Edited.model_validate_json(text)
-    except ValidationError as error:
-        raise NotTaken(f"{explain(error)}.") from None
+    except ValidationError:
+        raise NotTaken(_("the changed cells could not be read. Reload the page and try again.")) from None
 
 
 def _shown(store: WardStore, edited: Edited, period: Period) -> Shown | None:
@@ -103,7 +108,7 @@ def _shown(store: WardStore, edited: Edited, period: Period) -> Shown | None:
     found = find_proposal(store.connection, name) if is_text(name) else None
     is_its = found and (found.data.ward, found.data.first_day) == (store.ward, period.start)
     if not found or not is_its or not found.proposed.is_for(period) or not 0 < option <= len(found.data.options):
-        raise NotTaken("that option no longer exists.")
+        raise NotTaken(_("that option no longer exists."))
     return Shown(found.proposed, found.data.options[option - 1])
 
 
@@ -119,6 +124,42 @@ def _as_if_published(ward: Ward, period: Period, editor: Editor, edits: list[Edi
 
 def _fault(fault: Fault, names: dict[str, str]) -> dict[str, object]:
     return {"nurse": fault.nurse, "date": fault.day, "words": say_to_manager(fault, names)}
+
+
+def say_clash(name: str, day: date, theirs: str | None, mine: str | None) -> str:
+    return _(
+        "{name}, {day}: somebody has changed this cell meanwhile. Theirs is {theirs}, and yours is {mine}.",
+        name=name,
+        day=say(day),
+        theirs=theirs or _("off"),
+        mine=mine or _("off"),
+    )
+
+
+def _clashes(edited: Edited, period: Period, editor: Editor, names: dict[str, str]) -> Iterator[dict[str, object]]:
+    """The edited cells of an accepted roster that no longer hold what she saw there."""
+    for one in edited.cells:
+        if one.date not in period.dates or one.was is None:
+            continue
+        theirs = editor.cell(one.nurse, one.date)
+        if theirs != (one.was or None):
+            words = say_clash(names.get(one.nurse, one.nurse), one.date, theirs, one.code)
+            yield {"nurse": one.nurse, "date": one.date, "words": words, "theirs": theirs or ""}
+
+
+def _heading(count: int, faults: list[dict[str, object]], gaps: list[str], warnings: list[str]) -> str:
+    if any("theirs" in fault for fault in faults):
+        outcome = _("Choose which is to stay:")
+    elif faults:
+        outcome = _("This breaks a rule:")
+    elif gaps:
+        outcome = _("No rule is broken, but cover is:")
+    elif warnings:
+        outcome = _("No rule is broken, but mind this:")
+    else:
+        outcome = _("No rule or cover is broken.")
+    changes = ngettext("{count} change, not yet published.", "{count} changes, not yet published.", count)
+    return f"{changes} {outcome}"
 
 
 def check(store: WardStore, setup: Setup, periods: list[Period], edited: Edited, now: datetime) -> dict[str, Any]:
@@ -138,13 +179,12 @@ def check(store: WardStore, setup: Setup, periods: list[Period], edited: Edited,
         roster = editor.applied(edits)
         for fault in editor.faults(edits) if shown or len(accepted) < 2 else ():
             faults.append(_fault(fault, names))
-        for one in () if shown else (one for one in edited.cells if one.date in period.dates and one.was is not None):
-            if (one.was or None) != editor.cell(one.nurse, one.date):
-                words = f"{names.get(one.nurse, one.nurse)}, {say(one.date)}: somebody has changed this cell meanwhile"
-                faults.append({"nurse": one.nurse, "date": one.date, "words": words})
+        if not shown:
+            faults = [*_clashes(edited, period, editor, names), *faults]
         for gap in editor.gaps_opened(edits):
-            gaps.append(f"{say(gap.date)}, {period.name_of(period.code_of(gap.shift))}: {say_who(gap)} missing")
-        warnings += [f"A strain for {say_strain(strain, names)}" for strain in editor.strains(edits)]
+            shift = period.name_of(period.code_of(gap.shift))
+            gaps.append(_("{day}, {shift}: {who} missing", day=say(gap.date), shift=shift, who=say_who(gap)))
+        warnings += [_("A strain for {strain}", strain=say_strain(one, names)) for one in editor.strains(edits)]
         warnings += [say_excess(excess) for excess in editor.excesses(edits) if not excess.is_hard]
         for nurse in nurses.intersection(editor.planning.nurses):
             extra = {edit.date for edit in edits if edit.nurse == nurse and edit.extra}
@@ -152,6 +192,7 @@ def check(store: WardStore, setup: Setup, periods: list[Period], edited: Edited,
         covers[period.start] = editor.cover.lines(roster)
         _as_if_published(ward, period, editor, edits)
     return {
+        "heading": _heading(len(edited.cells), faults, gaps, warnings),
         "faults": faults,
         "gaps": gaps,
         "warnings": warnings,

@@ -7,7 +7,7 @@ from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import RedirectResponse
 
 from wardrota_contracts import Date
-from wardrota_domain import DAY, Period, Setup, StatementFact
+from wardrota_domain import DAY, N_, Period, Setup, StatementFact, _, say_cover
 
 from ..._hours import tables
 from ..._hours.leave import entitlements
@@ -24,6 +24,44 @@ from .charts import charts_of
 from .period_view import PeriodView
 
 router = APIRouter(prefix="/wards/{ward}")
+NO_REPORT = N_(
+    "There is no report. Hours are counted for a period with an accepted roster, on a ward with its own shifts."
+)
+_TITLES = {
+    N_("Brought forward"),
+    N_("Due"),
+    N_("Worked"),
+    N_("Leave"),
+    N_("Sickness"),
+    N_("Training"),
+    N_("All credits"),
+    N_("Adjustment"),
+    N_("Balance"),
+    N_("Overtime"),
+    N_("On call"),
+    N_("Corrects the period from"),
+    N_("By day"),
+    N_("By night"),
+    N_("Nights"),
+    N_("Weekends"),
+    N_("Bank shifts"),
+    N_("Agency shifts"),
+    N_("Shifts that stayed short"),
+    N_("Leave, per cent of the hours due"),
+    N_("Sickness, per cent of the hours due"),
+    N_("Training, per cent of the hours due"),
+    N_("Wishes"),
+    N_("Wishes met"),
+    N_("Heavy strains"),
+    N_("Light strains"),
+    N_("Days of notice"),
+    N_("Changes after publishing"),
+}
+
+
+def _titled(title: str) -> str:
+    """The report's files are in English, and its page translates their titles. A ward's own names stay."""
+    return _(title) if title in _TITLES else title
 
 
 def _next_to_close(store: WardStore, setup: Setup) -> Period | None:
@@ -53,11 +91,12 @@ def _report_page(backend: Backend, visitor: Visitor, ward: str, day: date, **con
         context |= {"period": period, "has_ended": period.has_ended(now), "to_close": to_close, "report": None}
         try:
             accounts = accounts_of(store, day, now, may_be_empty=is_its_turn and period.has_ended(now))
-        except NoReport as error:
-            context["reason"] = str(error)
+        except NoReport:
+            context["no_report"] = NO_REPORT
         else:
             report = report_from(ward, accounts)
             context |= {"report": report, "tables": tables.all_tables(report), "fills": list(tables.fills(report))}
+            context |= {"titled": _titled, "say_cover": say_cover}
             context["charts"] = charts_of(outturns(store, accounts))
             context["leave"] = entitlements(store, setup, period.last_day, setup.calendar.local_date(now))
     return page("hours", 422 if context.get("faults") else 200, visitor=visitor, settings=setup, **context)
@@ -65,12 +104,12 @@ def _report_page(backend: Backend, visitor: Visitor, ward: str, day: date, **con
 
 @router.get("/{day}/hours", include_in_schema=False)
 def report_page(backend: Served, visitor: Visiting, ward: str, day: Date, done: str = "") -> Response:
-    closed = "The figures are fixed, and published for payroll." if done else None
+    closed = _("The figures are fixed, and published for payroll.") if done else None
     return _report_page(backend, visitor, ward, day, done=closed)
 
 
 @router.post("/{day}/hours", include_in_schema=False)
-def close_period(backend: Served, visitor: Visiting, ward: str, day: Date, _: SignedForm) -> Response:
+def close_period(backend: Served, visitor: Visiting, ward: str, day: Date, form: SignedForm) -> Response:
     with backend.database.reading() as connection:
         managed(WardStore(connection, ward), visitor)
     try:
@@ -102,7 +141,7 @@ def entries_page(backend: Served, visitor: Visiting, ward: str, day: Date, nurse
         else:
             view = PeriodView(store, store.load(setup, period), period, live_clock(), show)
             if not view.planning.books or nurse not in view.planning.nurses:
-                raise HTTPException(404, f"That nurse has no hours in this {period.noun}.")
+                raise HTTPException(404, _("That nurse has no hours in this period."))
             shown = (row.at_work for row in view.grid.rows if row.nurse == nurse) if view.grid else iter(())
             is_as_asked = view.shown == show
             statement = view.planning.books.statement(nurse, next(shown, None) if is_as_asked else None)

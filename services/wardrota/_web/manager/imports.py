@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from starlette.datastructures import FormData, UploadFile
 
 from wardrota_contracts import ID_PATTERN, explain
+from wardrota_domain import N_, _
 
 from ..._sheets.comparing.applying import take_import
 from ..._sheets.layout.headings import field_of
@@ -30,6 +31,11 @@ from ..shared.pages import page
 
 router = APIRouter(prefix="/api/v1")
 _OPTIONS = "date_order", "month", "worksheet", "encoding", "full_time_hours", "layout", "cells"
+_FAULTS = {
+    "content": N_("Choose a file of at most 10 MB."),
+    "month": N_("The month of a grid's first date must be one such as 2027-03."),
+    "full_time_hours": N_("Full time must be between 1 and 100 hours a week."),
+}
 
 
 async def _body(request: Request, grant: Caller) -> bytes:
@@ -101,6 +107,16 @@ def _asked(form: FormData) -> Import:
     )
 
 
+def _unreadable(error: ValidationError | binascii.Error) -> str:
+    """Names the control at fault as the form labels it."""
+    if not isinstance(error, ValidationError):
+        return _("Choose a file.")
+    for field in error.errors()[0]["loc"]:
+        if field in _FAULTS:
+            return _(_FAULTS[str(field)])
+    return _("The form could not be read. Go back, and choose the file again.")
+
+
 def preview_page(backend: Backend, visitor: Visitor, ward: str, form: FormData, here: str) -> Response:
     """Once the sheet is applied, it leads back to `here`."""
     with backend.database.reading() as connection:
@@ -108,7 +124,7 @@ def preview_page(backend: Backend, visitor: Visitor, ward: str, form: FormData, 
     try:
         asked = _asked(form)
     except (ValidationError, binascii.Error) as error:
-        raise HTTPException(422, explain(error) if isinstance(error, ValidationError) else "Choose a file.") from None
+        raise HTTPException(422, _unreadable(error)) from None
     preview = take_import(backend.database, backend.intake, ward, asked, visitor.source)
     if preview.is_applied:
         return RedirectResponse(f"{here}?done=upload", 303)

@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 from starlette.datastructures import FormData
 
 from wardrota_contracts import is_text
-from wardrota_domain import DAY, NurseFact, Setup
+from wardrota_domain import DAY, N_, NurseFact, Setup
 
 from ..._intake.intake import Intake
 from ..._runtime.clock import live_clock
@@ -57,7 +57,7 @@ def grant_for(backend: Backend, token: str | None) -> Grant:
             grant = find_grant(connection, token)
         if grant and grant.scope in ("read", "manage"):
             return grant
-    raise HTTPException(401, "This needs a valid token.", {"WWW-Authenticate": "Bearer"})
+    raise HTTPException(401, N_("This needs a valid token."), {"WWW-Authenticate": "Bearer"})
 
 
 _Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
@@ -88,16 +88,16 @@ async def body_of(request: Request, most_bytes: int, refusal: str) -> bytes:
 async def same_site_form(request: Request) -> FormData:
     length = request.headers.get("content-length", "")
     if not length.isdecimal() or int(length) > MOST_UPLOAD_BYTES:
-        raise HTTPException(413, "The file is larger than 10 MB.")
+        raise HTTPException(413, N_("The file is larger than 10 MB."))
     if request.headers.get("sec-fetch-site", "same-origin") not in ("same-origin", "none"):
-        raise HTTPException(403, "This form was sent from another site.")
+        raise HTTPException(403, N_("This form was sent from another site."))
     return await request.form(max_files=1, max_fields=4_000, max_part_size=MOST_UPLOAD_BYTES)
 
 
 async def _signed_form(request: Request, visitor: Visiting) -> FormData:
     form = await same_site_form(request)
     if not hmac.compare_digest(str(form.get("form_key", "")).encode(), visitor.form_key.encode()):
-        raise HTTPException(403, "This form is out of date or from another site. Reload the page and try again.")
+        raise HTTPException(403, N_("This form is out of date or from another site. Reload the page and try again."))
     return form
 
 
@@ -116,19 +116,19 @@ def her_grant(connection: Connection, token: str, scope: Scope) -> tuple[WardSto
         setup, fact = ward_settings(store, grant), store.fact(NurseFact, grant.nurse)
         if fact and fact.span[1] >= setup.calendar.local_date(live_clock()) - DAY:  # her last night ends a date later
             return store, setup, grant.nurse
-    raise HTTPException(404, "This link does not work any more. Please ask your ward manager for a new one.")
+    raise HTTPException(404, N_("This link does not work any more. Please ask your ward manager for a new one."))
 
 
 def require_manager(grant: Grant) -> None:
     if grant.scope != "manage":
-        raise HTTPException(403, "This token may read, but not manage.")
+        raise HTTPException(403, N_("This token may read, but not manage."))
 
 
 def ward_settings(store: WardStore, grant: Grant) -> Setup:
     """Another ward is answered as one that does not exist."""
     settings = store.settings() if grant.covers(store.ward) and is_text(store.ward) else None
     if settings is None:
-        raise HTTPException(404, "There is no such ward.")
+        raise HTTPException(404, N_("There is no such ward."))
     return settings
 
 

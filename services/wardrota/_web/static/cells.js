@@ -3,23 +3,30 @@
 "use strict";
 
 {
-  const TYPING_MILLISECONDS = 900;
+  const LEAVE = "AL";
   const STEPS = { ArrowLeft: [0, -1], ArrowRight: [0, 1], ArrowUp: [-1, 0], ArrowDown: [1, 0] };
   const byId = (id) => document.getElementById(id);
   const menu = byId("cell-menu"), bar = byId("draft"), swapBar = byId("swap-bar"), storeKey = `draft ${location.pathname}`;
+  const notice = byId("notice"), texts = byId("dock").dataset;
   const tones = new Map([...menu.querySelectorAll("[data-set]")].map(({ dataset }) => [dataset.set, dataset.tone]));
 
   let steps = []; // every change in order, so that each can be undone
   let originals = new Map(); // the elements that the draft has overwritten, with what they held
-  let current = null, swapFrom = null, typed = { text: "", at: 0 }, checks = 0;
+  let current = null, swapFrom = null, checks = 0;
+  let menuShowed = ""; // the cell's code when its menu was opened
+  let typed = null; // the code that is being typed: its place, its text, and the step that it has made
+  let clashes = []; // the edited cells that somebody else has changed meanwhile
+  let panelOfCell = null; // the panel that a cell's menu has opened
+  let publishesOnceChecked = false;
   let saving = Promise.resolve(), unsaved = 0;
-  const knownDrafts = new Set(); // those that this tab has saved, or taken over
+  let held = { id: null, cells: [] }; // the saved draft that the steps go on from
 
   const grid = () => document.querySelector(".grid");
   const headOf = (cell) => grid().tHead.rows[0].cells[cell.cellIndex];
   const placeOf = (cell) => ({ nurse: cell.parentElement.dataset.nurse, date: headOf(cell).dataset.date });
   const rowOf = (nurse) => [...(grid()?.tBodies[0].rows ?? [])].find((row) => row.dataset.nurse === nurse);
   const nameOf = (cell) => cell.parentElement.querySelector("th span").textContent;
+  const isSamePlace = (one, other) => one.nurse === other.nurse && one.date === other.date;
 
   function cellAt({ nurse, date }) {
     return rowOf(nurse)?.cells[grid().querySelector(`[data-date="${date}"]`)?.cellIndex];
@@ -50,11 +57,12 @@
 
   function showVerdict(heading, lines = []) {
     const list = element("ul", "", "short");
+    list.tabIndex = 0; // it may scroll
     list.append(...lines.map((line) => element("li", line)));
     byId("verdict").replaceChildren(element("p", heading), ...(lines.length ? [list] : []));
   }
 
-  function showAnswer(count, { faults, gaps, warnings, tallies, cover }) {
+  function showAnswer({ heading, faults, gaps, warnings, tallies, cover }) {
     overwrite(grid().tFoot).innerHTML = cover; // rendered and escaped by the service
     for (const [nurse, figures] of Object.entries(tallies)) {
       rowOf(nurse).querySelectorAll(".sum").forEach((cell, at) => (overwrite(cell).textContent = figures[at]));
@@ -63,22 +71,23 @@
       const dated = fault.date && cellAt(fault);
       for (const cell of dated ? [dated] : rowOf(fault.nurse).querySelectorAll(".edited")) overwrite(cell).classList.add("broken");
     }
-    let outcome = warnings.length ? "No rule is broken, but mind this:" : "No rule or cover is broken.";
-    if (gaps.length) outcome = "No rule is broken, but cover is:";
-    if (faults.length) outcome = "This breaks a rule:";
-    showVerdict(`${count} ${count === 1 ? "change" : "changes"}, not yet published. ${outcome}`, [...faults.map((one) => one.words), ...gaps, ...warnings]);
+    showVerdict(heading, [...faults.map((one) => one.words), ...gaps, ...warnings]);
+    clashes = faults.filter((one) => "theirs" in one);
+    byId("clash").hidden = !clashes.length;
     byId("publish").disabled = faults.length > 0;
-    byId("pin-cells").hidden = !faults.length && !gaps.length;
+    byId("pin-cells").hidden = clashes.length > 0 || (!faults.length && !gaps.length);
+    if (publishesOnceChecked && !faults.length) bar.requestSubmit(byId("publish"));
+    publishesOnceChecked = false;
   }
 
-  async function check(count) {
+  async function check() {
     const number = checks;
     try {
       const response = await fetch(`${byId("live").dataset.here}/check`, { method: "POST", body: new URLSearchParams(new FormData(bar)) });
       const answer = await response.json();
-      if (number === checks) response.ok ? showAnswer(count, answer) : showVerdict(answer.detail);
+      if (number === checks) response.ok ? showAnswer(answer) : showVerdict(answer.detail);
     } catch {
-      if (number === checks) showVerdict("The changes could not be checked, because Wardrota did not answer.");
+      if (number === checks) showVerdict(texts.notChecked);
     }
   }
 
@@ -90,58 +99,97 @@
     for (const step of cells) {
       const cell = overwrite(cellAt(step));
       cell.className = `${tones.get(step.code ?? "")} edited`;
-      cell.replaceChildren(element("del", cell.dataset.code || "off"), ` ${step.code ?? "·"}`);
+      cell.replaceChildren(element("del", cell.dataset.code || texts.off), ` ${step.code ?? "·"}`);
+    }
+    if (typed && !typed.step && !typed.isBooked && cellAt(typed)) {
+      const cell = overwrite(cellAt(typed));
+      cell.className = "typing";
+      cell.replaceChildren(typed.text.toUpperCase());
     }
     bar.elements.draft.value = JSON.stringify({ cells, shown });
     bar.classList.toggle("shown", cells.length > 0);
     byId("publish").disabled = true;
     const isOnOption = cells.some((step) => !("accepted" in headOf(cellAt(step)).dataset));
-    byId("publish").textContent = isOnOption ? "Accept the option with these changes" : "Publish";
-    if (cells.length) check(cells.length);
+    byId("publish").textContent = isOnOption ? texts.acceptOption : texts.publish;
+    if (cells.length) check();
   }
 
-  // Saves go out one after the other, so that the last one wins.
+  // Saves go out one after the other, each with the draft that it goes on from, so that a colleague's edits stay.
   function save(shown = shownOptions(), cells = draftCells()) {
     const body = new URLSearchParams(new FormData(bar));
-    body.set("draft", JSON.stringify({ cells, shown }));
     unsaved += 1;
     saving = saving.then(async () => {
-      let failure = "The draft is not saved, because Wardrota did not answer.";
+      let failure = texts.notSaved;
+      body.set("draft", JSON.stringify({ cells, shown, base: held.cells }));
       try {
         const response = await fetch(`${byId("live").dataset.here}/draft`, { method: "POST", body, keepalive: true });
         const answer = await response.json();
         failure = response.ok ? "" : answer.detail;
-        if (response.ok) knownDrafts.add(answer.id);
+        if (response.ok) held = { id: answer.id, cells, lacksEdits: answer.is_merged };
+        if (answer.clashes?.length) tell(...answer.clashes.map((words) => element("p", words, "short")));
       } catch {
         // It is said below.
       }
       Object.assign(byId("unsaved"), { textContent: failure, hidden: !failure });
       unsaved -= 1;
+      if (held.lacksEdits && takeDraft()) redraw();
     });
     return saving;
   }
 
   function changed() {
+    publishesOnceChecked = false;
     redraw();
     if (keepsDraft()) save();
   }
 
-  // A draft that a colleague or another tab has saved replaces the one shown here.
+  // A draft that a colleague or another tab has saved replaces the one shown here. The ids are times.
   function takeDraft() {
     const draft = savedDraft();
-    if (!draft || unsaved || (draft.id && knownDrafts.has(draft.id))) return;
-    knownDrafts.add(draft.id);
+    if (!draft || unsaved) return false;
+    if (draft.id && held.id && (draft.id < held.id || (draft.id === held.id && !held.lacksEdits))) return false;
+    held = { id: draft.id, cells: draft.cells };
     steps = [...steps.filter((step) => !step.isOfDraft), ...draft.cells.map((cell) => ({ ...cell, isOfDraft: true }))];
+    return true;
   }
 
-  function set(cell, code) {
+  function tell(...content) {
+    notice.replaceChildren(...content);
+    notice.classList.toggle("shown", content.length > 0);
+  }
+
+  // `shown` is the code that she saw there. The edit is published only if the cell still holds it.
+  function addStep(cell, code, shown = cell.dataset.code) {
+    const step = { ...placeOf(cell), code, was: "accepted" in headOf(cell).dataset ? shown : null, isOfDraft: keepsDraft() };
+    steps.push(step);
+    return step;
+  }
+
+  function set(cell, code, shown) {
     if (!("code" in cell.dataset)) return;
-    const was = "accepted" in headOf(cell).dataset ? cell.dataset.code : null;
-    steps.push({ ...placeOf(cell), code, was, isOfDraft: keepsDraft() });
+    addStep(cell, code, shown);
     changed();
   }
 
+  // Leave is no edit: it is booked at once. The page stays, so that she can go on typing.
+  async function bookLeave({ nurse, date }) {
+    const form = byId("leave-form"), body = new URLSearchParams(new FormData(form));
+    for (const [name, value] of Object.entries({ nurse, first_day: date, last_day: date })) body.set(name, value);
+    try {
+      const response = await fetch(form.getAttribute("action"), { method: "POST", body, keepalive: true, headers: { Accept: "text/html" } });
+      const page = new DOMParser().parseFromString(await response.text(), "text/html");
+      const messages = page.querySelectorAll("#done, #faults, #refusal, main > .fault[role=status]");
+      for (const earlier of document.querySelectorAll("#done, #faults")) earlier.remove();
+      tell(...messages);
+    } catch {
+      tell(element("p", texts.notBooked, "short"));
+    }
+  }
+
   function undo() {
+    const isOnlyText = typed && !typed.step;
+    typed = null;
+    if (isOnlyText) return redraw();
     const cell = steps.length ? cellAt(steps.pop()) : null;
     changed();
     if (cell) moveTo(cell);
@@ -151,7 +199,9 @@
     grid().querySelector("td[tabindex]")?.removeAttribute("tabindex");
     cell.tabIndex = 0;
     current = placeOf(cell);
-    if (withFocus) cell.focus();
+    if (!withFocus) return;
+    cell.focus({ preventScroll: true });
+    cell.scrollIntoView({ block: "nearest", inline: "nearest" });
   }
 
   function endSwap() {
@@ -161,6 +211,7 @@
   }
 
   function choose(cell) {
+    endTyping();
     moveTo(cell);
     if (!("code" in cell.dataset)) return;
     if (swapFrom) {
@@ -170,6 +221,7 @@
     }
     const head = headOf(cell).dataset, sickness = menu.querySelector("form").elements, box = cell.getBoundingClientRect();
     byId("cell-title").textContent = `${nameOf(cell)}, ${head.day}`;
+    menuShowed = cell.dataset.code;
     sickness.nurse.value = current.nurse;
     sickness.first_day.value = byId("sick-once").value = current.date;
     menu.querySelector(".codes").hidden = "past" in head;
@@ -186,39 +238,107 @@
     const fields = { ...placeOf(cell), shift: cell.dataset.code || "off" };
     for (const [name, value] of Object.entries(fields)) if (form.elements[name]) form.elements[name].value = value;
     form.closest("details").open = true;
+    panelOfCell = form.closest("details");
     form.elements[action === "worked" ? "shift" : "start"].focus();
   }
 
-  function type(cell, key) {
-    const starting = (text) => [...tones.keys()].filter((code) => code.toLowerCase().startsWith(text));
-    const longer = Date.now() - typed.at < TYPING_MILLISECONDS && typed.cell === cell ? typed.text + key : key;
-    const text = starting(longer).length ? longer : key, codes = starting(text);
-    if (!codes.length) return;
-    if (text !== key) steps.pop(); // L and then D is one change, to LD
-    typed = { text, cell, at: Date.now() };
-    set(cell, codes.find((code) => code.toLowerCase() === text) ?? codes[0]);
+  const shiftCodes = [...tones.keys()].filter(Boolean);
+  const allCodes = [...new Set([...shiftCodes, LEAVE])];
+  const codesStarting = (text) => allCodes.filter((code) => code.toUpperCase().startsWith(text.toUpperCase()));
+  const shiftFor = (text) => shiftCodes.find((code) => code === text) ?? shiftCodes.find((code) => code.toUpperCase() === text.toUpperCase());
+  const meansLeave = (text) => text.toUpperCase() === LEAVE && !shiftFor(text);
+
+  function tellUnknown(text) {
+    tell(element("p", filled(texts.unknownCode, { text: text.toUpperCase(), codes: allCodes.join(", ") }), "short"));
+  }
+
+  function startTyping(cell) {
+    const place = placeOf(cell), edit = draftCells().find((step) => isSamePlace(step, place));
+    typed = { ...place, text: "", step: null, shown: cell.dataset.code, before: edit ? edit.code ?? "" : cell.dataset.code };
+  }
+
+  // All keys up to leaving the cell make one code, however slowly they come. Only a whole code enters a shift.
+  function type(cell, text) {
+    if (typed.isBooked) return;
+    const earlier = typed.step, code = shiftFor(text), isEditable = "code" in cell.dataset;
+    if (steps.includes(earlier)) steps.splice(steps.indexOf(earlier), 1); // L and then D is one change, to LD
+    else if (earlier && isEditable) addStep(cell, typed.before, typed.shown); // a colleague's save has taken it in
+    Object.assign(typed, { text, step: code && isEditable ? addStep(cell, code, typed.shown) : null });
+    const hasChanged = earlier || typed.step, candidates = codesStarting(text);
+    if (candidates.length) tell();
+    else tellUnknown(text);
+    if (meansLeave(text) && candidates.length === 1) {
+      typed.isBooked = true;
+      bookLeave(typed);
+    }
+    if (!text) typed = null;
+    if (hasChanged) changed();
+    else redraw();
+  }
+
+  function endTyping() {
+    const ended = typed;
+    typed = null;
+    if (!ended || ended.step || ended.isBooked) return;
+    if (meansLeave(ended.text)) bookLeave(ended);
+    else if (!shiftFor(ended.text)) tellUnknown(ended.text);
+    redraw();
   }
 
   function press(event, cell) {
-    if (event.key in STEPS) {
-      const [down, right] = STEPS[event.key], row = grid().tBodies[0].rows[cell.parentElement.sectionRowIndex + down];
+    const { key } = event;
+    if (key in STEPS) {
+      endTyping();
+      const [down, right] = STEPS[key], row = grid().tBodies[0].rows[cell.parentElement.sectionRowIndex + down];
       const next = row?.cells[cell.cellIndex + right];
       if (next?.matches("td:not(.sum)")) moveTo(next);
-    } else if (event.key === "Enter" || event.key === " ") choose(cell);
-    else if (["Delete", "Backspace", "-"].includes(event.key)) set(cell, "");
-    else if (event.key.length === 1) type(cell, event.key.toLowerCase());
-    else return;
+    } else if (key === "Enter" || key === " ") {
+      if (typed) endTyping();
+      else choose(cell);
+    } else if (key === "Backspace" && typed && !typed.isBooked) {
+      type(cell, typed.text.slice(0, -1));
+    } else if (key === "Delete" || key === "Backspace" || (key === "-" && !typed)) {
+      typed = null;
+      set(cell, "");
+    } else if (key.length === 1 && (typed || "code" in cell.dataset)) {
+      if (!typed) startTyping(cell);
+      type(cell, typed.text + key);
+    } else return;
     event.preventDefault();
+  }
+
+  function escape(event) {
+    if (typed && cellAt(typed)) type(cellAt(typed), "");
+    typed = null;
+    const isInDock = byId("dock").contains(event.target), leavesPanel = panelOfCell?.contains(event.target);
+    panelOfCell = null;
+    endSwap();
+    tell();
+    if ((isInDock || leavesPanel) && current && cellAt(current)) moveTo(cellAt(current));
+  }
+
+  function settleClashes(keepsMine) {
+    const clashOf = (step) => clashes.find((clash) => isSamePlace(clash, step));
+    if (keepsMine) steps = steps.map((step) => (clashOf(step) ? { ...step, was: clashOf(step).theirs } : step));
+    else steps = steps.filter((step) => !clashOf(step));
+    byId("clash").hidden = true;
+    changed();
+    if (cellAt(clashes[0])) moveTo(cellAt(clashes[0]));
   }
 
   const cellOf = (event) => event.target.closest?.(".grid tr[data-nurse] td:not(.sum)");
 
   addEventListener("click", (event) => cellOf(event) && choose(cellOf(event)));
   addEventListener("keydown", (event) => {
-    if (event.key === "Escape") endSwap();
+    if (event.key === "Escape") escape(event);
     const isCommand = event.ctrlKey || event.metaKey;
-    if (isCommand && event.key === "z" && !event.target.matches("input")) undo();
+    if (isCommand && event.key === "z" && !event.target.matches(FIELDS)) undo();
     else if (!isCommand && cellOf(event)) press(event, cellOf(event));
+  });
+  addEventListener("focusin", (event) => {
+    const cell = cellOf(event);
+    if (typed && !(cell && isSamePlace(placeOf(cell), typed))) endTyping();
+    if (cell) current = placeOf(cell);
   });
   menu.addEventListener("click", (event) => {
     const button = event.target.closest("button[type=button]"), cell = cellAt(current);
@@ -226,7 +346,8 @@
     menu.close();
     if (!cell) return;
     moveTo(cell);
-    if (button?.matches("[data-set]")) set(cell, button.dataset.set);
+    if (button?.matches("[data-set]")) set(cell, button.dataset.set, menuShowed);
+    if (button?.id === "book-leave") bookLeave(current);
     if (button?.dataset.panel) {
       event.stopPropagation(); // a click outside a panel closes it
       openPanel(button.dataset.panel, cell);
@@ -235,7 +356,7 @@
       swapFrom = current;
       cell.classList.add("chosen");
       swapBar.hidden = false;
-      swapBar.firstElementChild.textContent = `Choose the colleague's cell: on the same date, or the one that ${nameOf(cell)} takes in return.`;
+      swapBar.firstElementChild.textContent = filled(texts.chooseColleague, { name: nameOf(cell) });
     }
   });
   swapBar.querySelector("button").addEventListener("click", endSwap);
@@ -244,7 +365,10 @@
   byId("discard").addEventListener("click", () => {
     steps = [];
     changed();
+    if (current && cellAt(current)) moveTo(cellAt(current));
   });
+  byId("keep-mine").addEventListener("click", () => settleClashes(true));
+  byId("keep-theirs").addEventListener("click", () => settleClashes(false));
 
   // Picking an option makes it the draft, and her edits go with her.
   addEventListener("click", (event) => {
@@ -284,17 +408,22 @@
   if (kept?.reverse.length && undoPublished && wasSent) {
     undoPublished.hidden = false;
     undoPublished.addEventListener("click", () => {
-      steps = kept.reverse;
+      // If somebody has changed one of the cells since, the check shows both values and nothing is published.
+      // Nor is anything published unasked while she has other edits.
+      const hasOtherEdits = draftCells().length > 0;
+      steps = [...steps, ...kept.reverse];
+      publishesOnceChecked = !hasOtherEdits && draftCells().length > 0;
+      undoPublished.hidden = true;
       redraw();
-      byId("publish").disabled = false;
-      bar.requestSubmit(byId("publish"));
     });
   }
 
   function takeGrid(withFocus) {
     originals = new Map();
     const cell = (current && cellAt(current)) || grid()?.querySelector("tbody td");
-    if (cell) moveTo(cell, withFocus);
+    if (cell) moveTo(cell, false);
+    if (withFocus) cell?.focus({ preventScroll: true });
+    if (swapFrom) cellAt(swapFrom)?.classList.add("chosen");
     takeDraft();
     redraw();
   }

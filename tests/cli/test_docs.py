@@ -66,7 +66,7 @@ def test_the_rule_that_contributing_adds_works():
     kind, nurse = names["Changes"], planning_of(small())._rows["a"]
     rule = kind(Entry(kind.sentences[0], {"limit": 1}), nurse.period.scheme)
     misses = Rulebook([rule], nurse.frame).breaches(("E", "L", "N", None, "E", "E", "L"))
-    assert [(miss.day, miss.words) for miss in misses] == [(2, "more than 1 changes of shift without a day off")]
+    assert [(miss.day, miss.words) for miss in misses] == [(2, "more than 1 change of shift without a day off")]
 
 
 def test_every_event_and_setting_is_described():

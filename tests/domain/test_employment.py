@@ -69,7 +69,8 @@ def test_terms_that_do_not_count_yet_or_at_all_are_named(ward):
     ward.nurse("01", days=2)
     ward.nurse("1")
     assert ward.request()["notes"] == [
-        "The latest terms of 01 have no date, and those from 2026-11-11 override them; give them a valid_from.",
+        "The latest terms of 01 have no date, and those from 2026-11-11 override them; "
+        "give them the date from which they count.",
         "The terms of a change on Wed 13 Jan, and count from the next week, which starts on Sun 17 Jan.",
         "01 and 1 are rostered as different nurses, but their ids differ only by zeros or case.",
     ]

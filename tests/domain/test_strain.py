@@ -30,7 +30,7 @@ def test_a_short_ward_gets_bank_shifts_and_sees_what_strain_would_save():
     ward = small(hours=46, cover=cover)
     best = ward.request()
     assert (heavy(best), len(best["bank"]), best["strain_would_save"]) == ([], 1, 1)
-    assert best["notes"] == ["Allowing heavy strain would save about 1 of these 1 bank shifts."]
+    assert best["notes"] == ["Allowing heavy strain would probably save this bank shift."]
     assert best["bank"][0]["candidates"][0]["strains"][0].startswith("more than")
     ward.send("ward.configured", **settings_of(cover=cover, rules={"allow_heavy_strain": True}))
     assert ward.best()["bank"] == []

@@ -33,8 +33,8 @@ def test_a_short_rest_is_marked_and_can_be_forbidden(ward):
     assert ward.best()["short_rests"] == [{"nurse": "a", "date": day(2), "hours": 9.5}]
     ward.configure(policy={"min_rest_hours": 11})
     assert (ward.best()["short_rests"], ward.best()["shifts"]["a"][1]) == ([], "L")
-    assert "min_rest_hours" in ward.best()["notes"][0]
-    assert "min_rest_hours" in ward.accept(proposal="w/2027-01-10/2")
+    assert "too little rest" in ward.best()["notes"][0]
+    assert "too little rest" in ward.accept(proposal="w/2027-01-10/2")
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -6,6 +6,7 @@ from ..facts import HoursCause
 from ..planning import Account, Question
 from ..rules import Miss
 from ..ward import Cell, Roster, Row, say
+from ..words import _, any_of
 from ._cover import PeriodCover, name_of
 from ._ledger import total
 from ._locks import CAUSES
@@ -21,12 +22,10 @@ _CAUSE_WORDS: dict[HoursCause, str] = {
 
 def say_cost(nurse: NurseRow | None, name: str) -> str:
     """What a part of her penalty is for."""
+    if name in AIMS:
+        return _(AIMS[name])
     rules = [rule for rule in nurse.book.rules if rule.name == name and not rule.is_hard] if nurse else []
-    return (
-        AIMS.get(name)
-        or " or ".join(dict.fromkeys(rule.missed(1) for rule in rules))
-        or "a rule that she no longer has"
-    )
+    return any_of(dict.fromkeys(rule.missed(1) for rule in rules)) or _("a rule that she no longer has")
 
 
 class Accountant:

@@ -5,6 +5,7 @@ from wardrota_ga import ProblemError, TooManyStatesError
 
 from ..planning import Unplannable
 from ..ward import Roster
+from ..words import _
 from ._comparing import Comparer
 from ._first_plans import FirstPlanner
 from ._option import Describer
@@ -21,7 +22,10 @@ def _described(situation: Situation, describer: Describer, rosters: list[Roster]
 
 def _with_saving(option: OptionV2, saved: int) -> OptionV2:
     bank = sum(one.count for one in option.bank)
-    note = f"Allowing heavy strain would save about {saved} of these {bank} bank shifts."
+    if bank == 1:
+        note = _("Allowing heavy strain would probably save this bank shift.")
+    else:
+        note = _("Allowing heavy strain would save about {saved} of these {bank} bank shifts.", saved=saved, bank=bank)
     return option.model_copy(update={"strain_would_save": saved, "notes": [*option.notes, note]}) if saved else option
 
 
@@ -51,8 +55,11 @@ def options_of(situation: Situation, describer: Describer) -> list[OptionV2]:
             teams = [situation.team] if situation.today is situation.team else [situation.team, situation.today]
             if not [key for key in error.nurses for team in teams if team.rows[key].simplify()]:
                 raise Unplannable(
-                    f"the hard rules of nurse {error.nurses[0]} are too intricate to plan together; "
-                    f"make “{error.rule}” simpler"
+                    _(
+                        "the hard rules of nurse {name} are too intricate to plan together; make “{asks}” simpler",
+                        name=error.nurses[0],
+                        asks=error.rule,
+                    )
                 ) from None
         except ProblemError as error:
             raise Unplannable(f"rules: {error}") from None

@@ -8,7 +8,8 @@ import wardrota_ga as ga
 from wardrota_contracts import OptionV2
 
 from ..rules import ForSearch
-from ..ward import Roster, plural
+from ..ward import Roster
+from ..words import N_, _, ngettext
 from ._cover_costs import CoverCosts
 from ._first_plans import FirstPlanner
 from ._option import Describer
@@ -19,7 +20,7 @@ from ._solving import Solver, costly_rules
 from ._team import Team
 from ._weights import weights_of
 
-OWN_ROSTER = "Your roster, as it is written."
+OWN_ROSTER = N_("Your roster, as it is written.")
 _MOST_CHANGES = 10
 _CHANGE_POINTS, _HEAVY_STRAIN_POINTS, _BREACH_POINTS = 5, 300, 600
 """A change must gain about half a light strain. A heavy strain or a breach goes before any wish."""
@@ -36,14 +37,29 @@ class _Tally(NamedTuple):
     unmet: int
     unfair: int
 
+    def say(self) -> list[str]:
+        """Each figure with what it counts."""
+        return [
+            ngettext("{count} bank shift", "{count} bank shifts", self.bank),
+            ngettext("{count} breach of a rule", "{count} breaches of rules", self.breaches),
+            ngettext("{count} heavy strain", "{count} heavy strains", self.heavy),
+            ngettext("{count} light strain", "{count} light strains", self.light),
+            ngettext("{count} unmet wish", "{count} unmet wishes", self.unmet),
+            ngettext(
+                "{count} night or weekend beyond a fair share",
+                "{count} nights and weekends beyond fair shares",
+                self.unfair,
+            ),
+        ]
 
-_WORDS = (
-    ("bank shift", "bank shifts"),
-    ("breach of a rule", "breaches of rules"),
-    ("heavy strain", "heavy strains"),
-    ("light strain", "light strains"),
-    ("unmet wish", "unmet wishes"),
-    ("night or weekend beyond a fair share", "nights and weekends beyond fair shares"),
+
+_NONE_LEFT = (
+    N_("no bank shifts in place of {was}"),
+    N_("no breaches of rules in place of {was}"),
+    N_("no heavy strains in place of {was}"),
+    N_("no light strains in place of {was}"),
+    N_("no unmet wishes in place of {was}"),
+    N_("no nights and weekends beyond fair shares in place of {was}"),
 )
 
 
@@ -54,9 +70,9 @@ def _freed(row: NurseRow) -> NurseRow:
 
 
 def _gains(hers: _Tally, other: _Tally) -> Iterator[str]:
-    for (word, words), was, now in zip(_WORDS, hers, other, strict=True):
+    for amount, none_left, was, now in zip(other.say(), _NONE_LEFT, hers, other, strict=True):
         if was != now:
-            yield f"{plural(now, word, words)} in place of {was}"
+            yield _("{amount} in place of {was}", amount=amount, was=was) if now else _(none_left, was=was)
 
 
 class Comparer:
@@ -108,15 +124,27 @@ class Comparer:
 
     def options(self) -> list[OptionV2]:
         first, hers = self._described(1, self._hers)
-        found = {f"The best found within {_MOST_CHANGES} changes": self._near(), "From scratch": self._from_scratch()}
+        found = {
+            _("The best found within {most} changes", most=_MOST_CHANGES): self._near(),
+            _("From scratch"): self._from_scratch(),
+        }
         others: list[OptionV2] = []
         for title, roster in found.items():
             option, tally = self._described(len(others) + 2, roster)
             is_new = all(option.shifts != other.shifts for other in others)
             if is_new and any(now < was for was, now in zip(hers, tally, strict=True)):
-                cells = plural(sum(self._changes(roster).values()), "cell")
-                summary = f"{title}, with {cells} changed: {'; '.join(_gains(hers, tally))}."
+                summary = ngettext(
+                    "{other}, with {count} cell changed: {words}.",
+                    "{other}, with {count} cells changed: {words}.",
+                    sum(self._changes(roster).values()),
+                    other=title,
+                    words="; ".join(_gains(hers, tally)),
+                )
                 others.append(option.model_copy(update={"summary": summary}))
-        has = ", ".join(plural(count, *words) for count, words in zip(hers, _WORDS, strict=True) if count)
-        summary = OWN_ROSTER + (f" It has {has}." if has else "") + ("" if others else " No better one was found.")
+        sentences = [_(OWN_ROSTER)]
+        if has := [amount for count, amount in zip(hers, hers.say(), strict=True) if count]:
+            sentences.append(_("It has {words}.", words=", ".join(has)))
+        if not others:
+            sentences.append(_("No better one was found."))
+        summary = " ".join(sentences)
         return [first.model_copy(update={"summary": summary}), *others]

@@ -7,8 +7,9 @@ from functools import cache
 from wardrota_contracts import WardConfigured
 
 from ..ward import Period
+from ..words import N_, _
 
-_NEEDS_A_NATION = (
+_NEEDS_A_NATION = N_(
     "The public holidays of GB as a whole lack Easter Monday and the August holiday. "
     "Choose a nation: GB-ENG, GB-NIR, GB-SCT or GB-WLS."
 )
@@ -35,4 +36,4 @@ def holidays_in(period: Period, settings: WardConfigured) -> set[int]:
 
 def holiday_warnings(settings: WardConfigured) -> Iterator[str]:
     if settings.holidays in ("GB", "UK"):
-        yield _NEEDS_A_NATION
+        yield _(_NEEDS_A_NATION)

@@ -3,15 +3,16 @@
 from typing import NamedTuple
 
 from ..ward import Cell, Nurse, Row, Times
+from ..words import N_
 from ._duty import Deadlines, Duty
 
 CAUSES = {
-    "absence": "she is away, or has another duty, for all or part of the shift",
-    "past": "a shift has begun",
-    "pin": "another shift or a day off is pinned",
-    "dropped": "the ward no longer has that shift",
-    "notice": "it changes a shift within the notice time",
-    "refused": "she has said no to that",
+    "absence": N_("she is away, or has another duty, for all or part of the shift"),
+    "past": N_("a shift has begun"),
+    "pin": N_("another shift or a day off is pinned"),
+    "dropped": N_("the ward no longer has that shift"),
+    "notice": N_("it changes a shift within the notice time"),
+    "refused": N_("she has said no to that"),
 }
 GIVING_WAY = "notice", "refused"
 """The causes that give way to a pin, to a person's decision and to the hard rules."""

@@ -10,6 +10,7 @@ from ..facts import Clocked
 from ..planning import Model, Occasion, OwnHours
 from ..rules import clash_of_pattern, rules_in_force
 from ..ward import DAY, EDITION, WEEK, Period, Setup, Times, Ward, minute_of
+from ..words import _
 from ._books import own_hours
 from ._cover import PeriodCover
 from ._holidays import holidays_in
@@ -49,7 +50,7 @@ def _clash_in_rules(setup: Setup, period: Period, data: StaffingData) -> str | N
     rules = rules_in_force(setup.latest.rules, data.rules, period.scheme, EDITION)
     last = first + DAY * len(pattern.cells) + WEEK
     clash = clash_of_pattern(rules, data.roles, period.calendar.holding(first), last)
-    return clash and f"rules.pattern.cells: would break the rule {clash}"
+    return clash and "rules.pattern.cells: " + _("would break the rule {words}", words=clash)
 
 
 def _fault_in_work(period: Period, data: StaffingData, now: datetime) -> str | None:
@@ -75,7 +76,8 @@ def _fault_in_work(period: Period, data: StaffingData, now: datetime) -> str | N
 class OwnShiftsModel(Model):
     def wish_choices(self, period: Period) -> dict[str, str]:
         shifts = {code: shift.name for code, shift in period.shifts.items()}
-        return WISH_WORDS | shifts | {name: f"Any of the {name}" for name in period.scheme.own_groups}
+        groups = {name: _("Any of the {group}", group=name) for name in period.scheme.own_groups}
+        return {word: _(text) for word, text in WISH_WORDS.items()} | shifts | groups
 
     def objection(self, setup: Setup, period: Period, data: StaffingData, now: datetime) -> str | None:
         match data:

@@ -10,12 +10,19 @@ from wardrota_contracts import BreachV2, ChangeV2, ExplanationV2, OptionV2, Stra
 from ..planning import Occasion
 from ..rules import Miss
 from ..ward import Roster, Row, Ward, lists_of, remarks_on, say
+from ..words import N_, _, say_cover, say_stored
 from ._cover import PeriodCover
 from ._locks import CAUSES
 from ._row import NurseRow
 from ._settling import CLOSED_CELLS
 from ._team import Team
 from ._unused import unused_settings
+
+_ONLY_REPAIRED = {
+    "week": N_("The week has begun, so it was repaired and not planned from scratch."),
+    "period": N_("The period has begun, so it was repaired and not planned from scratch."),
+    "month": N_("The month has begun, so it was repaired and not planned from scratch."),
+}
 
 
 def explanations_of(team: Team, roster: Roster) -> dict[str, ExplanationV2]:
@@ -44,19 +51,24 @@ def strains_of(team: Team, roster: Roster) -> list[StrainV2]:
     return [strain for key, row in roster.items() for strain in team.rows[key].strains(row)]
 
 
+def _quoted(asks: str) -> str:
+    return _("“{asks}”", asks=say_stored(asks))
+
+
 def _conflict_note(name: str, conflict: tuple[str, ...], misses: list[Miss]) -> str:
     """The rule that the roster misses has the lowest rank, so it is the one to loosen."""
-    sentences = [f"“{asks}”" for asks in conflict if asks != CLOSED_CELLS]
+    sentences = [_quoted(asks) for asks in conflict if asks != CLOSED_CELLS]
     if CLOSED_CELLS in conflict:
-        sentences.append("her absence, her pins and the past")
+        sentences.append(_("her absence, her pins and the past"))
     missed = min(misses, key=lambda miss: (miss.rule.asks not in conflict, miss.rule.rank)).rule
-    way_out = "loosen that rule for her" + ("" if missed.counts_overtime else ", or correct her contract")
     if len(sentences) == 1:
-        return f"No roster of {name} can keep {sentences[0]}. To end that, {way_out}."
-    return (
-        f"No roster of {name} keeps all of these: {'; '.join(sentences)}. "
-        f"This one misses “{missed.asks}”. To end that, {way_out}."
-    )
+        clash = _("No roster of {name} can keep {words}.", name=name, words=sentences[0])
+    else:
+        text = N_("No roster of {name} keeps all of these: {words}. This one misses “{asks}”.")
+        clash = _(text, name=name, words="; ".join(sentences), asks=missed.say())
+    if missed.counts_overtime:
+        return clash + " " + _("To end that, loosen that rule for her.")
+    return clash + " " + _("To end that, loosen that rule for her, or correct her contract.")
 
 
 class Describer:
@@ -87,30 +99,39 @@ class Describer:
     def _ward_notes(self) -> list[str]:
         notes = [*remarks_on(self._ward, self._period), *unused_settings(self._ward, self._period, self._cover)]
         if self._occasion.mode.from_scratch and self._occasion.is_repair:
-            notes.append(f"The {self._period.noun} has begun, so it was repaired and not planned from scratch.")
+            notes.append(_(_ONLY_REPAIRED[self._period.noun]))
         return notes
 
     def _nurse_notes(self, nurse: NurseRow, row: Row, conflict: tuple[str, ...]) -> Iterator[str]:
         name = self._names[nurse.id]
         for at, pin in nurse.locks.failed_pins.items():
             day = say(self._period.dates[at])
-            yield f"The pin of {name} ({pin.shift} on {day}) cannot hold: {CAUSES[pin.cause]}."
+            text = N_("The pin of {name} ({shift} on {day}) cannot hold: {words}.")
+            yield _(text, name=name, shift=pin.shift, day=day, words=_(CAUSES[pin.cause]))
         if conflict and (misses := nurse.book.breaches(row)):
             yield _conflict_note(name, conflict, misses)
         elif nurse.owes_hours(row) and not nurse.duty.has_roster:
-            causes = [f"“{rule.asks}”" for rule in self._team.rules_naming(nurse.id)]
-            causes += [f"the maximum of “{line}”" for line in self._cover.hard_maximums_of(nurse.id)]
+            causes = [_quoted(rule.asks) for rule in self._team.rules_naming(nurse.id)]
+            causes += [
+                _("the maximum of “{cover}”", cover=say_cover(line)) for line in self._cover.hard_maximums_of(nurse.id)
+            ]
             listed = "; ".join(dict.fromkeys(causes))
-            yield f"{name} falls short of her hours, because this leaves her too few shifts: {listed}. Loosen that."
+            yield _(
+                "{name} falls short of her hours, because this leaves her too few shifts: {words}. Loosen that.",
+                name=name,
+                words=listed,
+            )
         if any(nurse.locks.closed.get(cell) == "notice" for cell in enumerate(row)):
-            yield f"{name} has a change within the notice time, because of the rules on rest."
+            yield _("{name} has a change within the notice time, because of the rules on rest.", name=name)
 
     def _notes_between(self, roster: Roster) -> Iterator[str]:
-        missed = ((self._names[nurse.id], miss.rule.asks) for nurse, miss in self._team.breaches(roster))
+        missed = ((self._names[nurse.id], miss.rule.say()) for nurse, miss in self._team.breaches(roster))
         for name, asks in dict.fromkeys(missed):
-            yield (
-                f"No roster of {name} was found that keeps “{asks}” beside her colleagues' hours, absence and pins. "
-                "To end that, loosen that rule for her."
+            yield _(
+                "No roster of {name} was found that keeps “{asks}” beside her colleagues' hours, absence and pins. "
+                "To end that, loosen that rule for her.",
+                name=name,
+                asks=asks,
             )
 
     def _breaches(self, roster: Roster) -> list[BreachV2]:

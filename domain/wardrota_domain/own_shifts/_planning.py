@@ -12,6 +12,7 @@ from wardrota_contracts import AnyOption, OptionV2, StrainV2
 from ..planning import Account, Agreement, Capacity, Fault, NotAllowed, Occasion, PlacedWish, Planning, Question, Search
 from ..rules import Miss, RuleBetweenNurses, names_a_dropped_code
 from ..ward import EDITION, Carried, Cell, Roster, Row, Ward, lists_of, roster_of, say
+from ..words import _, in_figures, say_cover
 from ._account import Accountant, say_cost
 from ._books import PeriodBooks
 from ._capacity import capacity_of
@@ -53,25 +54,33 @@ def _all_that_the_search_sees(row: NurseRow) -> tuple[object, ...]:
     )
 
 
+def _say_miss(nurse: NurseRow, miss: Miss) -> str:
+    return _("{words}, on {day}", words=miss.words, day=say(nurse.date_of(miss)))
+
+
 def _fault_in(nurse: NurseRow, option: OptionV2, is_searched: bool) -> str | None:
     row, dates = tuple(option.shifts.get(nurse.id, nurse.period.off_row)), nurse.period.dates
     if (renamed := nurse.period.scheme.renamed(row)) != row:
-        return next(f"{old} has been renamed to {new}" for old, new in zip(row, renamed, strict=True) if old != new)
+        return next(
+            _("{shift} has been renamed to {name}", shift=old, name=new)
+            for old, new in zip(row, renamed, strict=True)
+            if old != new
+        )
     for at, cell in enumerate(row):
         cause = nurse.locks.closed.get((at, cell)) if cell in (None, *nurse.frame.codes) else "dropped"
         if cause not in (None, *GIVING_WAY) and (is_searched or cause != "pin"):
-            return f"{CAUSES[cause]}, on {say(dates[at])}"
+            return _("{words}, on {day}", words=_(CAUSES[cause]), day=say(dates[at]))
     if breaches := nurse.to_mend(nurse.new_breaches(row, option.breaches)):
-        return f"{breaches[0].words}, on {say(nurse.date_of(breaches[0]))}"
+        return _say_miss(nurse, breaches[0])
     is_due_changed = nurse.id in option.hours and option.hours[nurse.id].due != nurse.hours(row).due
     if is_due_changed and any(row[at] is None for at in nurse.duty.returning):
-        return "it lacks a shift that comes back after an absence"
+        return _("it lacks a shift that comes back after an absence")
     return None
 
 
 def _as_fault(nurse: NurseRow, miss: Miss, row: Row) -> Fault:
     if not miss.rule.counts_overtime:
-        words = f"{miss.words} ({nurse.balance(row) / 60:+.1f})"
+        words = _("{words} ({balance})", words=miss.words, balance=in_figures(nurse.balance(row) / 60, "+.1f"))
         return Fault(nurse.id, miss.rule.name, None, words, spares_overtime=True)
     colleagues = miss.rule.colleagues if isinstance(miss.rule, RuleBetweenNurses) else None
     return Fault(nurse.id, miss.rule.name, nurse.date_of(miss), miss.words, colleagues=tuple(sorted(colleagues or ())))
@@ -146,16 +155,16 @@ class PeriodPlanning(Planning):
             if (
                 fault := _fault_in(nurse, option, is_searched)
                 if nurse
-                else any(option.shifts[key]) and CAUSES["absence"]
+                else any(option.shifts[key]) and _(CAUSES["absence"])
             ):
-                return f"the row of {key} is not allowed: {fault}"
+                return _("the row of {name} is not allowed: {words}", name=key, words=fault)
         roster = self._known_rows(option)
         for nurse, miss in self._team.to_mend(roster):
             if nurse.unknown([miss], option.breaches):
-                return f"the row of {nurse.id} is not allowed: {miss.words}, on {say(nurse.date_of(miss))}"
+                return _("the row of {name} is not allowed: {words}", name=nurse.id, words=_say_miss(nurse, miss))
         for excess in self.cover.excesses(roster):
             if excess.is_hard and excess not in option.excesses:
-                return f"too many are on duty on {say(excess.date)} ({excess.cover})"
+                return _("too many are on duty on {day} ({cover})", day=say(excess.date), cover=say_cover(excess.cover))
         return None
 
     def needs_repair(self, nurse: str) -> bool:
@@ -171,10 +180,11 @@ class PeriodPlanning(Planning):
     def later_faults(self, nurse: str, row: Row) -> dict[Fault, int]:
         book = self._rows[nurse].book
         misses = filter(None, (rule.later_miss(book.frame, row) for rule in book.rules if rule.is_hard))
-        return {
-            Fault(nurse, miss.rule.name, None, f"{miss.words}, in a later period", spares_overtime=True): miss.units
-            for miss in misses
-        }
+        faults = {}
+        for miss in misses:
+            words = _("{words}, in a later period", words=miss.words)
+            faults[Fault(nurse, miss.rule.name, None, words, spares_overtime=True)] = miss.units
+        return faults
 
     def has_new_breach(self, option: AnyOption) -> bool:
         assert isinstance(option, OptionV2)
@@ -214,7 +224,7 @@ class PeriodPlanning(Planning):
         changed = (cell for cell in enumerate(after) if cell[1] != before[cell[0]])
         causes = ((at, row.locks.closed.get((at, cell), "pin")) for at, cell in changed)
         if closed := [(at, cause) for at, cause in causes if cause not in ("pin", *GIVING_WAY)]:
-            return [Fault(nurse, cause, row.period.dates[at], CAUSES[cause]) for at, cause in closed]
+            return [Fault(nurse, cause, row.period.dates[at], _(CAUSES[cause])) for at, cause in closed]
         regular = tuple(None if at in extra else cell for at, cell in enumerate(after))
         known = (seen.today.rows[nurse] if isinstance(seen, PeriodPlanning) else row).breaches(before)
         misses = [miss for miss in row.new_breaches(after, known) if miss.rule.counts_overtime]

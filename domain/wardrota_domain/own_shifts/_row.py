@@ -26,6 +26,7 @@ from ..rules import (
     row_misses,
 )
 from ..ward import DAY, Cell, Row
+from ..words import N_
 from ._duty import Duty
 from ._fairness import Amounts, Bearer, Sharing
 from ._ledger import total
@@ -33,11 +34,14 @@ from ._locks import Locks
 from ._wishes import wish_costs
 
 AIMS = {
-    "balance": "her balance of hours",
-    "wishes": "her wishes",
-    "stand_by": "being on call",
-    "preference": "her liking for days or nights",
-    **{f"fair_{name}": f"her share of {name}" for name in (NIGHTS, WEEKENDS, HOLIDAYS, STAND_BY)},
+    "balance": N_("her balance of hours"),
+    "wishes": N_("her wishes"),
+    "stand_by": N_("being on call"),
+    "preference": N_("her liking for days or nights"),
+    f"fair_{NIGHTS}": N_("her share of nights"),
+    f"fair_{WEEKENDS}": N_("her share of weekends"),
+    f"fair_{HOLIDAYS}": N_("her share of holidays"),
+    f"fair_{STAND_BY}": N_("her share of on-call shifts"),
 }
 """The parts of her penalty that are no rules, with the words for each."""
 _BURDEN_WEIGHTS = {NIGHTS: 1, WEEKENDS: 4, HOLIDAYS: 3, STAND_BY: 2}

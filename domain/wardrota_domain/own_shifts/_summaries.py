@@ -5,19 +5,20 @@ from collections.abc import Sequence
 
 from wardrota_contracts import OptionV2
 
-from ..ward import plural, say
+from ..ward import say
+from ..words import N_, _, all_of, ngettext
 from ._offering import Choice, best_at
 from ._situation import Situation
 
 _LEADS = "restoring", "bank", "strain", "wishes", "fairness", "gaps", "no_new_gap", "changes"
 _PRICES = "no_new_gap", "bank", "changes", "strain", "wishes", "restoring", "gaps", "fairness"
 _BETTER = {
-    "bank": "fewer bank shifts",
-    "changes": "fewer changes",
-    "strain": "less strain",
-    "wishes": "more wishes met",
-    "gaps": "gaps that hurt less",
-    "fairness": "fairer nights and weekends",
+    "bank": N_("fewer bank shifts"),
+    "changes": N_("fewer changes"),
+    "strain": N_("less strain"),
+    "wishes": N_("more wishes met"),
+    "gaps": N_("gaps that hurt less"),
+    "fairness": N_("fairer nights and weekends"),
 }
 _MOST_PRICES, _MOST_DATES = 2, 3
 
@@ -31,17 +32,19 @@ class Summariser:
 
     def _gain(self, aim: str, option: OptionV2, choice: Choice) -> str:
         figures, has_unmet = choice.figures, any(one.unmet_wishes for one in option.explanations.values())
-        no_strain = "No strain" if self._is_first_plan else "No new strain"
-        most_wishes = "Most wishes met" if self._is_first_plan or figures.wishes else "Goes against no more wishes"
+        no_strain = _("No strain") if self._is_first_plan else _("No new strain")
+        most_wishes = (
+            _("Most wishes met") if self._is_first_plan or figures.wishes else _("Goes against no more wishes")
+        )
         return {
-            "restoring": "As it was before the repair",
-            "bank": f"Fewest bank shifts ({figures.bank})" if figures.bank else "No bank shifts",
-            "no_new_gap": "Opens no gap",
-            "gaps": "Gaps where they hurt least",
-            "changes": "Fewest changes" if option.moved or option.draft_changes else "Moves nobody",
-            "strain": "Least strain" if figures.strain else no_strain,
-            "wishes": most_wishes if has_unmet else "Every wish is met",
-            "fairness": "The fairest nights and weekends",
+            "restoring": _("As it was before the repair"),
+            "bank": _("Fewest bank shifts ({count})", count=figures.bank) if figures.bank else _("No bank shifts"),
+            "no_new_gap": _("Opens no gap"),
+            "gaps": _("Gaps where they hurt least"),
+            "changes": _("Fewest changes") if option.moved or option.draft_changes else _("Moves nobody"),
+            "strain": _("Least strain") if figures.strain else no_strain,
+            "wishes": most_wishes if has_unmet else _("Every wish is met"),
+            "fairness": _("The fairest nights and weekends"),
         }[aim]
 
     def _strains(self, choice: Choice) -> str:
@@ -53,40 +56,60 @@ class Summariser:
                 hers = self._situation.today.rows[key].strains(choice.roster[key], before)
                 kinds.update(strain.words for strain in hers)
                 nurses += bool(hers)
-        commonest = ("such as " if len(kinds) > 1 else "") + kinds.most_common(1)[0][0]
-        return f"{'' if self._is_first_plan else 'new '}strain for {plural(nurses, 'nurse')} ({commonest})"
+        words = kinds.most_common(1)[0][0]
+        if len(kinds) > 1:
+            words = _("such as {words}", words=words)
+        if self._is_first_plan:
+            return ngettext(
+                "strain for {count} nurse ({words})", "strain for {count} nurses ({words})", nurses, words=words
+            )
+        return ngettext(
+            "new strain for {count} nurse ({words})", "new strain for {count} nurses ({words})", nurses, words=words
+        )
 
     def _gaps(self, option: OptionV2) -> str:
         nights = sum(one.count for one in option.bank if self._period.shifts[one.shift].is_night)
         deepest = max((one.missing for one in option.shortfalls), default=0)
-        hurts = [f"{plural(nights, 'gap')} by night"] if nights else []
+        hurts = [ngettext("{count} gap by night", "{count} gaps by night", nights)] if nights else []
         if deepest > 1:
-            hurts.append(f"a line {deepest} short")
-        return ", ".join(hurts) or "gaps on lines that weigh more"
+            hurts.append(_("a line {count} short", count=deepest))
+        return ", ".join(hurts) or _("gaps on lines that weigh more")
+
+    def _gaps_moved(self, option: OptionV2) -> str:
+        gaps = [_("{day} ({shift})", day=say(one.date), shift=self._period.name_of(one.shift)) for one in option.opened]
+        if len(gaps) > _MOST_DATES:
+            return _("gaps move to {count} other shifts", count=len(gaps))
+        return ngettext("a gap moves to {dates}", "gaps move to {dates}", len(gaps), dates=", ".join(gaps))
 
     def _price(self, aim: str, option: OptionV2, choice: Choice, least: float) -> str:
         its = getattr(choice.figures, aim)
+        more = its - least
         match aim:
             case "no_new_gap":
-                gaps = [f"{say(one.date)} ({self._period.name_of(one.shift)})" for one in option.opened]
-                if len(gaps) > _MOST_DATES:
-                    return f"gaps move to {len(gaps)} other shifts"
-                moves = "a gap moves" if len(gaps) == 1 else "gaps move"
-                return f"{moves} to {', '.join(gaps)}"
+                return self._gaps_moved(option)
+            case "bank" if least:
+                return ngettext("{count} more bank shift", "{count} more bank shifts", more)
             case "bank":
-                return plural(its - least, "more bank shift" if least else "bank shift")
+                return ngettext("{count} bank shift", "{count} bank shifts", more)
             case "changes":
-                return plural(its, "change")
+                return ngettext("{count} change", "{count} changes", its)
             case "strain":
                 return self._strains(choice)
+            case "wishes" if self._is_first_plan and not least:
+                return ngettext("{count} wish not met", "{count} wishes not met", more)
             case "wishes":
-                more = "" if self._is_first_plan and not least else "more "
-                return f"{plural(its - least, f'{more}wish', f'{more}wishes')} not met"
+                return ngettext("{count} more wish not met", "{count} more wishes not met", more)
             case "restoring":
-                return f"{plural(its - least, 'cell')} left as the repair had {'it' if its - least == 1 else 'them'}"
+                return ngettext(
+                    "{count} cell left as the repair had it", "{count} cells left as the repair had them", more
+                )
             case "gaps":
                 return self._gaps(option)
-        return f"{plural(its - least, 'more night or weekend', 'more nights or weekends')} above a fair share"
+        return ngettext(
+            "{count} more night or weekend above a fair share",
+            "{count} more nights or weekends above a fair share",
+            more,
+        )
 
     def _prices(self, option: OptionV2, choice: Choice) -> list[str]:
         least = {aim: min(getattr(one.figures, aim) for one in self._choices) for aim in _PRICES}
@@ -100,19 +123,21 @@ class Summariser:
         option, choice, first = self._options[at], self._choices[at], self._choices[0].figures
         aims = sorted(best_at(choice, self._choices), key=_LEADS.index)
         if not aims:
-            return "The best on the whole"
+            return _("The best on the whole")
         if not option.moved and "changes" in aims and "restoring" not in aims and (at or "bank" not in aims):
             return self._gain("changes", option, choice)
         earlier = {aim for one in self._choices[:at] for aim in best_at(one, self._choices)}
         lead = min(aims, key=lambda aim: aim in earlier)
         better = next((aim for aim in _BETTER if getattr(choice.figures, aim) < getattr(first, aim)), lead)
         gain = self._gain(lead, option, choice)
-        return gain if lead in (better, "restoring") else f"{gain}, with {_BETTER[better]} than option 1"
+        if lead in (better, "restoring"):
+            return gain
+        return _("{words}, with {other} than option 1", words=gain, other=_(_BETTER[better]))
 
     def _differing(self) -> str:
         """What tells apart the options that are equally good."""
         if not self._is_first_plan:
-            return "other people moved"
+            return _("other people moved")
         shifts, dates = self._period.known_shifts, self._period.dates
         burdens = {
             frozenset(
@@ -123,7 +148,7 @@ class Summariser:
             )
             for choice in self._choices
         }
-        return "other nights and weekends" if len(burdens) == len(self._choices) else "other shifts"
+        return _("other nights and weekends") if len(burdens) == len(self._choices) else _("other shifts")
 
     def options(self) -> list[OptionV2]:
         differing = self._differing()
@@ -131,11 +156,13 @@ class Summariser:
         for at, (option, choice) in enumerate(zip(self._options, self._choices, strict=True)):
             alike = [number for number, one in enumerate(self._choices) if one.figures == choice.figures]
             if alike[0] < at:
-                summary = f"As good as option {alike[0] + 1}, with {differing}."
+                summary = _("As good as option {number}, with {other}.", number=alike[0] + 1, other=differing)
+            elif len(self._choices) == 1:
+                summary = ""
             elif len(alike) == len(self._choices):
-                summary = f"Nothing had to be traded. The others are as good, with {differing}." if alike[1:] else ""
+                summary = _("Nothing had to be traded. The others are as good, with {other}.", other=differing)
             else:
-                gain, prices = self._lead(at), " and ".join(self._prices(option, choice))
-                summary = f"{gain}, but {prices}." if prices else f"{gain}."
+                gain, prices = self._lead(at), all_of(self._prices(option, choice))
+                summary = _("{words}, but {other}.", words=gain, other=prices) if prices else _("{words}.", words=gain)
             told.append(option.model_copy(update={"best_at": best_at(choice, self._choices), "summary": summary}))
         return told

@@ -9,6 +9,7 @@ from wardrota_contracts import codes_in_rules, nurses_in_rules
 
 from ..rules import names_a_dropped_code, preset_of, preset_warnings
 from ..ward import Nurse, Period, Setup, Ward, say
+from ..words import _, any_of, say_cover
 from ._cover import PeriodCover, fits, name_of
 from ._holidays import holiday_warnings
 from ._wishes import codes_wished
@@ -19,26 +20,29 @@ def settings_warnings(setup: Setup) -> Iterator[str]:
     yield from preset_warnings(preset_of(rules, rules), setup.calendar.own)
     yield from holiday_warnings(setup.latest)
     for shift in setup.mistaken_renames:
-        yield (
-            f"Shift {shift.code} is renamed from {shift.renamed_from}, which the ward never had. "
-            "Nothing is accepted automatically until that is corrected."
+        yield _(
+            "Shift {shift} is renamed from {name}, which the ward never had. "
+            "Nothing is accepted automatically until that is corrected.",
+            shift=shift.code,
+            name=shift.renamed_from,
         )
 
 
 def _unknown_names(ward: Ward, nurse: Nurse, period: Period, name: str) -> Iterator[str]:
     rules, scheme = nurse.terms_in(period).rules, period.scheme
-    for word in dict.fromkeys(word for _, word in codes_in_rules(rules) if not scheme.knows(word)):
-        yield f"{name}, in her rules: {scheme.say_unknown(word)}."
+    for word in dict.fromkeys(word for _field, word in codes_in_rules(rules) if not scheme.knows(word)):
+        yield _("{name}, in her rules: {words}.", name=name, words=scheme.say_unknown(word))
     if ward.setup.latest.policy.auto_accept != "never" and names_a_dropped_code(rules, scheme):
-        yield (
-            f"Nothing is accepted automatically until the rules of {name} are corrected. "
-            "If that shift only has a new code, give it renamed_from."
+        yield _(
+            "Nothing is accepted automatically until the rules of {name} are corrected. "
+            "If that shift only has a new code, say from which code it was renamed.",
+            name=name,
         )
-    if any(colleague not in ward.nurses for _, colleague in nurses_in_rules(rules)):
-        yield f"{name}, in her rules: a colleague whom she is to work with, or apart from, is not known."
+    if any(colleague not in ward.nurses for _field, colleague in nurses_in_rules(rules)):
+        yield _("{name}, in her rules: a colleague whom she is to work with, or apart from, is not known.", name=name)
     wished = {wish.shift for day in period.dates for wish in nurse.wishes_on(day)}
     for word in sorted(word for word in wished if not codes_wished(period, word)):
-        yield f"{name}, in her wishes: {scheme.say_unknown(word)}."
+        yield _("{name}, in her wishes: {words}.", name=name, words=scheme.say_unknown(word))
 
 
 def unused_settings(ward: Ward, period: Period, cover: PeriodCover) -> Iterator[str]:
@@ -48,20 +52,37 @@ def unused_settings(ward: Ward, period: Period, cover: PeriodCover) -> Iterator[
     lines = [line for lines in cover.by_date for line in lines]
     for line in ward.setup.latest.cover or ():
         if line.min and line.roles and not any(fits(line, roles) for roles in held):
-            yield f"Cover, {name_of(line)}: nobody has the role {' or '.join(line.roles)}; it needs bank staff."
+            yield _(
+                "Cover, {cover}: nobody has the role {roles}; it needs bank staff.",
+                cover=say_cover(name_of(line)),
+                roles=any_of(line.roles),
+            )
     asked = {role for line in lines for role in line.roles}
     spellings, counts_everyone = {role.casefold(): role for role in asked}, not all(line.roles for line in lines)
     names = ward.names(period)
     for key, nurse in employed.items():
         if not nurse.has_terms_for(period):
-            yield f"{names[key]} is left out: her roles and her hours are not known."
+            yield _("{name} is left out: her roles and her hours are not known.", name=names[key])
             continue
         yield from _unknown_names(ward, nurse, period, names[key])
         roles = nurse.terms_in(period).roles
         if slips := [role for role in roles if role not in asked and role.casefold() in spellings]:
-            yield f"{names[key]}, roles: the cover asks for {spellings[slips[0].casefold()]}, not {slips[0]}."
+            yield _(
+                "{name}, roles: the cover asks for {role}, not {typed}.",
+                name=names[key],
+                role=spellings[slips[0].casefold()],
+                typed=slips[0],
+            )
         elif asked and asked.isdisjoint(roles) and not counts_everyone:
-            yield f"{names[key]}, roles: no line of cover counts her; they ask for {', '.join(sorted(asked))}."
+            yield _(
+                "{name}, roles: no line of cover counts her; they ask for {role}.",
+                name=names[key],
+                role=", ".join(sorted(asked)),
+            )
     for booking in cover.still_open(cover.bookings):
         if not cover.counts_of([booking]):
-            yield f"The bank booking for {booking.shift} on {say(booking.date)} counts on no line of cover."
+            yield _(
+                "The bank booking for {shift} on {day} counts on no line of cover.",
+                shift=booking.shift,
+                day=say(booking.date),
+            )

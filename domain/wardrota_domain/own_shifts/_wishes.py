@@ -7,10 +7,11 @@ from wardrota_contracts import Policy, UnmetWishV2
 
 from ..planning import PlacedWish
 from ..ward import ANY_SHIFT, Cell, Nurse, Period, Row
+from ..words import N_
 
 _WISH_POINTS = 10  # for each point of `wish_costs`, so that a wish outweighs a small dislike
 _MOST_DEBT = 10
-WISH_WORDS = {"any": "Any shift", "day": "Any day shift", "night": "Any night"}
+WISH_WORDS = {"any": N_("Any shift"), "day": N_("Any day shift"), "night": N_("Any night")}
 
 
 def codes_wished(period: Period, word: str) -> list[str]:

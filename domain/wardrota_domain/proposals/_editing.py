@@ -9,6 +9,7 @@ from wardrota_contracts import AnyBank, AnyOption, BankShift, BankShiftV2, Exces
 from ..facts import Opening, PinFact, Said, Stamp
 from ..planning import Fault, Planning
 from ..ward import Cell, Mode, Period, Proposed, Roster, Ward, roster_of
+from ..words import _
 from ._gate import Origin, faults_later, too_many
 from ._models import model_of, planning_for
 from ._words import say_strain
@@ -107,9 +108,9 @@ class Editor:
 
     def _faults_of(self, nurse: str, edits: list[Edit], seen: Planning) -> list[Fault]:
         if nurse not in self.planning.nurses:
-            return [Fault(nurse, "absence", edits[0].date, "she is not on the ward then")]
+            return [Fault(nurse, "absence", edits[0].date, _("she is not on the ward then"))]
         if begun := list(filter(self._has_begun, edits)):
-            return [Fault(nurse, "past", edit.date, "a shift has begun") for edit in begun]
+            return [Fault(nurse, "past", edit.date, _("a shift has begun")) for edit in begun]
         before, after = self.base.get(nurse, self.period.off_row), self.applied(edits)[nurse]
         extra = {self._place(one) for one in edits if one.extra}
         if faults := self.planning.faults(nurse, before, after, extra, seen):
@@ -146,15 +147,15 @@ class Editor:
     def bar_to_claim(self, nurse: str, opening: Opening) -> Fault | None:
         edit = self.claim_of(nurse, opening)
         if nurse not in self.planning.nurses or not self.cover.counts(nurse, gap_of(self.period, opening)):
-            return Fault(nurse, "role", None, "it needs another role or grade")
+            return Fault(nurse, "role", None, _("it needs another role or grade"))
         if (
             self.cell(nurse, edit.date)
             or self.expected[nurse][self._place(edit)]
             or self._ward.nurses[nurse].is_firmly_pinned(edit.date)
         ):
-            return Fault(nurse, "pin", edit.date, "she has a shift, or a pinned day off")
+            return Fault(nurse, "pin", edit.date, _("she has a shift, or a pinned day off"))
         if not edit.cell or not self.cover.opened(self.applied([edit]), self.base):
-            return Fault(nurse, "cover", edit.date, "the gap has been filled")
+            return Fault(nurse, "cover", edit.date, _("the gap has been filled"))
         return next((fault for fault in self.faults([edit]) if not fault.spares_overtime), None)
 
     def dictate(self, edits: Sequence[Edit], stamp: Stamp, seen: Planning) -> Dictated:
@@ -168,7 +169,9 @@ class Editor:
         base = {key: known.get(key, self.period.off_row) for key in planning.nurses}
         option = planning.option_of(self.applied(edits, base), shown.option if shown else None, base)
         names = ward.names(self.period)
-        warnings = [f"This change adds a strain. {say_strain(strain, names)}." for strain in self.strains(edits)]
+        warnings = [
+            _("This change adds a strain. {words}.", words=say_strain(strain, names)) for strain in self.strains(edits)
+        ]
         option = option.model_copy(update={"notes": [*option.notes, *warnings]})
         if shown:
             return Dictated(planning, option, Origin(shown.planned or seen, base, shown.option), pins, option.bank)

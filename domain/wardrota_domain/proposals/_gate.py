@@ -13,10 +13,17 @@ from wardrota_contracts import AnyBank, AnyOption, EventRef, OptionV2
 
 from ..planning import Cover, Fault, Planning
 from ..ward import Accepted, Period, PeriodRecord, Proposed, Roster, Row, lists_of, proposal_id, roster_of, say
+from ..words import N_, _, say_cover
 from ._bank_news import Outcome, with_cover
 from ._causes import has_lost_its_cause
 from ._moves import unseen_after
 from ._news import News
+
+_HAS_ENDED = {
+    "week": N_("the week has ended"),
+    "period": N_("the period has ended"),
+    "month": N_("the month has ended"),
+}
 
 
 class Stale(Exception):
@@ -85,32 +92,36 @@ def too_many(cover: Cover, period: Period, before: Roster, after: Roster) -> Ite
     for excess in (excess for excess in cover.excesses_added(before, after) if excess.is_hard):
         at = period.dates.index(excess.date)
         added = (key for key, row in after.items() if row[at] not in (None, before.get(key, period.off_row)[at]))
-        yield Fault(next(added), "max_is_hard", excess.date, f"too many on duty ({excess.cover})")
+        yield Fault(
+            next(added), "max_is_hard", excess.date, _("too many on duty ({cover})", cover=say_cover(excess.cover))
+        )
 
 
 def _judge_against(origin: Origin, planning: Planning, roster: Roster) -> None:
     if origin.searched and has_lost_its_cause(origin.searched, origin.planning, planning):
-        raise Stale("things have changed, and what it repairs is no longer so")
+        raise Stale(_("things have changed, and what it repairs is no longer so"))
     for nurse in sorted(roster.keys() & origin.roster.keys() & {*planning.nurses} & {*origin.planning.nurses}):
         for fault in faults_later(planning, nurse, roster[nurse], origin.planning, origin.roster[nurse]):
-            raise Stale(f"things have changed, and the row of {nurse} is not allowed: {fault.words}")
+            reason = _("the row of {name} is not allowed: {words}", name=nurse, words=fault.words)
+            raise Stale(_("things have changed, and {words}", words=reason))
 
 
 def _judge(submission: Submission, now: datetime) -> None:
-    planning, proposal, option, origin, _ = submission
+    planning, proposal, option, origin, _bank = submission
     if planning.occasion.period.has_ended(now):
-        raise Stale(f"the {planning.occasion.period.noun} has ended")
+        raise Stale(_(_HAS_ENDED[planning.occasion.period.noun]))
     if proposal.revision in planning.occasion.record.declined:
-        raise Stale("it was declined")
+        raise Stale(_("it was declined"))
     if proposal.against != planning.occasion.record.accepted_option:
-        raise Stale("it was planned against a roster that has since been replaced")
+        raise Stale(_("it was planned against a roster that has since been replaced"))
     if option.valid_until and option.valid_until <= now:
-        raise Stale(f"it expired at {option.valid_until:%Y-%m-%d %H:%M} UTC, when its first new or moved shift began")
+        moment = f"{option.valid_until:%Y-%m-%d %H:%M}"
+        raise Stale(_("it expired at {moment} UTC, when its first new or moved shift began", moment=moment))
     if reason := planning.broken_rule(option, is_searched=proposal.is_searched or bool(origin and origin.searched)):
-        raise Stale(f"things have changed, and {reason}")
+        raise Stale(_("things have changed, and {words}", words=reason))
     for fault in faults_of_draft(planning, option) if proposal.is_searched or (origin and origin.searched) else ():
-        when = f", on {say(fault.day)}" if fault.day else ""
-        raise Stale(f"the draft's edits to the row of {fault.nurse} break a rule: {fault.words}{when}")
+        words = _("{words}, on {day}", words=fault.words, day=say(fault.day)) if fault.day else fault.words
+        raise Stale(_("the draft's edits to the row of {name} break a rule: {words}", name=fault.nurse, words=words))
     if origin:
         _judge_against(origin, planning, roster_of(option.shifts))
 

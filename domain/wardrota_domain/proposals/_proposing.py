@@ -8,6 +8,7 @@ from wardrota_contracts import AnyOption, OptionV2
 
 from ..planning import Planning, Search
 from ..ward import Period, Proposed, Ward, proposal_id, roster_of
+from ..words import ENGLISH, speaking
 from ._drafts import planning_to_search
 from ._gate import faults_of_draft
 from ._models import planning_for
@@ -19,7 +20,9 @@ def seed_for(ward: str, period: Period) -> int:
 
 
 def plan(planning: Planning, search: Search) -> Sequence[AnyOption]:
-    return planning.options(search)
+    """Options are stored and published, so their words are English whoever asks for them."""
+    with speaking(ENGLISH):
+        return planning.options(search)
 
 
 def is_unchanged(planning: Planning, ward: Ward) -> bool:

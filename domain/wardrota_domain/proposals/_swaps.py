@@ -6,9 +6,26 @@ from datetime import date, datetime
 from ..facts import Asked, Stamp
 from ..planning import Fault, NotAllowed
 from ..ward import PIN_SOURCE, Period, Ward, say
+from ..words import N_, _
 from ._changing import Change
 from ._editing import Dictated, Edit
 from ._words import say_fault
+
+_CAUSES_OF_THE_SERVICE = (
+    N_("it was declined"),
+    N_("it was withdrawn"),
+    N_("it lapsed, because the shift has begun"),
+    N_("its dates must lie in at most two weeks"),
+    N_("its dates must lie in at most two periods"),
+    N_("its dates must lie in at most two months"),
+    N_("that week has no accepted roster"),
+    N_("that period has no accepted roster"),
+    N_("that month has no accepted roster"),
+    N_("the week from {day} has no accepted roster"),
+    N_("the period from {day} has no accepted roster"),
+    N_("the month from {day} has no accepted roster"),
+)
+"""It stores these with a swap that it ends itself. `say_stored` must find them in the catalogue."""
 
 
 class Refusal(Exception):
@@ -38,15 +55,15 @@ class Swap:
         self._check()
         cells = [(change.cell(one, day), change.cell(other, day)) for day in asked.dates]
         if asked.cells and [periods[-1].scheme.renamed(pair) for pair in asked.cells] != cells:
-            raise Refusal([(None, "those shifts have changed since it was asked for")])
+            raise Refusal([(None, _("those shifts have changed since it was asked for"))])
         if not self._edits:
-            raise Refusal([(None, "both have the same on those dates")])
+            raise Refusal([(None, _("both have the same on those dates"))])
         self.asked = asked.model_copy(update={"cells": cells})
 
     def _hand_over(self, taker: str, day: date) -> None:
         """She must be free. If the shift is more than she is due, it is overtime."""
         if self._change.cell(taker, day):
-            raise Refusal([(taker, "she has a shift on that date")])
+            raise Refusal([(taker, _("she has a shift on that date"))])
         if any(fault.nurse == taker and fault.spares_overtime for fault in self._change.faults(self._edits)):
             self._edits = [edit._replace(extra=edit.nurse == taker) for edit in self._edits]
 
@@ -62,10 +79,12 @@ class Swap:
         )
 
     def _check(self) -> None:
-        pinned = [Fault(one.nurse, "pin", one.date, "that date is pinned") for one in filter(self._pinned, self._edits)]
+        pinned = [
+            Fault(one.nurse, "pin", one.date, _("that date is pinned")) for one in filter(self._pinned, self._edits)
+        ]
         faults = self._change.faults(self._edits) + pinned
         gaps = [
-            ("cover", f"it would leave a place missing on {say(gap.date)} ({gap.shift})")
+            ("cover", _("it would leave a place missing on {day} ({shift})", day=say(gap.date), shift=gap.shift))
             for gap in self._change.gaps_opened(self._edits)
         ]
         if faults or gaps:
@@ -75,7 +94,7 @@ class Swap:
         try:
             return self._change.dictate(self._edits, Stamp(self._now, PIN_SOURCE, f"swap {self._id}"))
         except NotAllowed as error:
-            raise Refusal([(None, "the accepted roster has to be repaired first")], [error.fault.rule]) from None
+            raise Refusal([(None, _("the accepted roster has to be repaired first"))], [error.fault.rule]) from None
 
 
 def _willing(ward: Ward, periods: Sequence[Period], now: datetime, asked: Asked) -> Iterator[str]:

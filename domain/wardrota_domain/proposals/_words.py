@@ -1,4 +1,4 @@
-"""Parts of an option, in words."""
+"""Parts of an option, in the spoken language. What an option holds in words is English, and is translated here."""
 
 from collections.abc import Mapping
 
@@ -17,30 +17,41 @@ from wardrota_contracts import (
 
 from ..planning import Fault, Planning
 from ..ward import say
+from ..words import N_, _, all_of, ngettext, say_cover, say_stored
+
+_THESIS_SHIFTS = N_("early"), N_("late"), N_("day"), N_("night")
+
+
+def _say_shift(word: str) -> str:
+    return _(word) if word in _THESIS_SHIFTS else word
 
 
 def say_who(bank: AnyBank) -> str:
     if isinstance(bank, BankShift):
-        return f"{bank.count} of grade {bank.grade}"
+        return _("{count} of grade {grade}", count=bank.count, grade=bank.grade)
     if len(bank.roles) > 1:
-        return f"{bank.count} who {'is' if bank.count == 1 else 'are'} {' and '.join(bank.roles)}"
-    return f"{bank.count} {bank.role or 'of any role'}"
+        return ngettext("{count} who is {role}", "{count} who are {role}", bank.count, role=all_of(bank.roles))
+    if bank.role:
+        return f"{bank.count} {bank.role}"
+    return _("{count} of any role", count=bank.count)
 
 
 def say_bank(bank: AnyBank) -> str:
-    return f"{say(bank.date)}, {bank.shift}: {say_who(bank)}"
+    return f"{say(bank.date)}, {_say_shift(bank.shift)}: {say_who(bank)}"
 
 
 def say_wish(wish: UnmetWish | UnmetWishV2) -> str:
-    about = "for " * (isinstance(wish, UnmetWishV2) and wish.want) + (
-        "any shift" if wish.shift == "any" else wish.shift
-    )
-    return f"{say(wish.date)} ({about}, strength {wish.strength})"
+    shift = _("any shift") if wish.shift == "any" else _say_shift(wish.shift)
+    if isinstance(wish, UnmetWishV2) and wish.want:
+        return _("{day} (for {shift}, strength {number})", day=say(wish.date), shift=shift, number=wish.strength)
+    return _("{day} ({shift}, strength {number})", day=say(wish.date), shift=shift, number=wish.strength)
 
 
 def say_fault(fault: Fault, names: Mapping[str, str]) -> str:
-    when = f", {say(fault.day)}" if fault.day else ""
-    return f"{names.get(fault.nurse, fault.nurse)}{when}: {fault.words}"
+    name, words = names.get(fault.nurse, fault.nurse), say_stored(fault.words)
+    if fault.day:
+        return _("{name}, {day}: {words}", name=name, day=say(fault.day), words=words)
+    return _("{name}: {words}", name=name, words=words)
 
 
 def say_to_manager(fault: Fault, names: Mapping[str, str]) -> str:
@@ -50,16 +61,20 @@ def say_to_manager(fault: Fault, names: Mapping[str, str]) -> str:
 
 
 def say_strain(strain: StrainV2, names: Mapping[str, str]) -> str:
-    return f"{names.get(strain.nurse, strain.nurse)}, {say(strain.date)}: {strain.words} ({strain.level})"
+    text = N_("{name}, {day}: {words} (heavy)") if strain.level == "heavy" else N_("{name}, {day}: {words} (light)")
+    return _(text, name=names.get(strain.nurse, strain.nurse), day=say(strain.date), words=say_stored(strain.words))
 
 
 def say_excess(excess: ExcessV2) -> str:
-    return f"{say(excess.date)}, {excess.cover}: {excess.over} over the maximum"
+    cover = say_cover(excess.cover)
+    return _("{day}, {cover}: {count} over the maximum", day=say(excess.date), cover=cover, count=excess.over)
 
 
 def say_candidate(candidate: Candidate, names: Mapping[str, str]) -> str:
     name = names.get(candidate.nurse, candidate.nurse)
-    return f"{name} (but {'; '.join(candidate.strains)})" if candidate.strains else name
+    if not candidate.strains:
+        return name
+    return _("{name} (but {words})", name=name, words="; ".join(map(say_stored, candidate.strains)))
 
 
 def say_breaches(planning: Planning, option: AnyOption, names: Mapping[str, str]) -> list[str]:
@@ -70,6 +85,8 @@ def say_breaches(planning: Planning, option: AnyOption, names: Mapping[str, str]
 
 
 def _say_breach(breach: Breach) -> str:
+    day = say(breach.date)
     if breach.rule == "head_weekend":
-        return f"{say(breach.date)}: {breach.count + 1} head nurses work"
-    return f"{say(breach.date)}, {breach.shift}: team {breach.team} is {breach.count} short"
+        return _("{day}: {count} head nurses work", day=day, count=breach.count + 1)
+    shift = _say_shift(str(breach.shift))
+    return _("{day}, {shift}: team {name} is {count} short", day=day, shift=shift, name=breach.team, count=breach.count)

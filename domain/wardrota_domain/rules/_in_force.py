@@ -8,6 +8,7 @@ from typing import NamedTuple
 from wardrota_contracts import Rules, codes_in_rules, with_new_codes
 
 from ..ward import EDITION, Scheme
+from ..words import _
 from ._kinds import KIND_OF, KINDS, entries_of
 from ._presets import PRESETS, has_strain, preset_entries
 from ._rule import Rule
@@ -143,8 +144,8 @@ def describe_presets(scheme: Scheme) -> dict[str, Preset]:
     described = {}
     for name, title in PRESETS.items():
         entries = preset_entries(name, scheme, EDITION, works_nights=bool(scheme.codes_of("nights")))
-        sentences = [rule.asks for rule in rules_of(entries, scheme) if rule.is_hard]
+        sentences = [rule.say() for rule in rules_of(entries, scheme) if rule.is_hard]
         if has_strain(name, EDITION):
-            sentences.append("Heavy strain is avoided, and light strain where the cover and strong wishes allow")
-        described[name] = Preset(title, sentences)
+            sentences.append(_("Heavy strain is avoided, and light strain where the cover and strong wishes allow"))
+        described[name] = Preset(_(title), sentences)
     return described

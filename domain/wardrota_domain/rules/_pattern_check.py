@@ -6,6 +6,7 @@ from datetime import date
 import wardrota_ga as ga
 
 from ..ward import DAY, Cell, Period, Times, say
+from ..words import _, say_stored
 from ._frame import Frame
 from ._in_force import barred_by
 from ._parts import ForSearch, Rank
@@ -61,8 +62,11 @@ def _clashes_in(period: Period, rules: Sequence[Rule], roles: Sequence[str]) -> 
     for part in Rulebook([rule for rule in rules if rule.rank > Rank.HOURS], frame).hard:
         if (day := _failure(part.search, choices, days)) is not None:
             when = say(period.start + DAY * (day if part.day is None else part.day))
-            where = f"on {when}" if not isinstance(part.search, ga.Total) else f"in the dates from {when}"
-            yield f"“{part.search.name}”, {where}"
+            asks = say_stored(part.search.name)
+            if isinstance(part.search, ga.Total):
+                yield _("“{asks}”, in the dates from {day}", asks=asks, day=when)
+            else:
+                yield _("“{asks}”, on {day}", asks=asks, day=when)
 
 
 def clash_of_pattern(rules: Sequence[Rule], roles: Sequence[str], period: Period, last: date) -> str | None:

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..ward import Scheme
+from ..words import N_, _, in_figures
 from ._kinds import SENTENCES, entries_in
 from ._sentences import Entry
 from ._shapes import Json
 from ._strain import LIGHT_WEIGHT, is_in_level
 
-PRESETS = {"eu": "EU Working Time Directive", "nhs": "NHS", "germany": "Germany", "none": "None"}
+PRESETS = {"eu": N_("EU Working Time Directive"), "nhs": N_("NHS"), "germany": N_("Germany"), "none": N_("None")}
 _LONGEST_NIGHT_THAT_CAN_FOLLOW_ITSELF = 13 * 60
 _EU: Json = {"min_rest_hours": 11, "weekly_rest_hours": 35, "max_consecutive_days": 6}
 _NHS: Json = {"rest_after_nights_hours": 46, "max_week_hours": 72, "max_consecutive": {"long-shifts": 5, "nights": 4}}
@@ -61,13 +62,18 @@ def preset_warnings(name: str, scheme: Scheme) -> Iterator[str]:
     for shift in scheme.shifts.values() if name == "germany" else ():
         worked = 0 if shift.is_stand_by_alone else shift.length - shift.break_minutes
         if worked > _GERMAN_LONGEST_SHIFT:
-            yield (
-                f"The shift {shift.name} has {worked / 60:g} working hours. The Arbeitszeitgesetz allows ten (§3), "
-                "so it needs an agreement under §7."
+            yield _(
+                "The shift {name} has {hours} working hours. The Arbeitszeitgesetz allows ten (§3), "
+                "so it needs an agreement under §7.",
+                name=shift.name,
+                hours=in_figures(worked / 60),
             )
         needed = next((minutes for after, minutes in _GERMAN_BREAKS if worked > after), 0)
         if shift.break_minutes < needed:
-            yield (
-                f"The shift {shift.name} has {shift.break_minutes} minutes of break. The Arbeitszeitgesetz asks for "
-                f"{needed} (§4), so it needs a longer one, or an agreement under §7."
+            yield _(
+                "The shift {name} has {minutes} minutes of break. The Arbeitszeitgesetz asks for "
+                "{needed} (§4), so it needs a longer one, or an agreement under §7.",
+                name=shift.name,
+                minutes=shift.break_minutes,
+                needed=needed,
             )

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 from ..ward import Cell, Row, Scheme
+from ..words import ENGLISH, speaking
 from ._frame import Burden, Frame
 from ._parts import Part, Rank
 from ._sentences import Entry, Sentence, filled_in
@@ -59,12 +60,17 @@ class Rule(ABC):
 
     @abstractmethod
     def missed(self, units: int) -> str:
-        """How a row misses it, such as "more than 4 nights running"."""
+        """How a row misses it, in the spoken language, such as "more than 4 nights running"."""
+
+    def say(self) -> str:
+        """What it asks, such as "At most 4 nights running". A kind whose words change with a number has its own."""
+        return filled_in(self.entry, self.scheme)
 
     @cached_property
     def asks(self) -> str:
-        """Such as "At most 4 nights running"."""
-        return filled_in(self.entry, self.scheme)
+        """The same in English, whoever is reading. It orders the rules, and names their parts in the search."""
+        with speaking(ENGLISH):
+            return self.say()
 
     def misses(self, frame: Frame, row: Row, parts: Sequence[Part]) -> Iterator[Miss]:
         """Checks a row with the search's own `parts`, so that the two cannot disagree."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from ..ward import Scheme
+from ..words import N_, _, any_of, in_figures, in_turn, ngettext, translated
 
 if TYPE_CHECKING:
     from ._shapes import Shape
@@ -29,6 +30,16 @@ BlankKind = Literal[
     "grid",
 ]
 """A shift is a code or a group. A cell may also be a day off."""
+_WEEKDAY_WORDS = {
+    "monday": N_("Mondays"),
+    "tuesday": N_("Tuesdays"),
+    "wednesday": N_("Wednesdays"),
+    "thursday": N_("Thursdays"),
+    "friday": N_("Fridays"),
+    "saturday": N_("Saturdays"),
+    "sunday": N_("Sundays"),
+}
+"""As they stand after "on"."""
 
 
 @dataclass(frozen=True)
@@ -37,12 +48,21 @@ class Blank:
 
     name: str
     kind: BlankKind
-    label: str
-    """For someone who cannot see the sentence around it."""
+    english_label: str
     usual: Any = None
     """What a new sentence starts with."""
     choices: tuple[str, ...] = ()
     is_optional: bool = False
+
+    @property
+    def label(self) -> str:
+        """For someone who cannot see the sentence around it."""
+        return _(self.english_label)
+
+    @property
+    def named_choices(self) -> list[tuple[str, str]]:
+        """Each with its word in the spoken language."""
+        return [(choice, _(choice)) for choice in self.choices]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +71,7 @@ class Sentence:
 
     name: str
     """Its field in `Rules`, and its name in events."""
-    text: str
-    """With each blank's name in braces."""
+    english: str
     shape: "Shape"
     blanks: tuple[Blank, ...] = ()
     fixed: Mapping[str, Any] = field(default_factory=dict)
@@ -63,6 +82,11 @@ class Sentence:
     is_hers_alone: bool = False
     is_outdated: bool = False
     """Another sentence says the same, so the board shows this one only if it is set."""
+
+    @property
+    def text(self) -> str:
+        """In the spoken language, with each blank's name in braces."""
+        return translated(self.english)
 
     @property
     def is_offered(self) -> bool:
@@ -95,25 +119,39 @@ def number(label: str, usual: float | None = None, name: str = "limit") -> Blank
 def say_value(blank: Blank, value: Any, scheme: Scheme) -> str:
     match blank.kind:
         case "number":
-            return f"{value:g}"
+            return in_figures(value)
         case "percent":
-            return f"{100 * value:g}"
+            return in_figures(100 * value)
         case "shift":
             return scheme.say(value)
         case "cell":
             return scheme.say_one(value)
         case "shifts":
-            return " or ".join(map(scheme.say, value))
+            return any_of(map(scheme.say, value))
         case "cells" | "grid":
-            return ", then ".join(map(scheme.say_one, value))
+            return in_turn(map(scheme.say_one, value))
         case "pairs":
-            return "; ".join(", then ".join(map(scheme.say_one, pair)) for pair in value)
+            return "; ".join(in_turn(map(scheme.say_one, pair)) for pair in value)
         case "weekdays":
-            return " or ".join(f"{weekday.capitalize()}s" for weekday in value)
+            return any_of(_(_WEEKDAY_WORDS[weekday]) for weekday in value)
         case "nurse" | "nurses":  # a sentence goes into events, where nothing may remain of an erased nurse
-            return "a certain colleague"
-        case "choice" | "date":
+            return _("a certain colleague")
+        case "choice":
+            return _(value)
+        case "date":
             return str(value)
+
+
+def say_hours(count: float) -> str:
+    return ngettext("{count} hour", "{count} hours", count)
+
+
+def say_rest(hours: float) -> str:
+    return ngettext("{count} hour's rest", "{count} hours' rest", hours)
+
+
+def say_weekends(count: float) -> str:
+    return ngettext("{count} weekend", "{count} weekends", count)
 
 
 def filled_in(entry: Entry, scheme: Scheme) -> str:

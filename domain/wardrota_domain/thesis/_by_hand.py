@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..planning import Fault, Occasion
+from ..words import _
 from ._patterns import SLOTS_OF, Side, pattern_of, slot_of
 from ._rests import Rests
 from ._row import NurseRow
@@ -65,12 +66,12 @@ class Judge:
         changed = (day for day in range(7) if before[day] != after[day])
         dated = [(rule, day) for day in changed for rule in self._of_cell(row, day, before[day], after[day])]
         if dated:
-            return [Fault(row.id, rule, week.dates[day], WORDS[rule]) for rule, day in dated]
+            return [Fault(row.id, rule, week.dates[day], _(WORDS[rule])) for rule, day in dated]
         rests = sorted(self._short_rests(row, after) - self._short_rests(row, before))
         return [
-            *(Fault(row.id, rule, week.dates[min(day, 6)], WORDS[rule]) for rule, day in rests),
+            *(Fault(row.id, rule, week.dates[min(day, 6)], _(WORDS[rule])) for rule, day in rests),
             *(
-                Fault(row.id, rule, None, WORDS[rule], spares_overtime=rule == "contract")
+                Fault(row.id, rule, None, _(WORDS[rule]), spares_overtime=rule == "contract")
                 for rule in self._of_week(row, before, after, extra)
             ),
         ]

@@ -8,10 +8,11 @@ from wardrota_contracts import DutyBooked, LeaveBooked, ShiftWorked, StaffingDat
 
 from ..planning import Model, Occasion
 from ..ward import Period, Setup, Ward
+from ..words import N_, _
 from ._cover import WeekCover
 from ._planning import WeekPlanning
 
-_WISHES = {"any": "At all", "day": "By day", "night": "The night", "early": "Early", "late": "Late"}
+_WISHES = {"any": N_("At all"), "day": N_("By day"), "night": N_("The night"), "early": N_("Early"), "late": N_("Late")}
 
 
 def _objections(week: Period, data: StaffingData) -> Iterator[str]:
@@ -34,7 +35,7 @@ def _objections(week: Period, data: StaffingData) -> Iterator[str]:
 
 class ThesisModel(Model):
     def wish_choices(self, period: Period) -> dict[str, str]:
-        return _WISHES
+        return {word: _(text) for word, text in _WISHES.items()}
 
     def objection(self, setup: Setup, period: Period, data: StaffingData, now: datetime) -> str | None:
         if isinstance(data, DutyBooked | ShiftWorked):

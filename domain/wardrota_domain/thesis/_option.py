@@ -9,6 +9,7 @@ from wardrota_contracts import SHIFT_NAMES, Breach, Change, Explanation, Option,
 
 from ..planning import Occasion
 from ..ward import Period, lines_of, roster_of, say
+from ..words import N_, _, any_of, ngettext
 from ._cover import WeekCover
 from ._patterns import OFF_WEEK, pattern_of, slot_of
 from ._penalties import LETTERS_AGAINST, base_parts
@@ -22,10 +23,10 @@ from ._split import flips
 from ._table import Table
 
 _COLLISIONS = {
-    "rest": "has a day shift after a night, which has begun and cannot be changed",
-    "run": "works too many dates in a row, in shifts that have begun and cannot be changed",
-    "notice": "has a change within the notice time, because of a pin or the rules on rest",
-    "return": "does not get back all her shifts, because of a pin or the rules on rest",
+    "rest": N_("{name} has a day shift after a night, which has begun and cannot be changed."),
+    "run": N_("{name} works too many dates in a row, in shifts that have begun and cannot be changed."),
+    "notice": N_("{name} has a change within the notice time, because of a pin or the rules on rest."),
+    "return": N_("{name} does not get back all her shifts, because of a pin or the rules on rest."),
 }
 
 
@@ -97,18 +98,36 @@ def _why_pin_fails(row: NurseRow, day: int, letter: str) -> str:
     return WORDS["min_rest" if row.allowed.lines and not wanted & row.duty.limits.begun else "past"]
 
 
+def _say_due(shifts: int, side: str) -> str:
+    if side == "nights":
+        return ngettext("{count} night", "{count} nights", shifts)
+    return ngettext("{count} day", "{count} days", shifts)
+
+
 def _nurse_notes(row: NurseRow, name: str, line: str, week: Period, levels: int) -> Iterator[str]:
     for day, pin in row.failed_pins.items():
         shift, reason = SHIFT_NAMES.get(pin.letter, "off"), _why_pin_fails(row, day, pin.letter)
-        yield f"The pin of {name} ({shift} on {say(week.dates[day])}) cannot hold: {reason}."
-    yield from (f"{name} {_COLLISIONS[rule]}." for rule in row.allowed.broken if rule in _COLLISIONS)
+        text = N_("The pin of {name} ({shifts} on {day}) cannot hold: {words}.")
+        yield _(text, name=name, shifts=_(shift), day=say(week.dates[day]), words=_(reason))
+    yield from (_(_COLLISIONS[rule], name=name) for rule in row.allowed.broken if rule in _COLLISIONS)
     if "contract" in row.allowed.broken:
-        due = " or ".join(f"{shifts} {side}" for side, shifts in row.duty.limits.due.items()) or "none"
-        yield f"{name} works {7 - line.count('-')} shifts where {due} are due: the other rules allow no nearer."
+        due = any_of(_say_due(shifts, side) for side, shifts in row.duty.limits.due.items()) or _("none")
+        yield ngettext(
+            "{name} works {count} shift where {amount} are due: the other rules allow no nearer.",
+            "{name} works {count} shifts where {amount} are due: the other rules allow no nearer.",
+            7 - line.count("-"),
+            name=name,
+            amount=due,
+        )
     if row.duty.basis.halves.bit_count() % 2:
-        yield f"{name} is away for half a date. Shifts due are whole, so she is owed half a shift."
+        yield _("{name} is away for half a date. Shifts due are whole, so she is owed half a shift.", name=name)
     if row.grade > levels > 1 and row.is_employed:
-        yield f"{name} has grade {row.grade}, and counts as {levels}, the ward's lowest."
+        yield _(
+            "{name} has grade {grade}, and counts as {lowest}, the ward's lowest.",
+            name=name,
+            grade=row.grade,
+            lowest=levels,
+        )
 
 
 def _valid_until(
@@ -142,7 +161,7 @@ class Describer:
             notes += _nurse_notes(row, self._table.names[row.id], line, week, cover.levels)
         notes += self._table.remarks
         if occasion.mode.from_scratch and occasion.is_repair:
-            notes.append("The week has begun, so it was repaired and not planned from scratch.")
+            notes.append(_("The week has begun, so it was repaired and not planned from scratch."))
         return Option(
             option=number,
             penalty=sum(one.penalty for one in explanations.values()),

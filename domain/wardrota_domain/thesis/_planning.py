@@ -10,6 +10,7 @@ from wardrota_contracts import AnyOption, Option, cells_of, line_of
 
 from ..planning import Account, Capacity, Fault, NotAllowed, Occasion, Planning, Question, Search
 from ..ward import Cell, Roster, Row, Ward, roster_of
+from ..words import _
 from ._account import account_of
 from ._by_hand import Judge, shifts_over
 from ._choosing import Chooser
@@ -93,7 +94,7 @@ class WeekPlanning(Planning):
         roster = roster_of(option.shifts)
         for nurse in sorted({*roster, *self._rows}):
             if rule := _rule_against(self._rows.get(nurse), _line(roster, nurse)):
-                return f"the week of {nurse} is not allowed: {WORDS[rule]}"
+                return _("the week of {name} is not allowed: {words}", name=nurse, words=_(WORDS[rule]))
         return None
 
     def needs_repair(self, nurse: str) -> bool:
@@ -130,7 +131,7 @@ class WeekPlanning(Planning):
         lines = [_line(roster, key) for key in self._rows]
         for row, line in zip(self._table.rows, lines, strict=True):
             if rule := _rule_against(row, line):
-                raise NotAllowed(Fault(row.id, rule, None, WORDS[rule]))
+                raise NotAllowed(Fault(row.id, rule, None, _(WORDS[rule])))
         return self.completed(Describer(self._table, self.cover, self.occasion, self._slots).option(1, lines))
 
     def capacity(self) -> list[Capacity]:

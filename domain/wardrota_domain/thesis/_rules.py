@@ -7,20 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..words import N_
 from ._patterns import DAYS, EVERY_PATTERN, SLOTS_OF, Patterns, Side, both_slots, count, dates_of, slot_of
 from ._rests import RestedLines
 
 WORDS = {
-    "absence": "she is absent for all or part of one of its shifts",
-    "past": "it changes a slot that has begun",
-    "rest": "it has a day shift on the date after a night",
-    "min_rest": "it leaves less rest between two shifts than min_rest_hours",
-    "run": "it makes too many dates in a row with a shift",
-    "pin": "it goes against a pinned shift",
-    "notice": "it changes a slot within the notice time",
-    "return": "it lacks a shift that comes back after an absence",
-    "side": "it is not on her side, days or nights",
-    "contract": "it does not have the number of shifts due",
+    "absence": N_("she is absent for all or part of one of its shifts"),
+    "past": N_("it changes a slot that has begun"),
+    "rest": N_("it has a day shift on the date after a night"),
+    "min_rest": N_("it leaves too little rest between two shifts"),
+    "run": N_("it makes too many dates in a row with a shift"),
+    "pin": N_("it goes against a pinned shift"),
+    "notice": N_("it changes a slot within the notice time"),
+    "return": N_("it lacks a shift that comes back after an absence"),
+    "side": N_("it is not on her side, days or nights"),
+    "contract": N_("it does not have the number of shifts due"),
 }
 
 

@@ -12,6 +12,7 @@ from ._calendar import (
     ShiftType,
     plural,
     say,
+    say_weekday,
     week_start,
 )
 from ._nurse import PIN_SOURCE, Away, Nurse, is_known, most_at_once
@@ -104,6 +105,7 @@ __all__ = [
     "roster_of",
     "say",
     "say_overridden",
+    "say_weekday",
     "scheme_of",
     "takes_wishes",
     "told_apart",

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from wardrota_contracts import DAY_OFF, OnCall, Weekday, minutes_between, unknown_code
 
-from ..words import in_words
+from ..words import N_, _, in_words, ngettext, say_stored
 from ._roster import Cell, Row
 
 DAY = timedelta(days=1)
@@ -18,19 +18,37 @@ LONGEST_PERIOD = 8 * WEEK
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 ANY_SHIFT = "any-shift"
 _LONG_SHIFT_MINUTES = 10 * 60
-_GROUP_WORDS = {"day-shifts": "day shifts", "long-shifts": "long shifts", ANY_SHIFT: "shifts", DAY_OFF: "days off"}
-_CELL_WORDS = {
-    "nights": "a night",
-    "day-shifts": "a day shift",
-    "long-shifts": "a long shift",
-    ANY_SHIFT: "any shift",
-    DAY_OFF: "a day off",
-    "*": "anything",
+_GROUP_WORDS = {
+    "nights": (N_("night"), N_("nights")),
+    "day-shifts": (N_("day shift"), N_("day shifts")),
+    "long-shifts": (N_("long shift"), N_("long shifts")),
+    ANY_SHIFT: (N_("shift"), N_("shifts")),
+    DAY_OFF: (N_("day off"), N_("days off")),
 }
+_CELL_WORDS = {
+    "nights": N_("a night"),
+    "day-shifts": N_("a day shift"),
+    "long-shifts": N_("a long shift"),
+    ANY_SHIFT: N_("any shift"),
+    DAY_OFF: N_("a day off"),
+    "*": N_("anything"),
+}
+_BUILT_IN_NAMES = {"E": N_("early"), "L": N_("late"), "N": N_("night")}
+_A_MONDAY = date(2024, 1, 1)
+_UNKNOWN_CODE = (
+    N_("{name} is not one of the ward's shifts ({known})"),
+    N_("{name} is not one of the ward's groups of shifts ({known})"),
+)
+"""What `unknown_code` says, for the catalogue."""
 
 
 def say(day: date) -> str:
     return in_words(day)
+
+
+def say_weekday(weekday: Weekday, pattern: str = N_("EEEE")) -> str:
+    """Such as "Monday". The pattern "EEE" gives "Mon"."""
+    return in_words(_A_MONDAY + DAY * WEEKDAYS.index(weekday), pattern)
 
 
 def plural(count: float, word: str, words: str = "") -> str:
@@ -81,8 +99,11 @@ class ShiftType(NamedTuple):
         """For people to read."""
         clocks = f"{self.start:%H:%M}–{self.end:%H:%M}"
         if self.is_stand_by_alone:
-            return f"on call {clocks}"
-        return f"{clocks}, then on call until {self.on_call.until:%H:%M}" if self.on_call else clocks
+            return _("on call {clocks}", clocks=clocks)
+        if self.on_call:
+            end = f"{self.on_call.until:%H:%M}"
+            return _("{clocks}, then on call until {end}", clocks=clocks, end=end)
+        return clocks
 
     @property
     def time_of_day(self) -> str:
@@ -147,15 +168,39 @@ class Scheme:
         return self.today(word) in self.shifts or word in self.groups
 
     def say_unknown(self, word: str) -> str:
-        return unknown_code(word, list(self.shifts), self.groups)
+        return say_stored(unknown_code(word, list(self.shifts), self.groups))
 
     def say_one(self, word: str) -> str:
         """One cell, as in "never a night, then a day off"."""
-        return self.shifts[word].name if word in self.shifts else _CELL_WORDS.get(word, f"one of the {word}")
+        if word in self.shifts:
+            return self.shifts[word].name
+        return _(_CELL_WORDS[word]) if word in _CELL_WORDS else _("one of the {group}", group=word)
 
-    def say(self, word: str) -> str:
-        """Several of a code or a group, as in "at most 3 long shifts"."""
-        return f"{self.shifts[word].name} shifts" if word in self.shifts else _GROUP_WORDS.get(word, word)
+    def say(self, word: str, is_one: bool = False) -> str:
+        """A code or a group, as in "share the long shifts evenly"."""
+        if word in self.shifts:
+            name = self.shifts[word].name
+            return _("{shift} shift", shift=name) if is_one else _("{shift} shifts", shift=name)
+        if word in _GROUP_WORDS:
+            one, several = _GROUP_WORDS[word]
+            return _(one if is_one else several)
+        return _("{shift} shift", shift=word) if is_one else word
+
+    def say_count(self, word: str, count: float) -> str:
+        """So many of a code or a group, as in "at most 3 long shifts"."""
+        if word in self.shifts:
+            return ngettext("{count} {shift} shift", "{count} {shift} shifts", count, shift=self.shifts[word].name)
+        if word == "nights":
+            return ngettext("{count} night", "{count} nights", count)
+        if word == "day-shifts":
+            return ngettext("{count} day shift", "{count} day shifts", count)
+        if word == "long-shifts":
+            return ngettext("{count} long shift", "{count} long shifts", count)
+        if word == ANY_SHIFT:
+            return ngettext("{count} shift", "{count} shifts", count)
+        if word == DAY_OFF:
+            return ngettext("{count} day off", "{count} days off", count)
+        return ngettext("{count} {group} shift", "{count} {group}", count, group=word)
 
     @cached_property
     def last_to_end(self) -> str:
@@ -266,11 +311,17 @@ class Period:
         return (None,) * len(self.dates)
 
     def name_of(self, cell: Cell) -> str:
-        return self.known_shifts[cell].name if cell else "off"
+        """For people. A name that the ward has chosen is not translated."""
+        if not cell:
+            return _("off")
+        name = self.known_shifts[cell].name
+        return _(name) if name == _BUILT_IN_NAMES.get(cell) else name
 
     def word_for(self, cell: Cell) -> str:
         """As events name it."""
-        return cell if cell and self.has_own_shifts else self.name_of(cell)
+        if not cell:
+            return "off"
+        return cell if self.has_own_shifts else self.known_shifts[cell].name
 
     def code_of(self, word: str) -> str | None:
         """Events name the thesis's shifts by name, and a ward's own by code or name."""
@@ -284,7 +335,7 @@ class Period:
 
     def shifted(self, periods: int) -> "Period":
         period = self
-        for _ in range(abs(periods)):
+        for _step in range(abs(periods)):
             period = self.calendar.holding(period.end if periods > 0 else period.start - DAY)
         return period
 

@@ -7,9 +7,17 @@ from functools import lru_cache
 
 from wardrota_contracts import NurseUpdated
 
+from ..words import N_, _, all_of
 from ._calendar import Period, say
 from ._nurse import Nurse
 from ._ward import Ward
+
+_RULES_CHANGE = {
+    "week": N_("The rules of {name} change on {day}, and count from the next week, which starts on {start}."),
+    "period": N_("The rules of {name} change on {day}, and count from the next period, which starts on {start}."),
+    "month": N_("The rules of {name} change on {day}, and count from the next month, which starts on {start}."),
+}
+_TERMS_CHANGE = N_("The terms of {name} change on {day}, and count from the next week, which starts on {start}.")
 
 
 @lru_cache(2**16)
@@ -18,9 +26,10 @@ def plain_id(nurse: str) -> str:
     return re.sub(r"(?<!\d)0+(?=\d)", "", nurse.casefold())
 
 
-def say_overridden(terms: NurseUpdated, name: str | None = None) -> str:
+def say_overridden(terms: NurseUpdated) -> str:
+    """For the system that sent them."""
     return (
-        f"the latest terms of {name or terms.nurse} have no date, and those from {terms.valid_from} override them; "
+        f"the latest terms of {terms.nurse} have no date, and those from {terms.valid_from} override them; "
         "give them a valid_from"
     )
 
@@ -36,16 +45,18 @@ def _held_for_a_period(terms: NurseUpdated) -> object:
 def _on_terms(nurse: Nurse, period: Period, name: str) -> Iterator[str]:
     held = nurse.terms_in(period)
     if nurse.overriding(period.has_own_shifts) is held:
-        yield f"T{say_overridden(held, name)[1:]}."
+        yield _(
+            "The latest terms of {name} have no date, and those from {since} override them; "
+            "give them the date from which they count.",
+            name=name,
+            since=held.valid_from,
+        )
     later = (one for one in nurse.all_terms(period.has_own_shifts) if one.valid_from in period.dates)
     last = next(reversed(list(later)), held)
     is_later = last.valid_from and (not held.valid_from or last.valid_from > held.valid_from)
     if last.valid_from and is_later and _held_for_a_period(last) != _held_for_a_period(held):
-        what = "rules" if period.has_own_shifts else "terms"
-        yield (
-            f"The {what} of {name} change on {say(last.valid_from)}, and count from the next {period.noun}, "
-            f"which starts on {say(period.end)}."
-        )
+        text = _RULES_CHANGE[period.noun] if period.has_own_shifts else _TERMS_CHANGE
+        yield _(text, name=name, day=say(last.valid_from), start=say(period.end))
 
 
 def remarks_on(ward: Ward, period: Period) -> Iterator[str]:
@@ -56,4 +67,8 @@ def remarks_on(ward: Ward, period: Period) -> Iterator[str]:
             yield from _on_terms(nurse, period, names[key])
     for keys in alike.values():
         if len(keys) > 1:
-            yield f"{' and '.join(keys)} are rostered as different nurses, but their ids differ only by zeros or case."
+            yield _(
+                "{first} and {name} are rostered as different nurses, but their ids differ only by zeros or case.",
+                first=all_of(keys[:-1]),
+                name=keys[-1],
+            )

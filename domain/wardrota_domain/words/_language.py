@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date
-from functools import lru_cache
+from functools import cache, lru_cache
 from gettext import NullTranslations
 from typing import NamedTuple
 
 from babel.dates import format_date
+from babel.numbers import get_decimal_symbol, get_group_symbol
 
 
 class Language(NamedTuple):
@@ -16,6 +17,8 @@ class Language(NamedTuple):
 
     code: str
     translations: NullTranslations
+    texts: tuple[str | tuple[str, str], ...] = ()
+    """The English ones that it translates. A pair is a singular with its plural."""
 
 
 ENGLISH = Language("en", NullTranslations())
@@ -40,19 +43,40 @@ def speaking(language: Language) -> Iterator[None]:
         _spoken.reset(before)
 
 
+def translated(text: str) -> str:
+    """With its blanks still open, for a form that puts a control in each."""
+    return spoken().translations.gettext(text)
+
+
 def _(text: str, /, **blanks: object) -> str:
-    return spoken().translations.gettext(text).format(**blanks)
+    return translated(text).format(**blanks)
 
 
 def ngettext(one: str, several: str, count: float, /, **blanks: object) -> str:
     """`count` also fills the blank `{count}`."""
     whole = int(count) if count == int(count) else 2
-    return spoken().translations.ngettext(one, several, whole).format(**{"count": count, **blanks})
+    shown = in_figures(count) if isinstance(count, float) else count
+    return spoken().translations.ngettext(one, several, whole).format(**{"count": shown, **blanks})
 
 
 def N_(text: str) -> str:
     """Marks a text in a table for the catalogue. `_` translates it where it is used."""
     return text
+
+
+@cache
+def _marks_of(code: str) -> dict[int, str]:
+    return {ord("."): get_decimal_symbol(code), ord(","): get_group_symbol(code)}
+
+
+def with_local_marks(number: str) -> str:
+    """An English "1,037.5" is "1.037,5" in German."""
+    return number.translate(_marks_of(spoken().code))
+
+
+def in_figures(number: float, form: str = "g") -> str:
+    """`form` is as for `format`."""
+    return with_local_marks(format(number, form))
 
 
 @lru_cache(maxsize=20_000)

@@ -25,9 +25,12 @@ def language_names() -> dict[str, str]:
 def _loaded(code: str) -> Language:
     compiled = BytesIO()
     with (_FOLDER / f"{code}.po").open("rb") as file:
-        write_mo(compiled, read_po(file))
+        catalogue = read_po(file)
+    write_mo(compiled, catalogue)
     compiled.seek(0)
-    return Language(code, GNUTranslations(compiled))
+    ids = (message.id for message in catalogue if message.id)
+    texts = tuple(text if isinstance(text, str) else (text[0], text[1]) for text in ids)
+    return Language(code, GNUTranslations(compiled), texts)
 
 
 def language_for(*wanted: str | None) -> Language:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import wardrota_ga as ga
 
 from ...ward import Cell, Roster, Times
+from ...words import N_, _
 from .._between import RuleBetweenNurses
 from .._frame import Colleagues, Frame
 from .._parts import Part, Rank
@@ -14,9 +15,9 @@ from .._shapes import Each
 
 _SENTENCE = Sentence(
     "apart_from",
-    "She is never on duty at the same time as {nurse}",
+    N_("She is never on duty at the same time as {nurse}"),
     Each(),
-    (Blank("nurse", "nurse", "Colleague"),),
+    (Blank("nurse", "nurse", N_("Colleague")),),
     is_hers_alone=True,
 )
 
@@ -73,5 +74,8 @@ class Apart(RuleBetweenNurses):
     def pressed(self, frame: Frame, colleagues: Colleagues, roster: Roster) -> Iterator[Part]:
         return iter(())
 
+    def say(self) -> str:
+        return _("She is never on duty at the same time as a certain colleague")
+
     def missed(self, units: int) -> str:
-        return "on duty at the same time as a colleague from whom she is kept apart"
+        return _("on duty at the same time as a colleague from whom she is kept apart")

@@ -4,17 +4,18 @@ import math
 from collections.abc import Iterator, Sequence
 
 from ...ward import Row
+from ...words import N_, _, ngettext
 from .._frame import Frame
 from .._parts import HOUR, Part, Rank, units_beyond
 from .._rule import Miss, Rule
-from .._sentences import Sentence, number
+from .._sentences import Sentence, number, say_hours
 from .._shapes import Item
 
 _SENTENCE = Sentence(
     "max_average_hours",
-    "At most {limit} hours a week, on average over {weeks} weeks",
+    N_("At most {limit} hours a week, on average over {weeks} weeks"),
     Item(),
-    (number("Hours", 48), number("Weeks", 17, "weeks")),
+    (number(N_("Hours"), 48), number(N_("Weeks"), 17, "weeks")),
 )
 _FEWEST_WEEKS = 4
 
@@ -56,5 +57,16 @@ class AverageHours(Rule):
                 worst[inside[-1]] = max(worst.get(inside[-1], 0), units)
         return (Miss(self, day, units) for day, units in worst.items() if units)
 
+    def say(self) -> str:
+        return _("At most {amount}", amount=self._say_limit())
+
     def missed(self, units: int) -> str:
-        return f"more than {self.entry.value('limit'):g} hours a week, on average over {self.weeks_back} weeks"
+        return _("more than {amount}", amount=self._say_limit())
+
+    def _say_limit(self) -> str:
+        return ngettext(
+            "{amount} a week, on average over {count} week",
+            "{amount} a week, on average over {count} weeks",
+            self.weeks_back,
+            amount=say_hours(self.entry.value("limit")),
+        )

@@ -4,19 +4,20 @@ import math
 from collections.abc import Iterator, Sequence
 
 from ...ward import Row
+from ...words import N_, _
 from .._frame import Frame
 from .._parts import HOUR, Part, Rank, units_beyond
 from .._rule import Miss, Rule
-from .._sentences import Sentence, number
+from .._sentences import Sentence, number, say_hours
 from .._shapes import Single
 
-_TEXT = "Each period ends with her balance within {limit} hours of her contract"
+_TEXT = N_("Each period ends with her balance within {limit} hours of her contract")
 
 
 class Balance(Rule):
     """A unit is an hour beyond the tolerance."""
 
-    sentences = (Sentence("hours_tolerance", _TEXT, Single(), (number("Hours", 12),)),)
+    sentences = (Sentence("hours_tolerance", _TEXT, Single(), (number(N_("Hours"), 12),)),)
     counts_overtime = False
     rank = Rank.HOURS
     reach = 0
@@ -55,5 +56,9 @@ class Balance(Rule):
         units = max((self._hours_beyond(frame, row, drift) for drift in frame.owed.later_drifts), default=0)
         return Miss(self, None, units) if units else None
 
+    def say(self) -> str:
+        hours = say_hours(self.entry.value("limit"))
+        return _("Each period ends with her balance within {amount} of her contract", amount=hours)
+
     def missed(self, units: int) -> str:
-        return f"a balance more than {self.entry.value('limit'):g} hours from her contract"
+        return _("a balance more than {amount} from her contract", amount=say_hours(self.entry.value("limit")))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import wardrota_ga as ga
 
 from ...ward import Cell, Scheme
+from ...words import N_, _
 from .._frame import Frame
 from .._parts import Part, Rank
 from .._rule import Rule
@@ -15,7 +16,7 @@ from .._shapes import Implied
 class Barred(Rule):
     """It gathers what her other rules bar. A unit is one such shift."""
 
-    sentences = (Sentence("max_shifts", "No shift of a kind that she never works", Implied("never")),)
+    sentences = (Sentence("max_shifts", N_("No shift of a kind that she never works"), Implied("never")),)
     rank = Rank.REST
     reach = 0
 
@@ -25,7 +26,7 @@ class Barred(Rule):
             yield Part(ga.Total(name="", amounts=amounts, at_most=0), self.rank)
 
     def missed(self, units: int) -> str:
-        return "a shift that she never works"
+        return _("a shift that she never works")
 
     @classmethod
     def implied(cls, rules: Sequence[Rule], scheme: Scheme) -> Iterator[Entry]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ...ward import Scheme
+from ...words import N_, _
 from .._frame import Frame
 from .._parts import Part, Rank
 from .._rule import Rule
@@ -13,7 +14,7 @@ from .._shapes import Implied
 class ClosedDates(Rule):
     """A unit is one such shift."""
 
-    sentences = (Sentence("cover", "A shift is given only where the cover asks for it", Implied("closed")),)
+    sentences = (Sentence("cover", N_("A shift is given only where the cover asks for it"), Implied("closed")),)
     binds_people = False
     rank = Rank.COVER
     reach = 0
@@ -23,7 +24,7 @@ class ClosedDates(Rule):
             yield Part(frame.forbidding(dict(enumerate(frame.unneeded))), self.rank)
 
     def missed(self, units: int) -> str:
-        return "a shift that the cover does not ask for"
+        return _("a shift that the cover does not ask for")
 
     @classmethod
     def implied(cls, rules: Sequence[Rule], scheme: Scheme) -> Iterator[Entry]:

@@ -5,25 +5,24 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from ...ward import ANY_SHIFT, WEEKDAYS, Row, Scheme
+from ...words import N_, _, any_of, in_figures, ngettext
 from .._frame import WEEKENDS, Burden, Frame
 from .._parts import HOUR, Part, Rank
 from .._rule import Miss, Rule
-from .._sentences import Blank, Entry, Sentence, number, say_value
+from .._sentences import Blank, Entry, Sentence, number, say_hours, say_value, say_weekends
 from .._shapes import ByShift, Items, Single
 from .._strain import strain
 from .._windows import EVERY_WEEKDAY, WEEKEND, Measure, Window, as_machine, as_totals, ward_weeks
 
-_SHIFTS = Blank("shifts", "shifts", "Only these shifts", is_optional=True)
-_WEEKDAYS = Blank("weekdays", "weekdays", "Only on these weekdays", is_optional=True)
+_SHIFTS = Blank("shifts", "shifts", N_("Only these shifts"), is_optional=True)
+_WEEKDAYS = Blank("weekdays", "weekdays", N_("Only on these weekdays"), is_optional=True)
 _WHAT = (
-    Blank("min", "number", "At least", is_optional=True),
-    Blank("max", "number", "At most", is_optional=True),
-    Blank("of", "choice", "What is counted", "shifts", ("shifts", "hours", "weekends")),
+    Blank("min", "number", N_("At least"), is_optional=True),
+    Blank("max", "number", N_("At most"), is_optional=True),
+    Blank("of", "choice", N_("What is counted"), "shifts", (N_("shifts"), N_("hours"), N_("weekends"))),
     _SHIFTS,
     _WEEKDAYS,
 )
-_BETWEEN = "At least {min} and at most {max} {of}"
-_ONLY = ", counting {shifts} on {weekdays}"
 _MOST_STATES = 200
 """Of one count's own machine. Beyond this it is handed to the search as totals."""
 
@@ -34,42 +33,50 @@ class Count(Rule):
     sentences = (
         Sentence(
             "max_week_hours",
-            "At most {limit} hours in a week",
+            N_("At most {limit} hours in a week"),
             Single(),
-            (number("Hours", 48),),
+            (number(N_("Hours"), 48),),
             {"of": "hours", "in_ward_weeks": True},
         ),
         Sentence(
             "max_shifts",
-            "At most {limit} {shift} in a period",
+            N_("At most {limit} {shift} in a period"),
             ByShift(),
-            (number("Number", 7), Blank("shift", "shift", "Shifts", "nights")),
+            (number(N_("Number"), 7), Blank("shift", "shift", N_("Shifts"), "nights")),
         ),
         Sentence(
             "max_weekends",
-            "At most {limit} weekends in a period",
+            N_("At most {limit} weekends in a period"),
             Single(),
-            (number("Weekends", 2),),
+            (number(N_("Weekends"), 2),),
             {"of": "weekends"},
         ),
-        Sentence("counts", _BETWEEN + " in a period" + _ONLY, Items(unless=("per_weeks", "in_any_days")), _WHAT),
         Sentence(
             "counts",
-            _BETWEEN + " in each block of {per_weeks} weeks" + _ONLY,
-            Items("per_weeks"),
-            (*_WHAT, number("Weeks", 2, "per_weeks")),
+            N_("At least {min} and at most {max} {of} in a period, counting {shifts} on {weekdays}"),
+            Items(unless=("per_weeks", "in_any_days")),
+            _WHAT,
         ),
         Sentence(
             "counts",
-            _BETWEEN + " in any {in_any_days} dates" + _ONLY,
+            N_(
+                "At least {min} and at most {max} {of} in each block of {per_weeks} weeks, "
+                "counting {shifts} on {weekdays}"
+            ),
+            Items("per_weeks"),
+            (*_WHAT, number(N_("Weeks"), 2, "per_weeks")),
+        ),
+        Sentence(
+            "counts",
+            N_("At least {min} and at most {max} {of} in any {in_any_days} dates, counting {shifts} on {weekdays}"),
             Items("in_any_days"),
-            (*_WHAT, number("Dates", 7, "in_any_days")),
+            (*_WHAT, number(N_("Number of dates"), 7, "in_any_days")),
         ),
         strain(
             "heavy",
             "hours_in_seven_dates",
-            "At most {limit} hours in any 7 dates",
-            number("Hours", 60),
+            N_("At most {limit} hours in any 7 dates"),
+            number(N_("Hours"), 60),
             of="hours",
             in_any_days=7,
         ),
@@ -191,32 +198,48 @@ class Count(Rule):
             if beyond := window.beyond(total):
                 yield Miss(self, self._day_of(window), math.ceil(beyond / self._scale))
 
-    def _what(self) -> str:
-        """Such as "nights on Mondays in any 6 dates"."""
-        shifts = " or ".join(map(self.scheme.say, self._words))
-        words = [shifts if self._of == "shifts" else self._of]
-        if self._of != "shifts" and self._words != [ANY_SHIFT]:
-            words.append(f"of {shifts}")
-        if weekdays := self.entry.value("weekdays"):
-            words.append(f"on {say_value(_WEEKDAYS, weekdays, self.scheme)}")
-        if self._rolling_days:
-            words.append(f"in any {self._rolling_days} dates")
-        elif self._block_days == 7 or self.entry.value("in_ward_weeks"):
-            words.append("in a week")
+    def _say_counted(self, count: float | None) -> str:
+        """Such as "3 nights" or "20 hours of nights". With no `count`, there is no number."""
+        if self._of == "shifts":
+            first, *others = self._words
+            amount = self.scheme.say(first) if count is None else self.scheme.say_count(first, count)
+            return any_of([amount, *(self.scheme.say(word, is_one=count == 1) for word in others)])
+        if count is None:
+            amount = _(self._of)
+        elif self._of == "hours":
+            amount = say_hours(count)
         else:
-            words.append(f"in a block of {self._block_days // 7} weeks" if self._block_days else "in a period")
-        return " ".join(words)
+            amount = say_weekends(count)
+        if self._words == [ANY_SHIFT]:
+            return amount
+        return _("{amount} of {shifts}", amount=amount, shifts=any_of(map(self.scheme.say, self._words)))
 
-    @cached_property
-    def asks(self) -> str:
+    def _say_limit(self, count: float | None) -> str:
+        """Such as "3 nights on Mondays in any 6 dates"."""
+        amount = self._say_counted(count)
+        if weekdays := self.entry.value("weekdays"):
+            amount = _("{amount} on {weekdays}", amount=amount, weekdays=say_value(_WEEKDAYS, weekdays, self.scheme))
+        if dates := self._rolling_days:
+            return ngettext("{amount} in any {count} date", "{amount} in any {count} dates", dates, amount=amount)
+        if self._block_days == 7 or self.entry.value("in_ward_weeks"):
+            return _("{amount} in a week", amount=amount)
+        if self._block_days:
+            return _("{amount} in a block of {weeks} weeks", amount=amount, weeks=self._block_days // 7)
+        return _("{amount} in a period", amount=amount)
+
+    def say(self) -> str:
         if self._most is None:
-            return f"At least {self._least:g} {self._what()}"
+            return _("At least {amount}", amount=self._say_limit(self._least))
         if self._least:
-            return f"Between {self._least:g} and {self._most:g} {self._what()}"
-        return f"At most {self._most:g} {self._what()}" if self._most else f"No {self._what()}"
+            return _("Between {least} and {amount}", least=in_figures(self._least), amount=self._say_limit(self._most))
+        if self._most:
+            return _("At most {amount}", amount=self._say_limit(self._most))
+        return _("No {amount}", amount=self._say_limit(None))
 
     def missed(self, units: int) -> str:
-        limits = [f"fewer than {self._least:g}"] if self._least else []
-        if self._most is not None:
-            limits.append(f"more than {self._most:g}")
-        return f"{' or '.join(limits)} {self._what()}"
+        if self._most is None:
+            return _("fewer than {amount}", amount=self._say_limit(self._least))
+        most = self._say_limit(self._most)
+        if self._least:
+            return _("fewer than {least} or more than {amount}", least=in_figures(self._least), amount=most)
+        return _("more than {amount}", amount=most)

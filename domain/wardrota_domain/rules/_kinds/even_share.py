@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import wardrota_ga as ga
 
 from ...ward import Cell, Roster
+from ...words import N_, _
 from .._between import RuleBetweenNurses
 from .._frame import Burden, Colleagues, Frame
 from .._parts import Part, Rank
@@ -14,7 +15,7 @@ from .._sentences import Blank, Sentence
 from .._shapes import Each
 
 _SENTENCE = Sentence(
-    "share_evenly", "Share the {shift} evenly, by contract hours", Each(), (Blank("shift", "shift", "Shifts"),)
+    "share_evenly", N_("Share the {shift} evenly, by contract hours"), Each(), (Blank("shift", "shift", N_("Shifts")),)
 )
 _LEEWAY = 2
 
@@ -51,5 +52,9 @@ class EvenShare(RuleBetweenNurses):
         most = sum(cell in amounts for cell in roster[frame.nurse]) - self._too_many(frame, colleagues, roster)
         yield Part.between([amounts] * frame.days, 0, most, self.rank, 1)
 
+    def say(self) -> str:
+        return _("Share the {shifts} evenly, by contract hours", shifts=self.scheme.say(self.entry.value("shift")))
+
     def missed(self, units: int) -> str:
-        return f"more than {_LEEWAY} over her share of the {self.scheme.say(self.entry.value('shift'))}"
+        shifts = self.scheme.say(self.entry.value("shift"))
+        return _("more than {most} over her share of the {shifts}", most=_LEEWAY, shifts=shifts)

@@ -4,21 +4,22 @@ import math
 from collections.abc import Iterator, Sequence
 
 from ...ward import Row
+from ...words import N_, _
 from .._frame import Frame
 from .._parts import HOUR, Part, Rank
 from .._rule import Miss, Rule
-from .._sentences import number
+from .._sentences import number, say_hours
 from .._strain import strain
 from .._windows import Measure, Window, as_machine, as_totals, ward_weeks
 
-_TEXT = "A week without absence is within {limit} hours of her contract, or within her longest shift"
+_TEXT = N_("A week without absence is within {limit} hours of her contract, or within her longest shift")
 _UNIT = 12 * HOUR
 
 
 class EvenWeeks(Rule):
     """A unit is twelve hours beyond the limit, or a part of them."""
 
-    sentences = (strain("light", "week_from_contract", _TEXT, number("Hours", 12)),)
+    sentences = (strain("light", "week_from_contract", _TEXT, number(N_("Hours"), 12)),)
     rank = Rank.SHAPE
     reach = 7
 
@@ -53,5 +54,9 @@ class EvenWeeks(Rule):
             if beyond := window.beyond(measure.total(window.days, cells)):
                 yield Miss(self, max(0, window.first), math.ceil(beyond / _UNIT))
 
+    def say(self) -> str:
+        hours = say_hours(self.entry.value("limit"))
+        return _("A week without absence is within {amount} of her contract, or within her longest shift", amount=hours)
+
     def missed(self, units: int) -> str:
-        return f"a week more than {self.entry.value('limit'):g} hours from her contract"
+        return _("a week more than {amount} from her contract", amount=say_hours(self.entry.value("limit")))

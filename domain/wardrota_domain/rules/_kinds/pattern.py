@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from datetime import date
-from functools import cached_property
 
 from wardrota_contracts import DAY_OFF
 
 from ...ward import Cell
+from ...words import N_, _, ngettext
 from .._frame import Frame
 from .._parts import Part, Rank
 from .._rule import Rule
@@ -15,9 +15,9 @@ from .._shapes import Item
 
 _SENTENCE = Sentence(
     "pattern",
-    "From {starts_on} she repeats a pattern {cells}",
+    N_("From {starts_on} she repeats a pattern {cells}"),
     Item(),
-    (Blank("starts_on", "date", "The pattern's first date"), Blank("cells", "grid", "Pattern")),
+    (Blank("starts_on", "date", N_("The pattern's first date")), Blank("cells", "grid", N_("Pattern"))),
     is_hers_alone=True,
 )
 
@@ -41,9 +41,9 @@ class Pattern(Rule):
         others = {day: {None, *frame.codes} - cells for day, cells in fixed if cells}
         yield Part(frame.forbidding(others), self.rank)
 
-    @cached_property
-    def asks(self) -> str:
-        return f"She works her pattern of {len(self.entry.value('cells'))} dates"
+    def say(self) -> str:
+        dates = len(self.entry.value("cells"))
+        return ngettext("She works her pattern of {count} date", "She works her pattern of {count} dates", dates)
 
     def missed(self, units: int) -> str:
-        return "a date that is not as in her pattern"
+        return _("a date that is not as in her pattern")

@@ -7,14 +7,17 @@ from itertools import pairwise
 import wardrota_ga as ga
 
 from ...ward import Cell, Scheme, Times
+from ...words import N_, _
 from .._frame import Frame
 from .._parts import HOUR, Part, Rank
 from .._rule import Rule
-from .._sentences import Entry, Sentence, number
+from .._sentences import Entry, Sentence, number, say_rest
 from .._shapes import Implied, Single
 
-_REST = Sentence("min_rest_hours", "At least {limit} hours' rest between two shifts", Single(), (number("Hours", 11),))
-_NO_OVERLAP = Sentence("min_rest_hours", "Two shifts never overlap", Implied("overlap"), fixed={"limit": 0})
+_REST = Sentence(
+    "min_rest_hours", N_("At least {limit} hours' rest between two shifts"), Single(), (number(N_("Hours"), 11),)
+)
+_NO_OVERLAP = Sentence("min_rest_hours", N_("Two shifts never overlap"), Implied("overlap"), fixed={"limit": 0})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,9 +55,15 @@ class Rest(Rule):
     def parts(self, frame: Frame) -> Iterator[Part]:
         yield Part(_Machine(name="", times=frame.times, minutes=round(HOUR * self.entry.value("limit"))), self.rank)
 
+    def say(self) -> str:
+        if self.entry.sentence is _NO_OVERLAP:
+            return super().say()
+        return _("At least {amount} between two shifts", amount=say_rest(self.entry.value("limit")))
+
     def missed(self, units: int) -> str:
-        hours = self.entry.value("limit")
-        return f"under {hours:g} hours' rest between two shifts" if hours else "two shifts overlap"
+        if hours := self.entry.value("limit"):
+            return _("under {amount} between two shifts", amount=say_rest(hours))
+        return _("two shifts overlap")
 
     @classmethod
     def implied(cls, rules: Sequence[Rule], scheme: Scheme) -> Iterator[Entry]:

@@ -6,17 +6,18 @@ from dataclasses import dataclass
 import wardrota_ga as ga
 
 from ...ward import Cell, Times
+from ...words import N_, _, ngettext
 from .._frame import Frame
 from .._parts import HOUR, Part, Rank
 from .._rule import Rule
-from .._sentences import Sentence, number
+from .._sentences import Sentence, number, say_rest
 from .._shapes import Item
 
 _SENTENCE = Sentence(
     "rest_after_long_shifts",
-    "At least {hours} hours' rest after {run} long shifts running",
+    N_("At least {hours} hours' rest after {run} long shifts running"),
     Item(),
-    (number("Hours", 48, "hours"), number("Long shifts", 5, "run")),
+    (number(N_("Hours"), 48, "hours"), number(N_("Long shifts"), 5, "run")),
 )
 
 
@@ -61,5 +62,16 @@ class RestAfterLongShifts(Rule):
         )
         yield Part(machine, self.rank)
 
+    def say(self) -> str:
+        return _("At least {amount}", amount=self._say_limit())
+
     def missed(self, units: int) -> str:
-        return f"under {self.entry.value('hours'):g} hours' rest after {self.entry.value('run')} long shifts running"
+        return _("under {amount}", amount=self._say_limit())
+
+    def _say_limit(self) -> str:
+        return ngettext(
+            "{amount} after {count} long shift",
+            "{amount} after {count} long shifts running",
+            self.entry.value("run"),
+            amount=say_rest(self.entry.value("hours")),
+        )

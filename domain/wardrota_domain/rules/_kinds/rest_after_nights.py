@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import wardrota_ga as ga
 
 from ...ward import Cell, Times
+from ...words import N_, _
 from .._frame import Frame
 from .._parts import HOUR, Part, Rank
 from .._rule import Rule
-from .._sentences import Sentence, number
+from .._sentences import Sentence, number, say_rest
 from .._shapes import Single
 from .._strain import strain
 
-_TEXT = "At least {limit} hours' rest after her last night"
+_TEXT = N_("At least {limit} hours' rest after her last night")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,9 +45,9 @@ class RestAfterNights(Rule):
     """A unit is an hour too few. Of a strain, it is one short rest."""
 
     sentences = (
-        Sentence("rest_after_nights_hours", _TEXT, Single(), (number("Hours", 46),)),
-        strain("heavy", "rest_after_nights", _TEXT, number("Hours", 24)),
-        strain("light", "rest_after_nights", _TEXT, number("Hours", 46)),
+        Sentence("rest_after_nights_hours", _TEXT, Single(), (number(N_("Hours"), 46),)),
+        strain("heavy", "rest_after_nights", _TEXT, number(N_("Hours"), 24)),
+        strain("light", "rest_after_nights", _TEXT, number(N_("Hours"), 46)),
     )
     rank = Rank.REST
     reach = 6
@@ -58,5 +59,8 @@ class RestAfterNights(Rule):
         machine = _Machine(name="", times=frame.times, minutes=minutes, nights=nights, counts_once=bool(self.strain))
         yield Part(machine, self.rank)
 
+    def say(self) -> str:
+        return _("At least {amount} after her last night", amount=say_rest(self.entry.value("limit")))
+
     def missed(self, units: int) -> str:
-        return f"under {self.entry.value('limit'):g} hours' rest after her last night"
+        return _("under {amount} after her last night", amount=say_rest(self.entry.value("limit")))

@@ -8,6 +8,7 @@ import wardrota_ga as ga
 from wardrota_contracts import DAY_OFF
 
 from ...ward import ANY_SHIFT, Cell, Row, Scheme
+from ...words import N_, _, ngettext
 from .._frame import Burden, Frame
 from .._parts import HOUR, Part, Rank
 from .._rule import Miss, Rule
@@ -16,21 +17,20 @@ from .._sentences import Blank, Entry, Sentence, Strain, number
 from .._shapes import ByShift, Single
 from .._strain import strain
 
-_SHIFT = Blank("shift", "shift", "Shifts", "nights")
-_NEARLY_FULL_TIME = 28
+_SHIFT = Blank("shift", "shift", N_("Shifts"), "nights")
 
 
 def _of_days(name: str, text: str, usual: int, shift: str, is_most: bool, level: Strain | None = None) -> Sentence:
     fixed = {"shift": shift, "is_most": is_most}
-    return Sentence(name, text, Single(), (number("Days", usual),), fixed, strain=level)
+    return Sentence(name, text, Single(), (number(N_("Days"), usual),), fixed, strain=level)
 
 
-def _strain(level: Strain, topic: str, words: str, usual: int, **fixed: object) -> Sentence:
-    return strain(level, topic, f"At most {{limit}} {words}", number("Number", usual), is_most=True, **fixed)
+def _strain(level: Strain, topic: str, text: str, usual: int, **fixed: object) -> Sentence:
+    return strain(level, topic, text, number(N_("Number"), usual), is_most=True, **fixed)
 
 
 def _by_shift(name: str, text: str, usual: int, is_most: bool) -> Sentence:
-    return Sentence(name, text, ByShift(), (number("Number", usual), _SHIFT), {"is_most": is_most})
+    return Sentence(name, text, ByShift(), (number(N_("Number"), usual), _SHIFT), {"is_most": is_most})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,25 +53,34 @@ class Run(Rule):
     """A unit is a date too many, or too few."""
 
     sentences = (
-        _of_days("max_consecutive_days", "At most {limit} days running", 6, ANY_SHIFT, is_most=True),
-        _of_days("min_consecutive_days", "At least {limit} days running", 2, ANY_SHIFT, is_most=False),
-        _of_days("max_consecutive_off", "At most {limit} days off running", 5, DAY_OFF, is_most=True),
-        _of_days("min_consecutive_off", "At least {limit} days off running", 2, DAY_OFF, is_most=False, level="light"),
-        _by_shift("max_consecutive", "At most {limit} {shift} running", 3, is_most=True),
-        _by_shift("min_consecutive", "At least {limit} {shift} running", 2, is_most=False),
-        _strain("heavy", "long_shifts_running", "long shifts running", 4, shift="long-shifts"),
-        _strain("heavy", "nights_running", "nights running", 4, shift="nights"),
-        _strain("light", "long_shifts_running", "long shifts running", 3, shift="long-shifts"),
-        _strain("light", "nights_running", "nights running", 3, shift="nights"),
+        _of_days("max_consecutive_days", N_("At most {limit} days running"), 6, ANY_SHIFT, is_most=True),
+        _of_days("min_consecutive_days", N_("At least {limit} days running"), 2, ANY_SHIFT, is_most=False),
+        _of_days("max_consecutive_off", N_("At most {limit} days off running"), 5, DAY_OFF, is_most=True),
+        _of_days(
+            "min_consecutive_off", N_("At least {limit} days off running"), 2, DAY_OFF, is_most=False, level="light"
+        ),
+        _by_shift("max_consecutive", N_("At most {limit} {shift} running"), 3, is_most=True),
+        _by_shift("min_consecutive", N_("At least {limit} {shift} running"), 2, is_most=False),
+        _strain("heavy", "long_shifts_running", N_("At most {limit} long shifts running"), 4, shift="long-shifts"),
+        _strain("heavy", "nights_running", N_("At most {limit} nights running"), 4, shift="nights"),
+        _strain("light", "long_shifts_running", N_("At most {limit} long shifts running"), 3, shift="long-shifts"),
+        _strain("light", "nights_running", N_("At most {limit} nights running"), 3, shift="nights"),
         _strain(
             "light",
             "days_off_running",
-            f"days off running, on a contract of {_NEARLY_FULL_TIME} hours or more",
+            N_("At most {limit} days off running, on a contract of 28 hours or more"),
             7,
             shift=DAY_OFF,
-            least_hours=_NEARLY_FULL_TIME,
+            least_hours=28,
         ),
-        _strain("light", "tied_days_running", "days running at work or on call", 6, shift=ANY_SHIFT, has_stand_by=True),
+        _strain(
+            "light",
+            "tied_days_running",
+            N_("At most {limit} days running at work or on call"),
+            6,
+            shift=ANY_SHIFT,
+            has_stand_by=True,
+        ),
     )
 
     def __init__(self, entry: Entry, scheme: Scheme) -> None:
@@ -121,9 +130,28 @@ class Run(Rule):
         )
         return days * self._limit / (self._limit + 1) if is_limited else math.inf
 
+    def _say_limit(self) -> str:
+        if self._shift == ANY_SHIFT:
+            return ngettext("{count} day", "{count} days", self._limit)
+        return self.scheme.say_count(self._shift, self._limit)
+
+    def say(self) -> str:
+        amount = self._say_limit()
+        if isinstance(self.entry.sentence.shape, ByShift):
+            amount = self.scheme.say_count(self._shift, self._limit)
+        if not self._is_most:
+            return _("At least {amount} running", amount=amount)
+        if self.entry.value("has_stand_by"):
+            return _("At most {amount} running at work or on call", amount=amount)
+        if hours := self.entry.value("least_hours"):
+            return _("At most {amount} running, on a contract of {hours} hours or more", amount=amount, hours=hours)
+        return _("At most {amount} running", amount=amount)
+
     def missed(self, units: int) -> str:
         if self._shift == DAY_OFF and not self._is_most and self._limit == 2:
-            return "a lone day off"
-        what = {ANY_SHIFT: "days", DAY_OFF: "days off"}.get(self._shift) or self.scheme.say(self._shift)
-        words = f"{'more' if self._is_most else 'fewer'} than {self._limit} {what} running"
-        return f"{words} at work or on call" if self.entry.value("has_stand_by") else words
+            return _("a lone day off")
+        if not self._is_most:
+            return _("fewer than {amount} running", amount=self._say_limit())
+        if self.entry.value("has_stand_by"):
+            return _("more than {amount} running at work or on call", amount=self._say_limit())
+        return _("more than {amount} running", amount=self._say_limit())

@@ -7,6 +7,7 @@ import wardrota_ga as ga
 from wardrota_contracts import DAY_OFF
 
 from ...ward import ANY_SHIFT, Cell
+from ...words import N_, _, in_turn
 from .._frame import Frame
 from .._parts import Part, Rank
 from .._rule import Rule
@@ -19,19 +20,28 @@ Steps = tuple[frozenset[Cell], ...]
 """For each date of a sequence, the cells that fit."""
 
 _PAIRS = Sentence(
-    "forbidden", "Never on two dates running: {pairs}", Single(), (Blank("pairs", "pairs", "Shift"),), is_outdated=True
+    "forbidden",
+    N_("Never on two dates running: {pairs}"),
+    Single(),
+    (Blank("pairs", "pairs", N_("Shift")),),
+    is_outdated=True,
 )
-_FORWARD = Sentence("forward_rotation", "No shift starts earlier in the day than the one on the date before", Single())
+_FORWARD = Sentence(
+    "forward_rotation", N_("No shift starts earlier in the day than the one on the date before"), Single()
+)
 _NEVER = Sentence(
-    "sequences", "Never on dates running: {never}", Items("never"), (Blank("never", "cells", "Date", ["nights"]),)
+    "sequences",
+    N_("Never on dates running: {never}"),
+    Items("never"),
+    (Blank("never", "cells", N_("Date"), ["nights"]),),
 )
 _COMES = Sentence(
     "sequences",
-    "After {after} comes {comes}",
+    N_("After {after} comes {comes}"),
     Items("after"),
-    (Blank("after", "cells", "Date", ["nights"]), Blank("comes", "cell", "What comes next", DAY_OFF)),
+    (Blank("after", "cells", N_("Date"), ["nights"]), Blank("comes", "cell", N_("What follows"), DAY_OFF)),
 )
-_INTO_NIGHT = strain("light", "long_day_into_night", "No night on the date after a long day")
+_INTO_NIGHT = strain("light", "long_day_into_night", N_("No night on the date after a long day"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,14 +97,17 @@ class Sequence(Rule):
         machine = _Machine(name="", never=never, excused=excused)
         yield Part(as_at_work(machine, frame.times, keeps_stand_by=True), self.rank)
 
+    def _say_steps(self, blank: str) -> str:
+        return in_turn(map(self.scheme.say_one, self.entry.value(blank)))
+
     def missed(self, units: int) -> str:
         if self.entry.sentence is _FORWARD:
-            return "turning back to an earlier shift"
+            return _("turning back to an earlier shift")
         if self.entry.sentence is _INTO_NIGHT:
-            return "a night on the date after a long day"
-        steps = ", then ".join(map(self.scheme.say_one, self.entry.value("never") or self.entry.value("after", ())))
+            return _("a night on the date after a long day")
         if self.entry.sentence is _NEVER:
-            return f"{steps}, on dates running"
+            return _("{shifts}, on dates running", shifts=self._say_steps("never"))
         if self.entry.sentence is _COMES:
-            return f"something other than {self.scheme.say_one(self.entry.value('comes'))} after {steps}"
-        return "a shift that may not follow the one before"
+            comes = self.scheme.say_one(self.entry.value("comes"))
+            return _("something other than {other} after {shifts}", other=comes, shifts=self._say_steps("after"))
+        return _("a shift that may not follow the one before")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ...ward import Scheme
+from ...words import N_, _
 from .._frame import Frame
 from .._parts import Part, Rank
 from .._rule import Rule
@@ -13,7 +14,9 @@ from .._shapes import Implied
 class ShiftRoles(Rule):
     """A unit is one such shift."""
 
-    sentences = (Sentence("roles", "A shift for certain roles is given only to those who have one", Implied("shift")),)
+    sentences = (
+        Sentence("roles", N_("A shift for certain roles is given only to those who have one"), Implied("shift")),
+    )
     rank = Rank.REST
     reach = 0
 
@@ -26,7 +29,7 @@ class ShiftRoles(Rule):
         yield Part(frame.forbidding(others), self.rank)
 
     def missed(self, units: int) -> str:
-        return "a shift that is only for other roles"
+        return _("a shift that is only for other roles")
 
     @classmethod
     def implied(cls, rules: Sequence[Rule], scheme: Scheme) -> Iterator[Entry]:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import wardrota_ga as ga
 
 from ...ward import Cell, Times
+from ...words import N_, _
 from .._frame import Frame
 from .._parts import HOUR, Part, Rank
 from .._rule import Rule
-from .._sentences import number
+from .._sentences import number, say_hours
 from .._strain import strain
 
 
@@ -34,7 +35,9 @@ class Stretch(Rule):
     """A unit is a shift that goes over."""
 
     sentences = (
-        strain("heavy", "hours_between_days_off", "At most {limit} hours between two days off", number("Hours", 55)),
+        strain(
+            "heavy", "hours_between_days_off", N_("At most {limit} hours between two days off"), number(N_("Hours"), 55)
+        ),
     )
     rank = Rank.REST
     reach = 12
@@ -42,5 +45,8 @@ class Stretch(Rule):
     def parts(self, frame: Frame) -> Iterator[Part]:
         yield Part(_Machine(name="", times=frame.times, most=round(HOUR * self.entry.value("limit"))), self.rank)
 
+    def say(self) -> str:
+        return _("At most {amount} between two days off", amount=say_hours(self.entry.value("limit")))
+
     def missed(self, units: int) -> str:
-        return f"more than {self.entry.value('limit'):g} hours without a day off"
+        return _("more than {amount} without a day off", amount=say_hours(self.entry.value("limit")))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import wardrota_ga as ga
 
 from ...ward import Cell, Roster
+from ...words import N_, _, in_figures
 from .._between import RuleBetweenNurses
 from .._frame import Colleagues, Frame
 from .._parts import Part, Rank
@@ -15,9 +16,9 @@ from .._shapes import Item
 
 _SENTENCE = Sentence(
     "with",
-    "On at least {share}% of her shifts she works with {nurses}",
+    N_("On at least {share}% of her shifts she works with {nurses}"),
     Item(),
-    (Blank("share", "percent", "Per cent", 1), Blank("nurses", "nurses", "Colleague")),
+    (Blank("share", "percent", N_("Per cent"), 1), Blank("nurses", "nurses", N_("Colleague"))),
     is_hers_alone=True,
 )
 _PULL = 12
@@ -68,5 +69,10 @@ class Together(RuleBetweenNurses):
             amounts.append(dict.fromkeys(self._theirs(roster, day), 100) | {None: percent})
         yield Part.between(amounts, percent * frame.days, math.inf, self.rank, 100)
 
+    def say(self) -> str:
+        share = in_figures(100 * self.entry.value("share"))
+        return _("On at least {share}% of her shifts she works with a certain colleague", share=share)
+
     def missed(self, units: int) -> str:
-        return f"under {100 * self.entry.value('share'):g}% of her shifts with the colleagues whom she is to work with"
+        share = in_figures(100 * self.entry.value("share"))
+        return _("under {share}% of her shifts with the colleagues whom she is to work with", share=share)

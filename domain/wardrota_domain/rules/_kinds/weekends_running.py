@@ -7,16 +7,19 @@ from dataclasses import dataclass
 import wardrota_ga as ga
 
 from ...ward import Cell, Times
+from ...words import N_, _
 from .._frame import WEEKENDS, Burden, Frame
 from .._parts import Part, Rank
 from .._rule import Rule
-from .._sentences import Sentence, number
+from .._sentences import Sentence, number, say_weekends
 from .._shapes import Single
 from .._strain import strain
 
-_WORKED = Sentence("max_consecutive_weekends", "At most {limit} weekends running", Single(), (number("Weekends", 2),))
+_WORKED = Sentence(
+    "max_consecutive_weekends", N_("At most {limit} weekends running"), Single(), (number(N_("Weekends"), 2),)
+)
 _TOUCHED = strain(
-    "heavy", "weekends_running", "At most {limit} weekends running without a free one", number("Weekends", 3)
+    "heavy", "weekends_running", N_("At most {limit} weekends running without a free one"), number(N_("Weekends"), 3)
 )
 _FRIDAY = 6  # days after a Saturday
 
@@ -67,10 +70,14 @@ class WeekendsRunning(Rule):
         limit: int = self.entry.value("limit")
         return days / 7 * limit / (limit + 1) if burden.name == WEEKENDS else math.inf
 
+    def say(self) -> str:
+        weekends = say_weekends(self.entry.value("limit"))
+        if self.entry.sentence is _TOUCHED:
+            return _("At most {amount} running without a free one", amount=weekends)
+        return _("At most {amount} running", amount=weekends)
+
     def missed(self, units: int) -> str:
         limit = self.entry.value("limit")
-        return (
-            f"no free weekend in {limit + 1}"
-            if self.entry.sentence is _TOUCHED
-            else f"more than {limit} weekends running"
-        )
+        if self.entry.sentence is _TOUCHED:
+            return _("no free weekend in {number}", number=limit + 1)
+        return _("more than {amount} running", amount=say_weekends(limit))

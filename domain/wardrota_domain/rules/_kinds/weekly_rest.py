@@ -7,10 +7,11 @@ from typing import NamedTuple
 import wardrota_ga as ga
 
 from ...ward import Cell, Times
+from ...words import N_, _
 from .._frame import Frame
 from .._parts import HOUR, Part, Rank
 from .._rule import Rule
-from .._sentences import Sentence, number
+from .._sentences import Sentence, number, say_hours
 from .._shapes import Single
 
 
@@ -61,7 +62,9 @@ class WeeklyRest(Rule):
     """A unit is a week without it."""
 
     sentences = (
-        Sentence("weekly_rest_hours", "An unbroken rest of {limit} hours each week", Single(), (number("Hours", 35),)),
+        Sentence(
+            "weekly_rest_hours", N_("An unbroken rest of {limit} hours each week"), Single(), (number(N_("Hours"), 35),)
+        ),
     )
     rank = Rank.REST
     reach = 12
@@ -70,5 +73,8 @@ class WeeklyRest(Rule):
         if minutes := round(HOUR * self.entry.value("limit")):
             yield Part(_Machine(name="", times=frame.times, minutes=minutes), self.rank)
 
+    def say(self) -> str:
+        return _("An unbroken rest of {amount} each week", amount=say_hours(self.entry.value("limit")))
+
     def missed(self, units: int) -> str:
-        return f"a week without an unbroken rest of {self.entry.value('limit'):g} hours"
+        return _("a week without an unbroken rest of {amount}", amount=say_hours(self.entry.value("limit")))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import wardrota_ga as ga
 
+from ...words import N_, _
 from .._frame import Frame
 from .._parts import Part, Rank
 from .._rule import Rule
@@ -15,7 +16,7 @@ from .._shapes import Single
 class WholeWeekends(Rule):
     """A unit is a split weekend."""
 
-    sentences = (Sentence("whole_weekends", "A weekend is worked whole, or not at all", Single(), strain="light"),)
+    sentences = (Sentence("whole_weekends", N_("A weekend is worked whole, or not at all"), Single(), strain="light"),)
     rank = Rank.SHAPE
     reach = 1
 
@@ -23,4 +24,4 @@ class WholeWeekends(Rule):
         yield Part(as_at_work(ga.WholeWeekends(name="", saturday=frame.times.saturday), frame.times), self.rank)
 
     def missed(self, units: int) -> str:
-        return "a split weekend"
+        return _("a split weekend")

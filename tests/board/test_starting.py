@@ -95,7 +95,7 @@ def test_an_error_keeps_what_she_typed_and_makes_no_ward(service, page):
     expect(page.locator("#done")).to_contain_text("changed other suggestions")
     expect(page.locator("#cover")).to_contain_text("T Student")
     button(page, "Set up the ward").click()
-    expect(page.locator("#faults")).to_contain_text("Cem Example: hours")
+    expect(page.locator("#faults")).to_contain_text("Cem Example: “Hours” must be a number")
     assert not is_there(service, "rowan")
     row(page, "staff", "Cem Example").get_by_label("Hours").fill("20")
     button(page, "Set up the ward").click()

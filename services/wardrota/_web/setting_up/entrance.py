@@ -1,7 +1,7 @@
 """Signing in and out, the list of wards, and setting up a new one."""
 
 import re
-from itertools import count
+from itertools import chain, count
 from typing import Annotated, Any
 from zoneinfo import available_timezones
 
@@ -9,7 +9,7 @@ from fastapi import APIRouter, Depends, HTTPException, Request, Response
 from fastapi.responses import RedirectResponse
 from starlette.datastructures import FormData
 
-from wardrota_domain import DAY
+from wardrota_domain import DAY, _
 
 from ..._runtime.clock import live_clock
 from ..._sheets.words import words_in
@@ -48,7 +48,7 @@ def sign_in_by_form(backend: Served, request: Request, form: Annotated[FormData,
 
 
 @router.post("/logout")
-def sign_out(_: SignedForm) -> Response:
+def sign_out(_form: SignedForm) -> Response:
     response = RedirectResponse("/", 303)
     response.delete_cookie(COOKIE)
     return response
@@ -61,7 +61,7 @@ def _wards_page(backend: Backend, visitor: Visitor, status: int = 200, **context
     today = live_clock().date()
     choices = {
         "zones": ZONES,
-        "starters": STARTERS,
+        "starters": {name: _(words) for name, words in STARTERS.items()},
         "presets": starter_presets(),
         "monday": today + DAY * (7 - today.weekday()),
     }
@@ -75,23 +75,23 @@ def wards(backend: Served, visitor: Visiting) -> Response:
 
 def _new_id(visitor: Visitor, fields: Fields, taken: set[str]) -> str:
     if fields["ward"] in taken:
-        raise NotTaken("there is already a ward with this id.")
+        raise NotTaken(_("there is already a ward with this id."))
     if fields["ward"] in (".", ".."):  # a browser would take it as a step in the address
-        raise NotTaken("the ward's id needs a letter or a digit.")
+        raise NotTaken(_("the ward's id needs a letter or a digit."))
     stem = re.sub("[^a-z0-9-]", "", "-".join(words_in(fields["name"]))).strip("-")[:50] or "ward"
-    made = (stem + f"-{number}" * (number > 1) for number in count(1))
+    made = chain([stem], (f"{stem}-{number}" for number in count(2)))
     return fields["ward"] or next((one for one in visitor.grant.wards or made if one not in taken), stem)
 
 
 def new_ward_id(backend: Backend, visitor: Visitor, fields: Fields) -> str:
     """The one in the field `ward`, or else the next that her token allows, or else one made from `name`."""
     if fields["ward"] and not visitor.grant.covers(fields["ward"]):
-        raise HTTPException(403, "Your token is not for that ward.")
+        raise HTTPException(403, _("Your token is not for that ward."))
     with backend.database.reading() as connection:
         taken = {one.ward for one in configured_wards(connection)}
     ward = _new_id(visitor, fields, taken)
     if ward in taken or not visitor.grant.covers(ward):
-        raise NotTaken("your token allows no further ward.")
+        raise NotTaken(_("your token allows no further ward."))
     return ward
 
 
@@ -107,6 +107,7 @@ def set_up_ward(backend: Served, visitor: Visiting, form: SignedForm) -> Respons
             ward,
             visitor.source,
             [Told("ward.configured", named | starter(fields["starter"], first_day, fields["preset"]))],
+            labels={"period": _("First day of the first roster")},
         )
     except NotTaken as error:
         return _wards_page(backend, visitor, 422, faults=[str(error)], sent=fields)

@@ -1,7 +1,7 @@
 """Rules as rows of a form, each a sentence with blanks, and back. Nothing here knows a rule by its name."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count, takewhile
 from string import Formatter
@@ -10,11 +10,13 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from wardrota_contracts import Rules, explain_error
-from wardrota_domain import SENTENCES, WEEKDAYS, Blank, Entry, Firmness, Sentence
+from wardrota_domain import N_, SENTENCES, WEEKDAYS, Blank, Entry, Firmness, Sentence, _
 
+from ..shared.plain_words import say_cause
 from ..shared.sending import Fields, NotTaken, number
+from .merging import Layout
 
-_WEIGHTS = {"Matters a lot": (60, 40), "Matters": (20, 8), "Matters a little": (4, 1)}
+_WEIGHTS = {N_("Matters a lot"): (60, 40), N_("Matters"): (20, 8), N_("Matters a little"): (4, 1)}
 """Each with the weight that it sets, and the least weight that it stands for."""
 _LONGEST_PATTERN = 26 * 7
 _LISTS = "shifts", "cells", "nurses", "pairs"
@@ -31,7 +33,7 @@ class RuleRow(NamedTuple):
     def pieces(self) -> list[tuple[str, Blank | None]]:
         """Its words, each with the blank that follows them."""
         blanks = {blank.name: blank for blank in self.sentence.blanks}
-        return [(words, blanks.get(name or "")) for words, name, _, _ in Formatter().parse(self.sentence.text)]
+        return [(words, blanks.get(name or "")) for words, name, *_format in Formatter().parse(self.sentence.text)]
 
     @property
     def title(self) -> str:
@@ -48,14 +50,14 @@ class RuleRow(NamedTuple):
     def firmness_choices(self) -> list[tuple[str, str]]:
         """A weight that was set in another way keeps its value, under the nearest words."""
         chosen = self.fields["firmness"]
-        weights = {words: str(weight) for words, (weight, _) in _WEIGHTS.items()}
+        weights = {words: str(weight) for words, (weight, _least) in _WEIGHTS.items()}
         if chosen.isdecimal() and len(chosen) < 6 and int(chosen):
-            weights[next(words for words, (_, least) in _WEIGHTS.items() if int(chosen) >= least)] = chosen
-        choices = [("must", "Must")]
+            weights[next(words for words, (_weight, least) in _WEIGHTS.items() if int(chosen) >= least)] = chosen
+        choices = [("must", _("Must"))]
         if self.sentence.usual_firmness == "avoid":
-            choices.append(("avoid", "Rather a bank shift"))
-        choices += [(weight, words) for words, weight in weights.items()]
-        return [("", "Do not add"), *choices] if self.fields["origin"] == "new" else [*choices, ("0", "No rule")]
+            choices.append(("avoid", _("Rather a bank shift")))
+        choices += [(weight, _(words)) for words, weight in weights.items()]
+        return [("", _("Do not add")), *choices] if self.fields["origin"] == "new" else [*choices, ("0", _("No rule"))]
 
 
 def _texts(blank: Blank, value: Any) -> dict[str, str]:
@@ -94,15 +96,41 @@ def new_rows(shown: Iterable[Entry], is_hers: bool, first_day: object) -> Iterat
                 yield row_of(Entry(sentence, values), "new")
 
 
+def fields_in(rows: Iterable[RuleRow]) -> dict[str, str]:
+    """The rules that are in force. The empty rows after them are no part of what is stored."""
+    fields: dict[str, str] = {}
+    for at, row in enumerate(rows):
+        if row.fields["origin"] != "new":
+            fields |= {f"rule/{at}/{name}": text for name, text in (row.fields | {"key": row.sentence.key}).items()}
+    return fields
+
+
+def _marks(row: Fields) -> list[Hashable]:
+    """A sentence is there once, or once for each shift, or else as often as she likes."""
+    sentence = SENTENCES.get(row["key"])
+    if not sentence or not row["firmness"]:
+        return [None, None]
+    if sentence.shape.repeats and not row["shift"]:
+        others = "origin", "inherited", "firmness"
+        return [frozenset((name, text) for name, text in row.items() if text and name not in others), row["key"]]
+    return [(row["key"], row["shift"]), row["key"]]
+
+
+LAYOUT = Layout(lists={"rule": _marks}, pointers=("origin", "inherited"))
+
+
 def rows_in(form: Fields) -> list[RuleRow]:
     by_row = defaultdict[str, dict[str, str]](lambda: defaultdict(str))
     for name, text in form.items():
-        start, _, rest = name.partition("/")
-        at, _, field = rest.partition("/")
+        start, _slash, rest = name.partition("/")
+        at, _slash, field = rest.partition("/")
         if start == "rule":
             by_row[at][field] = text
     rows = takewhile(lambda fields: fields["key"], (by_row[str(at)] for at in count()))
-    return [RuleRow(SENTENCES[fields["key"]], fields) for fields in rows if fields["key"] in SENTENCES]
+    found = [RuleRow(SENTENCES[fields["key"]], fields) for fields in rows if fields["key"] in SENTENCES]
+    for row in found:
+        row.fields.setdefault("origin", "own")  # she has changed a rule that somebody else has removed
+    return found
 
 
 def _value(row: RuleRow, blank: Blank) -> Any:
@@ -122,9 +150,15 @@ def _value(row: RuleRow, blank: Blank) -> Any:
         case "grid":
             length = number(text)
             if not isinstance(length, int) or not 1 <= length <= _LONGEST_PATTERN:
-                raise NotTaken(f"a pattern must repeat after 1 to {_LONGEST_PATTERN} dates.")
+                raise NotTaken(_("a pattern must repeat after 1 to {most} dates.", most=_LONGEST_PATTERN))
             if length < len(words):
-                raise NotTaken(f"the pattern repeats after {length} dates, but its date {len(words)} is filled in.")
+                raise NotTaken(
+                    _(
+                        "the pattern repeats after {length} dates, but its date {place} is filled in.",
+                        length=length,
+                        place=len(words),
+                    )
+                )
             return [row.fields[f"{blank.name}/{at}"] or "*" for at in range(length)]
     return list(filter(None, words)) if blank.kind in _LISTS else text
 
@@ -132,7 +166,7 @@ def _value(row: RuleRow, blank: Blank) -> Any:
 def _firmness(row: RuleRow) -> Firmness:
     text = row.fields["firmness"]
     if text not in dict(row.firmness_choices):
-        raise NotTaken(f"“{row.title}” must say how firm it is.")
+        raise NotTaken(_("“{rule}” must say how firm it is.", rule=row.title))
     return "must" if text == "must" else "avoid" if text == "avoid" else int(text)
 
 
@@ -141,15 +175,15 @@ def _check(row: RuleRow, entry: Entry) -> None:
     blanks = {blank.name: blank for blank in row.sentence.blanks}
     for blank in blanks.values():
         if blank.name not in entry.values and not blank.is_optional:
-            raise NotTaken(f"in “{row.title}”, fill in “{blank.label}”.")
+            raise NotTaken(_("in “{rule}”, fill in “{label}”.", rule=row.title, label=blank.label))
     try:
         Rules.model_validate(written([entry]))
     except ValidationError as error:
         fault = error.errors()[0]
         named = [blanks[part] for part in fault["loc"] if isinstance(part, str) and part in blanks]
         blank = named[-1] if named else next(iter(blanks.values()))
-        cause = explain_error({**fault, "loc": ()}).replace("a min", "a least").replace("above max", "above the most")
-        raise NotTaken(f"in “{row.title}”, “{blank.label}” {cause}.") from None
+        said = say_cause(_("“{label}”", label=blank.label), explain_error({**fault, "loc": ()}))
+        raise NotTaken(_("in “{rule}”, {fault}.", rule=row.title, fault=said)) from None
 
 
 def _entry(row: RuleRow) -> Entry:

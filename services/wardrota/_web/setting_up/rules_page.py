@@ -12,9 +12,11 @@ from fastapi.responses import RedirectResponse
 from wardrota_contracts import DAY_OFF, Rules
 from wardrota_domain import (
     EDITION,
+    N_,
     Entry,
     Nurse,
     Setup,
+    _,
     describe_presets,
     entries_in_force,
     entries_of,
@@ -28,16 +30,19 @@ from ..shared.access import Backend, Served, SignedForm, Visiting, Visitor, mana
 from ..shared.pages import page
 from ..shared.sending import Fields, NotTaken, Told, send
 from . import staff_form
-from .rule_rows import RuleRow, new_rows, own_entries, row_of, rows_in, written
+from .calendar_names import calendar_names
+from .clashes import form_context, status_of
+from .merging import SAVING, Merged, merge
+from .rule_rows import LAYOUT, RuleRow, fields_in, new_rows, own_entries, row_of, rows_in, written
 from .setup import has_past_rosters, staff_of
 
 router = APIRouter(prefix="/wards/{ward}", include_in_schema=False)
 _EMPHASES: dict[str, dict[str, Any]] = {
-    "wish_costs": {"Less": [1, 1, 2, 3], "As usual": [1, 2, 3, 4], "More": [2, 4, 6, 8]},
-    "fairness_weight": {"Less": 1, "As usual": 2, "More": 6},
+    "wish_costs": {N_("Less"): [1, 1, 2, 3], N_("As usual"): [1, 2, 3, 4], N_("More"): [2, 4, 6, 8]},
+    "fairness_weight": {N_("Less"): 1, N_("As usual"): 2, N_("More"): 6},
 }
 """Fields of the policy, with the value for each choice."""
-_AS_SET = "As it was set"
+_AS_SET = N_("As it was set")
 _ALLOWS = {"": None, "yes": True, "no": False}
 
 
@@ -73,10 +78,10 @@ def _holder(backend: Backend, visitor: Visitor, ward: str, key: str) -> Holder:
         store = WardStore(connection, ward)
         setup = managed(store, visitor)
         if not setup.latest.shifts:
-            raise HTTPException(404, "A ward by grade has its rules under Settings.")
+            raise HTTPException(404, _("A ward by grade has its rules under Settings."))
         staff = {key: nurse for key, nurse in staff_of(store).items() if nurse.all_terms(in_hours=True)}
         if key and key not in staff:
-            raise HTTPException(404, "This ward has no such nurse.")
+            raise HTTPException(404, _("This ward has no such nurse."))
         names, today = store.names(), setup.calendar.local_date(live_clock())
         has_past = has_past_rosters(store, today)
     by_name = dict(sorted(((key, names.get(key, key)) for key in staff), key=lambda one: one[1].casefold()))
@@ -107,22 +112,28 @@ def _fields(holder: Holder) -> dict[str, str]:
     return defaultdict(str, fields)
 
 
-def _page(visitor: Visitor, holder: Holder, sent: Fields | None = None, **context: Any) -> Response:
+def _stored(holder: Holder) -> dict[str, str]:
+    return _fields(holder) | fields_in(_rows(holder))
+
+
+def _page(visitor: Visitor, holder: Holder, merged: Merged | None = None, **context: Any) -> Response:
     setup, scheme = holder.setup, holder.setup.calendar.own
     shifts = [(word, scheme.say(word)) for word in (*scheme.groups, *scheme.shifts)]
     cells = [(word, scheme.say_one(word)) for word in (*scheme.shifts, *scheme.groups, DAY_OFF)]
     colleagues = [(key, name) for key, name in holder.names.items() if not holder.nurse or key != holder.nurse.id]
-    was = _fields(holder)
+    was, sent = _fields(holder), merged.fields if merged else None
+    emphases = {name: dict.fromkeys([*choices, was[name]]) for name, choices in _EMPHASES.items()}
+    context |= form_context(_stored(holder), merged) | calendar_names()
     return page(
         "rules",
-        422 if sent else 200,
+        status_of(merged),
         visitor=visitor,
         settings=setup,
         holder=holder,
         was=sent or was,
         rows=list(enumerate(rows_in(sent) if sent else _rows(holder))),
         choices={"shift": shifts, "cell": cells, "nurse": colleagues},
-        emphases={name: [*{**choices, was[name]: None}] for name, choices in _EMPHASES.items()},
+        emphases={name: [(words, _(words)) for words in choices] for name, choices in emphases.items()},
         presets=describe_presets(scheme),
         warnings=model_of(setup.calendar.holding(max(holder.today, setup.calendar.own_from))).warnings(setup),
         **context,
@@ -155,15 +166,20 @@ def _events(holder: Holder, form: Fields) -> list[Told]:
 
 @router.get("/rules")
 def rules_page(backend: Served, visitor: Visiting, ward: str, nurse: str = "", done: str = "") -> Response:
-    return _page(visitor, _holder(backend, visitor, ward, nurse), done="The rules are saved." if done else None)
+    return _page(visitor, _holder(backend, visitor, ward, nurse), done=_("The rules are saved.") if done else None)
 
 
 @router.post("/rules")
 def save_rules(backend: Served, visitor: Visiting, ward: str, form: SignedForm) -> Response:
-    fields = text_fields(form)
-    holder = _holder(backend, visitor, ward, fields["nurse"])
-    try:
-        send(backend, ward, visitor.source, _events(holder, fields), holder.names)
-    except NotTaken as error:
-        return _page(visitor, holder, fields, faults=[str(error)])
-    return RedirectResponse(f"/wards/{ward}/rules?{urlencode({'nurse': fields['nurse'], 'done': 'rules'})}", 303)
+    sent, faults = text_fields(form), []
+    with SAVING:
+        holder = _holder(backend, visitor, ward, sent["nurse"])
+        merged = merge(sent, _stored(holder), LAYOUT)
+        try:
+            if not merged.clashes:
+                send(backend, ward, visitor.source, _events(holder, merged.fields), holder.names)
+                query = urlencode({"nurse": sent["nurse"], "done": "rules"})
+                return RedirectResponse(f"/wards/{ward}/rules?{query}", 303)
+        except NotTaken as error:
+            faults.append(str(error))
+    return _page(visitor, holder, merged, faults=faults)

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from contextlib import suppress
 from datetime import date
 from itertools import count
@@ -11,17 +11,42 @@ from typing import Any
 from pydantic import ValidationError
 
 from wardrota_contracts import Demand, OnCall, WardConfigured, with_new_codes
-from wardrota_domain import WEEKDAYS
+from wardrota_domain import WEEKDAYS, _, scheme_of
 
 from ..shared.sending import Fields, NotTaken, listed, number
+from .calendar_names import weekday_names
+from .merging import Layout
 
-ROWS = "shifts", "cover", "groups", "most_on_leave"
-"""The parts of the form that have a row for each item."""
+_ROUND = "wishes_close", "roster_due", "strong_wishes"
+_TELLS_A_SHIFT = "code", "name", "start", "end", "on_call_until"
 _THESIS_POLICY = "max_consecutive_days", "min_rest_hours"
 _HOLIDAYS = "holidays_added", "holidays_removed"
 _COUNTING = "due", "holidays", "absence"
 _OWN_BANDS = "own"
 """The choice that keeps a list of bands, which only an event or a file can give."""
+
+
+def _marks_of_shift(row: Fields) -> list[Hashable]:
+    return [row["code"] or None, (row["start"], row["end"], row["on_call_until"]), row["name"] or None]
+
+
+def _marks_of_line(row: Fields) -> list[Hashable]:
+    whom = tuple(listed(row["shifts"])), tuple(listed(row["roles"]))
+    weekdays = tuple(row[weekday] for weekday in WEEKDAYS)
+    numbers = row["roles"], row["min"], row["ideal"], row["max"]  # these stay when a shift gets a new code
+    return [(row["name"], whom, weekdays), row["name"] or None, whom, (numbers, weekdays)]
+
+
+LAYOUT = Layout(
+    lists={
+        "shifts": _marks_of_shift,
+        "cover": _marks_of_line,
+        "groups": lambda row: [row["name"] or None, row["shifts"] or None],
+        "most_on_leave": lambda row: [row["name"] or None],
+    },
+    pointers=("had_code", "renamed_from", "on_call", "weekdays"),
+    optional=("language", *(f"round/{name}" for name in _ROUND)),
+)
 
 
 def _text(value: object) -> str:
@@ -78,6 +103,8 @@ def fields_of(settings: WardConfigured) -> dict[str, str]:
     for at, shift in enumerate(settings.shifts):
         fields |= _on_call_fields(f"shifts/{at}", shift.on_call) if shift.on_call else {}
     fields |= _hours_fields(settings)
+    fields |= {f"round/{name}": _text(told.get("round", {}).get(name)) for name in _ROUND}
+    fields["language"] = settings.language or ""
     for at, line in enumerate(settings.cover or ()):
         fields |= {f"cover/{at}/{weekday}": "on" for weekday in line.weekdays or WEEKDAYS}
         fields[f"cover/{at}/max_is_hard"] = "on" if line.max_is_hard else ""
@@ -90,26 +117,28 @@ def fields_of(settings: WardConfigured) -> dict[str, str]:
 
 
 def _rows(form: Fields, part: str, telling: tuple[str, ...]) -> Iterator[dict[str, str]]:
-    """A row that has been emptied is removed."""
+    """A row that has been emptied is removed. Each gets its `number` on the page."""
     for at in count():
         row = {name.rpartition("/")[2]: text for name, text in form.items() if name.startswith(f"{part}/{at}/")}
         if not row:
             return
         if not row.get("remove") and any(map(row.get, telling)):
-            yield defaultdict(str, row)
+            yield defaultdict(str, row, number=str(at + 1))
 
 
 def _on_call(row: Fields, old: OnCall | None) -> dict[str, Any] | None:
     """Emptying its times takes the stand-by away."""
-    which, per_cent = f"shift {row['code']}".strip(), number(row["on_call_counts"].rstrip("% ") or "0")
+    code, per_cent = row["code"] or row["number"], number(row["on_call_counts"].rstrip("% ") or "0")
     if not row["on_call_until"]:
         if row["on_call_from"] or (not old and (per_cent or row["on_site"])):
-            raise NotTaken(f"{which} needs the time until which it is on call.")
+            raise NotTaken(_("shift {code} needs the time until which it is on call.", code=code))
         return None
     if row["on_call_from"] and (row["start"] or row["end"]):
-        raise NotTaken(f"{which} is on call from its end; leave “On call from” empty, or else its start and end.")
+        raise NotTaken(
+            _("shift {code} is on call from its end; leave “On call from” empty, or else its start and end.", code=code)
+        )
     if isinstance(per_cent, str) or not 0 <= per_cent <= 100:
-        raise NotTaken(f"{which}: the per cent that counts must be a number from 0 to 100.")
+        raise NotTaken(_("shift {code}: the per cent that counts must be a number from 0 to 100.", code=code))
     counts = round(per_cent / 100, 12)
     if old and row["on_call_counts"] == _per_cent(old.counts):
         counts = old.counts  # the form shows it rounded
@@ -148,7 +177,7 @@ def _line(row: Fields, groups: Collection[str]) -> dict[str, Any]:
 def _groups(form: Fields) -> dict[str, list[str]]:
     rows = list(_rows(form, "groups", ("name", "shifts")))
     if len({row["name"] for row in rows}) < len(rows):
-        raise NotTaken("two groups have the same name.")
+        raise NotTaken(_("two groups have the same name."))
     return {row["name"]: row["shifts"].replace(",", " ").split() for row in rows}
 
 
@@ -161,9 +190,9 @@ def _most_on_leave(form: Fields, settings: WardConfigured) -> dict[str, Any]:
         if role not in settings.hours.most_on_leave and role not in spellings.values():
             role = spellings.get(role.casefold(), role)
         if not role or role in limits:
-            raise NotTaken("each limit on leave needs a role of its own.")
+            raise NotTaken(_("each limit on leave needs a role of its own."))
         if not row["most"].isdecimal():
-            raise NotTaken(f"the most of the role {role} on leave at once must be a whole number.")
+            raise NotTaken(_("the most of the role {role} on leave at once must be a whole number.", role=role))
         limits[role] = number(row["most"])
     return limits
 
@@ -172,7 +201,7 @@ def _leave_year_starts(form: Fields) -> str:
     try:
         return f"{date(2027, int(form['hours/leave_month']), int(form['hours/leave_day'])):%m-%d}"
     except (ValueError, OverflowError):
-        raise NotTaken("the leave year must start on a day that its month has in every year.") from None
+        raise NotTaken(_("the leave year must start on a day that its month has in every year.")) from None
 
 
 def _hours(form: Fields, settings: WardConfigured) -> dict[str, Any]:
@@ -184,15 +213,54 @@ def _hours(form: Fields, settings: WardConfigured) -> dict[str, Any]:
     return {name: form[f"hours/{name}"] for name in _COUNTING} | {"bands": bands} | leave
 
 
+def _round(form: Fields) -> dict[str, Any] | None:
+    """With all of its fields empty, the ward has no round."""
+    return {name: number(form[f"round/{name}"]) for name in _ROUND if form[f"round/{name}"]} or None
+
+
+def _shifts(form: Fields, settings: WardConfigured) -> list[dict[str, Any]]:
+    if not (shifts := [_shift(row, settings) for row in _rows(form, "shifts", _TELLS_A_SHIFT)]):
+        raise NotTaken(_("a ward needs at least one shift."))
+    return shifts
+
+
+def _gone(form: Fields, settings: WardConfigured) -> set[str]:
+    """The codes of the shifts that are removed, and the groups that this leaves empty."""
+    shifts = _shifts(form, settings)
+    staying = {shift.get(name) for shift in shifts for name in ("code", "renamed_from")}
+    codes = {shift.code for shift in settings.shifts if shift.code not in staying}
+    if not codes:
+        return codes
+    groups = {name for name, members in _groups(form).items() if members and codes.issuperset(members)}
+    with suppress(ValidationError):  # the whole settings are refused for it later
+        bare = WardConfigured.model_validate({"ward": settings.ward, "timezone": "UTC", "shifts": shifts, "cover": []})
+        before, after = scheme_of(settings).groups, scheme_of(bare).groups
+        groups |= {name for name in before if before[name] and name not in settings.groups and not after.get(name)}
+    return codes | groups
+
+
+def _cover(form: Fields, gone: Collection[str]) -> dict[str, dict[str, Any]]:
+    """By their numbers on the page. A line goes with the last of its shifts."""
+    lines, groups = {}, _groups(form)
+    for row in _rows(form, "cover", ("name", "shifts", "min")):
+        line = _line(row, groups)
+        staying = [word for word in line["shifts"] if word not in gone]
+        if staying or not line["shifts"]:
+            lines[row["number"]] = line | {"shifts": staying}
+    return lines
+
+
 def _own_shifts(form: Fields, settings: WardConfigured) -> dict[str, Any]:
     rules = settings.rules
     length = {"months": 1} if form["length"] == "month" else {"weeks": number(form["length"])}
-    rows = _rows(form, "shifts", ("code", "name", "start", "end", "on_call_until"))
-    if not (shifts := [_shift(row, settings) for row in rows]):
-        raise NotTaken("a ward needs at least one shift.")
+    shifts, gone = _shifts(form, settings), _gone(form, settings)
     renames = {shift["renamed_from"]: shift.get("code", "") for shift in shifts if "renamed_from" in shift}
-    groups = {name: [renames.get(code, code) for code in codes] for name, codes in _groups(form).items()}
-    cover = [_line(row, groups) for row in _rows(form, "cover", ("name", "shifts", "min"))]
+    groups = {
+        name: [renames.get(code, code) for code in codes if code not in gone]
+        for name, codes in _groups(form).items()
+        if name not in gone
+    }
+    cover = list(_cover(form, gone).values())
     for line in cover:
         line["shifts"] = [renames.get(code, code) for code in line["shifts"]]
     with suppress(ValidationError):  # a new code that is not valid is refused as that of its shift
@@ -201,6 +269,7 @@ def _own_shifts(form: Fields, settings: WardConfigured) -> dict[str, Any]:
         "shifts": shifts,
         "groups": groups,
         "cover": cover,
+        "round": _round(form),
         "hours": _hours(form, settings),
         "rules": rules.model_dump(mode="json", exclude_defaults=True),
         **{name: listed(form[name]) for name in _HOLIDAYS},
@@ -227,5 +296,15 @@ def settings_from(form: Fields, settings: WardConfigured) -> dict[str, Any]:
     numbers = ("notice_hours",) if settings.shifts else ("notice_hours", *_THESIS_POLICY)
     policy = {name: value for name, value in told.get("policy", {}).items() if name not in numbers}
     policy |= {name: number(form[name]) for name in numbers if form[name]} | {"auto_accept": form["auto_accept"]}
-    common = {name: form[name] or None for name in ("name", "timezone", "week_starts_on")} | {"policy": policy}
+    common: dict[str, Any] = {name: form[name] or None for name in ("name", "timezone", "week_starts_on", "language")}
+    common |= {"policy": policy}
     return told | common | (_own_shifts(form, settings) if settings.shifts else _thesis(form))
+
+
+def labels_of(form: Fields, settings: WardConfigured) -> dict[str, str]:
+    """What the page calls the rows of the event. Rows that are removed have a number on the page, but not there."""
+    if not settings.shifts:
+        return {f"demand_by_weekday.{weekday}": name for weekday, name in weekday_names().items()}
+    shifts, lines = _rows(form, "shifts", _TELLS_A_SHIFT), _cover(form, _gone(form, settings))
+    labels = {f"shifts[{at}]": _("Shift {number}", number=row["number"]) for at, row in enumerate(shifts)}
+    return labels | {f"cover[{at}]": _("Line {number}", number=line) for at, line in enumerate(lines)}

@@ -7,9 +7,17 @@ from itertools import count
 from typing import Any
 
 from wardrota_contracts import NurseUpdated, Rules, with_new_codes
-from wardrota_domain import DAY, Nurse, Setup
+from wardrota_domain import DAY, ContactFact, Nurse, Setup, _
 
 from ..shared.sending import Fields, NotTaken, Told, date_of, listed, number
+from .merging import Layout
+
+_CONTACT = "email", "phone"
+_TERMS = (
+    *("name", "prefers", "roles", "hours", "monthly_hours", "leave_hours", "opening_balance_hours"),
+    *("supernumerary_until", "grade", "teams", "days", "nights", "head"),
+)
+LAYOUT = Layout(optional=_CONTACT)
 
 
 def terms_today(nurse: Nurse, setup: Setup, today: date) -> NurseUpdated:
@@ -38,9 +46,32 @@ def fields_of(nurse: Nurse, terms: NurseUpdated) -> dict[str, str]:
     return defaultdict(str, {name: _text(one) for name, one in told.items() if one is not None})
 
 
+def _is_a_term(name: str, setup: Setup) -> bool:
+    return name in _TERMS or any(name == f"never/{shift.code}" for shift in setup.latest.shifts)
+
+
+def page_fields(nurse: Nurse, contact: ContactFact | None, setup: Setup, today: date) -> dict[str, str]:
+    """All that the Staff page shows of her."""
+    told = fields_of(nurse, terms_today(nurse, setup, today))
+    fields = {name: text for name, text in told.items() if _is_a_term(name, setup) or name.endswith("_day")}
+    if contact:
+        fields |= {"email": contact.email or "", "phone": contact.phone or ""}
+    return defaultdict(str, fields)
+
+
+def labels_of(form: Fields) -> dict[str, str]:
+    """Where the Staff page has a label of its own."""
+    return {
+        "nurse": _("Id in other systems"),
+        "contract.hours": _("Hours a week") if form["hours"] else _("Or hours a month, in place of those"),
+        "first_day": _("First day on the ward"),
+        "last_day": _("Last day on the ward"),
+    }
+
+
 def _contract(form: Fields) -> dict[str, Any]:
     if bool(form["hours"]) == bool(form["monthly_hours"]):
-        raise NotTaken("give her hours either for a week or for a month, and leave the other field empty.")
+        raise NotTaken(_("give her hours either for a week or for a month, and leave the other field empty."))
     if form["monthly_hours"]:
         return {"hours": number(form["monthly_hours"]), "per": "month"}
     return {"hours": number(form["hours"])}
@@ -82,7 +113,7 @@ def _terms(form: Fields, setup: Setup, key: str, old: NurseUpdated | None) -> di
 def new_id(form: Fields, taken: Collection[str]) -> str:
     """Ids go into logs and events, so a made one does not show her name."""
     if form["nurse"].casefold() in map(str.casefold, taken):
-        raise NotTaken("there is already a nurse with this id.")
+        raise NotTaken(_("there is already a nurse with this id."))
     return form["nurse"] or next(one for at in count(len(taken) + 1) if (one := f"n{at:02}") not in taken)
 
 
@@ -91,7 +122,7 @@ def events_for(form: Fields, setup: Setup, key: str, nurse: Nurse | None, today:
     old = terms_today(nurse, setup, today) if nurse else None
     before = fields_of(nurse, old) if nurse and old else defaultdict(str)
     if before["first_day"] and not form["first_day"]:
-        raise NotTaken("her first day can be corrected, but not removed.")
+        raise NotTaken(_("her first day can be corrected, but not removed."))
     terms = _terms(form, setup, key, old)
     since = date_of(form["valid_from"]) if form["valid_from"] else old.valid_from if old else None
     if old and has_past and not form["valid_from"]:
@@ -111,4 +142,14 @@ def events_for(form: Fields, setup: Setup, key: str, nurse: Nurse | None, today:
             events.append(Told("nurse.joined", {"nurse": key, "first_day": date_of(before[day]) + DAY}))
         elif form[day] and form[day] != before[day]:
             events.append(Told(name, {"nurse": key, day: form[day]}))
+    return events
+
+
+def only_changes(events: list[Told], form: Fields, stored: Fields, setup: Setup, key: str) -> list[Told]:
+    """Leaves her terms out if they are as they were, and adds what is new about how she is reached."""
+    changed = {name for name in {*form, *stored} if form.get(name, "") != stored.get(name, "")}
+    if stored and not form["valid_from"] and not any(_is_a_term(name, setup) for name in changed):
+        events = [event for event in events if event.name != "nurse.updated"]
+    if contact := {name: form[name] or None for name in _CONTACT if name in changed}:
+        return [*events, Told("contact.changed", {"nurse": key, **contact})]
     return events

@@ -12,6 +12,7 @@ from pydantic import ValidationError
 from starlette.datastructures import FormData, UploadFile
 
 from wardrota_contracts import MAX_NURSES, explain
+from wardrota_domain import N_, _, ngettext
 
 from ..._runtime.clock import live_clock
 from ..._runtime.errors import UserError
@@ -34,21 +35,23 @@ from ..shared.access import (
     text_fields,
 )
 from ..shared.pages import page
+from ..shared.plain_words import in_plain_words
 from ..shared.sending import NotTaken, Told, listed, send
+from .calendar_names import calendar_names
 from .entrance import ZONES, new_ward_id
 from .starters import starter_presets
 from .starting_form import MEANINGS, SHOWN, Reading, StartingForm, cover_field
+from .starting_words import say_basis, say_meaning
 
 _MOST_FIELDS = 12_000  # eight for each of 500 nurses, and the codes and the cover
 _OPTIONS = "month", "date_order", "worksheet", "layout", "cells", "include_marked"
 _ANSWERS = *_OPTIONS, "leave_out", "same_month", "next_month"
 _MISTYPED = {
-    "month": "its month must be one such as 2027-03",
-    "leave_out": "what to leave out must be rows or columns, such as 7, C",
-    "blocks": "the rows whose dates repeat must be numbers, such as 12, 24",
+    "month": N_("its month must be one such as 2027-03"),
+    "leave_out": N_("what to leave out must be rows or columns, such as 7, C"),
+    "blocks": N_("the rows whose dates repeat must be numbers, such as 12, 24"),
 }
 _FLAG_OF_A_COMMAND = re.compile(r" \((in a command, )?--[a-z][^()]*\)")
-_PERIODS = [(MONTH, "A calendar month"), ("1", "1 week"), *((str(n), f"{n} weeks") for n in range(2, MOST_WEEKS + 1))]
 
 
 async def _large_form(request: Request, visitor: Visiting) -> None:
@@ -56,7 +59,7 @@ async def _large_form(request: Request, visitor: Visiting) -> None:
     require_manager(visitor.grant)
     length = request.headers.get("content-length", "")
     if not length.isdecimal() or int(length) > MOST_UPLOAD_BYTES:
-        raise HTTPException(413, "The files are larger than 10 MB.")
+        raise HTTPException(413, _("The files are larger than 10 MB."))
     await request.form(max_files=2, max_fields=_MOST_FIELDS, max_part_size=MOST_UPLOAD_BYTES)
 
 
@@ -78,7 +81,7 @@ def _file(form: FormData, name: str) -> bytes:
     try:
         return base64.b64decode(str(form.get(f"carried_{name}", "")))
     except ValueError:
-        raise HTTPException(422, "Choose the file again.") from None
+        raise HTTPException(422, _("Choose the file again.")) from None
 
 
 def _page(name: str, status: int, visitor: Visitor, files: _Files, **context: Any) -> Response:
@@ -96,16 +99,17 @@ def _instructions(fields: Mapping[str, str]) -> Instructions:
     try:
         return Instructions.model_validate(answers)
     except ValidationError as error:
-        raise UserError(_MISTYPED.get(str(error.errors()[0]["loc"][0])) or explain(error)) from None
+        field = str(error.errors()[0]["loc"][0])
+        raise UserError(_(_MISTYPED[field]) if field in _MISTYPED else in_plain_words(explain(error), {})) from None
 
 
 def _read(files: _Files, staff_list: StaffList, fields: Mapping[str, str], now: datetime) -> Reading:
     if len(files.grid) + len(files.staff_list) > MOST_BYTES:
-        raise UserError("together with the staff list, it is larger than 10 MB")
+        raise UserError(_("together with the staff list, it is larger than 10 MB"))
     instructions = _instructions(fields)
     grid = wall_grid(files.grid, instructions, now.date())
     if max(len(grid.people), len(staff_list.terms)) > MAX_NURSES:
-        raise UserError(f"a ward takes at most {MAX_NURSES} nurses")
+        raise UserError(_("a ward takes at most {most} nurses", most=MAX_NURSES))
     return Reading(files.grid, instructions, grid, suggest_codes(grid), suggest_staff(grid, staff_list), staff_list)
 
 
@@ -114,7 +118,11 @@ def _said_of(file: str, error: UserError) -> list[str]:
 
 
 def _suggestions(visitor: Visitor, files: _Files, form: StartingForm, faults: list[str], done: str = "") -> Response:
-    choices = {"zones": ZONES, "presets": starter_presets(), "periods": _PERIODS, "meanings": MEANINGS}
+    periods = [(MONTH, _("A calendar month"))]
+    periods += [(str(weeks), ngettext("{count} week", "{count} weeks", weeks)) for weeks in range(1, MOST_WEEKS + 1)]
+    meanings = {one: say_meaning(one) for one in (*MEANINGS, *(code.meaning for code in form.reading.codes))}
+    choices: dict[str, Any] = {"zones": ZONES, "presets": starter_presets(), "periods": periods, "meanings": meanings}
+    choices |= {"usual_meanings": MEANINGS, "say_basis": say_basis} | calendar_names()
     shown = {"reading": form.reading, "was": form.fields, "needs": form.needs, "cover_field": cover_field}
     status = 422 if faults else 200
     return _page("starting", status, visitor, files, faults=faults, done=done, shown=SHOWN, **choices, **shown)
@@ -143,12 +151,12 @@ def start_from_grid(backend: Served, visitor: Visiting, posted: SignedForm) -> R
     try:
         staff_list = read_staff_list(files.staff_list, now)
     except UserError as error:
-        faults = _said_of("The staff list", error)
+        faults = _said_of(_("The staff list"), error)
         return _page("starting_question", 422, visitor, _Files(files.grid, b""), faults=faults, sent=sent)
     try:
         reading = _read(files, staff_list, sent, now)
     except UserError as error:
-        return _page("starting_question", 422, visitor, files, faults=_said_of("The roster", error), sent=sent)
+        return _page("starting_question", 422, visitor, files, faults=_said_of(_("The roster"), error), sent=sent)
     if sent.get("step") != "found":
         form = StartingForm(reading, sent, suggests_again=True)
         return _suggestions(visitor, files, form, form.faults if sent.get("step") else [])
@@ -156,11 +164,11 @@ def start_from_grid(backend: Served, visitor: Visiting, posted: SignedForm) -> R
     if form.faults:
         return _suggestions(visitor, files, form, form.faults)
     if form.has_new_cover or sent.get("month") != sent.get(SHOWN + "month"):
-        done = "Your corrections have changed other suggestions. Look at them, and then set the ward up."
+        done = _("Your corrections have changed other suggestions. Look at them, and then set the ward up.")
         return _suggestions(visitor, files, StartingForm(reading, sent, suggests_again=True), [], done)
     try:
         return _found(backend, visitor, form, now)
     except NotTaken as error:
         return _suggestions(visitor, files, form, [str(error)])
     except UserError as error:
-        return _suggestions(visitor, files, form, _said_of("The roster", error))
+        return _suggestions(visitor, files, form, _said_of(_("The roster"), error))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from wardrota_contracts import HoursContract, NurseUpdated, OwnShift, StaffingData, WardConfigured, explain
-from wardrota_domain import WEEKDAYS
+from wardrota_domain import WEEKDAYS, _
 
 from ..._sheets.layout.wall import WallGrid
 from ..._sheets.preview import IGNORE, Instructions
@@ -20,17 +20,13 @@ from ..._starting.habits import is_night, nights_of, row_of, weekly_hours
 from ..._starting.heading import MONTH, suggest_name, suggest_period
 from ..._starting.staff import Member
 from ..._starting.staff_list import StaffList
-from ..shared.sending import NotTaken, date_of, in_plain_words, listed, number
+from ..shared.plain_words import in_plain_words
+from ..shared.sending import NotTaken, date_of, listed, number
+from .calendar_names import weekday_names
 from .starters import starter_presets, usual_counting
 
 Model = TypeVar("Model", bound=BaseModel)
-MEANINGS = {
-    SHIFT: "A shift",
-    DAY_OFF: "A day off",
-    **{kind: kind.capitalize() for kind in ABSENCES.meanings},
-    "annual": "Annual leave",
-    IGNORE: "Nothing: ignore it",
-}
+MEANINGS = SHIFT, DAY_OFF, *ABSENCES.meanings, IGNORE
 SHOWN = "shown/"
 """Before a field's name: the suggestion that the page showed in it. If the field differs, she has typed it."""
 _SHIFT_FIELDS = "code", "name", "start", "end", "break_minutes"
@@ -56,7 +52,8 @@ def _checked(model: type[Model], data: Mapping[str, Any], about: str) -> Model:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        raise NotTaken(about + in_plain_words(explain(error), {})) from None
+        labels = {"period": _("One roster covers"), "period.starts_on": _("The first starts on")}
+        raise NotTaken(about + in_plain_words(explain(error), {}, labels)) from None
 
 
 def cover_field(code: str, role: str, weekday: str) -> str:
@@ -102,9 +99,9 @@ class StartingForm:
         self._offer(row + "meaning", code.meaning)
         for field in _SHIFT_FIELDS:
             self._offer(row + field, suggested.get(field))
-        meaning, about = self.fields[row + "meaning"], f"The code “{code.text:.60}”: "
+        meaning, about = self.fields[row + "meaning"], _("The code “{code}”", code=code.text[:60]) + ": "
         if meaning not in MEANINGS and meaning != code.meaning:
-            self.faults.append(about + "choose what it means.")
+            self.faults.append(_("The code “{code}”: choose what it means.", code=code.text[:60]))
         if meaning != SHIFT:
             return code._replace(meaning=meaning, shift=None)
         data: dict[str, Any] = {field: self.fields[row + field] for field in _SHIFT_FIELDS if self.fields[row + field]}
@@ -121,9 +118,11 @@ class StartingForm:
         for shift in (code.shift for code in self._codes.values() if code.shift):
             first = shifts.setdefault(shift.code, shift)
             if (first.clocks, first.break_minutes) != (shift.clocks, shift.break_minutes):
-                self.faults.append(f"Two shifts have the code {shift.code}; give them the same times, or two codes.")
+                self.faults.append(
+                    _("Two shifts have the code {code}; give them the same times, or two codes.", code=shift.code)
+                )
         if not shifts:
-            self.faults.append("No code is a shift; a ward needs at least one.")
+            self.faults.append(_("No code is a shift; a ward needs at least one."))
         return shifts
 
     def _fill_staff(self) -> None:
@@ -167,8 +166,10 @@ class StartingForm:
             typed = [self.fields[cover_field(code, role, weekday)] for weekday in WEEKDAYS]
             for weekday, text in zip(WEEKDAYS, typed, strict=True):
                 if text and not (text.isdecimal() and len(text) <= 3):
-                    where = f"{code} {role}".strip() + f" on {weekday.capitalize()}"
-                    raise NotTaken(f"The cover for {where}: must be a number of people, such as 2.")
+                    where = {"shift": f"{code} {role}".strip(), "weekday": weekday_names()[weekday]}
+                    raise NotTaken(
+                        _("The cover for {shift} on {weekday}: must be a number of people, such as 2.", **where)
+                    )
             needs[code, role] = [int(text) if text else None for text in typed]
         return cover_lines(needs)
 
@@ -212,14 +213,14 @@ class StartingForm:
                 elif text not in (staff[at].name, member.id):
                     nurses[text] = member.id
         meanings = {"codes": {text: meaning for text, meaning in codes.items() if text != meaning}, "nurses": nurses}
-        return _checked(Instructions, self.reading.instructions.model_dump() | meanings, "The grid's ")
+        return _checked(Instructions, self.reading.instructions.model_dump() | meanings, _("The roster") + ": ")
 
     def events(self, ward: str, now: datetime) -> list[StaffingData]:
         """Raises `NotTaken` for a field, and `UserError` if the grid does not fit the ward."""
         settings = self._settings(ward)
         staff = {at: self._terms(ward, at, roles) for at, roles in self._roles().items()}
         if not staff:
-            raise NotTaken("everybody is left out; a ward needs at least one nurse.")
+            raise NotTaken(_("everybody is left out; a ward needs at least one nurse."))
         dated = [
             event.model_copy(update={"ward": ward})
             for terms in staff.values()

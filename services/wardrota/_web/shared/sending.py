@@ -9,32 +9,21 @@ from typing import Any, NamedTuple
 from pydantic import TypeAdapter
 
 from wardrota_contracts import Date
+from wardrota_domain import _
 
 from ..._intake.intake import Refused
 from ..._intake.new_events import event_body
 from ..._runtime.clock import live_clock
 from .access import Backend
+from .plain_words import in_plain_words
 
 Fields = Mapping[str, str]
 _DATE: TypeAdapter[date] = TypeAdapter(Date)
-_LABELS = {
-    r"pattern\.cells: ": "her pattern ",
-    r"with\.nurses: ": "“she works with” ",
-    r"data\.|wishes\[\d\]\.|demand\.|policy\.|rules\.|contract\.": "",
-    r"\b(nurse|cells|opening|request): (?=nurse |would |it |the |cannot )| \([a-z_.]+\)(?=;|$)": "",
-    r"\b(counts|sequences|forbidden)\[\d+\][.\w]*|\b(m.._consecutive|max_shifts|share_evenly)(?=:)": "under Rules,",
-    "gap_weight": "“A gap weighs”",
-    "renamed_from": "its former code",
-    r"cells\[\d+\]\.was: ": "",
-    "max_is_hard": "“Never more”",
-    r"min_(consecutive\S*) is above max_\1": "a run's “at least” is above its “at most”",
-    "until_noon": "ending at noon",
-    "option: ": "this option ",
-    r"(?<=[a-z])_(?=[a-z]+(_[a-z]+)*(:|$| must))": " ",
-}
 
 
 class Told(NamedTuple):
+    """An event that a form asks for."""
+
     name: str
     data: dict[str, Any]
     is_private: bool = False
@@ -56,7 +45,7 @@ def date_of(text: str) -> date:
     try:
         return _DATE.validate_python(text)
     except ValueError:
-        raise NotTaken("the date must be one such as 2027-01-13.") from None
+        raise NotTaken(_("the date must be one such as 2027-01-13.")) from None
 
 
 def listed(text: str) -> list[str]:
@@ -68,17 +57,15 @@ def id_of(form: Fields) -> str:
     return uuid.uuid5(uuid.NAMESPACE_OID, repr(sorted(item for item in form.items() if item[1]))).hex
 
 
-def in_plain_words(reason: str, names: Mapping[str, str]) -> str:
-    reason = re.sub(r"\b(shifts|cover)\[(\d+)\]\.?", lambda row: f"{row[1]}, row {int(row[2]) + 1}, ", reason)
-    for pattern, label in _LABELS.items():
-        reason = re.sub(pattern, label, reason)
-    reason = re.sub(r"(\[\d+\])?(, )?: (?=is |must |cannot |needs )", " ", reason).replace(", : ", ": ")
-    whose = r"(?:nurse |(?<=row of )|(?<=week of ))([\w.@-]+)"
-    return re.sub(whose, lambda found: names.get(found[1], found[0]), reason) + "."
-
-
-def send(backend: Backend, ward: str, source: str, events: Sequence[Told], names: Mapping[str, str] = {}) -> None:
-    """All of them or, with `NotTaken`, none."""
+def send(
+    backend: Backend,
+    ward: str,
+    source: str,
+    events: Sequence[Told],
+    names: Mapping[str, str] = {},
+    labels: Mapping[str, str] = {},
+) -> None:
+    """All of them or, with `NotTaken`, none. `labels` has what the page calls a field, by its path in the event."""
     now = live_clock()
     bodies = [
         event_body(
@@ -86,7 +73,7 @@ def send(backend: Backend, ward: str, source: str, events: Sequence[Told], names
             {**data, "ward": ward},
             "requests" if is_private else source,
             now + timedelta(microseconds=at),
-            source * is_private,
+            source if is_private else "",
         )
         for at, (name, data, is_private) in enumerate(events)
     ]
@@ -96,4 +83,4 @@ def send(backend: Backend, ward: str, source: str, events: Sequence[Told], names
         elif (receipt := backend.intake.take(bodies[0])).status == "rejected":
             raise Refused(0, receipt.reason or "")
     except Refused as refusal:
-        raise NotTaken(in_plain_words(refusal.reason, names)) from None
+        raise NotTaken(in_plain_words(refusal.reason, names, labels)) from None

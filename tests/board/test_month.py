@@ -106,7 +106,7 @@ def test_a_cell_is_typed_checked_undone_published_and_undone_again(service, page
 def test_a_repair_is_declined_and_its_gap_given_away(service, page, rostered):
     open_month(page, service, rostered)
     submit(page, "Report a sickness", nurse="a", first_day=day(1, START), last_day=day(0, START))
-    expect(page.locator("#faults")).to_have_text("Nothing was changed: last day is before first day.")
+    expect(page.locator("#faults")).to_have_text("Nothing was changed: “Last day” is before the first day.")
     submit(page, "Report a sickness", last_day=day(1, START))
     button(page, "Decline").click()
     button(page, "Give to Cy").click()
@@ -139,7 +139,7 @@ def test_settings_and_staff_are_kept_in_forms(service, page):
     page.get_by_role("link", name="Settings").click()
     page.locator("[name='cover/0/min']").fill("many")
     button(page, "Save the settings").click()
-    expect(page.locator("#faults")).to_contain_text("cover, row 1, min must be")
+    expect(page.locator("#faults")).to_contain_text("Line 1, “At least” must be a whole number")
     assert is_usable(page)
     page.locator("[name='cover/0/min']").fill("2")
     button(page, "Save the settings").click()

@@ -40,7 +40,7 @@ class PeriodBooks(Books):
             period = self._period.calendar.holding(start)
             for key, minutes in balances.items():
                 known = self._history.known(self._ward.nurses[key], period)
-                if known.dates and period.has_own_shifts:
+                if known.dates and period.traits.counts_hours:
                     found[start][key] = Outturn(round(minutes / 60, 2), *nights_and_weekends(period, known.row))
         return dict(found)
 

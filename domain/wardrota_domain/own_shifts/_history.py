@@ -118,7 +118,7 @@ class History:
         basis = self.basis(period)
         for key, nurse in self._staff.items():
             dates = set(range(len(period.dates)) if accepted else nurse.recorded_in(period))
-            if period.has_own_shifts:
+            if period.traits.counts_hours:
                 duty = duty_of(basis, nurse, HISTORY)
                 drift = duty.ledger.rostered(duty.usual) - duty.ledger.to_roster
                 weeks = _by_week(duty.times, duty.usual, duty.present)

@@ -5,13 +5,11 @@ from dataclasses import dataclass
 
 import wardrota_ga as ga
 
-from ..planning import Occasion
+from ..planning import Occasion, PlacedWish
 from ..rules import ForSearch
 from ..ward import Cell, Draft
 from ._row import NurseRow
 from ._weights import Weights
-from ..planning import PlacedWish
-
 
 _SHORT_NOTICE_POINTS, _DAYS_TO_HALVE_THEM = 30, 5
 """What a change costs more for being today's. Like the next, this only decides between repairs with as many changes."""

@@ -47,7 +47,7 @@ class Dictated(NamedTuple):
 
 def gap_of(period: Period, opening: Opening) -> AnyBank:
     fields = opening.model_dump() | {"grade": opening.grade or _ANY_GRADE, "shift": period.scheme.today(opening.shift)}
-    return (BankShiftV2 if period.has_own_shifts else BankShift).model_validate(fields)
+    return (BankShiftV2 if period.traits.has_roles else BankShift).model_validate(fields)
 
 
 def pin_of(ward: Ward, period: Period, edit: Edit, stamp: Stamp) -> PinFact:

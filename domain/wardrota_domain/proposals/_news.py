@@ -24,7 +24,7 @@ class News:
     """Of one proposal, or one publication of it."""
 
     def __init__(self, ward: str, period: Period, proposal: str, publication: int = 0) -> None:
-        self._period, self._is_v2 = period, period.has_own_shifts
+        self._period, self._is_v2 = period, period.traits.event_version == 2
         dates = {"first_day": period.start, "last_day": period.last_day} if self._is_v2 else {"week": period.start}
         self._common = {"ward": ward, **dates, "proposal": proposal, "publication": publication}
 

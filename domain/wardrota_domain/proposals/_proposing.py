@@ -86,7 +86,7 @@ def proposed(planning: Planning, options: Sequence[AnyOption], is_searched: bool
         fingerprint=planning.fingerprint() if is_searched else "",
         first_option=roster_of(options[0].shifts),
         failed_pins=planning.failed_pins(),
-        last_day=occasion.period.last_day if occasion.period.has_own_shifts else None,
+        last_day=None if occasion.period.traits.is_weekly else occasion.period.last_day,
         to_book=_to_book(options[0]),
         breaches=_breaches(options[0]),
         changes_nothing=all(_changes_nothing(planning, option) for option in options),

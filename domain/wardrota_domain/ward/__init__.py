@@ -37,6 +37,7 @@ from ._roster import Cell, Roster, Row, lines_of, lists_of, roster_of
 from ._round import STRONG, Deadlines, deadlines_of, period_open_for_wishes, takes_wishes
 from ._setup import Setup, scheme_of
 from ._times import OTHER_WORK, Stint, Times, minute_of
+from ._traits import THESIS, Traits
 from ._ward import (
     LATER_PERIODS,
     LOOK_BACK,
@@ -61,6 +62,7 @@ __all__ = [
     "PIN_SOURCE",
     "READING",
     "STRONG",
+    "THESIS",
     "WEEK",
     "WEEKDAYS",
     "Accepted",
@@ -84,6 +86,7 @@ __all__ = [
     "ShiftType",
     "Stint",
     "Times",
+    "Traits",
     "Unseen",
     "Ward",
     "Written",

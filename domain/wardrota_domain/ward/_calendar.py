@@ -11,6 +11,7 @@ from wardrota_contracts import DAY_OFF, OnCall, Weekday, minutes_between, unknow
 
 from ..words import N_, _, in_words, ngettext, say_stored
 from ._roster import Cell, Row
+from ._traits import OWN_SHIFTS, THESIS, Traits
 
 DAY = timedelta(days=1)
 WEEK = timedelta(days=7)
@@ -288,6 +289,10 @@ class Period:
     @property
     def has_own_shifts(self) -> bool:
         return self.start >= self.calendar.own_from
+
+    @property
+    def traits(self) -> Traits:
+        return OWN_SHIFTS if self.has_own_shifts else THESIS
 
     @cached_property
     def scheme(self) -> Scheme:

@@ -104,7 +104,7 @@ class Nurse:
         return {kind: [said.value for key, said in in_order if key.is_in_hours == kind] for kind in (False, True)}
 
     def has_terms_for(self, period: Period) -> bool:
-        return bool(self._terms[period.has_own_shifts])
+        return bool(self._terms[period.traits.counts_hours])
 
     def all_terms(self, in_hours: bool) -> list[NurseUpdated]:
         """The earliest first. It also holds before its date, if she joined before that."""
@@ -121,7 +121,7 @@ class Nurse:
 
     def terms_in(self, period: Period) -> NurseUpdated:
         """Those of her first date in it. With none of its kind, the other kind at least gives her name."""
-        terms = self._terms[period.has_own_shifts] or self._terms[not period.has_own_shifts]
+        terms = self._terms[period.traits.counts_hours] or self._terms[not period.traits.counts_hours]
         if len(terms) == 1:
             return terms[0]
         first = next((day for day in period.dates if self.is_employed(day)), period.start)
@@ -155,7 +155,7 @@ class Nurse:
     def lost_to(duties: Iterable[DutyBooked], period: Period) -> Iterator[tuple[int, str]]:
         """The shifts that these overlap. One of the kind "other" during stand-by is a call-out, and takes nothing."""
         calendar = period.calendar
-        for duty in duties if period.has_own_shifts else ():
+        for duty in duties if period.traits.counts_hours else ():
             place = (duty.date - period.start).days
             for at in range(max(0, place - 1), min(len(period.dates), place + 2)):
                 start, end = calendar.span_of(duty.date, duty.start, duty.end)

@@ -96,7 +96,7 @@ class Proposed(Record):
 
     def is_for(self, period: Period) -> bool:
         """New settings may have given the period another length or kind."""
-        return self.last_day == (period.last_day if period.has_own_shifts else None)
+        return self.last_day == (None if period.traits.is_weekly else period.last_day)
 
 
 class DraftCell(Record):

@@ -44,18 +44,18 @@ def _held_for_a_period(terms: NurseUpdated) -> object:
 
 def _on_terms(nurse: Nurse, period: Period, name: str) -> Iterator[str]:
     held = nurse.terms_in(period)
-    if nurse.overriding(period.has_own_shifts) is held:
+    if nurse.overriding(period.traits.counts_hours) is held:
         yield _(
             "The latest terms of {name} have no date, and those from {since} override them; "
             "give them the date from which they count.",
             name=name,
             since=held.valid_from,
         )
-    later = (one for one in nurse.all_terms(period.has_own_shifts) if one.valid_from in period.dates)
+    later = (one for one in nurse.all_terms(period.traits.counts_hours) if one.valid_from in period.dates)
     last = next(reversed(list(later)), held)
     is_later = last.valid_from and (not held.valid_from or last.valid_from > held.valid_from)
     if last.valid_from and is_later and _held_for_a_period(last) != _held_for_a_period(held):
-        text = _RULES_CHANGE[period.noun] if period.has_own_shifts else _TERMS_CHANGE
+        text = _RULES_CHANGE[period.noun] if period.traits.counts_hours else _TERMS_CHANGE
         yield _(text, name=name, day=say(last.valid_from), start=say(period.end))
 
 

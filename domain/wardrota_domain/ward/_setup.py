@@ -10,6 +10,7 @@ from wardrota_contracts import SHIFT_NAMES, Counting, Hours, OwnShift, Rules, Wa
 
 from ..facts import SettingsFact
 from ._calendar import DAY, Calendar, Period, Scheme, ShiftType, week_start
+from ._traits import OWN_SHIFTS, THESIS, Traits
 
 _ANCHOR = date(2024, 1, 1)  # without `starts_on`, a period starts in the week that holds this date
 _NIGHT_TIMES = range(6 * 60), range(23 * 60, 30 * 60), range(47 * 60, 48 * 60)
@@ -120,6 +121,11 @@ class Setup:
         """The last way of counting hours that was given before the period ended, or else the first."""
         by_date = self._fact.countings
         return by_date[max((day for day in by_date if day < period.end), default=min(by_date))].value
+
+    @property
+    def traits(self) -> Traits:
+        """By its latest settings. A ward that has changed its kind still has earlier periods of the other."""
+        return OWN_SHIFTS if self.latest.shifts else THESIS
 
     def of(self, period: Period) -> WardConfigured:
         """The settings that hold for it."""

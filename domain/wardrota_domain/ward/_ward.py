@@ -37,7 +37,7 @@ def weeks_seen(policy: Policy, is_accepted: bool) -> int:
 
 def window(setup: Setup, period: Period, last_accepted: PeriodRecord | None) -> tuple[date, date]:
     """The dates whose facts and rosters bear on the period. `last_accepted` is the latest up to it."""
-    if not period.has_own_shifts:
+    if not period.traits.counts_hours:
         back = weeks_seen(setup.of(period).policy, bool(last_accepted and last_accepted.start == period.start))
         return period.start - back * WEEK, period.end + NEIGHBOUR_WEEKS * WEEK - DAY
     carried = last_accepted.accepted.carried if last_accepted and last_accepted.accepted else None

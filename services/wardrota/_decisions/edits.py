@@ -120,7 +120,7 @@ def edit_roster(case: Case, data: RosterEdited) -> None:
 def save_draft(case: Case, data: DraftSaved) -> None:
     found, period = named_proposal(case, data.proposal, data.option)
     record, option = case.store.record(period.start), found.data.options[data.option - 1]
-    if not period.has_own_shifts:
+    if not period.traits.has_drafts:
         raise InvalidEvent("data.proposal: only a ward with its own shifts has drafts")
     if found.proposed.swap:
         raise InvalidEvent("data.proposal: is a swap, which can only be accepted or declined")

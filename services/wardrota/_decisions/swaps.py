@@ -20,6 +20,7 @@ from wardrota_domain import (
     Refusal,
     Stale,
     Swap,
+    _,
     is_accepted_at_once,
     roster_of,
     say,
@@ -68,11 +69,16 @@ def _refuse(case: Case, asked: Asked, refusal: Refusal, state: str = "refused") 
 
 
 def close(case: Case, asked: Asked, outcome: Literal["declined", "withdrawn"]) -> None:
-    _refuse(case, asked, Refusal([(None, f"it was {outcome}")]), outcome)
+    _refuse(
+        case,
+        asked,
+        Refusal([(None, _("it was declined") if outcome == "declined" else _("it was withdrawn"))]),
+        outcome,
+    )
 
 
 def lapse(case: Case, asked: Asked) -> None:
-    _refuse(case, asked, Refusal([(None, "it lapsed, because the shift has begun")], ["lapsed"]), "lapsed")
+    _refuse(case, asked, Refusal([(None, _("it lapsed, because the shift has begun"))], ["lapsed"]), "lapsed")
 
 
 def _swap(case: Case, asked: Asked) -> Swap:

@@ -25,6 +25,7 @@ from wardrota_domain import (
     AbsenceFact,
     AskedFact,
     BookingFact,
+    ContactFact,
     DutyFact,
     Fact,
     Nurse,
@@ -49,6 +50,7 @@ from wardrota_domain import (
 from .._hours.correcting import correct_closed
 from .._store import outbox
 from .._store.agenda import Agenda, Ask, Cause
+from .._store.sent_links import end_links_to_old_address
 from .._store.wards import WardStore
 
 WARD = ("ward", "")
@@ -273,6 +275,8 @@ def merge(store: WardStore, agenda: Agenda, event: Event[StaffingData], told: li
     store.save_facts([known[change.fact.kind, change.fact.key] for change in changes])
 
     _answer_requests(store, changes, known, now)
+    for contact in (change.fact for change in changes if isinstance(change.fact, ContactFact)):
+        end_links_to_old_address(store.connection, store.ward, contact)
     if settings and current and changes:
         unknown = {fact.nurse for fact in told if fact.nurse and not is_known(known.get(("nurse", fact.nurse)))}
         due = [one for one in changes if one.fact.nurse not in unknown]

@@ -276,5 +276,5 @@ class Planner:
             outcome.record.model_copy(update={"latest": latest, "refusal": None}),
             sum(one.count for one in options[0].bank),
         )
-        if outcome.events or not (occasion.accepted or period.has_own_shifts):  # those read accepted rosters only
+        if outcome.events or (period.traits.reads_proposals and not occasion.accepted):
             agenda.stir_others(planning.ward.setup, period, causes[-20:], now, bool(outcome.events))

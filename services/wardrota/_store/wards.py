@@ -186,7 +186,7 @@ class WardStore:
         windows = [self.window_of(settings, period) for period in periods]
         first, last = min(one[0] for one in windows), max(one[1] for one in windows)
         near = self._where(facts.c.last_day >= first, facts.c.first_day <= last, facts.c.kind.not_in(_NOT_PLANNED_WITH))
-        if periods[-1].has_own_shifts:
+        if periods[-1].traits.counts_hours:
             near += self._absences_leading_up_to(near, first)
         return Ward(self.ward, near, self.records(first, last))
 

@@ -186,7 +186,7 @@ def _state(store: WardStore, calendar: Calendar, record: PeriodRecord) -> WeekSt
             proposal=accepted.proposal,
             option=accepted.option,
             accepted_at=accepted.at,
-            shifts=(lists_of if period.has_own_shifts else lines_of)(accepted.shifts),
+            shifts=(lists_of if period.traits.event_version == 2 else lines_of)(accepted.shifts),
         )
         if accepted
         else None,

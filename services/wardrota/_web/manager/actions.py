@@ -3,41 +3,51 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from wardrota_domain import AskedFact, Setup
+from wardrota_domain import N_, AskedFact, BookingFact, Mode, Setup, _, planning_for
 
+from ..._runtime.clock import live_clock
 from ..._store.wards import WardStore
 from ..shared.absences import same_absence
-from ..shared.sending import Fields, NotTaken, Told, id_of, listed, number
+from ..shared.sending import Fields, NotTaken, Told, date_of, id_of, listed, number
 from ..shared.wishing import when_of, wish_event
+from .amending import amended_absence, named_booking
 from .editing import edited_from
 
 DONE = {
-    "accept": "The option is now the roster.",
-    "decline": "The proposal is declined.",
-    "request": "It is being planned.",
-    "sickness": "The sickness is recorded.",
-    "leave": "The leave is booked.",
-    "grant": "The leave is booked.",
-    "close": "The request is declined.",
-    "cancel": "The absence is removed.",
-    "duty": "The duty is booked.",
-    "unduty": "The duty is cancelled.",
-    "worked": "It is recorded as worked.",
-    "wish": "The wish is recorded.",
-    "pin": "The pin is recorded.",
-    "unpin": "The pin is removed.",
-    "edit": "The roster is published with your changes.",
-    "pin_cells": "The cells are pinned, and the rest is being planned around them.",
-    "give": "The shift is hers, as overtime.",
-    "swap": "The swap keeps the rules and the cover.",
-    "open": "The shift is on the pages of those who can work it.",
-    "unopen": "The open shift is withdrawn.",
-    "bank": "The bank booking is recorded.",
-    "upload": "The sheet is applied.",
+    "accept": N_("The option is now the roster."),
+    "decline": N_("The proposal is declined."),
+    "request": N_("It is being planned."),
+    "sickness": N_("The sickness is recorded."),
+    "leave": N_("The leave is booked."),
+    "grant": N_("The leave is booked."),
+    "close": N_("The request is declined."),
+    "cancel": N_("The absence is removed."),
+    "duty": N_("The duty is booked."),
+    "unduty": N_("The duty is cancelled."),
+    "worked": N_("It is recorded as worked."),
+    "wish": N_("The wish is recorded."),
+    "pin": N_("The pin is recorded."),
+    "unpin": N_("The pin is removed."),
+    "edit": N_("The roster is published with your changes."),
+    "pin_cells": N_("The cells are pinned, and the rest is being planned around them."),
+    "give": N_("The shift is hers, as overtime."),
+    "swap": N_("The swap keeps the rules and the cover."),
+    "open": N_("The shift is on the pages of those who can work it."),
+    "unopen": N_("The open shift is withdrawn."),
+    "bank": N_("The bank booking is recorded."),
+    "upload": N_("The sheet is applied."),
+    "amend": N_("The absence is changed."),
+    "name_bank": N_("The bank booking is recorded."),
+    "ask": N_("They are asked on their own pages. If you ring them, record their answers on the card."),
+    "agree": N_("Her yes is recorded. Once all have agreed, the option is the roster."),
+    "refuse": N_("Her no is recorded. That move is not proposed again."),
+    "told": N_("She is ticked off."),
 }
 
 
 class Posted(NamedTuple):
+    """A form as it was sent, with its ward and its sender."""
+
     store: WardStore
     setup: Setup
     form: Fields
@@ -60,7 +70,21 @@ def _timed(posted: Posted, *more: str) -> dict[str, Any]:
     return posted.picked("nurse", "date", "start", "end", *more) | pause
 
 
+def _require_gap(posted: Posted) -> None:
+    """A form from the list of gaps says how many were missing. Another tab may have filled some since."""
+    form, period = posted.form, posted.setup.calendar.holding(date_of(posted.form["date"]))
+    if not isinstance(seen := number(form["missing"]), int):
+        return
+    planning = planning_for(posted.store.load(posted.setup, period), period.start, live_clock(), Mode())
+    gaps = planning.cover.bank({nurse: planning.usual_row(nurse) for nurse in planning.nurses})
+    if sum(gap.count for gap in gaps if (str(gap.date), gap.shift) == (form["date"], form["shift"])) < seen:
+        raise NotTaken(_("somebody has filled a gap on that shift meanwhile."))
+
+
 def _bank(posted: Posted) -> list[Told]:
+    is_repeated = posted.store.fact(BookingFact, id_of(posted.form)) is not None
+    if posted.form["missing"] and not is_repeated:
+        _require_gap(posted)
     booking = {"booking": posted.form["booking"] or id_of(posted.form)} | posted.picked("name", "agency")
     return [Told("bank.booked", _gap(posted, posted.form["count"]) | booking)]
 
@@ -68,7 +92,7 @@ def _bank(posted: Posted) -> list[Told]:
 def _grant(posted: Posted) -> list[Told]:
     fact = posted.store.fact(AskedFact, posted.form["request"])
     if not fact or not fact.value.is_open or fact.value.kind == "swap":
-        raise NotTaken("that request no longer waits.")
+        raise NotTaken(_("that request no longer waits."))
     asked = fact.value
     dates = {"absence": asked.id, "first_day": asked.dates[0], "last_day": asked.dates[-1]}
     return [
@@ -111,7 +135,23 @@ def _swap(posted: Posted) -> list[Told]:
 
 def _give(posted: Posted) -> list[Told]:
     cell = posted.picked("nurse", "date", "shift") | {"extra": True}
+    if posted.form["missing"]:
+        _require_gap(posted)
+        cell["was"] = "off"
     return [Told("roster.edited", {"cells": [cell], "by": posted.by})]
+
+
+def _about_option(posted: Posted) -> dict[str, Any]:
+    return posted.picked("proposal") | {"option": number(posted.form["option"]), "by": posted.by}
+
+
+def _answer(posted: Posted, agrees: bool) -> list[Told]:
+    return [Told("moves.answered", _about_option(posted) | posted.picked("nurse") | {"agrees": agrees})]
+
+
+def _told(posted: Posted) -> list[Told]:
+    seen = {"publication": number(posted.form["publication"]), "by": posted.by}
+    return [Told("changes.confirmed", posted.picked("nurse", "date") | seen)]
 
 
 def _pin(posted: Posted) -> list[Told]:
@@ -139,4 +179,10 @@ ACTIONS: dict[str, Callable[[Posted], list[Told]]] = {
     "open": lambda it: [Told("shift.opened", _gap(it, it.form["count"]) | {"opening": id_of(it.form)})],
     "unopen": lambda it: [Told("shift.opened", _gap(it, "0") | it.picked("opening"))],
     "bank": _bank,
+    "amend": lambda it: [amended_absence(it.store, it.form)],
+    "name_bank": lambda it: [named_booking(it.store, it.form)],
+    "ask": lambda it: [Told("repair.asked", _about_option(it))],
+    "agree": lambda it: _answer(it, agrees=True),
+    "refuse": lambda it: _answer(it, agrees=False),
+    "told": _told,
 }

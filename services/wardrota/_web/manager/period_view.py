@@ -14,23 +14,28 @@ from wardrota_domain import (
     Period,
     Planning,
     Ward,
+    _,
     grid_of,
     model_of,
     planning_for,
     proposal_id,
     roster_of,
-    say,
     say_breaches,
-    say_strain,
+    say_stored,
 )
 
 from ..._store.agenda import causes_of, mode_of, set_aside_weeks
 from ..._store.wards import WardStore, find_proposal
 from ..shared.gaps import gaps_of
-from .cards import Card, cards_for, changes_in
+from .asking import Asking, Call
+from .cards import Card, CardWriter
+from .causes import cause_of_repair
+from .waiting_swaps import OpenHandover, WaitingSwap, on_its_dates, open_handovers, waiting_swap
 
 
 class Entry(NamedTuple):
+    """A line in the list of pins or of wishes."""
+
     nurse: str
     date: date
     shift: str
@@ -38,6 +43,8 @@ class Entry(NamedTuple):
 
 
 class Burden(NamedTuple):
+    """A nurse's bar in the chart of fairness."""
+
     name: str
     total: int
     pieces: list[tuple[date, int, int]]
@@ -45,11 +52,12 @@ class Burden(NamedTuple):
 
 
 def _pins(planning: Planning) -> list[Entry]:
-    return [
-        Entry(nurse, pin.date, pin.shift or "", remark="cannot hold" * (at not in planning.held_pins(nurse)))
-        for nurse in planning.nurses
-        for at, (_, pin) in planning.ward.nurses[nurse].pins_in(planning.occasion.period).items()
-    ]
+    entries = []
+    for nurse in planning.nurses:
+        for at, said in planning.ward.nurses[nurse].pins_in(planning.occasion.period).items():
+            remark = "" if at in planning.held_pins(nurse) else _("cannot hold")
+            entries.append(Entry(nurse, said.value.date, said.value.shift or "", remark))
+    return entries
 
 
 def _burdens(planning: Planning, names: dict[str, str]) -> list[Burden]:
@@ -57,13 +65,16 @@ def _burdens(planning: Planning, names: dict[str, str]) -> list[Burden]:
     for nurse in planning.nurses:
         pieces, total = [], 0
         for start, penalty in planning.past_penalties(nurse).items():
-            pieces += [(start, total, penalty)] * bool(penalty)
+            if penalty:
+                pieces.append((start, total, penalty))
             total += penalty
         burdens.append(Burden(names[nurse], total, pieces))
     return sorted(burdens, key=lambda burden: -burden.total)
 
 
 class PeriodView:
+    """One period on the board: its waiting options, the roster that is shown, and what is left to do."""
+
     def __init__(self, store: WardStore, ward: Ward, period: Period, now: datetime, shown: int | None) -> None:
         """`shown` is an option's number, or 0 for the accepted roster."""
         self._store, self._ward, self._now, self.period = store, ward, now, period
@@ -71,10 +82,13 @@ class PeriodView:
         waiting = [] if self.has_ended and self.record.accepted else self.record.waiting
         found = [data for one in waiting if one.is_for(period) and (data := self._proposal(one.revision))]
         self.proposal = next((one for one in found if not one.swap), None)
-        self.swaps = [(one, self._exchanged(one)) for one in found if one.swap and not self.is_expired(one.options[0])]
-        self._rosters: dict[int, AnyOption] = (
-            {one.option: one for one in self.proposal.options} if self.proposal else {}
-        )
+        self._swaps = [one for one in found if one.swap and not self.is_expired(one.options[0])]
+        self._asking = Asking(store, period, self.record, self.names, now)
+        options: Sequence[AnyOption] = self.proposal.options if self.proposal else []
+        self._rosters: dict[int, AnyOption] = {
+            one.option: one for one in options if not (self.record.accepted and self.is_expired(one))
+        }
+        """The options that the grid can show. A first plan that has lapsed stays, since there is nothing else."""
         if (accepted := self.record.accepted) and (stored := find_proposal(store.connection, accepted.proposal)):
             self._rosters[0] = stored.data.options[accepted.option - 1]
         self.draft = self.record.draft_for(period) if self.proposal else None
@@ -83,7 +97,7 @@ class PeriodView:
         """The number of the waiting option that is the draft."""
         if shown is None and self.proposal and self.record.latest and self.record.latest.mode.compare:
             shown = 0  # her own roster stays in view until she looks at another
-        self.shown = shown if shown in self._rosters else self.drafted or next(iter(self._rosters), None)
+        self.shown = next((one for one in (shown, self.drafted, *self._rosters) if one in self._rosters), None)
         self.is_set_aside = (store.ward, period.start) in set_aside_weeks(store.connection)
         self._causes = [] if self.is_set_aside else causes_of(store.connection, store.ward, period.start)
         self.is_planning = bool(self._causes)
@@ -99,7 +113,7 @@ class PeriodView:
     @property
     def saved_draft(self) -> dict[str, object] | None:
         """For the page's script. None on a ward that has no drafts."""
-        if not self.period.has_own_shifts:
+        if not self.period.traits.has_drafts:
             return None
         draft = self.draft
         cells = [
@@ -108,15 +122,30 @@ class PeriodView:
         ]
         return {"id": draft and draft.stamp.time.isoformat(), "option": self.drafted, "cells": cells}
 
-    def _exchanged(self, swap: AnyProposed) -> list[str]:
-        """Less what absence has taken meanwhile."""
-        fact, option = self._store.fact(AskedFact, str(swap.swap)), swap.options[0]
-        dates, nurses = (fact.value.dates, [fact.value.nurse, str(fact.value.colleague)]) if fact else ([], [])
-        on_its_dates = option.model_copy(update={"changes": [one for one in option.changes if one.date in dates]})
-        strains = [f"a strain for {say_strain(one, self.names)}" for one in self._strains_added(on_its_dates)]
-        elsewhere = [say(day) for day in dates if day not in self.period.dates]
-        also = [f"they also swap on {', '.join(elsewhere)}, which is accepted with this"] if elsewhere else []
-        return [*changes_in(self.period, on_its_dates, self.names, nurses), *also, *strains]
+    @cached_property
+    def swaps(self) -> list[WaitingSwap]:
+        swaps = []
+        for proposal in self._swaps:
+            if fact := self._store.fact(AskedFact, str(proposal.swap)):
+                strains = self._strains_added(on_its_dates(fact.value, proposal.options[0]))
+                swaps.append(waiting_swap(self._ward, self.period, fact.value, proposal, strains))
+        return swaps
+
+    @cached_property
+    def handovers(self) -> list[OpenHandover]:
+        return list(open_handovers(self._store, self._ward, self.period, self.names, self._now))
+
+    @cached_property
+    def calls(self) -> list[Call]:
+        return self._asking.calls()
+
+    @property
+    def why_unplannable(self) -> str:
+        return say_stored(self.record.refusal or "")
+
+    @property
+    def refusals(self) -> list[str]:
+        return list(self._asking.refusals())
 
     def is_expired(self, option: AnyOption) -> bool:
         return self.has_ended or bool(option.valid_until and option.valid_until <= self._now)
@@ -159,22 +188,51 @@ class PeriodView:
         before = {key: self._ward.accepted_row(self._ward.nurses[key], self.period) for key in changed}
         return [strain for key in changed for strain in planning.strains_added(key, before[key], roster[key])]
 
-    @property
-    def cards(self) -> list[Card]:
+    @cached_property
+    def _card_writer(self) -> CardWriter:
         options = self.proposal.options if self.proposal else []
-        return cards_for(self.period, options, self.names, self.record.accepted is not None, self._strains_added)
+        return CardWriter(self.planning, options, self._rosters.get(0), self._strains_added)
+
+    @property
+    def keeps_only_known_breaches(self) -> bool:
+        """Whether all that the shown roster breaks was broken by the ward's own or the accepted roster already."""
+        return isinstance(self.option, OptionV2) and not self._card_writer.new_breaches(self.option)
+
+    @cached_property
+    def cards(self) -> list[Card]:
+        """Less those with a shift that has begun."""
+        if not self.proposal:
+            return []
+        cards = [card for card in self._card_writer.cards() if not self.is_expired(card.option)]
+        proposal = self.proposal.proposal
+        return [
+            card._replace(answers=self._asking.answers(proposal, card.option.option)) if card.can_ask else card
+            for card in cards
+        ]
+
+    @cached_property
+    def cause(self) -> str:
+        """Of a repair. Empty for a first plan, and for a comparison."""
+        if not self.proposal or (self.record.latest and self.record.latest.mode.compare):
+            return ""
+        is_restoring = any(isinstance(one, OptionV2) and "restoring" in one.best_at for one in self.proposal.options)
+        return cause_of_repair(self.planning, self.names, is_restoring)
 
     @cached_property
     def gaps(self) -> Sequence[AnyBank]:
-        return gaps_of(self.planning) if self.record.accepted else self.option.bank if self.option else []
+        if self.record.accepted:
+            return gaps_of(self.planning)
+        return self.option.bank if self.option else []
 
     @property
     def notes(self) -> list[str]:
         """Those of a proposal that changes nothing may still say why a pin cannot hold."""
         latest = self.record.latest
         if self.shown == 0 and latest and latest.changes_nothing and self.record.is_pending:
-            return data.options[0].notes if (data := self._proposal(latest.revision)) else []
-        return self.option.notes if self.option and self.shown else []
+            notes = data.options[0].notes if (data := self._proposal(latest.revision)) else []
+        else:
+            notes = self.option.notes if self.option and self.shown else []
+        return [say_stored(note) for note in notes]
 
     @cached_property
     def pins(self) -> list[Entry]:
@@ -187,4 +245,4 @@ class PeriodView:
 
     @property
     def burdens(self) -> list[Burden]:
-        return [] if self.period.has_own_shifts else _burdens(self.planning, self.names)
+        return _burdens(self.planning, self.names) if self.period.traits.is_weekly else []

@@ -24,6 +24,10 @@ services:
     <<: *service
     environment:
       <<: *urls
+      # Add these three to .env, for notices by mail.
+      WARDROTA_MAIL_URL: ${WARDROTA_MAIL_URL:-}
+      WARDROTA_MAIL_FROM: ${WARDROTA_MAIL_FROM:-}
+      WARDROTA_PUBLIC_URL: ${WARDROTA_PUBLIC_URL:-}
       WARDROTA_NOTIFY_FILE: /etc/wardrota/notify.toml
     volumes: ["./notify.toml:/etc/wardrota/notify.toml:ro"]
     ports: ["127.0.0.1:8000:8000"]

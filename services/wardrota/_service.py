@@ -10,6 +10,7 @@ from ._messaging.publishing import Publisher
 from ._notifier.addresses import read_addresses
 from ._notifier.notifier import Notifier
 from ._notifier.role import NotifierRole
+from ._notifier.sending import post_of
 from ._planner.planner import Planner
 from ._planner.role import PlannerRole
 from ._planner.sweeping import Sweeper
@@ -38,7 +39,7 @@ class Service:
         intake, self._audit = IntakeRole(self.intake), AuditRole(database, settings.retention_days)
         planner = Planner(database, effort=settings.search_effort, seconds=settings.search_seconds)
         self._planner, self._sweeper = PlannerRole(planner, intake.is_in_burst), Sweeper(database)
-        self._notifier = NotifierRole(Notifier(database, read_addresses(settings.notify_file)))
+        self._notifier = NotifierRole(Notifier(database, read_addresses(settings.notify_file), post_of(settings)))
         handlers: dict[str, tuple[topology.Queue, Handler]] = {
             "intake": (topology.INTAKE, intake.handle),
             "planner": (topology.PLANNER, self._planner.handle),

@@ -1,1 +1,1 @@
-"""Tells people what was published. Of the store, it reads only the names."""
+"""Tells people what was published. Of a ward's facts, it reads only names, contacts, requests and settings."""

@@ -1,4 +1,4 @@
-"""Who is told where. Addresses are Apprise URLs from the operator's file, never from events."""
+"""The operator's file of addresses. Apprise URLs come from there only, never from events or users."""
 
 import hashlib
 import logging
@@ -12,8 +12,8 @@ from wardrota_contracts import explain
 
 from .._files.text import read_text
 from .._runtime.errors import UserError
+from .audiences import BANK, MANAGER, NURSE
 
-MANAGER, BANK, NURSE = "manager", "bank", "nurse:"
 Urls = str | list[str]
 
 
@@ -62,6 +62,9 @@ class AddressBook:
             destination = hashlib.sha256(url.encode()).hexdigest()[:24]
             self.url_of[destination] = url
             self._destinations.setdefault((ward, audience), []).append(destination)
+
+    def is_of_ward(self, ward: str, audience: str) -> bool:
+        return (ward, audience) in self._destinations
 
     def destinations(self, ward: str, audience: str) -> list[str]:
         return self._destinations.get((ward, audience)) or self._destinations.get(("*", audience), [])

@@ -1,131 +1,164 @@
 """Stores a notice for each destination, and sends them apart from one another, with back-off."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from datetime import datetime
+from functools import cached_property
 
-import apprise
 from sqlalchemy import Connection, delete, func, select, update
 
-from wardrota_contracts import InvalidEvent, RosterData, parse_roster_event
+from wardrota_contracts import InvalidEvent, RosterData, SwapRefused, parse_roster_event
 
 from .._store.database import Database, take_turn, upsert
 from .._store.tables import notice_marks, notices
-from .._telemetry import metrics
+from .._store.wards import WardStore
 from .._telemetry.logs import log
 from .addresses import AddressBook
-from .naming import nameless, naming_of
-from .shortening import shortened
-from .wording import Naming, Notice, notices_for
+from .audiences import BY_MAIL, mail_destination, nurse_of
+from .failures import Failure, note_outcome
+from .naming import Naming, nameless, naming_of
+from .notice import Notice
+from .sending import Claim, Post, Sender
+from .wording import notices_for
 
 HOLD_SECONDS = 120  # after which a notice that a dead process was sending is sent again
 LONGEST_WAIT = 900
 MOST_ATTEMPTS = 700  # about a week
+MOST_MAILS_AT_ONCE = 8  # mail servers limit the connections of one client
 
 
-class Claim(NamedTuple):
-    seq: int
-    destination: str
-    title: str
-    text: str
-    attempts: int
+class _Readership:
+    """One ward's readers, for one batch of events. The store is read only for what is needed."""
+
+    def __init__(self, connection: Connection, ward: str, book: AddressBook, has_mail: bool) -> None:
+        self._connection, self._ward, self._book, self._has_mail = connection, ward, book, has_mail
+
+    @cached_property
+    def _naming(self) -> Naming:
+        return naming_of(self._connection, self._ward)
+
+    @cached_property
+    def _reached_by_mail(self) -> set[str]:
+        contacts = WardStore(self._connection, self._ward).contacts() if self._has_mail else {}
+        return {nurse for nurse, contact in contacts.items() if contact.email}
+
+    def _destinations(self, audience: str) -> list[str]:
+        from_file, nurse = self._book.destinations(self._ward, audience), nurse_of(audience)
+        if nurse and nurse in self._reached_by_mail:
+            return [*from_file, mail_destination(self._ward, nurse)]
+        return from_file
+
+    def told_of(self, data: RosterData, moment: datetime) -> Iterator[tuple[Notice, list[str]]]:
+        """Each notice with its destinations. One that has none is logged, so only the others get names."""
+        plain = list(notices_for(data, nameless(self._connection, self._ward), moment))
+        destinations = [self._destinations(notice.audience) if notice.text else [] for notice in plain]
+        named = list(notices_for(data, self._naming, moment)) if any(destinations) else plain
+        if [one.audience for one in named] != [one.audience for one in plain]:  # a request has changed meanwhile
+            yield from self.told_of(data, moment)
+            return
+        for with_names, without_names, its_own in zip(named, plain, destinations, strict=True):
+            yield (with_names if its_own else without_names), its_own
+
+
+def _may_be_told(data: RosterData) -> bool:
+    """Without a look at the store."""
+    return isinstance(data, SwapRefused) or any(notices_for(data, Naming("")))
+
+
+def _queue(connection: Connection, notice: Notice, destinations: list[str]) -> None:
+    about = {"ward": notice.ward, "week": notice.week, "audience": notice.audience}
+    rising = upsert(connection.dialect.name, notice_marks).on_conflict_do_update(
+        index_elements=list(about), set_={"mark": notice.mark}, where=notice_marks.c.mark < notice.mark
+    )
+    if connection.scalar(rising.values(about | {"mark": notice.mark}).returning(notice_marks.c.mark)) is None:
+        return  # a duplicate, or older than one already taken
+    # A notice tells the whole state, so it makes one that is waiting for a retry needless.
+    failing = notices.c.destination.in_(select(notices.c.destination).where(notices.c.attempts > 0).correlate(None))
+    connection.execute(delete(notices).filter_by(**about).where(failing, notices.c.held_until == 0))
+    for destination in destinations:
+        content = {"destination": destination, "title": notice.title, "text": notice.text}
+        connection.execute(notices.insert(), about | content | {"attempts": 0, "due_at": 0, "held_until": 0})
+    if notice.text and not destinations and not notice.is_private:
+        log.info("notice with no destination", **about, title=notice.title, text=notice.text)
+
+
+def _ready(connection: Connection, most: int, now: float) -> list[Claim]:
+    """The oldest notice of each destination, so that each gets its own in order."""
+    oldest = select(func.min(notices.c.seq)).group_by(notices.c.destination)
+    ready = (
+        select(*(notices.c[name] for name in Claim._fields))
+        .where(notices.c.seq.in_(oldest), notices.c.due_at <= now, notices.c.held_until <= now)
+        .order_by(notices.c.attempts, notices.c.seq)
+    )
+    if not connection.execute(ready.limit(1)).first():
+        return []
+    is_mail = notices.c.destination.startswith(BY_MAIL)
+    under_way = connection.execute(select(func.count()).where(is_mail, notices.c.held_until > now)).scalar_one()
+    mails = connection.execute(ready.where(is_mail).limit(max(0, MOST_MAILS_AT_ONCE - under_way))).all()
+    others = connection.execute(ready.where(~is_mail).limit(most)).all()
+    claims = sorted((Claim(*row) for row in (*mails, *others)), key=lambda claim: (claim.attempts, claim.seq))
+    return claims[:most]
 
 
 class Notifier:
-    def __init__(self, database: Database, book: AddressBook) -> None:
-        self._database, self._book = database, book
+    """The queue of notices: events go in, and claims come out to be sent and settled."""
+
+    def __init__(self, database: Database, book: AddressBook, post: Post | None = None) -> None:
+        post = post or Post()
+        self._database, self._book, self._has_mail = database, book, post.mailer is not None
+        self._sender = Sender(database, book, post)
 
     def take(self, bodies: Sequence[bytes]) -> bool:
         """Return whether there may be something new to send."""
-        due: list[tuple[RosterData, list[Notice]]] = []
+        due: list[tuple[RosterData, datetime]] = []
         for body in bodies:
             with suppress(InvalidEvent):  # an event type that this subscriber does not know
-                data = parse_roster_event(body).data
-                if without_names := list(notices_for(data, nameless(getattr(data, "ward", "")))):
-                    due.append((data, without_names))
-        if due:
-            with self._database.writing() as connection:
-                take_turn(connection, "notices")
-                namings: dict[str, Naming] = {}
-                for data, without_names in due:
-                    for notice in self._worded(connection, data, without_names, namings):
-                        self._queue(connection, notice)
-        return bool(due and self._book.url_of)
-
-    def _worded(
-        self, connection: Connection, data: RosterData, without_names: list[Notice], namings: dict[str, Naming]
-    ) -> list[Notice]:
-        """A notice with no destination is logged, so only the others get names."""
-        ward = without_names[0].ward
-        are_sent = [bool(self._book.destinations(ward, one.audience)) for one in without_names]
-        if not any(are_sent):
-            return without_names
-        naming = namings.get(ward) or namings.setdefault(ward, naming_of(connection, ward))
-        both = zip(are_sent, notices_for(data, naming), without_names, strict=True)
-        return [named if is_sent else plain for is_sent, named, plain in both]
-
-    def _queue(self, connection: Connection, notice: Notice) -> None:
-        about = {"ward": notice.ward, "week": notice.week, "audience": notice.audience}
-        rising = upsert(connection.dialect.name, notice_marks).on_conflict_do_update(
-            index_elements=list(about), set_={"mark": notice.mark}, where=notice_marks.c.mark < notice.mark
-        )
-        if connection.scalar(rising.values(about | {"mark": notice.mark}).returning(notice_marks.c.mark)) is None:
-            return  # a duplicate, or older than one already taken
-        # A notice tells the whole state, so it makes one that is waiting for a retry needless.
-        failing = notices.c.destination.in_(select(notices.c.destination).where(notices.c.attempts > 0).correlate(None))
-        connection.execute(delete(notices).filter_by(**about).where(failing, notices.c.held_until == 0))
-        destinations = self._book.destinations(notice.ward, notice.audience) if notice.text else []
-        for destination in destinations:
-            content = {"destination": destination, "title": notice.title, "text": notice.text}
-            connection.execute(notices.insert(), about | content | {"attempts": 0, "due_at": 0, "held_until": 0})
-        if notice.text and not destinations:
-            log.info("notice with no destination", **about, title=notice.title, text=notice.text)
+                event = parse_roster_event(body)
+                if _may_be_told(event.data):
+                    due.append((event.data, event.time))
+        if not due:
+            return False
+        with self._database.writing() as connection:
+            take_turn(connection, "notices")
+            readers: dict[str, _Readership] = {}
+            for data, moment in due:
+                ward = getattr(data, "ward", "")
+                if ward not in readers:
+                    readers[ward] = _Readership(connection, ward, self._book, self._has_mail)
+                for notice, destinations in readers[ward].told_of(data, moment):
+                    _queue(connection, notice, destinations)
+        return self._has_mail or bool(self._book.url_of)
 
     def claim(self, most: int) -> list[Claim]:
-        """Hold the oldest notice of each destination that is ready, so that each gets its own in order."""
-        now, oldest = time.time(), select(func.min(notices.c.seq)).group_by(notices.c.destination)
-        ready = (
-            select(*(notices.c[name] for name in Claim._fields))
-            .where(notices.c.seq.in_(oldest), notices.c.due_at <= now, notices.c.held_until <= now)
-            .order_by(notices.c.attempts, notices.c.seq)
-            .limit(most)
-        )
+        """Hold notices that are ready, so that no other process sends them."""
+        now = time.time()
         with self._database.reading() as connection:
-            if not connection.execute(ready).first():
+            if not _ready(connection, most, now):
                 return []
         with self._database.writing() as connection:
             take_turn(connection, "notices")
-            claims = [Claim(*row) for row in connection.execute(ready)]
+            claims = _ready(connection, most, now)
             held = notices.c.seq.in_([claim.seq for claim in claims])
             connection.execute(update(notices).where(held).values(held_until=now + HOLD_SECONDS))
         return claims
 
-    def send(self, claim: Claim) -> bool:
-        url = self._book.url_of.get(claim.destination)
-        if url is None:
-            log.warning("notice dropped: its address is no longer in the settings", destination=claim.destination)
-            return True
-        is_sent = False
-        with suppress(Exception):  # whatever a plug-in raises is a failed attempt
-            service, title, text = apprise.Apprise.instantiate(url), claim.title, claim.text
-            if service is not None and len(title) + len(text) + 2 > service.body_maxlen:
-                title, text = "", shortened(title, text, service.body_maxlen)
-            is_sent = bool(apprise.Apprise(service).notify(text, title, body_format=apprise.NotifyFormat.TEXT))
-        metrics.NOTICES.labels("sent" if is_sent else "failed").inc()
-        if not is_sent:
-            log.warning("notice not sent", service=url.partition(":")[0], title=claim.title, attempt=claim.attempts + 1)
-        return is_sent
+    def send(self, claim: Claim) -> Failure | None:
+        return self._sender.send(claim)
 
-    def settle(self, claim: Claim, is_sent: bool) -> None:
-        this, is_given_up = notices.c.seq == claim.seq, not is_sent and claim.attempts + 1 >= MOST_ATTEMPTS
-        if is_given_up:
-            log.error("notice given up", title=claim.title, destination=claim.destination)
+    def settle(self, claim: Claim, failure: Failure | None) -> None:
+        if failure and claim.attempts + 1 >= MOST_ATTEMPTS:
+            failure = Failure.GIVEN_UP
+        if failure and failure.is_final:
+            log.error("notice given up", title=claim.title, cause=failure.value)
+        this = notices.c.seq == claim.seq
         with self._database.writing() as connection:
-            if is_sent or is_given_up:
-                connection.execute(delete(notices).where(this))
+            if failure is None or failure.is_final:
+                settled = connection.execute(delete(notices).where(this))
             else:
                 due_at = time.time() + min(2 ** min(claim.attempts, 20), LONGEST_WAIT)
-                connection.execute(
+                settled = connection.execute(
                     update(notices).where(this).values(attempts=claim.attempts + 1, due_at=due_at, held_until=0)
                 )
+            if settled.rowcount:  # otherwise it was erased meanwhile
+                note_outcome(connection, claim.ward, claim.audience, claim.destination, failure)

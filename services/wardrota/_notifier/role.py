@@ -5,7 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 from .._runtime.loops import POLL_SECONDS, repeat
 from .._runtime.workers import Batcher, Worker
-from .notifier import Claim, Notifier
+from .notifier import Notifier
+from .sending import Claim
 
 MOST_SENDERS = 64
 
@@ -34,8 +35,8 @@ class NotifierRole:
             task.add_done_callback(self._sending.discard)
 
     async def _send(self, claim: Claim) -> None:
-        is_sent = await self._loop.run_in_executor(self._senders, self._notifier.send, claim)
-        await self._worker.do(self._notifier.settle, claim, is_sent)
+        failure = await self._loop.run_in_executor(self._senders, self._notifier.send, claim)
+        await self._worker.do(self._notifier.settle, claim, failure)
         self._has_notices.set()
 
     async def run(self) -> None:

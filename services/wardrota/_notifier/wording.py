@@ -1,135 +1,126 @@
 """What each published event says to whom."""
 
-from collections.abc import Iterator, Mapping
-from datetime import UTC, date, timedelta, tzinfo
-from typing import NamedTuple
+from collections.abc import Iterator
+from datetime import datetime, timedelta
 
 import wardrota_contracts as events
-from wardrota_contracts import (
-    SHIFT_NAMES,
-    AnyBank,
-    AnyCoverNeeded,
-    AnyOption,
-    AnyProposed,
-    AnyShiftsChanged,
-    RosterData,
-    cells_of,
-)
-from wardrota_domain import plural, say, say_who
+from wardrota_contracts import AnyBank, AnyCoverNeeded, AnyOption, AnyProposed, AnyShiftsChanged, RosterData, cells_of
+from wardrota_domain import N_, _, in_words, ngettext, say, say_stored, say_who, speaking
 
-from .addresses import BANK, MANAGER, NURSE
+from . import round_wording
+from .audiences import BANK, MANAGER, NURSE
+from .naming import Naming
+from .notice import Notice, say_change, say_day, say_days
 
 _MOST_CHANGES = 12
 
 
-class Notice(NamedTuple):
-    ward: str
-    week: str
-    """Or whatever else it is about."""
-    audience: str
-    mark: int
-    """Rises with each newer notice for this audience and week."""
-    title: str = ""
-    text: str = ""
-    """Empty where the event only makes an unsent notice needless."""
+def _clock(moment: datetime) -> str:
+    return f"{moment:%H:%M}"
 
 
-class Naming(NamedTuple):
-    """What a ward calls things. Events have only ids and codes."""
-
-    ward: str
-    nurses: Mapping[str, str] = {}
-    shifts: Mapping[str, str] = {}
-    zone: tzinfo = UTC
-
-    def nurse(self, key: str) -> str:
-        return self.nurses.get(key) or f"nurse {key}"
-
-    def shift(self, code: str | None, version: int = 2) -> str:
-        return "off" if not code or code == "-" else (SHIFT_NAMES if version == 1 else self.shifts).get(code, code)
-
-
-def _day(day: date) -> str:
-    return f"{day:%A} {day.day} {day:%B}"
+def _her_changes(data: AnyShiftsChanged, renamed: dict[str, str], naming: Naming) -> Iterator[str]:
+    cells = zip(cells_of(data.before), cells_of(data.after), strict=True)
+    for at, (before, after) in enumerate(cells):
+        if before != after and not renamed:
+            yield say_change(data.first_day + timedelta(days=at), before, after, naming, data.version)
+    for old, new in renamed.items():
+        yield _("The shift {old} now has the code {new}.", old=old, new=new)
+    for one in data.shifts:
+        if one.date in data.retimed:
+            yield _(
+                "{day}: your {shift} shift is now from {start} to {end}.",
+                day=say_day(one.date),
+                shift=naming.shift(one.shift),
+                start=_clock(one.start),
+                end=_clock(one.end),
+            )
 
 
 def _for_nurse(data: AnyShiftsChanged, naming: Naming) -> tuple[str, list[str]]:
-    def change(was: str | None, now: str | None) -> str:
-        instead = f"the {naming.shift(was, data.version)} shift" if was else "a day off"
-        return (
-            f"you work the {naming.shift(now, data.version)} shift" if now else "you are off"
-        ) + f", instead of {instead}."
-
-    before, after = cells_of(data.before), cells_of(data.after)
-    renamed = data.renamed if isinstance(data, events.ShiftsChangedV2) else {}
-    changes = [
-        f"{_day(data.first_day + timedelta(days=at))}: {change(was, now)}"
-        for at, (was, now) in enumerate(zip(before, after, strict=True))
-        if was != now and not renamed
-    ]
-    changes += [f"The shift {old} now has the code {new}." for old, new in renamed.items()]
-    changes += [
-        f"{_day(one.date)}: your {naming.shift(one.shift)} shift is now from {one.start:%H:%M} to {one.end:%H:%M}."
+    shifts = [
+        _(
+            "{day}: {shift}, {start} to {end}",
+            day=say_day(one.date),
+            shift=naming.shift(one.shift),
+            start=_clock(one.start),
+            end=_clock(one.end),
+        )
         for one in data.shifts
-        if one.date in data.retimed
     ]
-    week = [f"{_day(one.date)}: {naming.shift(one.shift)}, {one.start:%H:%M} to {one.end:%H:%M}" for one in data.shifts]
-    if not any(before):
-        return "your shifts", ["You work:", *week]
-    span = "week is" if data.version == 1 else "shifts are"
-    title = (
-        "your shifts have new times"
-        if data.retimed
-        else "a shift has a new code"
-        if renamed
-        else "your shifts have changed"
-    )
-    return title, [*changes, "", f"Your {span} now:", *(week or ["no shifts."])]
+    if not any(cells_of(data.before)):
+        return _("your shifts"), [_("You work:"), *shifts]
+    renamed = data.renamed if isinstance(data, events.ShiftsChangedV2) else {}
+    if data.retimed:
+        subject = _("your shifts have new times")
+    elif renamed:
+        subject = _("a shift has a new code")
+    else:
+        subject = _("your shifts have changed")
+    heading = _("Your week is now:") if data.version == 1 else _("Your shifts are now:")
+    return subject, [*_her_changes(data, renamed, naming), "", heading, *(shifts or [_("no shifts.")])]
 
 
 def _option_line(option: AnyOption, naming: Naming) -> str:
-    moved, unmet = (
-        ", ".join(map(naming.nurse, option.moved)),
-        sum(len(one.unmet_wishes) for one in option.explanations.values()),
-    )
-    does = f"moves {moved or 'nobody'}" if option.changes else f"misses {unmet} wish(es)"
-    until = f"; accept by {option.valid_until.astimezone(naming.zone):%a %d %b %H:%M %Z}" if option.valid_until else ""
-    line = f"Option {option.option} {does}, and needs {sum(one.count for one in option.bank)} bank shift(s){until}."
+    if not option.changes:
+        unmet = sum(len(one.unmet_wishes) for one in option.explanations.values())
+        does = ngettext(
+            "Option {option} misses {count} wish.",
+            "Option {option} misses {count} wishes.",
+            unmet,
+            option=option.option,
+        )
+    elif option.moved:
+        does = _(
+            "Option {option} moves {names}.", option=option.option, names=", ".join(map(naming.nurse, option.moved))
+        )
+    else:
+        does = _("Option {option} moves nobody.", option=option.option)
+    bank = sum(one.count for one in option.bank)
+    sentences = [does, ngettext("It needs {count} bank shift.", "It needs {count} bank shifts.", bank)]
+    if option.valid_until:
+        until = option.valid_until.astimezone(naming.zone)
+        day = in_words(until.date(), N_("EEE dd MMM"))
+        sentences.append(_("Accept by {day} {time}.", day=day, time=format(until, "%H:%M %Z")))
     if isinstance(option, events.OptionV2) and option.breaches:
-        line += f" It cannot keep {plural(len(option.breaches), 'hard rule')}."
-    return line
+        broken = len(option.breaches)
+        sentences.append(ngettext("It cannot keep {count} hard rule.", "It cannot keep {count} hard rules.", broken))
+    return " ".join(sentences)
 
 
 def _changes(option: AnyOption, version: int, naming: Naming) -> Iterator[str]:
     for one in option.changes[:_MOST_CHANGES]:
-        was, now = naming.shift(one.before, version), naming.shift(one.after, version)
-        yield f"{naming.nurse(one.nurse)}, {say(one.date)}: {was} to {now}"
+        yield _(
+            "{name}, {day}: {before} to {after}",
+            name=naming.nurse(one.nurse),
+            day=say(one.date),
+            before=naming.shift(one.before, version),
+            after=naming.shift(one.after, version),
+        )
     if len(option.changes) > _MOST_CHANGES:
-        yield f"and {len(option.changes) - _MOST_CHANGES} more"
+        yield _("and {count} more", count=len(option.changes) - _MOST_CHANGES)
 
 
 def _for_manager(data: AnyProposed, naming: Naming) -> tuple[str, list[str]]:
     changes = list(_changes(data.options[0], data.version, naming))
     if data.swap:
-        return "a swap waits", [
-            f"Proposal {data.reference or data.proposal}, a swap, waits for your decision.",
-            *changes,
-        ]
-    lines = [
-        f"Proposal {data.reference or data.proposal} waits for your decision.",
-        *(_option_line(one, naming) for one in data.options),
-    ]
-    return "a roster proposal waits", lines + ["", "Option 1 changes:", *changes] * bool(changes)
+        return _("a swap waits"), [_("A swap waits for your decision."), *changes]
+    lines = [_("A proposal waits for your decision.")]
+    lines += [_option_line(one, naming) for one in data.options]
+    if changes:
+        lines += ["", _("Option 1 changes:"), *changes]
+    return _("a roster proposal waits"), lines
 
 
 def _for_bank(data: AnyCoverNeeded, naming: Naming) -> tuple[str, list[str]]:
     def line(one: AnyBank) -> str:
-        return f"{_day(one.date)}, {naming.shift(one.shift)}: {say_who(one)}"
+        return f"{say_day(one.date)}, {naming.shift(one.shift)}: {say_who(one)}"
 
-    lines = ["Please book:", *map(line, data.bank)] if data.bank else ["Nothing more needs to be booked."]
+    lines = [_("Please book:"), *map(line, data.bank)] if data.bank else [_("Nothing more needs to be booked.")]
     if data.surplus:
-        lines += ["", "No longer needed:", *(f"{line(one)} (booking {one.booking})" for one in data.surplus)]
-    return "bank cover", lines
+        lines += ["", _("No longer needed:")]
+        lines += [_("{shift} (booking {booking})", shift=line(one), booking=one.booking) for one in data.surplus]
+    return _("bank cover"), lines
 
 
 def _of_period(
@@ -139,63 +130,86 @@ def _of_period(
     said: tuple[str, list[str]],
     naming: Naming,
 ) -> Notice:
-    dates = (
-        f"week of {_day(data.first_day)}" if data.version == 1 else f"{_day(data.first_day)} to {_day(data.last_day)}"
-    )
+    subject, lines = said
+    if data.version == 1:
+        dates = _("week of {day}", day=say_day(data.first_day))
+    else:
+        dates = say_days(data.first_day, data.last_day)
     return Notice(
-        data.ward, str(data.first_day), audience, mark, f"{naming.ward}, {dates}: {said[0]}", "\n".join(said[1])
+        data.ward, str(data.first_day), audience, mark, f"{naming.ward}, {dates}: {subject}", "\n".join(lines)
+    )
+
+
+def _say_offer(shift: str, strains: list[str]) -> str:
+    if not strains:
+        return _("{shift}, is open. Claim it on your page.", shift=shift)
+    return _(
+        "{shift}, is open. It would be a strain for you: {strains}. Claim it on your page.",
+        shift=shift,
+        strains="; ".join(map(say_stored, strains)),
     )
 
 
 def _of_opening(data: events.ShiftOffered | events.ShiftTaken, naming: Naming) -> Iterator[Notice]:
-    shift = f"{_day(data.date)}, {naming.shift(data.shift)}"
+    shift, title = f"{say_day(data.date)}, {naming.shift(data.shift)}", naming.title(_("open shift"))
 
     def notice(audience: str, text: str) -> Notice:
-        return Notice(data.ward, f"opening/{data.opening}", audience, data.revision, f"{naming.ward}: open shift", text)
+        return Notice(data.ward, f"opening/{data.opening}", audience, data.revision, title, text)
 
     if isinstance(data, events.ShiftOffered):
         for one in data.candidates:
-            warning = f" It would be a strain for you: {'; '.join(one.strains)}." if one.strains else ""
-            yield notice(NURSE + one.nurse, f"{shift}, is open.{warning} Claim it on your page.")
+            yield notice(NURSE + one.nurse, _say_offer(shift, one.strains))
         return
     if not data.count:
-        yield from (notice(NURSE + one.nurse, f"{shift}, is no longer open.") for one in data.others)
+        yield from (notice(NURSE + one.nurse, _("{shift}, is no longer open.", shift=shift)) for one in data.others)
     if data.taken_by:
-        yield notice(MANAGER, f"{naming.nurse(data.taken_by)} has taken {shift}.")
+        yield notice(MANAGER, _("{name} has taken {shift}.", name=naming.nurse(data.taken_by), shift=shift))
 
 
-def _of_request(data: events.RequestWaiting, naming: Naming) -> Notice:
-    audience, text = MANAGER, "A nurse's request waits on the board."
-    if data.asker and data.colleague:
-        audience, dates = NURSE + data.colleague, ", ".join(map(say, data.dates))
-        text = f"{naming.nurse(data.asker)} offers you a swap on {dates}. Answer on your page."
-    return Notice(data.ward, f"request/{data.request}", audience, 1, f"{naming.ward}: a request waits", text)
+def _of_proposal(data: AnyProposed, naming: Naming) -> Iterator[Notice]:
+    if data.changes_nothing:
+        yield Notice(data.ward, str(data.first_day), MANAGER, 2 * data.revision)
+    elif not data.auto_accepted:
+        notice = _of_period(data, MANAGER, 2 * data.revision, _for_manager(data, naming), naming)
+        if data.swap:
+            yield notice._replace(week=f"request/{data.swap}")
+            yield from round_wording.of_handover_taken(data.ward, data.swap, naming)
+        else:
+            yield notice
+    elif isinstance(data, events.RosterProposedV2) and data.options[0].breaches and not data.swap:
+        text = " ".join([_("A proposal was accepted."), _option_line(data.options[0], naming)])
+        notice = _of_period(data, MANAGER, data.revision, (_("the roster breaks a rule"), [text]), naming)
+        yield notice._replace(week=f"breach/{data.first_day}")
 
 
-def notices_for(data: RosterData, naming: Naming) -> Iterator[Notice]:
+def _notices(data: RosterData, naming: Naming, mark: int) -> Iterator[Notice]:
     match data:
         case events.ShiftsChanged() | events.ShiftsChangedV2():
             yield _of_period(data, NURSE + data.nurse, data.publication, _for_nurse(data, naming), naming)
         case events.CoverNeeded() | events.CoverNeededV2():
             yield _of_period(data, BANK, data.publication, _for_bank(data, naming), naming)
-        case events.RosterProposed() | events.RosterProposedV2() if data.changes_nothing:
-            yield Notice(data.ward, str(data.first_day), MANAGER, 2 * data.revision)
-        case events.RosterProposed() | events.RosterProposedV2() if not data.auto_accepted:
-            notice = _of_period(data, MANAGER, 2 * data.revision, _for_manager(data, naming), naming)
-            yield notice._replace(week=f"request/{data.swap}") if data.swap else notice
-        case events.RosterProposedV2() if data.options[0].breaches and not data.swap:
-            text = f"Proposal {data.proposal} was accepted. {_option_line(data.options[0], naming)}"
-            notice = _of_period(data, MANAGER, data.revision, ("the roster breaks a rule", [text]), naming)
-            yield notice._replace(week=f"breach/{data.first_day}")
+        case events.RosterProposed() | events.RosterProposedV2():
+            yield from _of_proposal(data, naming)
         case events.RosterPublished() | events.RosterPublishedV2() | events.RosterDeclined():
             yield Notice(data.ward, str(data.first_day), MANAGER, 2 * int(data.proposal.rpartition("/")[2]) + 1)
         case events.ShiftOffered() | events.ShiftTaken():
             yield from _of_opening(data, naming)
         case events.RequestWaiting():
-            yield _of_request(data, naming)
-        case events.SwapRefused():  # the reason may be a colleague's balance
-            text = f"The swap of {' and '.join(map(naming.nurse, data.nurses))} does not go ahead."
-            about = f"request/{data.swap}"
-            yield from (
-                Notice(data.ward, about, NURSE + one, 2, f"{naming.ward}: no swap", text) for one in data.nurses
-            )
+            yield round_wording.of_request_waiting(data, naming)
+        case events.RequestAnswered():
+            yield from round_wording.of_request_answered(data, naming, mark)
+        case events.SwapRefused():
+            yield from round_wording.of_swap_refused(data, naming)
+        case events.MovesAsked() if data.moves:  # an erasure leaves none
+            yield round_wording.of_moves_asked(data, naming, mark)
+        case events.MovesClosed() if data.moves:
+            yield round_wording.of_moves_closed(data, naming, mark)
+        case events.WishesDue():
+            yield from round_wording.of_wishes_due(data, naming)
+
+
+def notices_for(data: RosterData, naming: Naming, time: datetime | None = None) -> Iterator[Notice]:
+    """In the naming's language. `time` is the event's, and orders those that have no revision of their own."""
+    mark = round(time.timestamp() * 1_000_000) if time else 1
+    with speaking(naming.language):
+        return iter(list(_notices(data, naming, mark)))

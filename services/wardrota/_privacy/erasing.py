@@ -1,4 +1,4 @@
-"""Removes a nurse's name, terms, absences and wishes. Her id stays in past rosters, with the shifts that it had."""
+"""Removes a nurse's name, contacts, terms, absences, wishes and answers. Her id stays in past rosters."""
 
 import json
 import zlib
@@ -10,8 +10,20 @@ from sqlalchemy import delete, exists, func, select
 from .._runtime.errors import UserError
 from .._store import chain
 from .._store.agenda import Agenda, Cause, earliest_open_week, lock_ward
-from .._store.database import Database
-from .._store.tables import audit, events, facts, notices, proposals, rejections, tokens, wards
+from .._store.database import Database, take_turn
+from .._store.tables import (
+    audit,
+    events,
+    facts,
+    notice_failures,
+    notice_marks,
+    notices,
+    proposals,
+    rejections,
+    sent_links,
+    tokens,
+    wards,
+)
 from .._store.wards import WardStore
 from .amending import Amender, Json, amend, changed, rows_of
 from .traces import Traces
@@ -35,8 +47,14 @@ def _from_event(her: Traces, data: Json) -> None:
             candidate.pop("strains", None)
     if isinstance(data.get("nurses"), dict):  # the hours of a closed period
         data["nurses"].pop(her.nurse, None)
+    elif "closes_on" in data:  # a reminder of wishes
+        data["nurses"] = [nurse for nurse in data["nurses"] if nurse != her.nurse]
     elif her.nurse in data.get("nurses", ()):
         data["reason"], data["rules"] = "erased", []
+    if "moves" in data and data["nurse"] == her.nurse:
+        data["nurse"], data["moves"] = "erased", []
+    if data.get("request") in her.requests_for_leave:
+        data["request"] = "erased"
     data.update(
         {name: her.without_names(data[name], is_prose=name != "by") for name in ("by", "reason") if data.get(name)}
     )
@@ -47,6 +65,7 @@ def _from_period(her: Traces, record: Json) -> None:
     if accepted := record["accepted"]:
         accepted["standings"].pop(her.nurse, None)
         (accepted.get("carried") or {}).get("by_nurse", {}).pop(her.nurse, None)
+    record.get("unseen", {}).pop(her.nurse, None)
     if draft := record.get("draft"):
         draft["cells"] = [cell for cell in draft["cells"] if cell["nurse"] != her.nurse]
         draft["unmet_wishes"].pop(her.nurse, None)
@@ -70,14 +89,19 @@ def _from_snapshot(her: Traces, packed: bytes) -> bytes:
 
 
 def _from_notices(store: Amender, her: Traces) -> None:
-    store.connection.execute(delete(notices).filter_by(ward=store.ward, audience=f"nurse:{her.nurse}"))
+    take_turn(store.connection, "notices")  # so that no link is being made for her meanwhile
+    for table in (notices, notice_marks, notice_failures):
+        store.connection.execute(delete(table).filter_by(ward=store.ward, audience=f"nurse:{her.nurse}"))
+    her_requests = notice_marks.c.week.in_([f"request/{key}" for key in her.requests_for_leave])
+    store.connection.execute(delete(notice_marks).filter_by(ward=store.ward).where(her_requests))
+    store.connection.execute(delete(sent_links).filter_by(ward=store.ward, nurse=her.nurse))
     for row in rows_of(store.connection, notices, notices.c.ward == store.ward):
         store.set(notices, row, text=her.without_names(row["text"]))
 
 
 def _from_colleagues_rules(store: Amender, her: Traces) -> None:
     """Their other rules and terms stay in force, but the events that named her go whole."""
-    for row in (*her.colleagues_facts, *her.closings):
+    for row in (*her.colleagues_facts, *her.closings, *her.offers):
         store.set(facts, row, statements=changed(row["statements"], her.take_from_statements))
     for row, data in store.incoming():
         if changed(json.dumps(data), her.take_from_rules):

@@ -9,12 +9,12 @@ from wardrota_domain import LONGEST_PERIOD, NurseFact
 from .._store import chain
 from .._store.agenda import earliest_open_week, lock_ward
 from .._store.database import Database
-from .._store.tables import audit, events, facts, proposals, rejections, wards, weeks
+from .._store.tables import audit, events, facts, notice_failures, proposals, rejections, wards, weeks
 from .._store.wards import WardStore
 from .amending import Amender, Json, amend
 from .erasing import erase_within
 
-_DATED_KINDS = "absence", "wishes", "asked", "adjustment", "duty", "statement"
+_DATED_KINDS = "absence", "wishes", "asked", "adjustment", "duty", "statement", "completed", "consent", "refused"
 
 
 def _keeps_from(store: WardStore, asked: date, now: datetime) -> date:
@@ -41,6 +41,7 @@ def _without_standings(record: Json) -> None:
     if record["accepted"]:
         record["accepted"]["standings"] = {}
     record.pop("draft", None)
+    record.pop("unseen", None)
 
 
 def _expire_ward(store: Amender, first_kept: date) -> None:
@@ -71,6 +72,7 @@ def expire(database: Database, days: int, now: datetime) -> int:
     asked, changes = now - timedelta(days=days), 0
     with database.writing() as connection:
         connection.execute(delete(rejections).where(rejections.c.received_at < asked.timestamp()))
+        connection.execute(delete(notice_failures).where(notice_failures.c.failed_at < asked.timestamp()))
         names = list(connection.scalars(select(wards.c.ward)))
     for ward in names:
         with database.writing() as connection:

@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Iterator
+from datetime import UTC, datetime
 
 from .._runtime.errors import UserError
 from .._store import chain
 from .._store.database import Database
-from .._store.tables import audit, notices, tokens, weeks
+from .._store.tables import audit, notice_failures, notices, sent_links, weeks
 from .._store.tokens import grants
 from .amending import Amender, Json, rows_of
 from .traces import Traces
@@ -37,12 +38,15 @@ def _her_part(data: Json, her: Traces) -> Json:
         part["hours"] = data["nurses"].get(her.nurse)
     elif isinstance(data.get("nurses"), dict):
         part["names"] = [text for text, nurse in data["nurses"].items() if nurse == her.nurse]
+    elif "closes_on" in data and her.nurse in data["nurses"]:
+        part["reminded_of_wishes_closing_on"] = data["closes_on"]
     return {name: value for name, value in part.items() if value}
 
 
 def _about_her(event: Json, her: Traces) -> Json | None:
     data = event["data"]
     is_hers = her.nurse in (data.get(name) for name in ("nurse", "colleague", "asker", "taken_by"))
+    is_hers = is_hers or (data.get("request") in her.requests_for_leave)
     if not is_hers and not (part := _her_part(data, her)):
         return None
     about = {name: data[name] for name in ("week", "first_day", "proposal") if name in data}
@@ -67,6 +71,27 @@ def _drafts(store: Amender, her: Traces) -> Iterator[Json]:
             yield {"first_day": str(row["week"]), **hers, "unmet_wishes": draft["unmet_wishes"].get(her.nurse, [])}
 
 
+def _not_confirmed(store: Amender, nurse: str) -> Iterator[Json]:
+    for row in rows_of(store.connection, weeks, weeks.c.ward == store.ward, weeks.c.is_accepted):
+        if unseen := json.loads(row["record"]).get("unseen", {}).get(nurse):
+            yield {"first_day": str(row["week"]), "last_known": unseen["row"], "publication": unseen["publication"]}
+
+
+def _moment(seconds: float | None) -> str | None:
+    return None if seconds is None else datetime.fromtimestamp(seconds, UTC).isoformat(timespec="seconds")
+
+
+def _failures(store: Amender, nurse: str) -> Iterator[Json]:
+    hers = notice_failures.c.ward == store.ward, notice_failures.c.audience == f"nurse:{nurse}"
+    for row in rows_of(store.connection, notice_failures, *hers):
+        yield {"at": _moment(row["failed_at"]), "cause": row["cause"]}
+
+
+def _links_sent(store: Amender, nurse: str) -> Iterator[Json]:
+    for row in rows_of(store.connection, sent_links, sent_links.c.ward == store.ward, sent_links.c.nurse == nurse):
+        yield {"at": _moment(row["created_at"]), "expires_at": _moment(row["expires_at"])}
+
+
 def holdings(database: Database, ward: str, nurse: str) -> Json:
     with database.reading() as connection:
         store = Amender(connection, ward)
@@ -83,10 +108,14 @@ def holdings(database: Database, ward: str, nurse: str) -> Json:
             "events_published": [one for row in published if (one := _about_her(json.loads(row["body"]), her))],
             "colleagues_whose_rules_name_her": len(her.colleagues_facts),
             "accepted_periods": list(_periods(store, nurse)),
+            "changes_not_confirmed": list(_not_confirmed(store, nurse)),
+            "shifts_offered_to_her": [{"request": one["id"], "dates": one["dates"]} for one in her.handovers_offered],
             "drafts": list(_drafts(store, her)),
             "rejected_messages": [{"number": row["number"], "reason": row["reason"]} for row in her.rejections()],
             "notices_waiting": [row["text"] for row in waiting],
-            "links": [grant.name for grant in grants(connection, tokens.c.nurse == nurse) if grant.covers(ward)],
+            "notices_failed": list(_failures(store, nurse)),
+            "links": [grant.name for grant in grants(connection) if grant.nurse == nurse and grant.covers(ward)],
+            "links_sent": list(_links_sent(store, nurse)),
         }
     if not any(held.values()):
         raise UserError(f"nothing is held about a nurse {nurse} of ward {ward}")

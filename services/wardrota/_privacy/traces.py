@@ -18,7 +18,8 @@ def _is_in(value: Json, nurse: str) -> bool:
     """Of an event's data, or one statement of a fact."""
     is_her_name = value.get("meaning") == nurse and value.get("part") == "nurses"
     named = value.get("nurse"), value.get("colleague"), *value.get("nurses", {}).values()
-    return is_her_name or nurse in named or any(cell["nurse"] == nurse for cell in value.get("cells", ()))
+    edited = (cell["nurse"] for cell in value.get("cells", ()) if isinstance(cell, dict))  # a swap's cells are pairs
+    return is_her_name or nurse in named or nurse in edited
 
 
 def _said(row: RowMapping) -> list[Json]:
@@ -64,10 +65,28 @@ class Traces:
                 rules[name] = rules[name] | {"nurses": others} if others else None
 
     def take_from_statements(self, statements: Json) -> None:
-        """Of a fact that is not hers: a colleague's terms, or a closed period's balances."""
+        """Of a fact that is not hers: a colleague's terms, an offer, or a closed period's balances."""
         for *_, fields in statements.values():
             self.take_from_rules(fields)
             fields.get("balances", {}).pop(self.nurse, None)
+            if self.nurse in fields.get("offered_to", ()):
+                fields["offered_to"] = [nurse for nurse in fields["offered_to"] if nurse != self.nurse]
+
+    @cached_property
+    def offers(self) -> list[RowMapping]:
+        """Colleagues' handovers and open shifts that were offered to her."""
+        rows = self._facts(facts.c.kind.in_(["asked", "opening"]) & facts.c.statements.contains(self.nurse))
+        return [row for row in rows if any(self.nurse in one.get("offered_to", ()) for one in _said(row))]
+
+    @property
+    def handovers_offered(self) -> list[Json]:
+        return [one for row in self.offers if row["kind"] == "asked" for one in _said(row)]
+
+    @cached_property
+    def requests_for_leave(self) -> set[str]:
+        """Their ids. The events that are published about them name nobody."""
+        requests = (one for row in self.facts if row["kind"] == "asked" for one in _said(row))
+        return {one["id"] for one in requests if one["kind"] != "swap"}
 
     @cached_property
     def closings(self) -> list[RowMapping]:
@@ -136,8 +155,9 @@ class Traces:
         return self.without_names(text, is_prose) != text or bool(is_prose and re.search(by_id, text))
 
     def rejections(self) -> Iterator[RowMapping]:
-        """Those of her ward, or of no readable one, that have her id, a name of hers or an absence's id."""
+        """Those of her ward, or of no readable one, that have her id, a name or contact of hers, or an absence's id."""
         values = [self.nurse, *(row["key"] for row in self.facts if row["kind"] in ("absence", "duty"))]
+        values += [one["value"] for row in self.facts if row["kind"] == "contact" for one in _said(row) if one["value"]]
         for row in rows_of(self._store.connection, rejections):
             text = as_text(row["body"])
             is_of_her_ward = row["ward"] == self._store.ward or (not row["ward"] and not self._names_another_ward(text))

@@ -5,13 +5,15 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 from urllib.parse import urlsplit
 
-from pydantic import Field, ValidationError, field_validator
+from pydantic import Field, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from .errors import UserError
+from .mail_server import mail_server_at
 
 Role = Literal["intake", "planner", "audit", "notifier", "web"]
 SHORTEST_RETENTION = 90
+_SENDER = r"[A-Za-z0-9_+'-]+(\.[A-Za-z0-9_+'-]+)*@[A-Za-z0-9-]+(\.[A-Za-z0-9-]+)*"
 ALL_ROLES: frozenset[Role] = frozenset(get_args(Role))
 
 
@@ -29,6 +31,9 @@ class Settings(BaseSettings):
     http_port: int = Field(default=8000, ge=1, le=65535)
     roles: Annotated[frozenset[Role], NoDecode] = ALL_ROLES
     notify_file: Path | None = None
+    mail_url: str | None = Field(default=None, repr=False)
+    mail_from: str | None = Field(default=None, validate_default=True)
+    public_url: str | None = None
     log_format: Literal["auto", "json", "text"] = "auto"
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     search_effort: float = Field(default=1.0, ge=0.01, le=10_000)
@@ -58,6 +63,29 @@ class Settings(BaseSettings):
                 "several whole URLs take commas between them"
             )
         return value or None
+
+    @field_validator("mail_url")
+    @classmethod
+    def _smtp(cls, value: str | None) -> str | None:
+        if value:
+            mail_server_at(value)
+        return value or None
+
+    @field_validator("mail_from")
+    @classmethod
+    def _sender(cls, value: str | None, info: ValidationInfo) -> str | None:
+        if not value and info.data.get("mail_url"):
+            raise ValueError("is required with WARDROTA_MAIL_URL: the address that notices come from")
+        if value and not re.fullmatch(_SENDER, value):
+            raise ValueError("must be a mail address, such as rota@example.org")
+        return value or None
+
+    @field_validator("public_url")
+    @classmethod
+    def _http(cls, value: str | None) -> str | None:
+        if value and not re.fullmatch(r"https?://[^\s/?#@]+/?", value):
+            raise ValueError("must look like https://rota.example.org, with no path")
+        return value.rstrip("/") if value else None
 
     @property
     def service_url(self) -> str:

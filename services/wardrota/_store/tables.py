@@ -160,10 +160,36 @@ notices = Table(
     _given("attempts", Integer),
     _given("due_at", Double),
     _given("held_until", Double),
+    Column("base_url", Text),
     sqlite_autoincrement=True,
 )
 
 notice_marks = Table("notice_marks", metadata, _key("ward"), _key("week"), _key("audience"), _given("mark", BigInteger))
+
+notice_failures = Table(
+    "notice_failures",
+    metadata,
+    _key("ward"),
+    _key("audience"),
+    _key("destination"),
+    _given("failed_at", Double),
+    _given("cause"),
+)
+
+sent_links = Table(
+    "sent_links",
+    metadata,
+    _key("hash"),
+    _given("calendar_hash"),
+    _given("name"),
+    _given("ward"),
+    _given("nurse"),
+    Column("address_hash", Text),
+    _given("created_at", Double),
+    Column("expires_at", Double),
+    Index("sent_links_by_calendar", "calendar_hash"),
+    Index("sent_links_by_name", "name"),
+)
 
 pulses = Table("pulses", metadata, _key("process"), _given("beat_at", Double))
 

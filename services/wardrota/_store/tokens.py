@@ -9,9 +9,10 @@ from typing import Literal, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, delete, select
 
-from .tables import tokens
+from .tables import sent_links, tokens
 
 Scope = Literal["read", "manage", "calendar", "nurse"]
+_IN_NOTICES = "/notices"
 
 
 class Grant(NamedTuple):
@@ -40,34 +41,67 @@ def calendar_token_of(page_token: str) -> str:
     return f"wr_{hmac.new(page_token.encode(), b'calendar', 'sha256').hexdigest()}"
 
 
-def _hash(token: str) -> str:
+def new_token() -> str:
+    return f"wr_{secrets.token_urlsafe(32)}"
+
+
+def hash_of(token: str) -> str:
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
 
-def grants(connection: Connection, *conditions: ColumnElement[bool]) -> list[Grant]:
-    rows = connection.execute(select(tokens).where(*conditions).order_by(tokens.c.name))
+def _issued(connection: Connection, *conditions: ColumnElement[bool]) -> list[Grant]:
+    rows = connection.execute(select(tokens).where(*conditions))
     return [
         Grant(row.name, row.scope, json.loads(row.wards) if row.wards else None, row.nurse, row.source) for row in rows
     ]
 
 
+def _is_in_time() -> ColumnElement[bool]:
+    return sent_links.c.expires_at.is_(None) | (sent_links.c.expires_at > time.time())
+
+
+def grants(connection: Connection) -> list[Grant]:
+    """The lasting links that a nurse was sent count as her page's token, and those in her notices as one more."""
+    by_name = {grant.name: grant for grant in _issued(connection)}
+    sent = select(sent_links.c.name, sent_links.c.ward, sent_links.c.nurse, sent_links.c.expires_at.is_(None))
+    for page, ward, nurse, is_lasting in connection.execute(sent.distinct()):
+        name = page if is_lasting else page + _IN_NOTICES
+        by_name.setdefault(name, Grant(name, "nurse", [ward], nurse))
+    return [by_name[name] for name in sorted(by_name)]
+
+
+def _sent_grant(connection: Connection, hashed: str) -> Grant | None:
+    """A calendar outlasts the link of a notice, since she may have subscribed to it."""
+    is_page = (sent_links.c.hash == hashed) & _is_in_time()
+    row = connection.execute(select(sent_links).where(is_page | (sent_links.c.calendar_hash == hashed))).first()
+    if row is None:
+        return None
+    if row.hash == hashed:
+        return Grant(row.name, "nurse", [row.ward], row.nurse)
+    return Grant(f"{row.name}/calendar", "calendar", [row.ward], row.nurse)
+
+
 def find_grant(connection: Connection, token: str) -> Grant | None:
-    return next(iter(grants(connection, tokens.c.hash == _hash(token))), None)
+    hashed = hash_of(token)
+    return next(iter(_issued(connection, tokens.c.hash == hashed)), None) or _sent_grant(connection, hashed)
 
 
 def revoke(connection: Connection, name: str) -> bool:
-    """A nurse's page takes its calendar with it."""
+    """A nurse's page takes with it its calendar, and every link that she was sent."""
     its_calendar = (tokens.c.name == f"{name}/calendar") & (tokens.c.scope == "calendar") & name.startswith("nurse/")
-    return bool(connection.execute(delete(tokens).where((tokens.c.name == name) | its_calendar)).rowcount)
+    issued = connection.execute(delete(tokens).where((tokens.c.name == name) | its_calendar))
+    in_notices = (sent_links.c.name == name.removesuffix(_IN_NOTICES)) & sent_links.c.expires_at.is_not(None)
+    sent = connection.execute(delete(sent_links).where((sent_links.c.name == name) | in_notices))
+    return bool(issued.rowcount or sent.rowcount)
 
 
 def issue(connection: Connection, grant: Grant, token: str | None = None) -> str:
     """It replaces a token of the same name."""
-    token = token or f"wr_{secrets.token_urlsafe(32)}"
+    token = token or new_token()
     revoke(connection, grant.name)
     wards = None if grant.wards is None else json.dumps(grant.wards)
     connection.execute(
-        tokens.insert(), grant._asdict() | {"hash": _hash(token), "wards": wards, "created_at": time.time()}
+        tokens.insert(), grant._asdict() | {"hash": hash_of(token), "wards": wards, "created_at": time.time()}
     )
     return token
 

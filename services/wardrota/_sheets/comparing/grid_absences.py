@@ -16,7 +16,7 @@ from .booking import Booker, Told, grid_id, kind_of
 
 def runs_into_next_date(job: Job, mark: Mark | None) -> bool:
     """Wards do give the night before a first day of leave, and their grid is to hold as it is written."""
-    shifts = job.record.setup.calendar.known_shifts if job.record.setup and job.record.has_own_shifts else {}
+    shifts = job.record.setup.calendar.known_shifts if job.record.setup and job.record.traits.has_codes else {}
     return bool(mark and mark.code in shifts and not mark.is_against and shifts[str(mark.code)].needs_next_date)
 
 

@@ -100,7 +100,7 @@ def _check_titles(job: Job, kind: Kind, sheet: Sheet) -> None:
 
 def _read(job: Job, kind: Kind, content: bytes, is_roster: bool = False) -> None:
     """The ward's roster is read as what was worked is, and the two share their codes."""
-    if kind == "duties" and job.record.setup and not job.record.has_own_shifts:
+    if kind == "duties" and job.record.setup and not job.record.traits.counts_hours:
         raise UserError("duties are only for a ward with its own shifts, and this one plans by grade")
     job.learn_meanings(kind)
     may_be_grid = kind not in ("staff", "duties")

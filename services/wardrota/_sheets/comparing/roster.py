@@ -132,7 +132,7 @@ def take_roster(job: Job, grid: dict[str, Marked]) -> None:
         if is_past:
             for nurse, hers in marks.items():
                 ended.setdefault(nurse, Marked(grid[nurse].line, {})).marks.update(hers)
-        elif not period.has_own_shifts:
+        elif not period.traits.has_drafts:
             raise UserError("only a ward with its own shifts can take its roster from a sheet; this one plans by grade")
         else:
             _take_period(job, period, marks, standing)

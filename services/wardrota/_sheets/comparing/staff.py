@@ -1,4 +1,4 @@
-"""A staff list: terms, and first and last days."""
+"""A staff list: terms, first and last days, and contacts."""
 
 import re
 from collections import Counter
@@ -16,6 +16,7 @@ from ..meaning.lines import Line, Lines
 from ..meaning.people import People, name_in
 from ..meaning.plausible import Plausible
 from ..words import NOT_ON_STAFF, NOTHING, SIDES, YES_OR_NO, fold, nearest
+from .contacts import Contacts
 
 _RANKS = "grade", "band", "roles"
 _ONLY_IN_HOURS = "opening_balance_hours", "leave_hours", "supernumerary_until"
@@ -66,7 +67,7 @@ class _Staff:
         )
         used = {field for field, at in lines.columns.items() if any(row.cell(at) for row in lines.sheet.rows)}
         self._in_hours = (
-            job.record.has_own_shifts
+            job.record.traits.counts_hours
             if job.record.setup
             else "grade" not in used and bool(used & {"roles", "hours", "monthly_hours", "band"})
         )
@@ -76,6 +77,7 @@ class _Staff:
         self._spellings: dict[str, str] = dict(self._roles)
         self._terms: dict[tuple[str, date | None], tuple[Line, NurseUpdated]] = {}
         self._days: dict[tuple[date, bool, str], int] = {}
+        self._contacts = Contacts(job)
         self._seen: set[str] = set()
         self._leavers: set[str] = set()
 
@@ -186,6 +188,7 @@ class _Staff:
         if not terms or line.is_faulty:
             return
         self._keep(line, terms, first)
+        self._contacts.read(line, terms.nurse)
         self._leavers.update([terms.nurse] * bool(last))
         if old:
             self._check_against_record(line, terms, old, first)
@@ -258,6 +261,7 @@ class _Staff:
             self._read(line)
         self._compare_days()  # first, so that past leavers never count towards the ward's size
         self._compare_terms()
+        self._contacts.compare()
         self._note_staff()
 
 

@@ -71,7 +71,7 @@ def record_work(job: Job, grid: dict[str, Marked]) -> None:
         for days in _stretches(sorted(marks)):
             codes = [marks[day].code for day in days]
             week: list[str | None] = [*codes, *[None] * (7 - len(days))]
-            is_line = not job.record.has_own_shifts and {*codes} <= {None, "E", "L", "N"}
+            is_line = not job.record.traits.has_codes and {*codes} <= {None, "E", "L", "N"}
             shifts = {nurse: "".join(code or "-" for code in week) if is_line else week}
             if event := line.event(WeekWorked, week=days[0], shifts=shifts, days=len(days)):
                 old = [job.record.worked.get((nurse, day), "?") for day in days]

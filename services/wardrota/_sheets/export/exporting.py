@@ -22,7 +22,7 @@ Rows = Sequence[Sequence[str | float]]
 COLUMNS: dict[Kind, list[str]] = {
     "staff": [
         *("nurse", "name", "grade", "contract", "prefers", "head", "teams", "valid_from"),
-        *("roles", "hours", "monthly_hours", "leave_hours"),
+        *("roles", "hours", "monthly_hours", "leave_hours", "email", "phone"),
     ],
     "wishes": ["nurse", "date", "shift", "strength", "want"],
     "absences": ["nurse", "kind", "first_day", "last_day", "absence", "half_day"],
@@ -49,7 +49,7 @@ def _fill_in(sheet: Worksheet, rows: Rows) -> None:
     for at, column in enumerate(zip(*rows, strict=True), 1):
         layout = sheet.column_dimensions[get_column_letter(at)]
         layout.width = min(40, max(12, *(len(str(value)) + 2 for value in column)))
-        if column[0] in ("nurse", "contract", "shifts"):
+        if column[0] in ("nurse", "contract", "shifts", "phone"):
             layout.number_format = "@"  # keeps 007 and 4/3 as they are typed
         for number, value in enumerate(column, 1):
             cell = sheet.cell(number, at, None if value == "" else value)
@@ -96,7 +96,7 @@ def roster(ward: Ward, period: Period, form: Form) -> bytes:
         raise UserError(f"ward {ward.id} has no accepted roster for the {period.noun} of {period.start}")
     rows = [_cells(ward, period, nurse, row) for nurse, row in accepted.shifts.items()]
     return _write(
-        [["nurse", "name", "roles" if period.has_own_shifts else "grade", *map(str, period.dates)], *rows],
+        [["nurse", "name", "roles" if period.traits.has_roles else "grade", *map(str, period.dates)], *rows],
         str(period.start),
         form,
     )

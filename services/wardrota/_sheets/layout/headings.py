@@ -58,6 +58,9 @@ HEADINGS: dict[Kind, Vocabulary] = {
             "last_day": "leaving date, end date, end, date left, left, termination date, austritt, austrittsdatum",
             "opening_balance_hours": "opening balance, anfangssaldo",
             "supernumerary_until": "einarbeitung bis",
+            "email": "mail, email address, mail address, work email, e-mail-adresse, mailadresse",
+            "phone": "mobile, mobile phone, mobile number, mobile no, cell phone, phone number, phone no, telephone, "
+            "telephone number, tel, handy, handynummer, mobil, mobilnummer, telefon, telefonnummer, rufnummer",
             "status": "employment status",
             "active": "aktiv",
         }

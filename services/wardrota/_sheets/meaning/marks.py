@@ -33,7 +33,7 @@ class Marks:
         """`used` is all that the sheet's cells hold."""
         self._job, self._are_requests, setup = job, are_requests, job.record.setup
         self._is_own_export = is_own_export and not setup
-        self._own = setup.calendar.known_shifts if setup and job.record.has_own_shifts else {}
+        self._own = setup.calendar.known_shifts if setup and job.record.traits.has_codes else {}
         self._codes = {text.casefold(): one.code for one in self._own.values() for text in (one.name, one.code)}
         timed = [(f"{one.start:%H:%M}-{one.end:%H:%M}", one.code) for one in self._own.values()]
         self._codes |= {times: code for times, code in timed if sum(times == other for other, _ in timed) == 1}

@@ -8,8 +8,10 @@ from functools import cached_property
 from wardrota_contracts import DutyBooked, NurseUpdated, Wish
 from wardrota_domain import (
     DAY,
+    THESIS,
     Absence,
     AbsenceFact,
+    ContactFact,
     DutyFact,
     Fact,
     MappingFact,
@@ -18,6 +20,7 @@ from wardrota_domain import (
     PeriodRecord,
     SettingsFact,
     Setup,
+    Traits,
     WishesFact,
     WorkedFact,
     told_apart,
@@ -30,7 +33,7 @@ WishKey = tuple[str, date | str, str]
 _ALWAYS = "ward", "nurse", "mapping"
 FACTS_FOR: dict[Importable, list[str]] = {
     "ward": ["ward"],
-    "staff": [*_ALWAYS],
+    "staff": [*_ALWAYS, "contact"],
     "absences": [*_ALWAYS, "absence"],
     "duties": [*_ALWAYS, "duty"],
     "wishes": [*_ALWAYS, "absence", "wishes"],
@@ -54,8 +57,8 @@ class OnRecord:
         }
 
     @property
-    def has_own_shifts(self) -> bool:
-        return bool(self.setup and self.setup.latest.shifts)
+    def traits(self) -> Traits:
+        return self.setup.traits if self.setup else THESIS
 
     def terms(self, nurse: str, day: date, in_hours: bool) -> NurseUpdated | None:
         terms = self.nurses[nurse].all_terms(in_hours) if nurse in self.nurses else []
@@ -77,6 +80,10 @@ class OnRecord:
         for key, absence in self.absences.items():
             by_nurse[absence.nurse][key] = absence
         return by_nurse
+
+    @cached_property
+    def contacts(self) -> dict[str, ContactFact]:
+        return {fact.id: fact for fact in self._facts if isinstance(fact, ContactFact)}
 
     @cached_property
     def duties(self) -> dict[str, DutyBooked]:

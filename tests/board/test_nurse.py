@@ -56,6 +56,8 @@ def test_wishes_leave_and_a_swap_on_a_phone(service, page, rostered):
     button(page, "Send the request").click()
     tap(0)
     page.get_by_role("link", name="Bo").click()
+    for ticked in page.locator("input:checked").all()[1:]:
+        ticked.uncheck()
     page.get_by_role("checkbox").nth(1).check()
     button(page, "Offer the swap").click()
     expect(page.locator("#faults")).to_contain_text("it does not fit the roster of Bo")
@@ -99,7 +101,9 @@ def test_she_sees_no_draft_and_nothing_of_a_colleague_on_any_route(service, rost
 
     def seen():
         pages = [service.http.get(path) for path in paths]
-        assert [one.status_code for one in pages] == [200, 200, 200 if "own" in rostered else 404, 200]
+        pages.append(act(service, link, "check_sick", first_day=day(0, START)))
+        failed = [one.url.path.rpartition("/")[2] for one in pages if one.status_code != 200]
+        assert failed == ([] if "own" in rostered else ["hours"])
         return [re.sub('page_id" value="\\w+', "", one.text) for one in pages]
 
     def away(kind):
@@ -111,7 +115,8 @@ def test_she_sees_no_draft_and_nothing_of_a_colleague_on_any_route(service, rost
     assert away("leave.booked") == as_sickness
     wishes = [{"date": day(at, START), "shift": "any", "strength": 4} for at in (3, 9)]
     post(service, event("wishes.changed", ward=rostered, nurse="a", wishes=wishes))
-    post(service, event("shift.pinned", ward=rostered, nurse="c", date=day(3, START), shift="night"))
+    post(service, event("contact.changed", ward=rostered, nurse="a", email="ann@example.org", phone="020 7946 0000"))
+    post(service, event("wishes.completed", ward=rostered, nurse="a", date=day(9, START)))
     post(
         service,
         event(
@@ -125,8 +130,11 @@ def test_she_sees_no_draft_and_nothing_of_a_colleague_on_any_route(service, rost
                 "nurse.updated", ward=rostered, nurse="b", name="Bo", contract={"hours": 24}, opening_balance_hours=7
             ),
         )
-    wait_for(lambda: (state_of(service, rostered)["proposal"]["options"][0]["shifts"]["c"][3]) == "N")
     assert seen() == as_sickness
+    post(service, event("shift.pinned", ward=rostered, nurse="c", date=day(3, START), shift="night"))
+    wait_for(lambda: (state_of(service, rostered)["proposal"]["options"][0]["shifts"]["c"][3]) == "N")
+    partners = re.compile(r'<section class="card" id="partners">.*?</section>', re.DOTALL)  # a pin bars her swaps
+    assert [partners.sub("", one) for one in seen()] == [partners.sub("", one) for one in as_sickness]
 
 
 def test_she_acts_only_as_herself(service, rostered):
@@ -145,7 +153,7 @@ def test_she_acts_only_as_herself(service, rostered):
     }
     fields |= {"date": day(12, START), "wish": "against any", "kind": "annual", "dates": [day(0, START), day(6, START)]}
     refused = {action for action in nurse_actions.ACTIONS if act(service, link, action, **fields).status_code != 303}
-    assert refused - {"offer"} == {"back", "agree", "close"}
+    assert refused - {"offer"} == {"back", "unsick", "agree", "give", "take", "close", "yes", "no"}
     received = service.run("audit", "received", "--ward", rostered).stdout
     assert set(re.findall(rf"{rostered} +(\S+) +requests", received)) == {"c"}
     assert {"swap": "theirs", **swap, "state": "offered"} in api(service, f"/wards/{rostered}/swaps").json()

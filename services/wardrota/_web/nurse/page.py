@@ -6,31 +6,39 @@ from datetime import date
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
-from fastapi.responses import RedirectResponse
+from fastapi.responses import PlainTextResponse, RedirectResponse
 from starlette.datastructures import FormData
 
 from wardrota_contracts import Date
-from wardrota_domain import DAY, AskedFact
+from wardrota_domain import DAY, N_, AskedFact, _
 
 from ..._runtime.clock import live_clock
 from ..._store.tokens import calendar_token_of, page_name
-from ..._store.wards import WardStore
 from ..shared.access import Backend, Served, her_grant, same_site_form, text_fields
 from ..shared.ledger_view import ledger_lines
 from ..shared.pages import page
-from ..shared.sending import NotTaken, date_of, send
-from .actions import ACTIONS, DONE, HerForm
+from ..shared.sending import Fields, NotTaken, date_of, send
+from ..shared.wishing import say_shift_name
+from .actions import ACTIONS, DONE, HerForm, is_so_already
+from .news import News
+from .partners import SWAP_REACH, can_be_taken, partners_on
+from .sickness import sickness_from, sicknesses_of, taken_by
 from .view import NurseView
+from .wishes import Wishing
 
 router = APIRouter(prefix="/me/{token}", include_in_schema=False)
-_SWAP_REACH = 7 * DAY
+_NO_HOURS = {
+    "week": N_("You have no hours in that week."),
+    "period": N_("You have no hours in that period."),
+    "month": N_("You have no hours in that month."),
+}
 
 
 @contextmanager
-def _hers(backend: Backend, token: str) -> Iterator[tuple[WardStore, NurseView]]:
+def _hers(backend: Backend, token: str) -> Iterator[NurseView]:
     with backend.database.reading() as connection:
         store, setup, nurse = her_grant(connection, token, "nurse")
-        yield store, NurseView(store, setup, nurse, live_clock())
+        yield NurseView(store, setup, nurse, live_clock())
 
 
 def _page(name: str, token: str, view: NurseView, **context: Any) -> Response:
@@ -40,36 +48,73 @@ def _page(name: str, token: str, view: NurseView, **context: Any) -> Response:
 
 
 def _home(backend: Backend, request: Request, token: str, start: Date | None, **context: Any) -> Response:
-    with _hers(backend, token) as (_, view):
-        weeks = view.weeks_from(start or view.today)
+    with _hers(backend, token) as view:
+        first, wishing = start or view.today, Wishing(view)
+        weeks = view.weeks_from(first)
         context |= {
             "weeks": weeks,
-            "hours": list(view.hours_from(start or view.today)),
+            "hours": list(view.hours_from(first)),
             "later": weeks[-1][-1].date + DAY,
+            "news": News(view),
+            "wishing": wishing,
+            "outcomes": wishing.outcomes(view.periods_shown(first)),
+            "sicknesses": sicknesses_of(view),
+            "calendar": f"{request.base_url}calendar/{calendar_token_of(token)}.ics",
         }
-        return _page(
-            "me", token, view, calendar=f"{request.base_url}calendar/{calendar_token_of(token)}.ics", **context
-        )
+        return _page("me", token, view, **context)
 
 
 @router.get("")
 def home(backend: Served, request: Request, token: str, start: Date | None = None, done: str = "") -> Response:
-    return _home(backend, request, token, start, done=DONE.get(done))
+    return _home(backend, request, token, start, done=_(DONE[done]) if done in DONE else None)
+
+
+@router.get("/version")
+def version(backend: Served, token: str) -> Response:
+    """What her page polls, to learn that it is out of date."""
+    with _hers(backend, token) as view:
+        return PlainTextResponse(News(view).version)
+
+
+def _day_page(backend: Backend, token: str, day: date, **context: Any) -> Response:
+    with _hers(backend, token) as view:
+        hers, calendar = view.day(day), view.setup.calendar
+        has_begun = calendar.moment(day, hers.shift.start) <= view.now if hers.shift else day < view.today
+        may_swap = hers.has_roster and not hers.is_away and not has_begun
+        context |= {
+            "period": calendar.holding(day),
+            "news": News(view),
+            "wishing": Wishing(view),
+            "may_swap": may_swap,
+            "can_be_taken": may_swap and hers.shift and can_be_taken(view, day),
+            "partners": partners_on(view, day) if may_swap else [],
+        }
+        return _page("me_day", token, view, day=hers, shift_name=say_shift_name, **context)
 
 
 @router.get("/{day}")
 def day_page(backend: Served, token: str, day: Date) -> Response:
-    with _hers(backend, token) as (_, view):
-        return _page("me_day", token, view, day=view.day(day), period=view.setup.calendar.holding(day))
+    return _day_page(backend, token, day)
+
+
+@router.get("/{day}/ward")
+def ward_page(backend: Served, token: str, day: Date) -> Response:
+    with _hers(backend, token) as view:
+        period = view.setup.calendar.holding(day)
+        # As a wall does, it holds the current roster and those to come.
+        has_ended = period.last_day < view.today - DAY
+        rows = [] if has_ended else view.wall(period)
+        context = {"period": period, "rows": rows, "has_ended": has_ended, "shift_name": say_shift_name}
+        return _page("me_ward", token, view, **context)
 
 
 @router.get("/{day}/hours")
 def hours_page(backend: Served, token: str, day: Date) -> Response:
-    with _hers(backend, token) as (store, view):
+    with _hers(backend, token) as view:
         period = view.setup.calendar.holding(day)
         if not (statement := view.statement(period)):
-            raise HTTPException(404, f"You have no hours in that {period.noun}.")
-        has_earlier = bool(store.record(period.shifted(-1).start).accepted)
+            raise HTTPException(404, _(_NO_HOURS[period.noun]))
+        has_earlier = bool(view.store.record(period.shifted(-1).start).accepted)
         lines = ledger_lines(statement, period)
         return _page(
             "me_hours", token, view, period=period, lines=lines, figures=statement.figures, has_earlier=has_earlier
@@ -77,11 +122,11 @@ def hours_page(backend: Served, token: str, day: Date) -> Response:
 
 
 def _swap_page(backend: Backend, token: str, day: date, colleague: str, ticked: list[str], **context: Any) -> Response:
-    with _hers(backend, token) as (_, view):
+    with _hers(backend, token) as view:
         if colleague not in dict(view.colleagues_on(day)):
-            raise HTTPException(404, "There is nothing to swap with that colleague on that date.")
+            raise HTTPException(404, _("There is nothing to swap with that colleague on that date."))
         period = view.setup.calendar.holding(day)
-        reach = (day - _SWAP_REACH, day + _SWAP_REACH)  # a date near a period's end can be swapped with one beyond it
+        reach = (day - SWAP_REACH, day + SWAP_REACH)  # a date near a period's end can be swapped with one beyond it
         near = [one for one in (period.shifted(-1), period.shifted(1)) if one.start <= reach[1] and reach[0] < one.end]
         both = [
             pair
@@ -98,37 +143,51 @@ def _swap_page(backend: Backend, token: str, day: date, colleague: str, ticked: 
 
 
 @router.get("/{day}/swap")
-def swap_page(backend: Served, token: str, day: Date, colleague: str) -> Response:
-    return _swap_page(backend, token, day, colleague, [str(day)])
+def swap_page(backend: Served, token: str, day: Date, colleague: str, also: Date | None = None) -> Response:
+    return _swap_page(backend, token, day, colleague, [str(one) for one in (day, also) if one])
 
 
-def _act(backend: Backend, token: str, form: FormData) -> str:
-    fields, dates = text_fields(form), [one for one in form.getlist("dates") if isinstance(one, str)]
-    with _hers(backend, token) as (store, view):
+def _sickness_page(backend: Backend, token: str, fields: Fields) -> Response:
+    with _hers(backend, token) as view:
+        sickness = sickness_from(view, fields)
+        return _page("me_sick", token, view, sickness=sickness, taken=taken_by(view, sickness))
+
+
+def _act(backend: Backend, token: str, fields: Fields, dates: list[str]) -> None:
+    with _hers(backend, token) as view:
         if fields["action"] not in ACTIONS:
-            raise HTTPException(422, "This form is not known.")
-        told = ACTIONS[fields["action"]](HerForm(store, view, fields, dates))
-    send(
-        backend,
-        store.ward,
-        page_name(store.ward, view.nurse),
-        [told._replace(is_private=True)],
-        {view.nurse: view.name_of(view.nurse)},
-    )
-    with _hers(backend, token) as (store, view):
-        fact = store.fact(AskedFact, told.data.get("swap", ""))
+            raise HTTPException(422, _("This form is not known."))
+        if is_so_already(HerForm(view, fields, dates)):
+            return
+        told = ACTIONS[fields["action"]](HerForm(view, fields, dates))
+    ward, names = view.store.ward, {view.nurse: view.name_of(view.nurse)}
+    try:
+        send(backend, ward, page_name(ward, view.nurse), [told._replace(is_private=True)], names)
+    except NotTaken:
+        with _hers(backend, token) as view:
+            if is_so_already(HerForm(view, fields, dates)):  # two taps came at once, and the other was first
+                return
+        if told.name == "handover.taken":  # the reason may be about the colleague who gives it away
+            raise NotTaken(_("you can no longer take that shift.")) from None
+        raise
+    with _hers(backend, token) as view:
+        fact = view.store.fact(AskedFact, told.data.get("swap", ""))
         if fact and fact.value.state in ("refused", "impossible"):
-            raise NotTaken(f"that swap cannot be made: {view.why_not(fact.value)}.")
-    return fields["action"]
+            raise NotTaken(_("that swap cannot be made: {why}.", why=view.why_not(fact.value)))
 
 
 @router.post("")
 def act(backend: Served, request: Request, token: str, form: Annotated[FormData, Depends(same_site_form)]) -> Response:
+    fields, dates = text_fields(form), [one for one in form.getlist("dates") if isinstance(one, str)]
     try:
-        return RedirectResponse(f"/me/{token}?done={_act(backend, token, form)}", 303)
+        if fields["action"] == "check_sick":  # posted, so that no address tells who is sick when
+            return _sickness_page(backend, token, fields)
+        _act(backend, token, fields, dates)
     except NotTaken as error:
-        fields, faults = text_fields(form), [str(error)]
+        faults = [str(error)]
         with suppress(NotTaken, HTTPException):  # back to where she was, unless that page no longer exists
-            ticked = list(map(str, form.getlist("dates")))
-            return _swap_page(backend, token, date_of(fields["chosen"]), fields["colleague"], ticked, faults=faults)
+            if fields["action"] in ("wish", "give"):
+                return _day_page(backend, token, date_of(fields["date"]), faults=faults, sent=fields)
+            return _swap_page(backend, token, date_of(fields["chosen"]), fields["colleague"], dates, faults=faults)
         return _home(backend, request, token, None, faults=faults, sent=fields)
+    return RedirectResponse(f"/me/{token}?done={fields['action']}", 303)

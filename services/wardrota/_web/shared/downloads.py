@@ -5,7 +5,7 @@ from datetime import date
 from fastapi import APIRouter, HTTPException, Response
 
 from wardrota_contracts import Date
-from wardrota_domain import DutyFact
+from wardrota_domain import N_, DutyFact, _
 
 from ..._runtime.clock import live_clock
 from ..._runtime.errors import UserError
@@ -18,6 +18,11 @@ from .absences import RECENT
 from .access import Served, Visiting, her_grant, ward_settings
 
 router = APIRouter()
+_NO_ROSTER = {
+    "week": N_("This week has no accepted roster."),
+    "period": N_("This period has no accepted roster."),
+    "month": N_("This month has no accepted roster."),
+}
 
 
 def download(content: bytes, name: str, form: exporting.Form) -> Response:
@@ -26,7 +31,7 @@ def download(content: bytes, name: str, form: exporting.Form) -> Response:
 
 
 @router.get("/templates/{kind}.{form}", include_in_schema=False)
-def sheet_template(_: Visiting, kind: Kind, form: exporting.Form) -> Response:
+def sheet_template(_visitor: Visiting, kind: Kind, form: exporting.Form) -> Response:
     return download(exporting.template(kind, form), kind, form)
 
 
@@ -41,7 +46,7 @@ def roster_file(backend: Served, visitor: Visiting, ward: str, day: Date, form: 
     try:
         return download(exporting.roster(facts, period, form), f"roster-{ward}-{period.start}", form)
     except UserError:
-        raise HTTPException(404, f"This {period.noun} has no accepted roster.") from None
+        raise HTTPException(404, _(_NO_ROSTER[period.noun])) from None
 
 
 @router.get("/calendar/{token}.ics", response_class=Response)

@@ -3,12 +3,22 @@
 from datetime import UTC, date, datetime
 from typing import NamedTuple
 
-from wardrota_domain import HoursEntry, Period, Statement, say
+from wardrota_domain import N_, HoursEntry, Period, Statement, _, say
 
-DUTY_WORDS = {"training": "Training", "office": "Office", "elsewhere": "Work elsewhere", "other": "Other duty"}
-DUTY_MARKS = {"training": "study", "office": "office", "elsewhere": "lent", "other": "duty"}
+DUTY_WORDS = {
+    "training": N_("Training"),
+    "office": N_("Office"),
+    "elsewhere": N_("Work elsewhere"),
+    "other": N_("Other duty"),
+}
+DUTY_MARKS = {"training": N_("study"), "office": N_("office"), "elsewhere": N_("lent"), "other": N_("duty")}
 """Short enough for a cell."""
-_CREDIT_WORDS = {"annual": "Annual leave", "training": "Training", "sickness": "Sickness"}
+_CREDIT_WORDS = {"annual": N_("Annual leave"), "training": N_("Training"), "sickness": N_("Sickness")}
+_CORRECTIONS = {
+    "week": N_("Correction of the week from {day}"),
+    "period": N_("Correction of the period from {day}"),
+    "month": N_("Correction of the month from {day}"),
+}
 
 
 class LedgerLine(NamedTuple):
@@ -24,15 +34,15 @@ class LedgerLine(NamedTuple):
 def _words(entry: HoursEntry, period: Period) -> str:
     match entry.cause:
         case "due":
-            return "Public holiday"
+            return _("Public holiday")
         case "credit":
-            return _CREDIT_WORDS[entry.what]
+            return _(_CREDIT_WORDS[entry.what])
         case "adjustment":
-            return f"Correction of the {period.noun} from {say(date.fromisoformat(entry.what))}"
+            return _(_CORRECTIONS[period.noun], day=say(date.fromisoformat(entry.what)))
         case "duty":
-            name = DUTY_WORDS[entry.what]
+            name = _(DUTY_WORDS[entry.what])
         case _ if entry.what == "stand-by":
-            name = "On call"
+            name = _("On call")
         case _:
             name = period.known_shifts[entry.what].name if entry.what in period.known_shifts else entry.what
     clocks = (datetime.fromtimestamp(60 * one, UTC).astimezone(period.calendar.zone) for one in entry.span or ())

@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import Any
+from typing import Any, cast
 
-from wardrota_contracts import Wish
-from wardrota_domain import DAY, WEEKDAYS, Setup, WishesFact, say
+from wardrota_contracts import Weekday, Wish
+from wardrota_domain import DAY, N_, WEEKDAYS, Setup, WishesFact, _, say, say_weekday
 
 from ..._store.wards import WardStore
 from .sending import Told, date_of
 
 When = date | str
 """A date, or a weekday for a standing wish."""
-STRENGTHS = {1: "matters a little", 2: "matters somewhat", 3: "matters", 4: "matters a lot"}
+STRENGTHS = {1: N_("matters a little"), 2: N_("matters somewhat"), 3: N_("matters"), 4: N_("matters a lot")}
+_BUILT_IN_SHIFTS = {"early": N_("early"), "late": N_("late"), "night": N_("night")}
 
 
 def when_of(text: str, is_standing: bool = False) -> When:
@@ -30,7 +31,7 @@ def _is_day_off(wish: Wish | None) -> bool:
 
 
 def _needs_the_night(setup: Setup, when: When) -> bool:
-    return not (setup.calendar.holding(when).has_own_shifts if isinstance(when, date) else setup.latest.shifts)
+    return not (setup.calendar.holding(when) if isinstance(when, date) else setup).traits.has_wishes_to_work
 
 
 def _on_record(store: WardStore, nurse: str, when: When, shift: str) -> Wish | None:
@@ -60,7 +61,7 @@ def her_wishes(store: WardStore, setup: Setup, nurse: str, first: date) -> Itera
     }
     implied = {
         (_before(when), "night", wish.strength, False)
-        for (when, _), wish in wishes.items()
+        for (when, _shift), wish in wishes.items()
         if _is_day_off(wish) and _needs_the_night(setup, when)
     }
     for (when, shift), wish in sorted(wishes.items(), key=lambda item: (isinstance(item[0][0], date), str(item[0]))):
@@ -69,11 +70,21 @@ def her_wishes(store: WardStore, setup: Setup, nurse: str, first: date) -> Itera
 
 
 def say_when(when: When) -> str:
-    return say(when) if isinstance(when, date) else f"Every {when.capitalize()}"
+    if isinstance(when, date):
+        return say(when)
+    return _("Every {weekday}", weekday=say_weekday(cast("Weekday", when)))
+
+
+def say_shift_name(name: str) -> str:
+    """The names that a ward has given stay as they are."""
+    return _(_BUILT_IN_SHIFTS[name]) if name in _BUILT_IN_SHIFTS else name
 
 
 def say_wished(setup: Setup, shift: str, want: bool) -> str:
     if shift == "any":
-        return "free to work" if want else "day off"
+        return _("free to work") if want else _("day off")
     known = setup.calendar.known_shifts.get(shift)
-    return f"{'for' if want else 'against'} {known.name if known else shift}"
+    if shift == "day" and not known:
+        return _("for day") if want else _("against day")
+    name = say_shift_name(known.name if known else shift)
+    return _("for {shift}", shift=name) if want else _("against {shift}", shift=name)

@@ -323,6 +323,20 @@ def test_a_staff_sheet_gives_contacts(ward):
     assert (again.added, again.changed) == ([], [])
 
 
+def test_a_sheets_preview_speaks_german(ward):
+    def preview(kind, text):
+        with speaking(language_for("de")):
+            return take_import(ward.database, Intake(ward.database), "w", Import(kind=kind, content=text.encode()), "i")
+
+    assert preview("staff", "Name;Stunden\nAnn;30,5\n").changed == ["Ann: 30,5 Stunden; bisher 11,5 Stunden"]
+    assert preview("staff", "Name;Urlaubsstunden\nAnn;viele\n").faults == [
+        'Zeile 2, Spalte leave_hours (B): "viele" ist keine Zahl'
+    ]
+    assert preview("absences", "Name;Art;Von;Bis\nBo;Urlaub;2027-03-15;2027-03-16\n").added == [
+        "Bo: Urlaub, Mo. 15. März 2027 bis Di. 16. März 2027"
+    ]
+
+
 def live_a_round(ward, mail):
     """Returns a nurse who has left every kind of trace."""
     ward.configure(round={"wishes_close": 14, "roster_due": 7})

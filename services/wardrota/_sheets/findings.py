@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Literal
 
+from wardrota_domain import _, in_figures, ngettext
+
 from .preview import Drawing, Part, Question
 
 Level = Literal["fault", "alarm", "doubt", "note"]
@@ -18,11 +20,22 @@ def quoted(text: str) -> str:
     return f'"{text:.60}"'
 
 
+class Unreadable(ValueError):
+    """Says why a cell cannot be read, in words that follow the cell's text."""
+
+
 def _line(words: str, rows: list[str]) -> str:
-    named = ", ".join(rows[:_MOST_NAMED]) + f" and {len(rows) - _MOST_NAMED:,} more" * (len(rows) > _MOST_NAMED)
-    return printable(
-        f"row{'s' * (len(rows) > 1)} {named}{words if words[0] == ',' else f': {words}'}" if rows else words
-    )
+    if not rows:
+        return printable(words)
+    named = ", ".join(rows[:_MOST_NAMED])
+    if len(rows) > _MOST_NAMED:
+        named += " " + _more(len(rows) - _MOST_NAMED)
+    where = ngettext("row {rows}", "rows {rows}", len(rows), rows=named)
+    return printable(where + words if words[0] == "," else f"{where}: {words}")
+
+
+def _more(count: int) -> str:
+    return _("and {count} more", count=in_figures(count, ","))
 
 
 class Findings:
@@ -57,4 +70,6 @@ class Findings:
     def lines(self, level: Level) -> list[str]:
         said = list(self._said[level].items())
         lines = [_line(words, list(rows)) for words, rows in said[:_MOST_LINES]]
-        return lines + [f"and {len(said) - _MOST_LINES:,} more"] * (len(said) > _MOST_LINES)
+        if len(said) > _MOST_LINES:
+            lines.append(_more(len(said) - _MOST_LINES))
+        return lines

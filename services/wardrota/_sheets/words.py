@@ -8,6 +8,8 @@ from typing import Literal
 
 from rapidfuzz import fuzz, process
 
+from wardrota_domain import N_, _
+
 _SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "%": " percent ", "½": " half ", "#": " no "})
 
 
@@ -136,6 +138,19 @@ WEEKDAYS = Vocabulary(
 )
 _TOTALS = {"total", "totals", "subtotal", "summe", "gesamt", "anzahl", "besetzung"}
 _TOTALS_IF_FIRST = _TOTALS | {"sum", "count", "required", "needed", "soll", "ist", "cover", "key", "legend", "legende"}
+
+
+_ABSENCE_WORDS = {
+    "annual": N_("annual leave"),
+    "sickness": N_("sickness"),
+    "training": N_("training"),
+    "unavailable": N_("unavailable"),
+    "other leave": N_("other leave"),
+}
+
+
+def say_absence(kind: str) -> str:
+    return _(_ABSENCE_WORDS[kind]) if kind in _ABSENCE_WORDS else kind
 
 
 def is_total(text: str) -> bool:

@@ -4,7 +4,7 @@ import re
 from datetime import date, time
 
 from wardrota_contracts import LeaveBooked, SicknessReported
-from wardrota_domain import DAY, Absence
+from wardrota_domain import DAY, Absence, _, ngettext
 
 from ..findings import quoted
 from ..layout.dates import is_endless, taken_apart
@@ -44,14 +44,14 @@ def _last_day(line: Line, first: date | None, is_sickness: bool) -> date | None:
 def _halves(line: Line, first: date | None, last: date | None) -> tuple[bool, bool]:
     """Whether it starts at noon, and whether it ends then."""
     if YES_OR_NO.get(line.meant("half_day")) == "yes":
-        line.fault("half_day", "must say which half: am or pm")
+        line.fault("half_day", _("must say which half: am or pm"))
         return False, False
     half, starts, ends = (line.word(field, HALVES) for field in ("half_day", "first_half", "last_half"))
     if first == last:
         halves = {half, starts, ends}
         return "pm" in halves and "am" not in halves, "am" in halves and "pm" not in halves
     if half in ("am", "pm"):
-        line.fault("half_day", "is unclear for several dates; use the columns first_half and last_half")
+        line.fault("half_day", _("is unclear for several dates; use the columns first_half and last_half"))
     return starts == "pm", ends == "am"
 
 
@@ -60,15 +60,25 @@ def _check_unread(line: Line, absence: Absence) -> None:
     findings, is_whole = line.job.findings, not absence.from_noon and not absence.until_noon
     starts, ends = (taken_apart(line.written(field)).clock for field in ("first_day", "last_day"))
     if is_whole and ((starts and starts >= time(11)) or (ends and time() < ends <= time(14))):
-        findings.doubt("has a time of day, but whole dates are booked; a column half_day takes am or pm", line.number)
+        findings.doubt(
+            _("has a time of day, but whole dates are booked; a column half_day takes am or pm"), line.number
+        )
     if is_whole and re.fullmatch(r"\d*[.,]0*[1-9]\d*( ?\w+)?|.*(½|1/2).*", line.written("days")):
-        line.fault("days", f"{quoted(line.written('days'))} is not whole; say which half in a column half_day")
+        line.fault(
+            "days", _("{text} is not whole; say which half in a column half_day", text=quoted(line.written("days")))
+        )
     line.check_note("absences")
     if counted := re.fullmatch(r"(-?\d{1,4})([.,]0*)?( ?(days?|tage?))?", line.written("days").lower()):
         days, dates = int(counted[1]), absence.last_day and (absence.last_day - absence.first_day).days + 1
         if not dates or not 0 <= days <= dates <= 4 * days + 4:  # only her working days may have been counted
-            given = f"it is booked for {dates} date{'s' * (dates != 1)}" if dates else "it has no last day"
-            findings.add("alarm", f"its column of days says {days}, but {given}", line.number)
+            given = (
+                ngettext("it is booked for {count} date", "it is booked for {count} dates", dates)
+                if dates
+                else _("it has no last day")
+            )
+            findings.add(
+                "alarm", _("its column of days says {days}, but {booked}", days=days, booked=given), line.number
+            )
 
 
 def _absence_in(line: Line, nurse: str | None) -> Absence | None:
@@ -87,7 +97,7 @@ def _absence_in(line: Line, nurse: str | None) -> Absence | None:
 def read_absences(job: Job, lines: Lines) -> None:
     people, plausible, booker = People(job), Plausible(job), Booker(job)
     if "kind" not in lines.columns:
-        job.findings.add("alarm", "the header has no column kind, so every row would be annual leave")
+        job.findings.add("alarm", _("the header has no column kind, so every row would be annual leave"))
     for line in lines:
         nurse, status, given_id = people.find(line), line.status(), line.read("absence", cells.read_id)
         if (absence := _absence_in(line, nurse)) is None:

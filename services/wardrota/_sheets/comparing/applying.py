@@ -2,6 +2,8 @@
 
 from datetime import date, datetime, timedelta
 
+from wardrota_domain import _, say_stored
+
 from ..._intake.intake import Intake, Refused
 from ..._intake.new_events import event_body
 from ..._runtime.clock import live_clock
@@ -44,10 +46,11 @@ def _apply(intake: Intake, reviewed: Review, source: str, now: datetime) -> None
         receipts = intake.take_whole(bodies)
     except Refused as refusal:
         row = news[refusal.at].row
-        preview.faults.append(f"row {row}: " * bool(row) + refusal.reason.removeprefix("data."))
+        cause = say_stored(refusal.reason.removeprefix("data."))
+        preview.faults.append(_("row {row}: {cause}", row=row, cause=cause) if row else cause)
         return
     preview.is_applied = True
-    preview.notes += list(dict.fromkeys(receipt.reason for receipt in receipts if receipt.reason))[:30]
+    preview.notes += list(dict.fromkeys(say_stored(receipt.reason) for receipt in receipts if receipt.reason))[:30]
 
 
 def take_import(database: Database, intake: Intake, ward: str, asked: Import, source: str) -> Preview:

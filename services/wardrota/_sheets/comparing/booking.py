@@ -6,12 +6,13 @@ from datetime import date
 from typing import Literal, NamedTuple, cast
 
 from wardrota_contracts import AbsenceCancelled, LeaveBooked, SicknessReported
-from wardrota_domain import DAY, Absence
+from wardrota_domain import DAY, Absence, _, in_figures
 
 from ..._intake.new_events import SICKNESS_SUFFIX
 from ..layout.dates import say_date
 from ..meaning.job import Change, Job
 from ..meaning.lines import Line
+from ..words import say_absence
 
 AbsenceKind = Literal["sickness", "annual", "training", "unavailable"]
 _Place = tuple[str, date, bool]
@@ -25,23 +26,39 @@ class Told(NamedTuple):
 
 def kind_of(word: str, line: Line) -> AbsenceKind:
     if word == "other leave":
-        line.job.findings.note("booked as annual leave is, so that she is not asked to make up the time", line.number)
+        line.job.findings.note(
+            _("booked as annual leave is, so that she is not asked to make up the time"), line.number
+        )
         return "annual"
     return cast(AbsenceKind, word)
 
 
+def say_pending(what: str, is_on_record: bool) -> str:
+    if is_on_record:
+        return _("pending, so not booked; what is on record stays: {what}", what=what)
+    return _("pending, so not booked: {what}", what=what)
+
+
 def _dates(absence: Absence) -> str:
     first, last = say_date(absence.first_day), absence.last_day and say_date(absence.last_day)
+    if first == last and absence.from_noon:
+        return _("{day}, afternoon", day=first)
     if first == last:
-        return first + ", afternoon" * absence.from_noon + ", morning" * absence.until_noon
-    return f"{first}{', noon,' * absence.from_noon} " + (
-        f"to {last}{', noon' * absence.until_noon}" if last else "until further notice"
-    )
+        return _("{day}, morning", day=first) if absence.until_noon else first
+    if absence.from_noon:
+        first = _("{day}, noon", day=first) + ","
+    if not last:
+        return _("{first} until further notice", first=first)
+    return _("{first} to {last}", first=first, last=_("{day}, noon", day=last) if absence.until_noon else last)
 
 
 def _describe(absence: Absence) -> str:
-    words = f"{'annual leave' if absence.kind == 'annual' else absence.kind}, {_dates(absence)}"
-    return words if absence.hours is None else f"{words}, credited as {absence.hours:g} hours"
+    words = f"{say_absence(absence.kind)}, {_dates(absence)}"
+    return (
+        words
+        if absence.hours is None
+        else _("{absence}, credited as {hours} hours", absence=words, hours=in_figures(absence.hours))
+    )
 
 
 def _with_hours_of(old: Absence | None, told: Told) -> Absence:
@@ -51,7 +68,10 @@ def _with_hours_of(old: Absence | None, told: Told) -> Absence:
     kept = told.absence._replace(hours=old.hours)
     if kept == old or (kept._replace(kind=old.kind) == old and kept.kind in ("annual", "training")):
         return kept
-    words = f"the leave on record is credited as {old.hours:g} hours, which this change would drop"
+    words = _(
+        "the leave on record is credited as {hours} hours, which this change would drop",
+        hours=in_figures(old.hours),
+    )
     told.line.job.findings.doubt(words, told.line.number)
     return told.absence
 
@@ -110,10 +130,12 @@ class Booker:
         self._are_sickness.add(absence.kind == "sickness")
         earlier, old = self._booked.setdefault(key, told), self._kept.get(key)
         if old and old.nurse != absence.nurse:
-            told.line.fault("absence", f"is already the id of an absence of {job.name_of(old.nurse)}")
+            told.line.fault("absence", _("is already the id of an absence of {name}", name=job.name_of(old.nurse)))
         elif earlier.absence != absence:
-            both = f"this row has {_describe(absence)}, and that one has {_describe(earlier.absence)}"
-            told.line.fault("nurse", f"contradicts row {earlier.line.number}: {both}")
+            both = _(
+                "this row has {this}, and that one has {that}", this=_describe(absence), that=_describe(earlier.absence)
+            )
+            told.line.fault("nurse", _("contradicts row {row}: {both}", row=earlier.line.number, both=both))
         elif earlier is told:
             absence = _with_hours_of(old, told)
             fields = {"ward": job.ward, "absence": key, **absence._asdict()}
@@ -153,8 +175,7 @@ class Booker:
     def leave_pending(self, told: Told) -> None:
         self._are_sickness.add(False)
         self._named.add(key := self._id_of(told))
-        stays = "; what is on record stays" * (key in self._kept)
-        self._job.findings.note(f"pending, so not booked{stays}: {self._words(told.absence)}", told.line.number)
+        self._job.findings.note(say_pending(self._words(told.absence), key in self._kept), told.line.number)
 
     def withdraw(self, told: Told) -> None:
         self._are_sickness.add(told.absence.kind == "sickness")
@@ -167,13 +188,15 @@ class Booker:
             old, booked = self._kept.get(key), self._booked.get(key)
             is_same = old and old.nurse == told.absence.nurse and (told.given_id or old.span == told.absence.span)
             if booked and (told.given_id or booked.absence == told.absence):
-                job.findings.doubt(f"is rejected or cancelled, but row {booked.line.number} books the same", row)
+                job.findings.doubt(
+                    _("is rejected or cancelled, but row {row} books the same", row=booked.line.number), row
+                )
             elif key not in self._named and not booked and (is_same or not job.record.setup):
                 self._named.add(key)
-                words = self._words(old or told.absence) + ", if it was booked" * (not old)
+                words = self._words(old) if old else self._words(told.absence) + _(", if it was booked")
                 job.changes.append(Change("withdraw", words, AbsenceCancelled(ward=job.ward, absence=key), row))
             else:
-                job.findings.note("rejected or cancelled, so not booked", row, told.line.whom)
+                job.findings.note(_("rejected or cancelled, so not booked"), row, told.line.whom)
 
     def lacks(self, key: str) -> None:
         if key not in self._booked and key not in self._named:

@@ -4,8 +4,9 @@ import re
 from datetime import date, time
 
 from wardrota_contracts import DutyBooked, minutes_between
+from wardrota_domain import _, in_figures
 
-from ..findings import quoted
+from ..findings import Unreadable, quoted
 from ..layout.dates import read_date, taken_apart
 from ..meaning import cells
 from ..meaning.clocks import read_clock, read_minutes
@@ -32,7 +33,7 @@ def _clock_in(line: Line, field: str, day: date | None) -> time | None:
         runs_over = field == "end" and start is not None and clock < start
         written = read_date(dated[1], line.lines.order)
         if day and (written - day).days != int(runs_over):
-            raise ValueError("is not on the row's date; a duty of several days needs a row for each")
+            raise Unreadable(_("is not on the row's date; a duty of several days needs a row for each"))
         return clock
 
     return line.read(field, read, required=True)
@@ -53,10 +54,17 @@ def _row_in(line: Line, nurse: str | None) -> DutyRow | None:
 def _check_likely(line: Line, duty: DutyBooked) -> None:
     findings, hours = line.job.findings, minutes_between(duty.start, duty.end) / 60
     if hours > _LONGEST_LIKELY_HOURS:
-        words = f"{duty.start:%H:%M} to {duty.end:%H:%M} is {hours:.3g} hours"
-        findings.doubt(f"{words}; an afternoon is written as 17:00 or 5pm", line.number)
+        words = _(
+            "{start} to {end} is {hours} hours",
+            start=format(duty.start, "%H:%M"),
+            end=format(duty.end, "%H:%M"),
+            hours=in_figures(hours, ".3g"),
+        )
+        findings.doubt(_("{doubt}; an afternoon is written as 17:00 or 5pm", doubt=words), line.number)
     if 0 < duty.break_minutes < _SHORTEST_LIKELY_BREAK:
-        findings.doubt(f"the break {quoted(line.written('break_minutes'))} is read as minutes", line.number)
+        findings.doubt(
+            _("the break {text} is read as minutes", text=quoted(line.written("break_minutes"))), line.number
+        )
     line.check_note("status")
 
 

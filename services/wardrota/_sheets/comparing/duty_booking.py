@@ -7,13 +7,20 @@ from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from wardrota_contracts import DutyBooked, DutyCancelled, minutes_between
+from wardrota_domain import N_, _
 
 from ..layout.dates import say_date
 from ..meaning.job import Change, Job
 from ..meaning.lines import Line
+from .booking import say_pending
 
 _MADE_ID = "sheet-"
-_KINDS = {"training": "training", "office": "office", "elsewhere": "work elsewhere", "other": "other duty"}
+_KINDS = {
+    "training": N_("training"),
+    "office": N_("office"),
+    "elsewhere": N_("work elsewhere"),
+    "other": N_("other duty"),
+}
 
 
 class DutyRow(NamedTuple):
@@ -37,8 +44,12 @@ def _overlap(one: DutyBooked, other: DutyBooked) -> bool:
 
 
 def _describe(duty: DutyBooked) -> str:
-    words = f"{_KINDS[duty.kind]}, {say_date(duty.date)}, {duty.start:%H:%M}–{duty.end:%H:%M}"
-    return f"{words}, with a break of {duty.break_minutes} minutes" if duty.break_minutes else words
+    words = f"{_(_KINDS[duty.kind])}, {say_date(duty.date)}, {duty.start:%H:%M}–{duty.end:%H:%M}"
+    return (
+        _("{duty}, with a break of {minutes} minutes", duty=words, minutes=duty.break_minutes)
+        if duty.break_minutes
+        else words
+    )
 
 
 def _made_id(duty: DutyBooked) -> str:
@@ -52,7 +63,7 @@ class _Comparison:
     def __init__(self, job: Job) -> None:
         self._job, self._kept = job, job.record.duties
         self._kept_on = defaultdict[tuple[str, date], list[DutyBooked]](list)
-        for _, duty in sorted(self._kept.items()):
+        for _key, duty in sorted(self._kept.items()):
             self._kept_on[duty.nurse, duty.date].append(duty)
         self._booked: dict[str, DutyRow] = {}
         self._pending: set[str] = set()
@@ -99,11 +110,13 @@ class _Comparison:
         duty = row.duty.model_copy(update=unsaid | {"duty": key})
         earlier = self._booked.setdefault(key, row._replace(duty=duty))
         if old and old.nurse != duty.nurse:
-            line.fault("duty", f"is already the id of a duty of {self._job.name_of(old.nurse)}")
+            line.fault("duty", _("is already the id of a duty of {name}", name=self._job.name_of(old.nurse)))
         elif earlier.duty != duty and row.given_id:
-            line.fault("duty", f"is also the id in row {earlier.line.number}; each duty needs its own, or none")
+            line.fault(
+                "duty", _("is also the id in row {row}; each duty needs its own, or none", row=earlier.line.number)
+            )
         elif earlier.duty != duty:
-            line.fault("start", f"overlaps her duty in row {earlier.line.number}")
+            line.fault("start", _("overlaps her duty in row {row}", row=earlier.line.number))
 
     def _withdraw(self, duty: DutyBooked, row: int | None, remark: str = "") -> None:
         self._withdrawn.add(duty.duty)
@@ -113,24 +126,24 @@ class _Comparison:
     def _cancel(self, row: DutyRow) -> None:
         findings, number, key = self._job.findings, row.line.number, self._on_record(row) or row.given_id
         if key in self._booked:
-            findings.doubt(f"is rejected or cancelled, but row {self._booked[key].line.number} books the same", number)
+            findings.doubt(
+                _("is rejected or cancelled, but row {row} books the same", row=self._booked[key].line.number), number
+            )
         elif key in self._kept and self._kept[key].nurse != row.duty.nurse:
-            row.line.fault("duty", f"is the id of a duty of {self._job.name_of(self._kept[key].nurse)}")
+            row.line.fault("duty", _("is the id of a duty of {name}", name=self._job.name_of(self._kept[key].nurse)))
         elif key in self._kept and key not in self._withdrawn:
             self._withdraw(self._kept[key], number)
         elif not self._job.record.setup:
             self._withdraw(
-                row.duty.model_copy(update={"duty": key or _made_id(row.duty)}), number, ", if it was booked"
+                row.duty.model_copy(update={"duty": key or _made_id(row.duty)}), number, _(", if it was booked")
             )
         else:
-            findings.note("rejected or cancelled, so not booked", number, row.line.whom)
+            findings.note(_("rejected or cancelled, so not booked"), number, row.line.whom)
 
     def _leave_pending(self, row: DutyRow) -> None:
-        words = "pending, so not booked"
         if key := self._on_record(row):
             self._pending.add(key)
-            words += "; what is on record stays"
-        self._job.findings.note(f"{words}: {self._words(row.duty)}", row.line.number)
+        self._job.findings.note(say_pending(self._words(row.duty), bool(key)), row.line.number)
 
     def match(self, rows: list[DutyRow]) -> None:
         """Rows that repeat a duty claim it first, so that no other row is taken to change it."""
@@ -156,7 +169,7 @@ class _Comparison:
         for row in sorted(self._booked.values(), key=lambda one: (one.duty.nurse, _span(one.duty))):
             if ends_last and _overlap(ends_last.duty, row.duty):
                 first, second = sorted((ends_last.line, row.line), key=lambda line: line.number)
-                second.fault("start", f"overlaps her duty in row {first.number}")
+                second.fault("start", _("overlaps her duty in row {row}", row=first.number))
                 ends_last = max(ends_last, row, key=lambda one: _span(one.duty)[1])
             else:
                 ends_last = row
@@ -175,12 +188,14 @@ class _Comparison:
             if kept.duty in self._withdrawn or kept.duty in sent:
                 continue
             if kept.duty in self._booked:
-                self._withdraw(kept, self._booked[kept.duty].line.number, ", to be booked again at its new times")
+                self._withdraw(kept, self._booked[kept.duty].line.number, _(", to be booked again at its new times"))
                 continue
             key = self._lacks(kept)
             if {key, "all"}.isdisjoint(self._job.instructions.withdraw):
-                advice = f"cancel that one in a row of its own, or with --withdraw {key}"
-                row.line.fault("start", f"overlaps her duty on record ({_describe(kept)}); {advice}")
+                advice = _("cancel that one in a row of its own, or with --withdraw {key}", key=key)
+                row.line.fault(
+                    "start", _("overlaps her duty on record ({duty}); {advice}", duty=_describe(kept), advice=advice)
+                )
 
     def book_all(self) -> list[DutyRow]:
         """Changes go before new duties, which may take the time that they free."""

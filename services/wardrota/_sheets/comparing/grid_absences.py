@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import groupby
 
-from wardrota_domain import DAY, Absence
+from wardrota_domain import DAY, Absence, _
 
 from ..layout.dates import say_date
 from ..meaning.grids import Marked
@@ -24,7 +24,7 @@ def _absences_in(nurse: str, line: Line, marks: dict[date, Mark]) -> Iterator[Ab
     """Dates running with one code are one absence."""
     away = sorted((day, mark) for day, mark in marks.items() if mark.kind == "absence")
     runs = groupby(enumerate(away), key=lambda one: (one[1][0] - DAY * one[0], one[1][1], one[1][1].half and one[0]))
-    for (_, mark, _), run in runs:
+    for (_first, mark, _half), run in runs:
         days = [day for _, (day, _) in run]
         absence = Absence(nurse, kind_of(mark.value, line), days[0], days[-1], mark.half == "pm", mark.half == "am")
         yield absence._replace(keeps_night_before=runs_into_next_date(line.job, marks.get(days[0] - DAY)))
@@ -50,7 +50,9 @@ def book_absences(job: Job, grid: dict[str, Marked]) -> None:
             elif is_within and "absence" not in shown and ("shift" in shown or is_from_grid):
                 booker.lacks(key)
             elif "shift" in shown:
-                words = f"has a shift within her absence from {say_date(absence.first_day)}, which stays on record"
+                words = _(
+                    "has a shift within her absence from {day}, which stays on record", day=say_date(absence.first_day)
+                )
                 job.findings.doubt(words, line.number, line.whom)
         for absence in told.values():
             booker.book_from_grid(Told(line, absence), marks)

@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import partial
 from typing import NamedTuple
 
-from wardrota_domain import objection_to
+from wardrota_domain import _, objection_to, say_stored
 
 from ..._runtime.errors import UserError
 from ..files.reading import Sheet, read_sheet
@@ -84,9 +84,16 @@ def _check_header(job: Job, kind: Kind, sheet: Sheet, columns: dict[str, int]) -
     for group in (one for one in needed if columns.keys().isdisjoint(one)):
         unknown = [one.text for one in job.findings.questions.values() if one.part == "columns" and not one.answer]
         near = next((title for title in unknown if HEADINGS[kind].near(title) in group), None)
-        advice = f'; if it has another heading, say so: --column "{near or "HEADING":.60}={group[0]}"' * bool(unknown)
-        guess = f" (is it {quoted(near)}?)" if near else ""
-        job.findings.fault(f"the header has no column {group[0]}{guess}{advice}", sheet.header.number)
+        advice = _(
+            '; if it has another heading, say so: --column "{heading}={field}"',
+            heading=format(near or "HEADING", ".60"),
+            field=group[0],
+        ) * bool(unknown)
+        guess = _(" (is it {heading}?)", heading=quoted(near)) if near else ""
+        job.findings.fault(
+            _("the header has no column {field}{guess}{advice}", field=group[0], guess=guess, advice=advice),
+            sheet.header.number,
+        )
         for question in job.findings.questions.values():
             question.is_urgent = True
 
@@ -95,13 +102,15 @@ def _check_titles(job: Job, kind: Kind, sheet: Sheet) -> None:
     has_status = any(field_of(kind, title, job.mapped["columns"]) == "status" for title in sheet.header.cells)
     for title in (sheet.name, *(text for row in sheet.above for text in row.cells)):
         if kind != "staff" and not has_status and telling_word(title, "wishes" if kind == "wishes" else "status"):
-            job.findings.add("alarm", f"the title {quoted(title)} may change what its rows mean, and is not read")
+            job.findings.add(
+                "alarm", _("the title {title} may change what its rows mean, and is not read", title=quoted(title))
+            )
 
 
 def _read(job: Job, kind: Kind, content: bytes, is_roster: bool = False) -> None:
     """The ward's roster is read as what was worked is, and the two share their codes."""
     if kind == "duties" and job.record.setup and not job.record.traits.counts_hours:
-        raise UserError("duties are only for a ward with its own shifts, and this one plans by grade")
+        raise UserError(_("duties are only for a ward with its own shifts, and this one plans by grade"))
     job.learn_meanings(kind)
     may_be_grid = kind not in ("staff", "duties")
     sheet = read_sheet(
@@ -116,14 +125,16 @@ def _read(job: Job, kind: Kind, content: bytes, is_roster: bool = False) -> None
         if kind == "worked" and not is_roster:
             doubt_the_future(job, grid)
     elif job.instructions.layout in ("across", "down") and may_be_grid:
-        raise UserError(f"the sheet has no dates that run {job.instructions.layout}")
+        if job.instructions.layout == "across":
+            raise UserError(_("the sheet has no dates that run across"))
+        raise UserError(_("the sheet has no dates that run down"))
     else:
         columns = columns_of(kind, sheet, job.mapped["columns"], job.findings)
         _check_header(job, kind, sheet, columns)
         if job.findings.lines("fault"):
             return
         if not sheet.rows:
-            raise UserError("the sheet has no rows below its header")
+            raise UserError(_("the sheet has no rows below its header"))
         lines = Lines(job, sheet, columns)
         if job.findings.lines("fault"):
             return
@@ -132,12 +143,12 @@ def _read(job: Job, kind: Kind, content: bytes, is_roster: bool = False) -> None
             return
         grid = read_worked_list(job, lines)
     if not grid and not job.findings.lines("fault"):
-        raise UserError("the sheet has no nurses below its header")
+        raise UserError(_("the sheet has no nurses below its header"))
     book_absences(job, grid)
     if is_roster:
         take_roster(job, grid)
     elif kind == "absences":
-        job.findings.note("Only the grid's absences are read.")
+        job.findings.note(_("Only the grid's absences are read."))
     else:
         (wishes_from_grid if kind == "wishes" else record_work)(job, grid)
 
@@ -182,9 +193,9 @@ def review(ward: str, record: OnRecord, asked: Import, now: datetime) -> Review:
     except UserError as error:
         for line in str(error).splitlines():
             job.findings.fault(line)
-    for verb, _, event, row in job.changes if record.setup and kind != "ward" else ():
+    for verb, _words, event, row in job.changes if record.setup and kind != "ward" else ():
         if record.setup and verb != "keep" and (objection := objection_to(record.setup, event, now)):
-            job.findings.fault(objection, row)
+            job.findings.fault(say_stored(objection), row)
     if not job.findings.lines("fault"):
         for key in set(instructions.withdraw) - {"all", *job.lacking}:
             job.findings.fault(f"--withdraw {key:.60}: is not the key of anything that the sheet lacks")

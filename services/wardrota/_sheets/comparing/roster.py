@@ -4,7 +4,7 @@ from collections import defaultdict
 from datetime import date
 
 from wardrota_contracts import AS_IS, LeaveBooked, RosterImported, RosterRequested
-from wardrota_domain import DAY, Cell, Period, Setup
+from wardrota_domain import DAY, N_, Cell, Period, Setup, _
 
 from ..._runtime.errors import UserError
 from ..layout.dates import say_date
@@ -17,12 +17,22 @@ from .worked import record_work
 
 _MOST_COMPARED = 2  # periods; each comparison is as much work as a first plan
 _Marks = dict[str, dict[date, Mark]]
+_ENDS_EARLY = {
+    "period": N_("The grid ends before its period does. Wardrota will propose shifts for {days}."),
+    "week": N_("The grid ends before its week does. Wardrota will propose shifts for {days}."),
+    "month": N_("The grid ends before its month does. Wardrota will propose shifts for {days}."),
+}
+_COMPARED = {
+    "period": N_("A comparison with what Wardrota would plan for the period from {day}"),
+    "week": N_("A comparison with what Wardrota would plan for the week from {day}"),
+    "month": N_("A comparison with what Wardrota would plan for the month from {day}"),
+}
 
 
 def _known(job: Job, grid: dict[str, Marked]) -> dict[str, Marked]:
-    for nurse, (line, _) in grid.items():
+    for nurse, (line, _marks) in grid.items():
         if nurse not in job.record.staff:
-            job.findings.doubt("is not on the staff, so her row is left out of the roster", line.number, line.whom)
+            job.findings.doubt(_("is not on the staff, so her row is left out of the roster"), line.number, line.whom)
     return {nurse: marked for nurse, marked in grid.items() if nurse in job.record.staff}
 
 
@@ -71,7 +81,10 @@ def _check_absences(job: Job, grid: dict[str, Marked]) -> None:
             taken = [day for day, mark in marks.items() if mark.code and len(absence.halves_of(day)) == 2]
             taken += [eve] if is_night_lost and absence.kind == "sickness" else []
             if taken := [day for day in taken if day >= job.today]:
-                words = f"her shift on {say_date(min(taken))} falls in an absence, which holds unless it is withdrawn"
+                words = _(
+                    "her shift on {day} falls in an absence, which holds unless it is withdrawn",
+                    day=say_date(min(taken)),
+                )
                 job.findings.doubt(words, line.number, line.whom)
 
 
@@ -83,37 +96,42 @@ def _event(job: Job, marks: _Marks) -> RosterImported:
 
 
 def _take_period(job: Job, period: Period, marks: _Marks, standing: dict[str, dict[date, Cell]] | None) -> None:
-    event, becomes = _event(job, marks), "accepted roster" if job.instructions.accept else "draft"
+    event = _event(job, marks)
     if standing is None:
         count = sum(mark.kind == "shift" for hers in marks.values() for mark in hers.values())
         last = max(day for hers in marks.values() for day in hers)
-        words = (
-            f"The {becomes} for {say_date(event.first_day)} to {say_date(last)}: {count} shifts of {len(marks)} nurses"
-        )
+        blanks = {"first": say_date(event.first_day), "last": say_date(last), "shifts": count, "nurses": len(marks)}
+        if job.instructions.accept:
+            words = _("The accepted roster for {first} to {last}: {shifts} shifts of {nurses} nurses", **blanks)
+        else:
+            words = _("The draft for {first} to {last}: {shifts} shifts of {nurses} nurses", **blanks)
         job.changes.append(Change("add", words, event, None))
         if event.first_day > (first := max(period.start, job.today)):
             job.findings.doubt(
-                f"The grid starts on {say_date(event.first_day)}, so nobody would be on duty from {say_date(first)} "
-                "until then. Wardrota would propose shifts for those dates."
+                _(
+                    "The grid starts on {start}, so nobody would be on duty from {first} until then. Wardrota "
+                    "would propose shifts for those dates.",
+                    start=say_date(event.first_day),
+                    first=say_date(first),
+                )
             )
         if last < period.last_day:
-            rest = f"{say_date(last + DAY)} to {say_date(period.last_day)}"
-            job.findings.note(f"The grid ends before its {period.noun} does. Wardrota will propose shifts for {rest}.")
+            rest = _("{first} to {last}", first=say_date(last + DAY), last=say_date(period.last_day))
+            job.findings.note(_(_ENDS_EARLY[period.noun], days=rest))
         return
     for nurse, hers in marks.items():
         for day, mark in sorted(hers.items()):
-            words = (
-                f"{job.name_of(nurse)}, {say_date(day)}: {mark.code or 'off'}; was {standing[nurse].get(day) or 'off'}"
-            )
+            new = f"{job.name_of(nurse)}, {say_date(day)}: " + (mark.code or _("off"))
+            words = _("{new}; was {old}", new=new, old=standing[nurse].get(day) or _("off"))
             job.changes.append(Change("change", words, event, None))
     if not job.instructions.accept:
-        job.findings.note("The changes become a draft. Nobody is told until it is accepted.")
+        job.findings.note(_("The changes become a draft. Nobody is told until it is accepted."))
 
 
 def _by_period(setup: Setup, grid: dict[str, Marked]) -> dict[date, _Marks]:
     starts = {day: setup.calendar.holding(day).start for day in {day for _, marks in grid.values() for day in marks}}
     by_period = defaultdict[date, _Marks](lambda: defaultdict(dict))
-    for nurse, (_, marks) in grid.items():
+    for nurse, (_line, marks) in grid.items():
         for day, mark in marks.items():
             by_period[starts[day]][nurse][day] = mark
     return dict(sorted(by_period.items()))
@@ -133,7 +151,9 @@ def take_roster(job: Job, grid: dict[str, Marked]) -> None:
             for nurse, hers in marks.items():
                 ended.setdefault(nurse, Marked(grid[nurse].line, {})).marks.update(hers)
         elif not period.traits.has_drafts:
-            raise UserError("only a ward with its own shifts can take its roster from a sheet; this one plans by grade")
+            raise UserError(
+                _("only a ward with its own shifts can take its roster from a sheet; this one plans by grade")
+            )
         else:
             _take_period(job, period, marks, standing)
             if standing is None and any(period.last_day in hers for hers in marks.values()):
@@ -143,7 +163,7 @@ def take_roster(job: Job, grid: dict[str, Marked]) -> None:
     record_work(job, ended)
     job.changes += later  # they are judged beside what was worked before them
     for period in to_compare[:_MOST_COMPARED]:
-        words = f"A comparison with what Wardrota would plan for the {period.noun} from {say_date(period.start)}"
+        words = _(_COMPARED[period.noun], day=say_date(period.start))
         job.changes.append(
             Change("add", words, RosterRequested(ward=job.ward, week=period.last_day, compare=True), None)
         )

@@ -7,6 +7,7 @@ from itertools import filterfalse
 from typing import Any
 
 from wardrota_contracts import MAX_NURSES, HoursContract, NurseJoined, NurseLeft, NurseUpdated
+from wardrota_domain import N_, _, any_of, in_figures, ngettext
 
 from ..layout.dates import say_date
 from ..meaning import cells
@@ -23,31 +24,47 @@ _ONLY_IN_HOURS = "opening_balance_hours", "leave_hours", "supernumerary_until"
 
 
 def _in_words(contract: HoursContract) -> str:
-    return f"{contract.hours:g} hours a month" if contract.per == "month" else f"{contract.hours:g} hours"
+    return (
+        _("{hours} hours a month", hours=in_figures(contract.hours))
+        if contract.per == "month"
+        else _("{hours} hours", hours=in_figures(contract.hours))
+    )
+
+
+def _say_contract(terms: NurseUpdated) -> str:
+    contract = terms.contract
+    if isinstance(contract, HoursContract):
+        return _in_words(contract)
+    days = ngettext("{count} day", "{count} days", contract.days)
+    return any_of([days, ngettext("{count} night", "{count} nights", contract.nights)])
+
+
+def _parts(terms: NurseUpdated) -> dict[str, bool]:
+    """Each in words, with whether it is worth saying of a new nurse."""
+    none, balance = _("none"), terms.opening_balance_hours
+    rank = _("grade {grade}", grade=terms.grade) if terms.grade else _(" and ").join(terms.roles) or _("no role")
+    prefers = {"days": _("prefers days"), "nights": _("prefers nights"), None: _("prefers neither")}
+    leave = _("leave hours none")
+    if terms.leave_hours is not None:
+        leave = _("{hours} hours of leave a year", hours=in_figures(terms.leave_hours))
+    return {
+        rank: True,
+        _say_contract(terms): True,
+        prefers[terms.prefers]: bool(terms.prefers),
+        _("head nurse") if terms.head else _("no head nurse"): terms.head,
+        _("team {teams}", teams=_(" and ").join(terms.teams) or none): bool(terms.teams),
+        _("opening balance {hours}", hours=none if balance is None else balance): balance is not None,
+        leave: terms.leave_hours is not None,
+        _("supernumerary until {day}", day=terms.supernumerary_until or none): bool(terms.supernumerary_until),
+        _("called {name}", name=terms.name or _("nothing")): False,
+    }
 
 
 def _describe(terms: NurseUpdated, but: NurseUpdated | None = None) -> str:
     """What `but` says too is left out."""
-
-    def parts(one: NurseUpdated) -> list[str]:
-        contract = one.contract
-        return [
-            f"grade {one.grade}" if one.grade else " and ".join(one.roles) or "no role",
-            _in_words(contract)
-            if isinstance(contract, HoursContract)
-            else " or ".join(f"{due} {side if due != 1 else side[:-1]}" for side, due in contract),
-            f"prefers {one.prefers or 'neither'}",
-            "head nurse" if one.head else "no head nurse",
-            f"team {' and '.join(one.teams) or 'none'}",
-            f"opening balance {'none' if one.opening_balance_hours is None else one.opening_balance_hours}",
-            "leave hours none" if one.leave_hours is None else f"{one.leave_hours:g} hours of leave a year",
-            f"supernumerary until {one.supernumerary_until or 'none'}",
-            f"called {one.name or 'nothing'}",
-        ]
-
     if but:
-        return ", ".join(filterfalse(parts(but).__contains__, parts(terms)))
-    return ", ".join(part for part in parts(terms)[:-1] if not re.search("^no head|( none|neither)$", part))
+        return ", ".join(filterfalse(_parts(but).__contains__, _parts(terms)))
+    return ", ".join(part for part, is_worth_saying in _parts(terms).items() if is_worth_saying)
 
 
 def _listed(line: Line, field: str, spellings: dict[str, str]) -> list[str]:
@@ -88,12 +105,12 @@ class _Staff:
     def _check_against_record(self, line: Line, terms: NurseUpdated, old: NurseUpdated, first: date | None) -> None:
         job, covered = self._job, set(self._roles.values())
         if covered.intersection(old.roles) and covered.isdisjoint(terms.roles):
-            job.findings.doubt("she would no longer count on any line of cover that names a role", line.number)
+            job.findings.doubt(_("she would no longer count on any line of cover that names a role"), line.number)
         spells = job.record.nurses[terms.nurse].employment
         is_serving = any(start <= job.today and end == date.max for start, end in spells)
         if first and first > job.today and is_serving and terms.nurse not in self._leavers:
-            words = "she works here now, and would be off the roster until this first day"
-            job.findings.doubt(f"{words}; new terms take a column valid_from", line.number)
+            words = _("she works here now, and would be off the roster until this first day")
+            job.findings.doubt(_("{doubt}; new terms take a column valid_from", doubt=words), line.number)
 
     def _keep(self, line: Line, terms: NurseUpdated, first: date | None) -> None:
         """Rows of one nurse that differ, each with its first day, are a history of her contracts."""
@@ -104,10 +121,14 @@ class _Staff:
             self._terms[terms.nurse, None], (later_line, later) = rows[min(rows)], rows[since := max(rows)]
             self._keep(later_line, later.model_copy(update={"valid_from": since}), None)
         elif same != terms:
-            line.fault("nurse", f"contradicts row {earlier.number}; terms that change need a column valid_from")
+            line.fault(
+                "nurse", _("contradicts row {row}; terms that change need a column valid_from", row=earlier.number)
+            )
         elif earlier is not line and not line.written("nurse") and not first:
             self._job.findings.add(
-                "alarm", f"has the name of row {earlier.number}; if they are two nurses, give them ids", line.number
+                "alarm",
+                _("has the name of row {row}; if they are two nurses, give them ids", row=earlier.number),
+                line.number,
             )
 
     def _read_roles(self, line: Line, rank: str) -> list[str]:
@@ -124,21 +145,28 @@ class _Staff:
                 self._job.findings.ask(
                     "codes", f"{rank}:{role}", {one: one for one in self._roles.values()}, is_urgent=bool(near)
                 )
-                words = f"no line of cover asks for the role {role:.60}" + f"; is it {near}?" * bool(near)
+                words = _("no line of cover asks for the role {role}", role=role[:60]) + _(
+                    "; is it {name}?", name=near
+                ) * bool(near)
                 self._job.findings.add("doubt" if near else "note", words, line.number)
         return roles
 
     def _read_grade(self, line: Line, rank: str) -> int | None:
         def read(text: str) -> int:
             if rank == "roles" and not text.isdigit():
-                raise line.unknown(rank, text, {str(grade): f"grade {grade}" for grade in range(1, 7)})
+                raise line.unknown(rank, text, {str(grade): _("grade {grade}", grade=grade) for grade in range(1, 7)})
             return cells.read_grade(text)
 
         grade, text = line.read(rank, read, required=True), line.written(rank)
         if (rank == "band" or fold(text).startswith("band")) and line.meant(rank) == text:
-            self._job.findings.ask("codes", f"{rank}:{text}", {str(grade): f"grade {grade}" for grade in range(1, 7)})
+            self._job.findings.ask(
+                "codes", f"{rank}:{text}", {str(grade): _("grade {grade}", grade=grade) for grade in range(1, 7)}
+            )
             self._job.findings.doubt(
-                f'bands count upwards, but grade 1 is the most senior; map each, as in --code "{rank}:7=1"'
+                _(
+                    'bands count upwards, but grade 1 is the most senior; map each, as in --code "{column}:7=1"',
+                    column=rank,
+                )
             )
         return grade
 
@@ -164,7 +192,7 @@ class _Staff:
         }
         for field in ("head", "teams") if self._in_hours else _ONLY_IN_HOURS:
             if optional.pop(field):
-                self._job.findings.note(f"The column {field} is not used by this kind of ward.")
+                self._job.findings.note(_("The column {field} is not used by this kind of ward.", field=field))
         return fields | {field: value for field, value in optional.items() if line.has(field)}
 
     def _read(self, line: Line) -> None:
@@ -172,10 +200,10 @@ class _Staff:
         first, last = line.date("first_day"), line.date("last_day")
         self._seen.add(nurse or "")
         if not last and (NOT_ON_STAFF.get(line.meant("status")) or line.word("active", YES_OR_NO) == "no"):
-            job.findings.note("not active, so not read; a column last_day records a leaver", line.number, line.whom)
+            job.findings.note(_("not active, so not read; a column last_day records a leaver"), line.number, line.whom)
             return
         if first and last and last < first:
-            line.fault("last_day", "is before first_day")
+            line.fault("last_day", _("is before first_day"))
         old = job.record.terms(nurse or "", valid_from or job.today, self._in_hours)
         data = (dict(old) if old else {}) | self._fields(line, old)
         if old and old.valid_from != valid_from and valid_from and not line.has("opening_balance_hours"):
@@ -217,7 +245,7 @@ class _Staff:
                 terms.nurse, terms.valid_from or (job.today if rows[terms.nurse] == 1 else date.min), self._in_hours
             )
             terms = self._dated(terms, old) if old and not terms.valid_from and rows[terms.nurse] == 1 else terms
-            since = f", from {say_date(terms.valid_from)}" if terms.valid_from else ""
+            since = _(", from {day}", day=say_date(terms.valid_from)) if terms.valid_from else ""
             news = (old and _describe(terms, old)) or _describe(terms)
             before = (old and _describe(old, terms)) or None
             job.compare(terms, f"{job.name_of(terms.nurse)}: {news}{since}", before, line.number, terms == old)
@@ -233,7 +261,8 @@ class _Staff:
                 if is_last
                 else NurseJoined(ward=job.ward, nurse=nurse, first_day=day)
             )
-            words = f"{job.name_of(nurse)}: {'last' if is_last else 'first'} day {say_date(day)}"
+            said = N_("{name}: last day {day}") if is_last else N_("{name}: first day {day}")
+            words = _(said, name=job.name_of(nurse), day=say_date(day))
             job.compare(event, words, None, row, any(spell[is_last] == day for spell in spells))
 
     def _note_staff(self) -> None:
@@ -243,18 +272,24 @@ class _Staff:
         ]
         others = [key for key in present if key not in self._seen]
         if others:
-            names = ", ".join(map(job.name_of, others[:30])) + " and more" * (len(others) > 30)
-            job.findings.note(f"Not in the sheet, and kept as they are: {names}. A column last_day records a leaver.")
+            names = ", ".join(map(job.name_of, others[:30])) + _(" and more") * (len(others) > 30)
+            job.findings.note(
+                _("Not in the sheet, and kept as they are: {names}. A column last_day records a leaver.", names=names)
+            )
         if len({*present, *job.newcomers} - self._leavers) > MAX_NURSES:
-            job.findings.note(f"A ward takes at most {MAX_NURSES} nurses at one time, so this sheet cannot be applied.")
+            job.findings.note(
+                _("A ward takes at most {most} nurses at one time, so this sheet cannot be applied.", most=MAX_NURSES)
+            )
         kept = filter(None, (job.record.terms(key, job.today, in_hours=False) for key in others))
         grades = {terms.nurse: terms.grade for terms in (*kept, *given) if terms.grade}
         if grades:
             best = min(grades.values())
             seniors = [job.name_of(nurse) for nurse, grade in grades.items() if grade == best]
-            warning = "Nobody has grade 1, the most senior; are these pay bands, which count upwards? " * (best > 1)
-            names = ", ".join(seniors[:10]) + " and more" * (len(seniors) > 10)
-            job.findings.note(f"{warning}The most senior, with grade {best}: {names}.")
+            warning = _("Nobody has grade 1, the most senior; are these pay bands, which count upwards? ") * (best > 1)
+            names = ", ".join(seniors[:10]) + _(" and more") * (len(seniors) > 10)
+            job.findings.note(
+                _("{warning}The most senior, with grade {grade}: {names}.", warning=warning, grade=best, names=names)
+            )
 
     def read(self) -> None:
         for line in self._lines:

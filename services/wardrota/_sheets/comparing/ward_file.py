@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from wardrota_contracts import WardConfigured, explain_error
+from wardrota_domain import _
 
 from ..._files.text import decode
 from ..._runtime.errors import UserError
@@ -54,11 +55,11 @@ def _check_limits(text: str) -> None:
         dots = 0 if token[0] in (",", "=", "\n") else dots + (token[0] == ".")
         if max(depth, dots) > _MOST_DEPTH or token[0].isdigit():
             cause = (
-                "has a number that is far too long"
+                _("has a number that is far too long")
                 if token[0].isdigit()
-                else f"is nested deeper than {_MOST_DEPTH} levels"
+                else _("is nested deeper than {most} levels", most=_MOST_DEPTH)
             )
-            raise UserError(f"line {text.count(chr(10), 0, token.start()) + 1}: {cause}")
+            raise UserError(_("line {line}: {cause}", line=text.count(chr(10), 0, token.start()) + 1, cause=cause))
 
 
 def _parse(text: str) -> dict[str, Any]:
@@ -68,7 +69,7 @@ def _parse(text: str) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error), re.DOTALL)
         cause, line = found.groups() if found else (str(error), text.rstrip().count("\n") + 1)
-        raise UserError(f"line {line}: is not TOML: {cause:.200}") from None
+        raise UserError(_("line {line}: is not TOML: {cause}", line=line, cause=cause[:200])) from None
 
 
 def _clock(text: str) -> str:
@@ -85,7 +86,7 @@ def _in_plain_form(value: Any, field: str = "") -> Any:
         case dict():
             names = {name: (WEEKDAYS.get(name) if field == "demand_by_weekday" else None) or name for name in value}
             if len(set(names.values())) < len(names):
-                raise UserError(f"{field}: has a weekday twice")
+                raise UserError(_("{field}: has a weekday twice", field=field))
             return {names[name]: _in_plain_form(inner, name) for name, inner in value.items()}
         case list():
             return [_in_plain_form(inner, field) for inner in value]
@@ -112,7 +113,7 @@ def _line_of(text: str, path: tuple[int | str, ...]) -> str:
             if at and isinstance(index, int) and not nth and index:
                 tables = [found.start() for found in re.compile("{").finditer(text, at)]
                 at = tables[index] if index < len(tables) else at
-    return "" if at is None else f"line {text.count(chr(10), 0, at) + 1}: "
+    return "" if at is None else _("line {line}: ", line=text.count(chr(10), 0, at) + 1)
 
 
 def _differences(new: Any, old: Any, path: str = "") -> Iterator[str]:
@@ -123,12 +124,17 @@ def _differences(new: Any, old: Any, path: str = "") -> Iterator[str]:
         for name in new | old:
             yield from _differences(new.get(name), old.get(name), f"{path}.{name}".lstrip("."))
     elif new != old:
-        yield f"{path} {json.dumps(new, ensure_ascii=False):.300} (was {json.dumps(old, ensure_ascii=False):.300})"
+        yield _(
+            "{setting} {new} (was {old})",
+            setting=path,
+            new=json.dumps(new, ensure_ascii=False)[:300],
+            old=json.dumps(old, ensure_ascii=False)[:300],
+        )
 
 
 def read_ward(job: Job, content: bytes) -> None:
     if len(content) > _MOST_BYTES:
-        raise UserError("the file is larger than 128 kB")
+        raise UserError(_("the file is larger than 128 kB"))
     try:
         text = decode(content, "")
     except UserError as error:
@@ -141,9 +147,17 @@ def read_ward(job: Job, content: bytes) -> None:
         ) from None
     if job.record.setup is None:
         given = settings.model_dump(mode="json", exclude_defaults=True, exclude={"ward"})
-        job.compare(settings, f"Settings: {json.dumps(given, ensure_ascii=False)}", None, None, is_same=False)
+        job.compare(
+            settings,
+            _("Settings: {settings}", settings=json.dumps(given, ensure_ascii=False)),
+            None,
+            None,
+            is_same=False,
+        )
     else:
         words = "; ".join(
             _differences(settings.model_dump(mode="json"), job.record.setup.latest.model_dump(mode="json"))
         )
-        job.changes.append(Change("change" if words else "keep", f"Settings: {words}", settings, None))
+        job.changes.append(
+            Change("change" if words else "keep", _("Settings: {settings}", settings=words), settings, None)
+        )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from wardrota_contracts import Wish, WishesChanged
-from wardrota_domain import DAY
+from wardrota_domain import DAY, N_, _, say_weekday
 
 from ..layout.dates import say_date
 from ..meaning import cells
@@ -19,15 +19,24 @@ from ..words import STRENGTHS, WANTS, WEEKDAYS
 
 _USUAL_STRENGTH = 3
 _LONGEST_RANGE = 92
-_SHIFT_WORDS = {"any": "any shift", "day": "any day shift", "night": "the night", "early": "early", "late": "late"}
+_SHIFT_WORDS = {
+    "any": N_("any shift"),
+    "day": N_("any day shift"),
+    "night": N_("the night"),
+    "early": N_("early"),
+    "late": N_("late"),
+}
 
 
 def _describe(wish: Wish) -> str:
-    when = say_date(wish.date) if wish.date else f"every {str(wish.weekday).capitalize()}"
+    when = say_date(wish.date) if wish.date else _("every {weekday}", weekday=say_weekday(wish.weekday or "monday"))
     if wish.shift == "any" and not wish.want:
-        return f"wants {when} off (strength {wish.strength})"
-    attitude = "wants to work" if wish.want else "would rather not work"
-    return f"{attitude} {_SHIFT_WORDS.get(wish.shift, wish.shift)} on {when} (strength {wish.strength})"
+        return _("wants {when} off (strength {strength})", when=when, strength=wish.strength)
+    shift = _(_SHIFT_WORDS[wish.shift]) if wish.shift in _SHIFT_WORDS else wish.shift
+    blanks = {"shift": shift, "when": when, "strength": wish.strength}
+    if wish.want:
+        return _("wants to work {shift} on {when} (strength {strength})", **blanks)
+    return _("would rather not work {shift} on {when} (strength {strength})", **blanks)
 
 
 def _key(nurse: str, wish: Wish) -> WishKey:
@@ -52,11 +61,15 @@ class _Wishes:
         (wish,) = event.wishes
         row, earlier = self.given.setdefault(_key(nurse, wish), (line.number, wish))
         if earlier != wish:
-            line.fault("nurse", f"contradicts row {row}")
+            line.fault("nurse", _("contradicts row {row}", row=row))
         elif earlier is wish and strength:
             job.compare(event, self._words(nurse, wish), _describe(old) if old else None, row, old == wish)
         elif earlier is wish:
-            words = self._words(nurse, old) if old else f"{job.name_of(nurse)}: any wish on {when} about {shift}"
+            words = (
+                self._words(nurse, old)
+                if old
+                else _("{name}: any wish on {when} about {shift}", name=job.name_of(nurse), when=when, shift=shift)
+            )
             job.changes.append(Change("withdraw" if old or not job.record.setup else "keep", words, event, row))
 
     def others(self) -> Iterator[tuple[str, date, str, WishesChanged]]:
@@ -75,14 +88,14 @@ def _times(line: Line) -> list[date | str]:
         return [weekday]
     first, last = line.date("date", required=True), line.date("last_day")
     if first and last and not 0 <= (last - first).days < _LONGEST_RANGE:
-        line.fault("last_day", f"must be within {_LONGEST_RANGE} days after the first")
+        line.fault("last_day", _("must be within {most} days after the first", most=_LONGEST_RANGE))
     days = (
         [first + DAY * at for at in range(((last or first) - first).days + 1)] if first and not line.is_faulty else []
     )
     weekday = line.word("weekday", WEEKDAYS)
     chosen: list[date | str] = [day for day in days if weekday in (None, WEEKDAYS.meanings[day.weekday()])]
     if days and not chosen:
-        line.fault("weekday", "is the weekday of none of its dates")
+        line.fault("weekday", _("is the weekday of none of its dates"))
     return chosen
 
 
@@ -96,13 +109,13 @@ def _wished(line: Line, marks: Marks) -> tuple[Mark | None, bool]:
     )
     said = line.word("want", WANTS) or (line.word("request", WANTS) if field == "shift" else None)
     if mark and mark.kind in ("absence", "nothing"):
-        line.fault(field, "must be a shift or off; leave belongs in a sheet of absences, or in a grid")
+        line.fault(field, _("must be a shift or off; leave belongs in a sheet of absences, or in a grid"))
     elif mark and mark.kind == "off" and said == "against":
-        line.fault(field, "is unclear beside a wish against it; write any, or leave that cell empty")
+        line.fault(field, _("is unclear beside a wish against it; write any, or leave that cell empty"))
     elif mark and mark.kind == "shift" and not mark.is_against:
         if field == "shift" and not said:
             line.job.findings.note(
-                "A shift under that heading is one that she would rather not work; a column want turns it round."
+                _("A shift under that heading is one that she would rather not work; a column want turns it round.")
             )
         return mark, said == "for" or (field == "request" and not said)
     return mark, False
@@ -111,7 +124,7 @@ def _wished(line: Line, marks: Marks) -> tuple[Mark | None, bool]:
 def read_wishes(job: Job, lines: Lines) -> None:
     people, plausible, marks, wishes = People(job), Plausible(job), Marks(job, are_requests=True), _Wishes(job)
     if not {"shift", "request"} & lines.columns.keys():
-        job.findings.add("alarm", "the header has no column shift, so every row would be a wish for a day off")
+        job.findings.add("alarm", _("the header has no column shift, so every row would be a wish for a day off"))
     for line in lines:
         nurse, times, (mark, want) = people.find(line), _times(line), _wished(line, marks)
         strength = line.read(

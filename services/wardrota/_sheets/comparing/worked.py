@@ -6,8 +6,9 @@ from datetime import date
 from functools import partial
 
 from wardrota_contracts import WeekWorked
-from wardrota_domain import DAY
+from wardrota_domain import DAY, _
 
+from ..findings import Unreadable
 from ..layout.dates import say_date
 from ..meaning.grids import Marked, add_marks
 from ..meaning.job import Job
@@ -22,7 +23,7 @@ def _week(line: Line, marks: Marks, text: str) -> list[Mark]:
     if len(words) != 7:
         words = list(re.sub(r"\s", "", text).upper())
     if len(words) != 7:
-        raise ValueError("must be seven shifts, such as EEL--LL or LD LD - N N - - (- or O for off)")
+        raise Unreadable(_("must be seven shifts, such as EEL--LL or LD LD - N N - - (- or O for off)"))
     return [marks.read(line, "shifts", word) for word in words]
 
 
@@ -61,8 +62,10 @@ def _stretches(days: list[date]) -> Iterator[list[date]]:
 def doubt_the_future(job: Job, grid: dict[str, Marked]) -> None:
     if any(day > job.today and mark.kind == "shift" for _, marks in grid.values() for day, mark in marks.items()):
         job.findings.doubt(
-            "The grid has shifts after today, which would count as worked whatever is rostered. Is that meant? "
-            "If it is the roster that the ward is working, import it as a roster instead."
+            _(
+                "The grid has shifts after today, which would count as worked whatever is rostered. Is that "
+                "meant? If it is the roster that the ward is working, import it as a roster instead."
+            )
         )
 
 
@@ -75,6 +78,11 @@ def record_work(job: Job, grid: dict[str, Marked]) -> None:
             shifts = {nurse: "".join(code or "-" for code in week) if is_line else week}
             if event := line.event(WeekWorked, week=days[0], shifts=shifts, days=len(days)):
                 old = [job.record.worked.get((nurse, day), "?") for day in days]
-                words = f"{job.name_of(nurse)}, from {say_date(days[0])}: {' '.join(code or '-' for code in codes)}"
+                words = _(
+                    "{name}, from {day}: {codes}",
+                    name=job.name_of(nurse),
+                    day=say_date(days[0]),
+                    codes=" ".join(code or "-" for code in codes),
+                )
                 before = " ".join(code or "-" for code in old) if set(old) != {"?"} else None
                 job.compare(event, words, before, line.number, old == codes)

@@ -6,9 +6,14 @@ from datetime import UTC, datetime, timedelta
 
 import icalendar
 
-from wardrota_domain import DutyFact, PeriodRecord, Setup
+from wardrota_domain import N_, DutyFact, PeriodRecord, Setup, _
 
-_DUTIES = {"training": "Training", "office": "Office duty", "elsewhere": "Work elsewhere", "other": "Duty"}
+_DUTIES = {
+    "training": N_("Training"),
+    "office": N_("Office duty"),
+    "elsewhere": N_("Work elsewhere"),
+    "other": N_("Duty"),
+}
 _SEQUENCE_EPOCH = datetime(2024, 1, 1, tzinfo=UTC)
 
 
@@ -31,7 +36,7 @@ def _of_duties(settings: Setup, duties: Iterable[DutyFact]) -> Iterator[icalenda
             changed, span = fact.booked.stamp.time, settings.calendar.span_of(duty.date, duty.start, duty.end)
             uid = uuid.uuid5(uuid.NAMESPACE_OID, f"{settings.ward}/{duty.duty}")
             sequence = min(max(0, (changed - _SEQUENCE_EPOCH) // timedelta(seconds=1)), 2**31 - 1)
-            yield _entry(str(uid), _DUTIES[duty.kind], span, sequence, changed)
+            yield _entry(str(uid), _(_DUTIES[duty.kind]), span, sequence, changed)
 
 
 def _of_shifts(
@@ -44,13 +49,13 @@ def _of_shifts(
         # One shift a date, so a shift that moves from early to late is the same entry.
         uid, name = f"{settings.ward}/{nurse}/{shift.date}", f"{shift.type.name[0].upper()}{shift.type.name[1:]}"
         if shift.type.is_stand_by_alone:
-            yield _entry(uid, f"{name} (on call)", (shift.start, shift.end), *version)
+            yield _entry(uid, _("{shift} (on call)", shift=name), (shift.start, shift.end), *version)
             continue
-        entry = _entry(uid, f"{name} shift", (shift.start, shift.end), *version)
-        entry.add("location", settings.name or f"Ward {settings.ward}")
+        entry = _entry(uid, _("{shift} shift", shift=name), (shift.start, shift.end), *version)
+        entry.add("location", settings.name or _("Ward {ward}", ward=settings.ward))
         yield entry
         if stand_by := settings.calendar.stand_by(shift.date, shift.type.code):
-            yield _entry(f"{uid}/on-call", "On call", stand_by, *version)
+            yield _entry(f"{uid}/on-call", _("On call"), stand_by, *version)
 
 
 def feed(
@@ -61,7 +66,7 @@ def feed(
     duties: Iterable[DutyFact] = (),
 ) -> bytes:
     """`configured` has the moments at which the ward's settings arrived; each may have changed the times of shifts."""
-    place = settings.name or f"Ward {settings.ward}"
+    place = settings.name or _("Ward {ward}", ward=settings.ward)
     calendar = icalendar.Calendar()
     calendar.add("prodid", "-//Wardrota//Roster//EN")
     calendar.add("version", "2.0")

@@ -5,6 +5,8 @@ import io
 from collections.abc import Iterator
 from functools import partial
 
+from wardrota_domain import _
+
 from ..._files.text import plain_lines, unicode_encoding
 from ..._runtime.errors import UserError
 from .tables import Row, Source, Table, head_of, tidy, within_limit
@@ -20,10 +22,14 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, bool]:
             return decode(content, "windows-1252")[0], True
         line = content[: error.start].count(b"\n") + 1
         raise UserError(
-            f"row {line} is not text in {encoding or error.encoding}; save it as xlsx or as CSV in UTF-8"
+            _(
+                "row {row} is not text in {encoding}; save it as xlsx or as CSV in UTF-8",
+                row=line,
+                encoding=encoding or error.encoding,
+            )
         ) from None
     except (LookupError, ValueError):
-        raise UserError(f"the encoding {encoding} is not known") from None
+        raise UserError(_("the encoding {encoding} is not known", encoding=encoding)) from None
 
 
 def _are_alike(pieces: list[str], cells: list[str]) -> bool:
@@ -56,9 +62,11 @@ def _rows(text: str, delimiter: str, is_checked: bool) -> Iterator[Row]:
                 yield Row(number, tidied)
     except csv.Error:
         if is_checked:
-            raise UserError(f"row {number + 1} has a quotation mark that never closes, or a huge cell") from None
+            raise UserError(
+                _("row {row} has a quotation mark that never closes, or a huge cell", row=number + 1)
+            ) from None
     if is_checked and cells:
-        raise UserError(f"row {number} has a quotation mark that does not close in its cell; remove it")
+        raise UserError(_("row {row} has a quotation mark that does not close in its cell; remove it", row=number))
 
 
 def _table(text: str, delimiter: str) -> Table:

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from wardrota_domain import _, in_figures
+
 from ..._runtime.errors import UserError
 from ..findings import Findings
 from ..preview import Instructions
@@ -21,18 +23,24 @@ class Sheet(NamedTuple):
 
 def _sources(content: bytes, instructions: Instructions, findings: Findings) -> list[Source]:
     if len(content) > MOST_BYTES:
-        raise UserError("the file is larger than 10 MB")
+        raise UserError(_("the file is larger than 10 MB"))
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise UserError("this is an old xls file, or has a password; save it as xlsx or CSV")
+        raise UserError(_("this is an old xls file, or has a password; save it as xlsx or CSV"))
     if not content.startswith(b"PK\x03"):
         text, is_guessed = decode(content, instructions.encoding)
         if is_guessed:
-            findings.note("The file was read as Windows-1252. If names look wrong, save it as UTF-8.")
+            findings.note(_("The file was read as Windows-1252. If names look wrong, save it as UTF-8."))
         return text_sources(text)
     sources, wanted = workbook_sources(content), instructions.worksheet
     chosen = [one for one in sources if not wanted or one.name.casefold() == wanted.casefold()]
     if wanted and not chosen:
-        raise UserError(f'there is no worksheet "{wanted}", only {", ".join(one.name for one in sources)}')
+        raise UserError(
+            _(
+                'there is no worksheet "{name}", only {names}',
+                name=wanted,
+                names=", ".join(one.name for one in sources),
+            )
+        )
     return chosen
 
 
@@ -49,12 +57,18 @@ def read_sheet(
     """
     sources = [one for one in _sources(content, instructions, findings) if one.head]
     if not sources:
-        raise UserError("the file is empty")
+        raise UserError(_("the file is empty"))
     headers = [max(one.head, key=likeness) for one in sources]
     source, header = max(zip(sources, headers, strict=True), key=lambda pair: likeness(pair[1]) + merit(pair[0].head))
     if others := [one.name for one in sources if one.name != source.name]:
-        findings.note(f'Only the worksheet "{source.name}" was read, not {", ".join(others)} (--worksheet chooses).')
+        findings.note(
+            _(
+                'Only the worksheet "{name}" was read, not {names} (--worksheet chooses).',
+                name=source.name,
+                names=", ".join(others),
+            )
+        )
     table, at = source.load(), source.head.index(header)
     if len(table.rows) - at - 1 > MOST_ROWS:
-        raise UserError(f"the sheet has more than {MOST_ROWS:,} rows")
+        raise UserError(_("the sheet has more than {most} rows", most=in_figures(MOST_ROWS, ",")))
     return Sheet(table.rows[:at], table.rows[at], table.rows[at + 1 :], source.name, table)

@@ -18,13 +18,15 @@ from openpyxl.packaging.relationship import get_dependents
 from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
+from wardrota_domain import N_, _, in_figures
+
 from ..._runtime.errors import UserError
 from .tables import MOST_BYTES, MOST_COLUMNS, MOST_ROWS, Row, Source, Table, head_of, within_limit
 from .workbook_cells import Style, Text, number_shown, other_shown, styles_of, text_of
 
 _CHUNK, _MOST_CONTENT, _MOST_STREAMED = 2**18, 10 * MOST_BYTES, 200 * MOST_BYTES
 _NONE: frozenset[Never] = frozenset()  # shared, since most rows have no marks
-_TOO_LARGE = "the workbook holds more than 100 MB, not counting empty rows"
+_TOO_LARGE = N_("the workbook holds more than 100 MB, not counting empty rows")
 
 
 @contextmanager
@@ -34,7 +36,7 @@ def _readable() -> Iterator[None]:
     except UserError:
         raise
     except Exception:  # a damaged file fails in many ways
-        raise UserError("this is not a readable xlsx workbook; save it again as xlsx or CSV") from None
+        raise UserError(_("this is not a readable xlsx workbook; save it again as xlsx or CSV")) from None
 
 
 def _without_entities(xml: bytes) -> bytes:
@@ -58,7 +60,7 @@ class _Book:
 
     def part(self, path: str) -> bytes:
         if self.archive.getinfo(path).file_size > _MOST_CONTENT:
-            raise UserError(_TOO_LARGE)
+            raise UserError(_(_TOO_LARGE))
         return _without_entities(self.archive.read(path))
 
     def related(self, path: str, kind: str) -> dict[str, str]:
@@ -70,7 +72,7 @@ class _Book:
         return {str(one.Id): one.Target for one in found if one.Target in names}
 
     def _strings(self, path: str) -> Iterator[Text]:
-        for _, element in iterparse(io.BytesIO(self.part(path))):
+        for _event, element in iterparse(io.BytesIO(self.part(path))):
             if element.tag.endswith("}si"):
                 yield text_of(element)
                 element.clear()
@@ -110,7 +112,7 @@ class _Worksheet:
     def _pieces(self) -> Iterator[bytes]:
         """Whole rows, many at a time. What lies before and after the rows is kept."""
         if self._book.archive.getinfo(self._path).file_size > _MOST_STREAMED:
-            raise UserError(_TOO_LARGE)
+            raise UserError(_(_TOO_LARGE))
         with self._book.archive.open(self._path) as stream:
             held = stream.read(8 * _CHUNK)
             opening = re.search(rb"<(\w+:|)sheetData\s*(/?)>", held)
@@ -125,7 +127,7 @@ class _Worksheet:
                 cut = max(0, held.rfind(row_start), held.rfind(row_end) + len(row_end) if row_end in held else 0)
                 yield held[:cut]
                 held = held[cut:] + more
-            last, _, after = held.partition(end)
+            last, _end, after = held.partition(end)
             yield last
             self._after = after + stream.read(_MOST_CONTENT)
 
@@ -148,7 +150,7 @@ class _Worksheet:
                     kept.append(xml[xml.rfind(start) :] + end)
                     places.append(place)
             if (size := size + sum(map(len, kept))) > _MOST_CONTENT:
-                raise UserError(_TOO_LARGE)
+                raise UserError(_(_TOO_LARGE))
             if kept:
                 root = fromstring(self._before + b"".join(kept) + self._tags(b"</worksheet>"))
                 yield from zip(places, root[-len(kept) :], strict=True)
@@ -175,7 +177,7 @@ class _Worksheet:
                 colours.add(style.colour)
             if text:
                 if at >= MOST_COLUMNS:
-                    raise UserError(f"row {number} has more than {MOST_COLUMNS} columns")
+                    raise UserError(_("row {row} has more than {most} columns", row=number, most=MOST_COLUMNS))
                 cells += [""] * (at + 1 - len(cells))
                 cells[at] = text
                 if is_struck or style.is_struck:
@@ -193,7 +195,7 @@ class _Worksheet:
             book, rows = self._book, within_limit(self.rows())
             table = Table(rows, epoch=book.epoch.date(), is_workbook=True)
             if not self._after:
-                raise UserError(f"the sheet has more than {MOST_ROWS:,} rows")
+                raise UserError(_("the sheet has more than {most} rows", most=in_figures(MOST_ROWS, ",")))
             around = fromstring(self._before + self._after)
             _merge(rows, [one.attrib["ref"] for one in around.iterfind("{*}mergeCells/*")])
             for one in around.iterfind("{*}cols/*"):
@@ -214,7 +216,7 @@ def workbook_sources(content: bytes) -> list[Source]:
         book, sources = _Book(content), []
         view = book.root.find("{*}bookViews/*")
         active = 0 if view is None else int(view.get("activeTab", 0))
-        for _, sheet in sorted(enumerate(book.root.iterfind("{*}sheets/*")), key=lambda one: one[0] != active):
+        for _at, sheet in sorted(enumerate(book.root.iterfind("{*}sheets/*")), key=lambda one: one[0] != active):
             link = next(value for name, value in sheet.attrib.items() if name.endswith("}id"))
             if sheet.get("state", "visible") == "visible" and link in book.worksheets:
                 worksheet = _Worksheet(book, book.worksheets[link])

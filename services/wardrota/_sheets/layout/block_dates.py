@@ -4,6 +4,8 @@ from contextlib import suppress
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from wardrota_domain import _
+
 from ..._runtime.errors import UserError
 from ..preview import Repeat
 from .blocks import Block
@@ -88,7 +90,7 @@ class Calendar:
         if months:
             return only_reading(headings, months, titles, last)
         if not starts and not goes_on:
-            raise ValueError("its dates have no month, and do not follow those before them")
+            raise ValueError(_("its dates have no month, and do not follow those before them"))
         if starts:
             self.repeats[row] = answer
         if answer or not starts:
@@ -100,8 +102,13 @@ class Calendar:
             dates = None  # it may be a second block for the same people, such as their stand-by
         if dates is None:
             raise UserError(
-                f"row {row}: are these the dates from {starts[-1]} again, or those from {following}? "
-                f"Say which (--block {row}=same or --block {row}=next)"
+                _(
+                    "row {row}: are these the dates from {same} again, or those from {next}? Say which (--block "
+                    "{row}=same or --block {row}=next)",
+                    row=row,
+                    same=starts[-1],
+                    next=following,
+                )
             )
         self.repeats[row] = "same" if dates[0] in starts else "next"
         return dates
@@ -135,10 +142,14 @@ class Calendar:
         try:
             dates = self._later(block, headings, names, row) if self._earlier else self._first(block, headings)
         except ValueError as error:
-            advice = "put its month above it" if self._earlier else "give the first date's month (--month 2027-03)"
-            raise UserError(f"row {row}: {error}; mend the sheet, or {advice}") from None
+            advice = (
+                _("put its month above it") if self._earlier else _("give the first date's month (--month 2027-03)")
+            )
+            raise UserError(
+                _("row {row}: {cause}; mend the sheet, or {advice}", row=row, cause=error, advice=advice)
+            ) from None
         if len(set(dates)) < len(dates):
-            raise UserError(f"row {row}: has the same date twice")
+            raise UserError(_("row {row}: has the same date twice", row=row))
         self._earlier.append(_Dated(dates, names))
         self._titles.update(titles_of(self._view, block))
         return dict(zip(block.run, dates, strict=True))

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+from wardrota_domain import N_, _
+
 from ..._runtime.errors import UserError
 from ..files.tables import Row
 from ..words import is_total
@@ -187,8 +189,11 @@ def _rival(view: View, one: _Axis, other: _Axis) -> _Axis:
     merits = [(len(axis.run) >= _WEEK, richness(axis.run), len(axis.run)) for axis in (one, other)]
     if merits[0][:2] == merits[1][:2] and one.days != other.days and one.run.keys() == other.run.keys():
         first, second = view.label(one.line), view.label(other.line)
-        lines = "columns" if view.is_turned else "rows"
-        raise UserError(f"{lines} {first} and {second} could both be the dates; leave one out (--leave-out {first})")
+        if view.is_turned:
+            words = N_("columns {first} and {second} could both be the dates; leave one out (--leave-out {first})")
+        else:
+            words = N_("rows {first} and {second} could both be the dates; leave one out (--leave-out {first})")
+        raise UserError(_(words, first=first, second=second))
     return one if merits[0] >= merits[1] else other
 
 
@@ -215,9 +220,14 @@ def find_blocks(view: View, context: Context, names: dict[str, int] | None = Non
     labels = (text for line in above for text in line.cells[: min(axes[0].run)] if not is_count(text))
     if _has_codes(above, axes[0]) and any(map(context.is_nurse, labels)):
         label = view.label(above[0])
+        line = _("column {letter}", letter=label) if view.is_turned else _("row {row}", row=label)
         raise UserError(
-            f"{'column' if view.is_turned else 'row'} {label} has a nurse before the dates, and others come after "
-            f"them; move it, or leave it out (--leave-out {label})"
+            _(
+                "{line} has a nurse before the dates, and others come after them; "
+                "move it, or leave it out (--leave-out {label})",
+                line=line,
+                label=label,
+            )
         )
     blocks, titles, waiting, previous = list[Block](), between[0], None, None
     for axis, lines in zip(axes, between[1:], strict=True):

@@ -6,8 +6,11 @@ from datetime import date, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
+from wardrota_domain import N_, _
+from wardrota_domain import in_words as date_in_words
+
 from ..files.tables import EXCEL_EPOCH
-from ..findings import Findings, quoted
+from ..findings import Findings, Unreadable, quoted
 from ..preview import DateOrder
 from ..words import WEEKDAYS
 from .calendar_words import any_month_named
@@ -67,12 +70,21 @@ def order_of(cells: Iterable[tuple[int, str]], findings: Findings) -> DateOrder 
     if len(shown) > 1:
         (row, text), (other_row, other) = shown["dmy"], shown["mdy"]
         findings.fault(
-            f"row {row} has the day first ({quoted(text)}), but row {other_row} the month ({quoted(other)}); "
-            "write all dates in one order"
+            _(
+                "row {row} has the day first ({text}), but row {other_row} the month ({other_text}); write "
+                "all dates in one order",
+                row=row,
+                text=quoted(text),
+                other_row=other_row,
+                other_text=quoted(other),
+            )
         )
     elif shown:
         ((order, (row, text)),) = shown.items()
-        findings.note(f"Dates are read {'day' if order == 'dmy' else 'month'} first, as {text:.30} in row {row} shows.")
+        if order == "dmy":
+            findings.note(_("Dates are read day first, as {text} in row {row} shows.", text=text[:30], row=row))
+        else:
+            findings.note(_("Dates are read month first, as {text} in row {row} shows.", text=text[:30], row=row))
     return next(iter(shown), None)
 
 
@@ -93,11 +105,11 @@ def _in_figures(first: str, separator: str, second: str, third: str, order: Date
     if len(first) == 4:
         return date(int(first), int(second), int(third))
     if order is None and separator == "-" and len(first) == len(third) == 2:
-        raise ValueError("could begin or end with its year; write the year in full, or give the date order")
+        raise Unreadable(_("could begin or end with its year; write the year in full, or give the date order"))
     year, day, month = int(third) + (2000 if int(third) < 75 else 1900) * (len(third) == 2), int(first), int(second)
     if order is None and separator != "." and day != month and max(day, month) <= 12:
-        raise ValueError(
-            "could be day/month or month/day; choose the date order (in a command, --date-order dmy or mdy)"
+        raise Unreadable(
+            _("could be day/month or month/day; choose the date order (in a command, --date-order dmy or mdy)")
         )
     if order == "mdy" or (order is None and separator != "." and month > 12):
         day, month = month, day
@@ -118,10 +130,9 @@ def read_date(text: str, order: DateOrder | None, epoch: date = EXCEL_EPOCH) -> 
         case (day, month, int(year)):
             return date(year, month, day)
         case None:
-            raise ValueError("is not a date such as 2027-01-13")
-    raise ValueError("is a date with no year")
+            raise Unreadable(_("is not a date such as 2027-01-13"))
+    raise Unreadable(_("is a date with no year"))
 
 
-@lru_cache(2**12)
 def say_date(day: date) -> str:
-    return f"{day:%a} {day.day} {day:%b} {day.year}"
+    return date_in_words(day, N_("EEE d MMM y"))

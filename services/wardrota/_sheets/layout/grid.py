@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from openpyxl.utils import get_column_letter
 
+from wardrota_domain import _
+
 from ..._runtime.errors import UserError
 from ..files.reading import Sheet
 from ..files.tables import Row, Table
@@ -95,7 +97,7 @@ def _oriented(table: Table, context: Context) -> tuple[View, list[Block]] | None
             question = error
             continue
         if blocks and readings.setdefault(_merit(view, blocks, context), (view, blocks))[0] is not view:
-            raise UserError("do the dates run across or down? Say which (--layout across or --layout down)")
+            raise UserError(_("do the dates run across or down? Say which (--layout across or --layout down)"))
     if question and not any(all(merit[:2]) for merit in readings):
         raise question
     if readings:
@@ -166,8 +168,10 @@ def _named_part(view: View, blocks: list[Block], calendar: Calendar, sketch: Ske
                 is_marked = line.cell(at) and (at in line.struck or line.is_hidden)
                 if is_marked and not context.instructions.include_marked:
                     raise UserError(
-                        f"the cell {_say_place(view.place(line, at))} is struck out or hidden; "
-                        "empty it, or have it read (--include-marked)"
+                        _(
+                            "the cell {cell} is struck out or hidden; empty it, or have it read (--include-marked)",
+                            cell=_say_place(view.place(line, at)),
+                        )
                     )
                 sketch.mark("name", [view.place(line, at)])
                 for name in splitter.names_in(line.cell(at)):
@@ -178,8 +182,16 @@ def _named_part(view: View, blocks: list[Block], calendar: Calendar, sketch: Ske
         for name, at, entry in named:
             if (other := worked.setdefault(name, {}).setdefault(dates[at], entry))[0] != entry[0]:
                 raise UserError(
-                    f'"{name:.60}" has two shifts on {say_date(dates[at])}: {other[0]:.30} in cell '
-                    f"{_say_place(other[2])}, and {entry[0]:.30} in cell {_say_place(entry[2])}"
+                    _(
+                        '"{name}" has two shifts on {day}: '
+                        "{code} in cell {cell}, and {other_code} in cell {other_cell}",
+                        name=name[:60],
+                        day=say_date(dates[at]),
+                        code=other[0][:30],
+                        cell=_say_place(other[2]),
+                        other_code=entry[0][:30],
+                        other_cell=_say_place(entry[2]),
+                    )
                 )
     columns, people = dict(enumerate(sorted(days), 1)), []
     for name, hers in worked.items():
@@ -202,7 +214,7 @@ def find_grid(sheet: Sheet, context: Context, sketch: Sketch) -> Grid | None:
         for line in filter(None, (block.header, block.weekdays)):
             sketch.mark("date", (view.place(line, at) for at in block.run))
     if not any(block.names for block in blocks):
-        raise UserError("the sheet has no nurses below its header")
+        raise UserError(_("the sheet has no nurses below its header"))
     blocks = [block for block in blocks if block.names]
     sketch.has_names_in_cells = has_names_in_cells(view, blocks, context)
     if sketch.has_names_in_cells:

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, timedelta
 
+from wardrota_domain import _
+
 from ..files.tables import Row
 from ..preview import DateOrder
 from .calendar_words import YEAR, any_month_named, first_weekdays, foreign_months_in, month_named, usual_weekdays
@@ -70,7 +72,7 @@ def names_month(title: str) -> bool:
 
 def _dates_from(headings: list[Heading], year: int, month: int) -> list[date]:
     dates: list[date] = []
-    for day, named_month, named_year, _ in headings:
+    for day, named_month, named_year, _weekday in headings:
         is_next = bool(dates) and day < dates[-1].day - 15
         year, month = year + (month == 12 and is_next), named_month or (month % 12 + 1 if is_next else month)
         year = named_year or year
@@ -96,9 +98,11 @@ def dates_in(headings: list[Heading], year: int, month: int) -> list[date]:
     try:
         dates = _dates_from(headings, year, month)
     except ValueError:
-        raise ValueError(f"its dates do not fit {year}-{month:02}") from None
+        raise ValueError(_("its dates do not fit {year}-{month}", year=year, month=format(month, "02"))) from None
     if wrong := _wrong_weekday(headings, dates):
-        raise ValueError(f'"{wrong[0]:.30}" stands for {say_date(wrong[1])}, which is another weekday')
+        raise ValueError(
+            _('"{text}" stands for {day}, which is another weekday', text=wrong[0][:30], day=say_date(wrong[1]))
+        )
     return dates
 
 
@@ -123,7 +127,9 @@ def only_reading(headings: list[Heading], months: list[Month], titles: list[str]
                 readings.append(dates)
             break
     if len(readings) != 1:
-        raise ValueError("its title can mean several months" if readings else disagreement or "its dates have no month")
+        raise ValueError(
+            _("its title can mean several months") if readings else disagreement or _("its dates have no month")
+        )
     return readings[0]
 
 

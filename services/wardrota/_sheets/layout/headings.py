@@ -6,6 +6,8 @@ from functools import lru_cache
 
 from openpyxl.utils import get_column_letter
 
+from wardrota_domain import N_, _
+
 from ..files.reading import Sheet
 from ..findings import Findings, quoted
 from ..preview import IGNORE, Kind
@@ -123,6 +125,21 @@ HEADINGS: dict[Kind, Vocabulary] = {
         }
     ),
 }
+_FIELD_WORDS = {
+    words.replace(" ", "_"): words
+    for words in (
+        *(N_("nurse"), N_("name"), N_("surname"), N_("first name"), N_("note")),
+        *(N_("grade"), N_("band"), N_("roles"), N_("contract"), N_("hours")),
+        *(N_("monthly hours"), N_("leave hours"), N_("fte"), N_("prefers"), N_("head")),
+        *(N_("teams"), N_("valid from"), N_("first day"), N_("last day"), N_("opening balance hours")),
+        *(N_("supernumerary until"), N_("email"), N_("phone"), N_("status"), N_("active")),
+        *(N_("approved"), N_("cancelled"), N_("kind"), N_("date"), N_("back on")),
+        *(N_("half day"), N_("first half"), N_("last half"), N_("days"), N_("absence")),
+        *(N_("start"), N_("end"), N_("break minutes"), N_("duty"), N_("weekday")),
+        *(N_("shift"), N_("request"), N_("want"), N_("strength"), N_("week")),
+        *(N_("shifts"), N_("ignore")),
+    )
+}
 _FORMAT_HINT = re.compile(r"\s*\((?:[dmytj./ -]+|optional|yes/no|y/n|am/pm)\)\s*$", re.IGNORECASE)
 _TELLING_HEADING = re.compile(
     "status|approv|half|partial|genehm|halb|leaver|leaving|uhrzeit|^(start|end|from|to|von|bis)(time|date)?\\d*$"
@@ -141,7 +158,7 @@ def field_of(kind: Kind, title: str, mapped: Mapping[str, str]) -> str | None:
 
 
 def choices_for(kind: Kind) -> dict[str, str]:
-    return {field: field.replace("_", " ") for field in (*HEADINGS[kind].meanings, IGNORE)}
+    return {field: _(_FIELD_WORDS[field]) for field in (*HEADINGS[kind].meanings, IGNORE)}
 
 
 def _may_change_meaning(kind: Kind, title: str, values: set[str], has_status: bool) -> bool:
@@ -171,14 +188,18 @@ def _report_unused(kind: Kind, sheet: Sheet, unused: list[int], has_status: bool
         is_telling = any(values) and _may_change_meaning(kind, title, values, has_status)
         findings.ask("columns", name, choices_for(kind), is_urgent=is_telling)
         if is_telling:
-            advice = f'say what it is, or that it can be left: --column "{name:.60}={IGNORE}"'
-            findings.add(
-                "alarm", f"the column {quoted(name)} is not understood, and may change what rows mean; {advice}"
+            words = _(
+                "the column {heading} is not understood, and may change what rows mean; "
+                'say what it is, or that it can be left: --column "{answer}"',
+                heading=quoted(name),
+                answer=name[:60] + "=" + IGNORE,
             )
+            findings.add("alarm", words)
         else:
             names.append(f"{name:.60}")
     if names:
-        findings.note(f"Columns not used: {', '.join(names[:20])}{' and more' * (len(names) > 20)}.")
+        listed = ", ".join(names[:20]) + (_(" and more") if len(names) > 20 else "")
+        findings.note(_("Columns not used: {headings}.", headings=listed))
 
 
 def columns_of(
@@ -205,7 +226,7 @@ def columns_of(
             row.cell(at) != row.cell(first) for row in sheet.rows
         ):
             if precedence(at) == precedence(first):
-                findings.fault(f"the header has the column {field} twice", sheet.header.number)
+                findings.fault(_("the header has the column {field} twice", field=field), sheet.header.number)
             unused.append(at)
     if "weekday" in columns and "date" not in columns:
         columns["date"] = columns.pop("weekday")
@@ -216,5 +237,7 @@ def columns_of(
     _report_unused(kind, sheet, sorted(unused), "status" in columns, findings)
     for field, at in columns.items():
         if at in sheet.table.hidden_columns:
-            findings.note(f"The column {quoted(name_at(at))} is hidden, and was read as {field}.")
+            findings.note(
+                _("The column {heading} is hidden, and was read as {field}.", heading=quoted(name_at(at)), field=field)
+            )
     return columns

@@ -4,6 +4,8 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection
 
+from wardrota_domain import _
+
 from ..._runtime.errors import UserError
 from ..files.tables import Row, Wrapped
 from ..words import NOTHING, is_total
@@ -117,6 +119,9 @@ def has_names_in_cells(view: View, blocks: list[Block], context: Context) -> boo
         if speaks_for_names != speaks_for_codes:
             return speaks_for_names
     raise UserError(
-        f'do the cells, such as "{texts[0]:.30}", hold shifts or the names of those who work them? '
-        "Say which (--cells codes or --cells names)"
+        _(
+            'do the cells, such as "{text}", hold shifts or the names of those who work them? Say which '
+            "(--cells codes or --cells names)",
+            text=texts[0][:30],
+        )
     )

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from openpyxl.utils import column_index_from_string, get_column_letter
 
+from wardrota_domain import _, in_figures
+
 from ..._runtime.errors import UserError
 from ..files.tables import MOST_COLUMNS, Row, Table
 from ..preview import Instructions
@@ -75,7 +77,13 @@ def as_it_lies(table: Table, instructions: Instructions) -> View:
 def turned(view: View) -> View:
     rows, width = view.lines, max(len(row.cells) for row in view.lines)
     if width > MOST_COLUMNS or width * len(rows) > _MOST_CELLS:
-        raise UserError(f"a grid with dates down may have {MOST_COLUMNS} columns and {_MOST_CELLS:,} cells at most")
+        raise UserError(
+            _(
+                "a grid with dates down may have {columns} columns and {cells} cells at most",
+                columns=MOST_COLUMNS,
+                cells=in_figures(_MOST_CELLS, ","),
+            )
+        )
     marked = [(at, row.struck) for at, row in enumerate(rows) if row.struck]
     lines = [
         Row(

@@ -4,6 +4,8 @@ from datetime import date
 from itertools import groupby
 from typing import NamedTuple
 
+from wardrota_domain import _
+
 from ..._runtime.errors import UserError
 from ..files.reading import read_sheet
 from ..files.tables import Row
@@ -46,7 +48,7 @@ def wall_grid(content: bytes, instructions: Instructions, today: date) -> WallGr
     sheet = read_sheet(content, _likeness, instructions, Findings(), lambda head: 150 * has_dates_down(head))
     mapped = {fold(title): field for title, field in instructions.columns.items()}
     if not (grid := find_grid(sheet, Context(instructions, today, mapped=mapped), Sketch(sheet.table))):
-        raise UserError("the sheet has no row or column of dates")
+        raise UserError(_("the sheet has no row or column of dates"))
     people: dict[tuple[str, str], WallPerson] = {}
     for part in grid.parts:
         beside = [*part.beside, *(at for field, at in part.names.items() if field == "nurse")]
@@ -57,7 +59,9 @@ def wall_grid(content: bytes, instructions: Instructions, today: date) -> WallGr
                 continue
             row = place(min(part.names.values())).row
             if not name:
-                raise UserError(f"row {row} has shifts but no name; mend it, or leave it out (--leave-out {row})")
+                raise UserError(
+                    _("row {row} has shifts but no name; mend it, or leave it out (--leave-out {row})", row=row)
+                )
             key = line.cell(part.names["nurse"]) if "nurse" in part.names else ""
             person = people.setdefault((key, fold(name)), WallPerson(str(name), {}, section, {}, row))
             for at in beside:
@@ -67,11 +71,18 @@ def wall_grid(content: bytes, instructions: Instructions, today: date) -> WallGr
                 text = "" if at in struck else line.cell(at)
                 if (earlier := person.cells.setdefault(day, text)) != text:
                     raise UserError(
-                        f'rows {person.row} and {row} both have "{name:.60}" on {say_date(day)}: '
-                        f'"{earlier:.30}" and "{text:.30}"'
+                        _(
+                            'rows {row} and {other_row} both have "{name}" on {day}: "{text}" and "{other_text}"',
+                            row=person.row,
+                            other_row=row,
+                            name=name[:60],
+                            day=say_date(day),
+                            text=earlier[:30],
+                            other_text=text[:30],
+                        )
                     )
     if not people:
-        raise UserError("the sheet has no nurses below its header")
+        raise UserError(_("the sheet has no nurses below its header"))
     dates = sorted({day for part in grid.parts for day in part.dates.values()})
     left_out = [" ".join(text for text, _ in groupby(filter(None, row.cells))) for row in grid.left_out]
     return WallGrid(list(people.values()), dates, left_out)

@@ -3,7 +3,10 @@
 import re
 from typing import Literal, NamedTuple
 
+from wardrota_domain import _
+
 from ..files.tables import UNCOMPUTED
+from ..findings import Unreadable
 from ..words import Vocabulary
 
 CONTRACT_LEVELS = {100: (5, 4), 80: (4, 3), 60: (3, 3), 50: (3, 2), 40: (2, 2), 20: (1, 1)}
@@ -20,20 +23,20 @@ class Amount(NamedTuple):
 
 def check_computed(text: str) -> None:
     if text == UNCOMPUTED:
-        raise ValueError("is a formula with no value yet; open the file in a spreadsheet program, and save it")
+        raise Unreadable(_("is a formula with no value yet; open the file in a spreadsheet program, and save it"))
     if text[0] == "#" and re.fullmatch(r"#(N/A|NV|NAME\?|[A-Z/0]+!|#+)", text):
-        raise ValueError("is a spreadsheet's error, not a value")
+        raise Unreadable(_("is a spreadsheet's error, not a value"))
 
 
 def read_whole(text: str) -> int:
     if not (number := re.fullmatch(r"\+?(\d{1,9})([.,]0{1,2})?(E\+0+)?", text)):
-        raise ValueError("is not a whole number")
+        raise Unreadable(_("is not a whole number"))
     return int(number[1])
 
 
 def read_id(text: str) -> str:
     if len(text) > 256 or not text.isprintable():
-        raise ValueError("must be at most 256 characters of text")
+        raise Unreadable(_("must be at most 256 characters of text"))
     return text
 
 
@@ -47,7 +50,7 @@ def read_number(text: str) -> float:
     if clock := re.fullmatch(r"([-+]?)(\d{1,4}):([0-5]\d)(:00)?", text):
         return round(int(clock[2]) + int(clock[3]) / 60, 2) * (-1 if clock[1] == "-" else 1)
     if not re.fullmatch(r"[-+]?\d{0,4}[.,]?\d{1,16}", text, re.ASCII):
-        raise ValueError("is not a number")
+        raise Unreadable(_("is not a number"))
     return float(text.replace(",", "."))
 
 
@@ -60,10 +63,10 @@ def read_contract(text: str, usual: Unit | None = None) -> Amount | tuple[int, i
     if re.fullmatch(r"\d{4}-\d\d-\d\d|\d\d?[- .]+[A-Za-z]{3}|[A-Za-z]{3}[- ]\d\d?", text) and not re.search(
         "(?i)hrs|std|[fw]te", text
     ):
-        raise ValueError("was turned into a date by Excel; format the column as text, and type it again")
+        raise Unreadable(_("was turned into a date by Excel; format the column as text, and type it again"))
     found = re.fullmatch(r"(?i)([\d.,:]+) ?(?:(%)|(fte|wte|vk)|(h|hrs?|hours|std|stunden)\.?)?", text)
     if not found:
-        raise ValueError("must be a share such as 80%, hours a week such as 30h, or days/nights such as 4/3")
+        raise Unreadable(_("must be a share such as 80%, hours a week such as 30h, or days/nights such as 4/3"))
     number = read_number(found[1])
     if found[2]:
         return Amount(number, "percent")

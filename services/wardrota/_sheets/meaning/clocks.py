@@ -3,6 +3,10 @@
 import re
 from datetime import time
 
+from wardrota_domain import _
+
+from ..findings import Unreadable
+
 _DAY_MINUTES = 24 * 60
 _CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?:[:.,h]?(?P<minute>[0-5]\d)(?::00(?:\.0+)?)?)? ?(?:(?P<half>[ap])\.?m\.?|uhr|h|hrs)?", re.ASCII
@@ -21,7 +25,7 @@ def _share_of_a_day(text: str) -> int | None:
     minutes = float(text) * _DAY_MINUTES
     is_exact = len(text) > len("0.00") and abs(minutes - round(minutes)) < 0.1
     if minutes and not is_exact and text not in _QUARTERS:
-        raise ValueError("could be hours and minutes, or Excel's share of a day; write it with a colon, as in 0:30")
+        raise Unreadable(_("could be hours and minutes, or Excel's share of a day; write it with a colon, as in 0:30"))
     return round(minutes)
 
 
@@ -32,14 +36,14 @@ def read_clock(text: str) -> time:
     if (minutes := _share_of_a_day(text)) is not None:
         return time(*divmod(minutes % _DAY_MINUTES, 60))
     if re.fullmatch(r"\d\d?[.,][1-9]", text):
-        raise ValueError("could be hours and minutes, or decimal hours; write it with a colon, as in 9:30")
+        raise Unreadable(_("could be hours and minutes, or decimal hours; write it with a colon, as in 9:30"))
     if found := _CLOCK.fullmatch(re.sub(r"^(\d\d?)[.,]0$", r"\1", text)):
         hour, minute = int(found["hour"]), int(found["minute"] or 0)
         if found["half"] and 1 <= hour <= 12:
             return time(hour % 12 + (12 if found["half"] == "p" else 0), minute)
         if not found["half"] and (hour, minute) <= (24, 0):
             return time(hour % 24, minute)
-    raise ValueError("is not a time of day such as 09:00 or 5pm")
+    raise Unreadable(_("is not a time of day such as 09:00 or 5pm"))
 
 
 def read_minutes(text: str) -> int:
@@ -53,4 +57,4 @@ def read_minutes(text: str) -> int:
         return round(60 * float(hours[1]))
     if re.fullmatch(r"0\.0\d{3,}", text, re.ASCII) and (minutes := _share_of_a_day(text)):
         return minutes
-    raise ValueError("must be minutes such as 30, or say its unit, as in 0.5h or 0:30")
+    raise Unreadable(_("must be minutes such as 30, or say its unit, as in 0.5h or 0:30"))

@@ -5,8 +5,9 @@ from functools import partial
 from typing import Any
 
 from wardrota_contracts import HoursContract
+from wardrota_domain import _, in_figures
 
-from ..findings import quoted
+from ..findings import Unreadable, quoted
 from . import cells
 from .cells import Amount, Unit
 from .lines import Line
@@ -20,10 +21,18 @@ _BY_THE_MONTH = re.compile(r"(?i)(.*?\S) ?(?:/ ?|a |per |pro |im )(?:month|monat
 def _in_hours(line: Line, field: str, amount: Amount) -> dict[str, float]:
     findings, full_time = line.job.findings, line.job.instructions.full_time_hours
     if amount.is_guessed:
-        findings.note(f"a bare number under {field} is read as hours a week; write 80% for a share", line.number)
+        findings.note(
+            _("a bare number under {field} is read as hours a week; write 80% for a share", field=field), line.number
+        )
     if amount.unit == "hours" or amount.is_guessed:
         return {"hours": amount.number}
-    findings.note(f"a share is taken of {full_time:g} hours a week (--full-time-hours changes that)", line.number)
+    findings.note(
+        _(
+            "a share is taken of {hours} hours a week (--full-time-hours changes that)",
+            hours=in_figures(full_time),
+        ),
+        line.number,
+    )
     return {"hours": round(amount.number * full_time / 100, 2)}
 
 
@@ -32,13 +41,32 @@ def _in_shifts(line: Line, field: str, amount: Amount) -> dict[str, float]:
     percent = amount.number if amount.unit == "percent" else 100 * amount.number / full_time
     days, nights = cells.nearest_pair(percent)
     if amount.unit == "percent" and amount.is_guessed:
-        words = f"{amount.number:g} is read as {amount.number:g}%, but may be hours; if so, head the column hours"
+        words = _(
+            "{number} is read as {number}%, but may be hours; if so, head the column hours",
+            number=in_figures(amount.number),
+        )
         findings.note(words, line.number)
     elif percent > 140:
-        line.fault(field, f"{quoted(line.written(field))} is more than anyone can work in a week")
+        line.fault(field, _("{text} is more than anyone can work in a week", text=quoted(line.written(field))))
     elif amount.unit == "hours" or percent not in cells.CONTRACT_LEVELS:
-        said = f"{percent:g}%" if amount.unit == "percent" else f"{amount.number:g} hours of {full_time:g}"
-        findings.note(f"{said} becomes {days} days or {nights} nights a week, the nearest in shifts", line.number)
+        said = (
+            f"{percent:g}%"
+            if amount.unit == "percent"
+            else _(
+                "{hours} hours of {full_time}",
+                hours=in_figures(amount.number),
+                full_time=in_figures(full_time),
+            )
+        )
+        findings.note(
+            _(
+                "{contract} becomes {days} days or {nights} nights a week, the nearest in shifts",
+                contract=said,
+                days=days,
+                nights=nights,
+            ),
+            line.number,
+        )
     return {"days": days, "nights": nights}
 
 
@@ -46,7 +74,11 @@ def _check_share(line: Line, field: str, amount: Amount) -> None:
     """Hours and a share, side by side, must fit some full-time week."""
     share = line.read("fte", partial(cells.read_contract, usual="percent")) if field != "fte" else None
     if amount.unit == "hours" and isinstance(share, Amount) and not 0.33 <= amount.number / (share.number or 1) <= 0.49:
-        words = f"{amount.number:g} hours do not fit a share of {share.number:g}%; the hours are taken"
+        words = _(
+            "{hours} hours do not fit a share of {share}%; the hours are taken",
+            hours=in_figures(amount.number),
+            share=in_figures(share.number),
+        )
         line.job.findings.add("doubt" if amount.number else "note", words, line.number)
 
 
@@ -54,7 +86,7 @@ def _read_monthly(text: str) -> float:
     said = _BY_THE_MONTH.fullmatch(text)
     if hours := re.fullmatch(r"(?i)([\d.,:]+) ?(?:h|hrs?|hours|std|stunden)?\.?", said[1] if said else text):
         return cells.read_number(hours[1])
-    raise ValueError("must be hours a month, such as 84")
+    raise Unreadable(_("must be hours a month, such as 84"))
 
 
 def _by_the_month(line: Line, field: str, is_in_hours: bool) -> dict[str, Any] | None:
@@ -62,7 +94,7 @@ def _by_the_month(line: Line, field: str, is_in_hours: bool) -> dict[str, Any] |
         return None
     weekly = Amount(round(hours / _WEEKS_A_MONTH, 2), "hours")
     if hours and not 2 <= weekly.number <= 60:
-        line.job.findings.doubt(f"{hours:g} is unlikely as hours a month", line.number)
+        line.job.findings.doubt(_("{hours} is unlikely as hours a month", hours=in_figures(hours)), line.number)
     _check_share(line, field, weekly)
     return {"hours": hours, "per": "month"} if is_in_hours else _in_shifts(line, field, weekly)
 
@@ -72,7 +104,11 @@ def _check_both_hours(line: Line) -> None:
     weekly = line.read("hours", partial(cells.read_contract, usual="hours"))
     monthly = line.read("monthly_hours", _read_monthly)
     if isinstance(weekly, Amount) and monthly is not None and abs(monthly / _WEEKS_A_MONTH - weekly.number) > 1:
-        words = f"{weekly.number:g} hours a week do not fit {monthly:g} a month; leave one of them empty"
+        words = _(
+            "{weekly} hours a week do not fit {monthly} a month; leave one of them empty",
+            weekly=in_figures(weekly.number),
+            monthly=in_figures(monthly),
+        )
         line.job.findings.doubt(words, line.number)
 
 
@@ -102,17 +138,24 @@ def contract_in(line: Line, is_in_hours: bool, old: object = None) -> dict[str, 
     match line.read(field, partial(cells.read_contract, usual=UNITS[field]), required=True):
         case Amount() as amount:
             if monthly and _repeats(line, field, amount, monthly):
-                line.job.findings.note("repeats her hours a month, so her contract stays by the month", line.number)
+                line.job.findings.note(_("repeats her hours a month, so her contract stays by the month"), line.number)
                 return monthly.model_dump()
             if monthly:
-                words = f"her contract of {monthly.hours:g} hours a month would become one by the week"
-                line.job.findings.doubt(f'{words}; a column "hours a month" keeps it by the month', line.number)
+                words = _(
+                    "her contract of {hours} hours a month would become one by the week",
+                    hours=in_figures(monthly.hours),
+                )
+                line.job.findings.doubt(
+                    _('{doubt}; a column "hours a month" keeps it by the month', doubt=words), line.number
+                )
             if amount.unit == "hours" and not (amount.number == 0 or 2 <= amount.number <= 60):
-                line.job.findings.doubt(f"{amount.number:g} is unlikely as hours a week", line.number)
+                line.job.findings.doubt(
+                    _("{hours} is unlikely as hours a week", hours=in_figures(amount.number)), line.number
+                )
             _check_share(line, field, amount)
             return (_in_hours if is_in_hours else _in_shifts)(line, field, amount)
         case (days, nights) if not is_in_hours:
             return {"days": int(days), "nights": int(nights)}
         case (_, _):
-            line.fault(field, "is days/nights, but this ward needs hours a week")
+            line.fault(field, _("is days/nights, but this ward needs hours a week"))
     return None

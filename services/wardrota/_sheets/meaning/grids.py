@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from openpyxl.utils import get_column_letter
 
-from wardrota_domain import DAY
+from wardrota_domain import DAY, N_, _, in_figures
 
 from ..._runtime.errors import UserError
 from ..files.reading import Sheet
@@ -19,6 +19,7 @@ from ..layout.grid import Grid, Part, Person, find_grid
 from ..layout.headings import columns_of
 from ..layout.views import Context, Place
 from ..preview import Kind
+from ..words import say_absence
 from . import cells
 from .job import Job, code_key
 from .lines import Line, Lines
@@ -44,7 +45,10 @@ class _GridLine(Line):
 
     def fault(self, field: str, cause: str, at: int | None = None) -> None:
         row, column = self.place(self.lines.columns.get(field, min(self.lines.columns.values())) if at is None else at)
-        self.job.findings.fault(f", column {field} ({get_column_letter(column + 1)}): {cause}", row)
+        self.job.findings.fault(
+            _(", column {field} ({letter}): {cause}", field=field, letter=get_column_letter(column + 1), cause=cause),
+            row,
+        )
         self.is_faulty = True
 
 
@@ -65,7 +69,9 @@ def _marks(
         text = row.cell(at)
         if at in row.struck and not job.instructions.include_marked:
             number, column = line.place(at)
-            words = f"the cell in column {get_column_letter(column + 1)} is struck out, and read as empty"
+            words = _(
+                "the cell in column {letter} is struck out, and read as empty", letter=get_column_letter(column + 1)
+            )
             job.findings.note(words, number, line.whom)
             text = ""
         if unknown and code_key(text) in unknown and not marks.knows(text):
@@ -81,10 +87,10 @@ def _marks(
 
 def _say_mark(mark: Mark) -> str:
     if mark.kind == "absence":
-        return "annual leave" if mark.value == "annual" else mark.value
-    return {"off": "a day off", "nothing": "nothing"}.get(
-        mark.kind
-    ) or f"{'no' if mark.is_against else 'the shift'} {mark.code}"
+        return say_absence(mark.value)
+    if mark.kind in ("off", "nothing"):
+        return _("a day off") if mark.kind == "off" else _("nothing")
+    return _("no {code}", code=mark.code) if mark.is_against else _("the shift {code}", code=mark.code)
 
 
 def add_marks(grid: dict[str, Marked], nurse: str, line: Line, marks: dict[date, Mark]) -> None:
@@ -93,8 +99,14 @@ def add_marks(grid: dict[str, Marked], nurse: str, line: Line, marks: dict[date,
         row = next((number for number, days in earlier.line.continued if clash in days), earlier.line.number)
         line.fault(
             "nurse",
-            f"contradicts row {row}: on {say_date(clash)} this row has {_say_mark(marks[clash])} "
-            f"for {line.job.name_of(nurse)}, and that one has {_say_mark(earlier.marks[clash])}",
+            _(
+                "contradicts row {row}: on {day} this row has {this} for {name}, and that one has {that}",
+                row=row,
+                day=say_date(clash),
+                this=_say_mark(marks[clash]),
+                name=line.job.name_of(nurse),
+                that=_say_mark(earlier.marks[clash]),
+            ),
         )
     if earlier.line is not line:
         earlier.line.continued.append((line.number, marks.keys() - earlier.marks.keys()))
@@ -106,8 +118,8 @@ def _lines_of(job: Job, kind: Kind, part: Part, is_turned: bool) -> Lines:
     if not is_turned:
         columns_of(kind, sheet, job.mapped["columns"], job.findings, part.beside)  # reports those that are not used
     if hidden := sorted(part.table.hidden_columns & part.dates.keys()):
-        lines = "rows" if is_turned else "columns"
-        job.findings.note(f"Hidden {lines} were read too: {', '.join(str(part.dates[at]) for at in hidden[:30])}.")
+        words = N_("Hidden rows were read too: {days}.") if is_turned else N_("Hidden columns were read too: {days}.")
+        job.findings.note(_(words, days=", ".join(str(part.dates[at]) for at in hidden[:30])))
     return Lines(job, sheet, part.names)
 
 
@@ -125,7 +137,7 @@ def _marked(job: Job, kind: Kind, found: Grid, people: People, sketch: Sketch) -
                 sketch.unmark(map(line.place, (*part.names.values(), *part.dates)))
             elif any(line.row.cells[max(width, max(part.names.values()) + 1) :]) and not part.table.is_workbook:
                 job.findings.fault(
-                    "has more cells than the header; a cell with a comma needs quotation marks", line.number
+                    _("has more cells than the header; a cell with a comma needs quotation marks"), line.number
                 )
             else:
                 nurse, hers = people.find(line), dict(_marks(line, part.dates, marks, unknown))
@@ -133,8 +145,17 @@ def _marked(job: Job, kind: Kind, found: Grid, people: People, sketch: Sketch) -
                     add_marks(grid, nurse, line, hers)
     for one in unknown.values():
         (row, column), *others = one.places
-        more = f" (it is in {len(one.places):,} cells)" if others else ""
-        job.findings.fault(f", column {one.day} ({get_column_letter(column + 1)}): {one.cause}{more}", row)
+        more = _(" (it is in {cells} cells)", cells=in_figures(len(one.places), ",")) if others else ""
+        job.findings.fault(
+            _(
+                ", column {day} ({letter}): {cause}{more}",
+                day=one.day,
+                letter=get_column_letter(column + 1),
+                cause=one.cause,
+                more=more,
+            ),
+            row,
+        )
         sketch.mark("unknown", one.places)
     return grid
 
@@ -158,11 +179,13 @@ def read_grid(job: Job, kind: Kind, sheet: Sheet) -> dict[str, Marked] | None:
     for row in found.left_out:
         text = next(filter(None, row.cells), "")
         if not row.number:
-            job.findings.note(f"The column {quoted(text)} is taken as a heading or a total, and not read.")
+            job.findings.note(
+                _("The column {heading} is taken as a heading or a total, and not read.", heading=quoted(text))
+            )
         elif row.number > header:
-            job.findings.note("taken as a heading or a total, and not read", row.number, text)
+            job.findings.note(_("taken as a heading or a total, and not read"), row.number, text)
     days = [day for part in found.parts for day in part.dates.values()]
-    job.findings.note(f"The grid is read as {say_date(min(days))} to {say_date(max(days))}.")
+    job.findings.note(_("The grid is read as {first} to {last}.", first=say_date(min(days)), last=say_date(max(days))))
     plausible = Plausible(job, oldest=2 * 365 * DAY) if kind == "worked" else Plausible(job)
     plausible.check(header, min(days), max(days))
     plausible.finish()

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 from wardrota_contracts import SheetMapped, StaffingData
+from wardrota_domain import _
 
 from ..findings import Findings
 from ..layout.headings import choices_for
@@ -55,7 +56,7 @@ class Job:
         if is_same or before is None:
             self.changes.append(Change("keep" if is_same else "add", words, event, row))
         else:
-            self.changes.append(Change("change", f"{words}; was {before}", event, row))
+            self.changes.append(Change("change", _("{new}; was {old}", new=words, old=before), event, row))
 
     def lacks(self, words: str, withdrawal: StaffingData) -> str:
         """Returns the key by which the user can withdraw it."""
@@ -79,6 +80,12 @@ class Job:
             if meaning not in choices_for(kind):
                 self.findings.fault(f"--column {title}: must be one of {', '.join(choices_for(kind))}")
         if any(news.values()):
-            said = (f"{text} is {meaning or 'forgotten'}" for one in news.values() for text, meaning in one.items())
+            said = (
+                _("{text} is {meaning}", text=text, meaning=meaning or _("forgotten"))
+                for one in news.values()
+                for text, meaning in one.items()
+            )
             event = SheetMapped.model_validate({"ward": self.ward, "sheet": kind, **news})
-            self.changes.append(Change("add", f"To remember for such sheets: {'; '.join(said)}", event, None))
+            self.changes.append(
+                Change("add", _("To remember for such sheets: {meanings}", meanings="; ".join(said)), event, None)
+            )

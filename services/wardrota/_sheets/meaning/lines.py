@@ -1,6 +1,5 @@
 """A sheet's rows, read field by field. What cannot be read becomes a fault that names its row and column."""
 
-import re
 from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 from typing import Any, Literal, TypeVar
@@ -9,10 +8,11 @@ from openpyxl.utils import get_column_letter
 from pydantic import ValidationError
 
 from wardrota_contracts import FIRST_YEAR, LAST_YEAR, StaffingData, explain_error
+from wardrota_domain import _
 
 from ..files.reading import Sheet
 from ..files.tables import Row
-from ..findings import quoted
+from ..findings import Unreadable, quoted
 from ..layout.dates import is_endless, may_be_turned, order_of, read_date, say_date, taken_apart
 from ..layout.people_lines import WHO as WHO
 from ..preview import IGNORE
@@ -35,26 +35,29 @@ class Lines:
         dated = [(row.number, row.cell(columns[field])) for row in rows for field in _DATES if field in columns]
         self.order = job.instructions.date_order or order_of(dated, job.findings)
         if sheet.table.is_workbook and may_be_turned({text for _, text in dated if text}):
-            job.findings.doubt("some dates are text and others are not; Excel may have swapped day and month in those")
+            job.findings.doubt(
+                _("some dates are text and others are not; Excel may have swapped day and month in those")
+            )
 
     def note_formats(self) -> None:
         findings, rows = self.job.findings, self.sheet.rows
         if commented := self.sheet.table.commented:
-            findings.note(
-                f"The comments on {', '.join(commented[:30])}{' and more' * (len(commented) > 30)} are not read."
-            )
+            places = ", ".join(commented[:30]) + (_(" and more") if len(commented) > 30 else "")
+            findings.note(_("The comments on {cells} are not read.", cells=places))
         if len({row.colours for row in rows}) > 1:
             usual = max({row.colours for row in rows[:100]}, key=[row.colours for row in rows[:100]].count)
             for row in rows:
                 if row.colours != usual:
-                    findings.note("coloured unlike the others; colours are not read", row.number)
+                    findings.note(_("coloured unlike the others; colours are not read"), row.number)
 
     def is_left_out(self, line: "Line", struck_counts_in: set[int]) -> bool:
         row = line.row
         if self.job.instructions.include_marked or not (row.is_hidden or row.struck & struck_counts_in):
             return False
-        how = "hidden" if row.is_hidden else "struck out"
-        self.job.findings.note(f"{how}, so not read (--include-marked reads it)", row.number, line.whom)
+        how = _("hidden") if row.is_hidden else _("struck out")
+        self.job.findings.note(
+            _("{marked}, so not read (--include-marked reads it)", marked=how), row.number, line.whom
+        )
         self.marked += [line] * row.is_hidden
         return True
 
@@ -70,11 +73,13 @@ class Lines:
             if self._repeats_header(row) or self.is_left_out(line, used):
                 continue
             if (len(filled) > 2 and len(set(filled)) == 1 and not filled[0].isdigit()) or line.is_total:
-                findings.note("taken as a heading or a total, and not read", row.number, filled[0])
+                findings.note(_("taken as a heading or a total, and not read"), row.number, filled[0])
             elif any(row.cells[len(header.cells) :]):
-                findings.fault("has more cells than the header; a cell with a comma needs quotation marks", row.number)
+                findings.fault(
+                    _("has more cells than the header; a cell with a comma needs quotation marks"), row.number
+                )
             elif IGNORE in (line.meant("kind"), line.meant("status"), line.meant("shift")):
-                findings.note("has a code that is to be ignored, and was not read", row.number)
+                findings.note(_("has a code that is to be ignored, and was not read"), row.number)
             else:
                 yield line
 
@@ -114,9 +119,8 @@ class Line:
 
     def fault(self, field: str, cause: str, at: int | None = None) -> None:
         at = self.lines.columns.get(field) if at is None else at
-        self.job.findings.fault(
-            f", column {field}{'' if at is None else f' ({get_column_letter(at + 1)})'}: {cause}", self.number
-        )
+        column = field if at is None else f"{field} ({get_column_letter(at + 1)})"
+        self.job.findings.fault(_(", column {column}: {cause}", column=column, cause=cause), self.number)
         self.is_faulty = True
 
     def read(self, field: str, reader: Callable[[str], Value], required: bool = False) -> Value | None:
@@ -126,17 +130,17 @@ class Line:
                 cells.check_computed(text)
                 return reader(text)
             if required:
-                self.fault(field, "is empty")
+                self.fault(field, _("is empty"))
         except ValueError as error:
-            cause = str(error) if re.match("is |must |could |was ", str(error)) else f"is not a date ({error})"
+            cause = str(error) if isinstance(error, Unreadable) else _("is not a date ({cause})", cause=error)
             self.fault(field, f"{quoted(text)} {cause}")
         return None
 
     def unknown(self, field: str, text: str, choices: Mapping[str, str], near: str | None = None) -> ValueError:
         self.job.findings.ask("codes", f"{field}:{text}", {**choices, IGNORE: IGNORE})
         meaning = near if near and text.isalpha() else "MEANING"  # a word more, such as "not", may reverse it
-        advice = f'say what it means with --code "{text:.60}={meaning}"'
-        return ValueError(f"must be one of {', '.join(choices)}; {advice}")
+        advice = _('say what it means with --code "{text}={meaning}"', text=text[:60], meaning=meaning)
+        return Unreadable(_("must be one of {choices}; {advice}", choices=", ".join(choices), advice=advice))
 
     def word(self, field: str, vocabulary: Vocabulary, required: bool = False) -> str | None:
         if not required and not self.has(field):
@@ -162,12 +166,12 @@ class Line:
 
     def check_note(self, about: Literal["status", "absences", "wishes"]) -> None:
         if self.has("note") and (word := telling_word(self.written("note"), about)):
-            self.job.findings.doubt(f'its note says "{word}…", and notes are not read', self.number)
+            self.job.findings.doubt(_('its note says "{word}…", and notes are not read', word=word), self.number)
 
     def _read_date(self, text: str) -> date:
         day = read_date(text, self.lines.order, self.lines.sheet.table.epoch)
         if not FIRST_YEAR <= day.year <= LAST_YEAR:
-            raise ValueError(f"must lie in the years {FIRST_YEAR} to {LAST_YEAR}")
+            raise Unreadable(_("must lie in the years {first} to {last}", first=FIRST_YEAR, last=LAST_YEAR))
         return day
 
     def date(self, field: str, required: bool = False) -> date | None:
@@ -175,7 +179,9 @@ class Line:
             return None
         day = self.read(field, self._read_date, required)
         if day and taken_apart(text := self.written(field)).weekday not in (None, day.weekday()):
-            self.job.findings.doubt(f"{quoted(text)} is {say_date(day)}, which is another weekday", self.number)
+            self.job.findings.doubt(
+                _("{text} is {day}, which is another weekday", text=quoted(text), day=say_date(day)), self.number
+            )
         return day
 
     def event(self, model: type[Data], **data: Any) -> Data | None:

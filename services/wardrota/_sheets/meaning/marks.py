@@ -4,6 +4,8 @@ import re
 from collections.abc import Collection
 from typing import Literal, NamedTuple
 
+from wardrota_domain import _
+
 from ..preview import IGNORE
 from ..words import ABSENCES, HALVES, OFF, SHIFTS
 from .job import Job
@@ -40,7 +42,7 @@ class Marks:
         upper = {text.upper() for text in used}
         self._is_german = bool(setup and not self._own) and upper >= _GERMAN.keys() and upper.isdisjoint("EL")
         if self._is_german:
-            job.findings.note("F is read as the early shift, and S as the late.")
+            job.findings.note(_("F is read as the early shift, and S as the late."))
         self._read: dict[str, Mark] = {}
 
     def _own_code(self, text: str) -> str | None:
@@ -91,7 +93,7 @@ class Marks:
                 mark = Mark("shift", meant)
                 if meant == text:
                     self._job.findings.doubt(
-                        f"{text} is taken as one of the ward's own shifts; --code gives it another meaning"
+                        _("{code} is taken as one of the ward's own shifts; --code gives it another meaning", code=text)
                     )
             self._read[text] = mark
         return self._read[text]

@@ -6,7 +6,7 @@ from collections import defaultdict
 from functools import cache
 
 from wardrota_contracts import ID_PATTERN
-from wardrota_domain import plain_id
+from wardrota_domain import _, plain_id
 
 from ..findings import Level, quoted
 from ..preview import IGNORE
@@ -98,12 +98,16 @@ class People:
 
     def _ask(self, text: str, answer: str | None = None) -> None:
         if ("nurses", text) not in self._job.findings.questions:
-            choices = dict(sorted(self._record.names.items(), key=lambda item: item[1])) | {IGNORE: "Nobody: leave out"}
+            choices = dict(sorted(self._record.names.items(), key=lambda item: item[1])) | {
+                IGNORE: _("Nobody: leave out")
+            }
             self._job.findings.ask("nurses", text, choices, answer, is_urgent=answer is None)
 
     def _matched(self, line: Line, text: str, nurse: str) -> str:
         if _name_key(text) not in self._by_name and text != self._job.name_of(nurse):
-            self._job.findings.note(f"{quoted(text)} is taken to be {self._full(nurse)}", line.number)
+            self._job.findings.note(
+                _("{text} is taken to be {name}", text=quoted(text), name=self._full(nurse)), line.number
+            )
         return nurse
 
     def _full(self, nurse: str) -> str:
@@ -117,20 +121,30 @@ class People:
         near = None if found else self._near(name)
         if found or (self._record.staff and not self._may_be_new):
             self._ask(name)
-            cause = f"could be {' or '.join(map(self._full, sorted(found)[:5]))}" if found else "is not on the staff"
-            hint = f"; is it {self._full(near)}?" if near else ";"
-            line.fault(
-                field,
-                f'{quoted(name)} {cause}{hint} Say who it is with --nurse "{name:.60}={near or "ID"}"'.replace(
-                    "; Say", "; say"
-                ),
-            )
+            if found:
+                cause = _("could be {names}", names=_(" or ").join(map(self._full, sorted(found)[:5])))
+            else:
+                cause = _("is not on the staff")
+            blanks = {"text": quoted(name), "cause": cause, "answer": f"{name:.60}={near or 'ID'}"}
+            if near:
+                words = _(
+                    '{text} {cause}; is it {name}? Say who it is with --nurse "{answer}"',
+                    name=self._full(near),
+                    **blanks,
+                )
+            else:
+                words = _('{text} {cause}; say who it is with --nurse "{answer}"', **blanks)
+            line.fault(field, words)
             return None
         longer = {one for word in _name_key(name).split() for one in self._by_name.get(word, ())}
         if near := near or min(self._by_part(_name_key(name)) | longer, default=None):
             self._ask(name)
-            findings.doubt(f"{quoted(name)} would be new, but may be {self._full(near)}", line.number)
-        findings.note("Nurses with no id get one made from the name. It fits only a staff list that had no ids either.")
+            findings.doubt(
+                _("{text} would be new, but may be {name}", text=quoted(name), name=self._full(near)), line.number
+            )
+        findings.note(
+            _("Nurses with no id get one made from the name. It fits only a staff list that had no ids either.")
+        )
         self._job.new_names[_made_up_id(name)] = name
         return _made_up_id(name)
 
@@ -138,14 +152,23 @@ class People:
         findings, namesakes = self._job.findings, self._by_name.get(_name_key(name), set()) if name else set()
         first, row = self._first_spellings.setdefault(plain_id(nurse), (nurse, line.number))
         if first != nurse:
-            findings.add("alarm", f"{nurse} differs from {first} in row {row} only by zeros or case", line.number)
+            findings.add(
+                "alarm",
+                _("{nurse} differs from {first} in row {row} only by zeros or case", nurse=nurse, first=first, row=row),
+                line.number,
+            )
         if namesakes:
             self._ask(nurse)
-            findings.doubt(f"{nurse} is a new id, but {self._full(min(namesakes))} has that name", line.number)
+            findings.doubt(
+                _("{nurse} is a new id, but {name} has that name", nurse=nurse, name=self._full(min(namesakes))),
+                line.number,
+            )
         elif self._record.staff and not self._may_be_new:
             self._ask(nurse)
             level: Level = "note" if _shape(nurse) in self._shapes else "doubt"
-            findings.add(level, f"{nurse} is not on the staff; it would have no effect until she is", line.number)
+            findings.add(
+                level, _("{nurse} is not on the staff; it would have no effect until she is", nurse=nurse), line.number
+            )
         self._job.new_names.setdefault(nurse, name or nurse)
         return nurse
 
@@ -153,7 +176,10 @@ class People:
         alike = {text} if text in self._record.staff else self._by_plain_id.get(plain_id(text), set())
         if len(alike) > 1:
             self._ask(text)
-            line.fault("nurse", f"{quoted(text)} could be {' or '.join(map(self._full, sorted(alike)))}")
+            line.fault(
+                "nurse",
+                _("{text} could be {names}", text=quoted(text), names=_(" or ").join(map(self._full, sorted(alike)))),
+            )
             return None
         if not alike:
             is_name = not name and not any(map(str.isdigit, text)) and self.named(text)
@@ -162,7 +188,15 @@ class People:
         if name and self._record.all_names[nurse] and nurse not in self.named(name) and self._near(name) != nurse:
             is_renamed = self._may_be_new and nurse == text and not self.named(name)
             if not is_renamed:
-                self._job.findings.doubt(f"{text} is {self._job.name_of(nurse)}, not {quoted(name)}", line.number)
+                self._job.findings.doubt(
+                    _(
+                        "{text} is {name}, not {written}",
+                        text=text,
+                        name=self._job.name_of(nurse),
+                        written=quoted(name),
+                    ),
+                    line.number,
+                )
         return nurse if nurse == text else self._matched(line, text, nurse)
 
     def meant_by(self, text: str) -> set[str]:
@@ -183,17 +217,19 @@ class People:
         text, name = line.read("nurse", str), name_in(line)
         if not (given := text or name):
             if not line.is_faulty:
-                line.fault("nurse" if line.has("nurse") or not line.has("name") else "name", "is empty")
+                line.fault("nurse" if line.has("nurse") or not line.has("name") else "name", _("is empty"))
             return None
         if meant := self._job.mapped["nurses"].get(code_key(given)):
             self._ask(given, meant)
             if meant == IGNORE:
-                self._job.findings.note("left out, as asked", line.number, given)
+                self._job.findings.note(_("left out, as asked"), line.number, given)
                 return None
             text, name = meant, None
         if text and _is_id(text):
             return self._by_id(line, text, name)
         if text and (name or meant or re.fullmatch(r"[\d.,]+E\+\d+", text)):
-            line.fault("nurse", f"{quoted(text)} must be an id of letters, digits and . _ @ - with no spaces")
+            line.fault(
+                "nurse", _("{text} must be an id of letters, digits and . _ @ - with no spaces", text=quoted(text))
+            )
             return None
         return self._by_name_alone(line, "nurse" if text else "name", given)

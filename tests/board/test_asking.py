@@ -112,7 +112,11 @@ def test_a_third_candidate_is_given_a_gap_but_not_from_a_page_that_is_out_of_dat
 
 def test_a_breach_of_the_wards_own_roster_is_not_one_that_cannot_be_kept(service, page):
     ward = own_ward(
-        service, "tolerant", {"Ann": "EEE----", "Bo": "--LEEEE", "Cy": "------L"}, rules={"preset": "eu"}, accept=False
+        service,
+        "tolerant",
+        {"Ann": "EEE----", "Bo": "--LEEEE", "Cy": "------L"},
+        rules={"preset": "none", "min_rest_hours": 12},
+        accept=False,
     )
     open_month(page, service, ward)
     expect(page.locator(".choice").first).to_contain_text(re.compile("Your roster, as it is[\\s\\S]*as in your roster"))

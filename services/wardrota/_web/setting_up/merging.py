@@ -132,7 +132,8 @@ def _merge_list(
     pairs |= _pairs(surest_of_new(typed, shown), surest_of_new(stored, pairs))  # both have added the same thing
     for at, row in stored.items():
         before, hers = shown.get(pairs.get(at, -1), {}), typed.get(pairs.get(at, -1), {})
-        _merge_fields(before, _without(hers, layout.pointers), row, f"{part}/{at}/", merged)
+        before, hers = _without(before, layout.pointers), _without(hers, layout.pointers)
+        _merge_fields(before, hers, row, f"{part}/{at}/", merged)
         if hers.get("remove") and _content(before, layout) != _content(row, layout):
             merged.clashes[f"{part}/{at}/"] = Clash("removed by her")
 

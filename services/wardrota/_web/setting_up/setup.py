@@ -3,6 +3,7 @@
 from collections import defaultdict
 from datetime import date
 from typing import Any
+from urllib.parse import urlsplit
 
 import segno
 from fastapi import APIRouter, HTTPException, Request, Response
@@ -14,6 +15,7 @@ from ..._language.catalogues import language_names
 from ..._notifier.failures import failed_notices
 from ..._notifier.links import can_send_mail, send_links
 from ..._runtime.clock import live_clock
+from ..._runtime.settings import load_settings
 from ..._store.tokens import calendar_grant, grants, issue_page, page_name, revoke
 from ..._store.wards import WardStore
 from ..manager.board import first_shown
@@ -114,8 +116,9 @@ def save_settings(backend: Served, visitor: Visiting, ward: str, form: SignedFor
     return _settings_page(backend, visitor, ward, setup, merged, faults=faults)
 
 
-def _is_local(request: Request) -> bool:
-    return request.url.hostname in ("127.0.0.1", "localhost", "::1")
+def _address_of_the_board(request: Request) -> str:
+    """The one that the operator has given, or else the one at which the manager has opened it."""
+    return (load_settings().public_url or str(request.base_url)).rstrip("/")
 
 
 def _staff_page(
@@ -201,14 +204,16 @@ def _send_links(backend: Backend, visitor: Visitor, request: Request, ward: str,
 
 def _links_page(backend: Backend, visitor: Visitor, request: Request, ward: str, nurse: str) -> Response:
     """For one nurse, or else for all who have none. Only hashes are kept, so a link can be shown just once."""
+    address = _address_of_the_board(request)
     with backend.database.writing() as connection:
         store = WardStore(connection, ward)
         setup, names, issued = managed(store, visitor), store.names(), {grant.name for grant in grants(connection)}
         present = [fact.key for fact in store.staff_from(setup.calendar.local_date(live_clock()))]
         chosen = [key for key in present if key == nurse or (not nurse and page_name(ward, key) not in issued)]
-        links = {names.get(key, key): f"{request.base_url}me/{issue_page(connection, ward, key)}" for key in chosen}
+        links = {names.get(key, key): f"{address}/me/{issue_page(connection, ward, key)}" for key in chosen}
     cards = [(name, link, segno.make(link, error="m").svg_data_uri(scale=4)) for name, link in sorted(links.items())]
-    return page("links", visitor=visitor, settings=setup, cards=cards, is_local=_is_local(request))
+    is_local = urlsplit(address).hostname in ("127.0.0.1", "localhost", "::1")
+    return page("links", visitor=visitor, settings=setup, cards=cards, is_local=is_local)
 
 
 def _revoke(backend: Backend, visitor: Visitor, ward: str, nurse: str) -> None:

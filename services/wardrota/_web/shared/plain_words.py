@@ -77,4 +77,4 @@ def _say_fault(fault: str, names: Mapping[str, str], labels: Mapping[str, str]) 
 
 def in_plain_words(reason: str, names: Mapping[str, str], labels: Mapping[str, str] = {}) -> str:
     """`names` has the nurses' names by their ids, and `labels` what this page calls a field otherwise than usual."""
-    return "; ".join(_say_fault(fault, names, labels) for fault in _NEXT_FAULT.split(reason)) + "."
+    return "; ".join(_say_fault(fault, names, labels) for fault in _NEXT_FAULT.split(reason)).removesuffix(".") + "."

@@ -146,6 +146,7 @@ _AS_THEY_ARE = (
     N_("no such shift was offered"),
     N_("the shift is no longer on offer"),
     N_("the shifts have changed again since"),
+    N_("the edits of its draft would break a rule; {why}"),
     N_("and more"),
 )
 """Without the field, each is the cause as the contracts or the decisions give it."""

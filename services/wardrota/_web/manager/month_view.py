@@ -47,7 +47,7 @@ class MonthRow(NamedTuple):
 def month_from(setup: Setup, day: date) -> list[Period]:
     first = setup.calendar.holding(day)
     weeks = (first.shifted(ahead) for ahead in range(_THESIS_WEEKS))
-    return [first] if first.has_own_shifts else [week for week in weeks if not week.has_own_shifts]
+    return [week for week in weeks if week.traits.is_weekly] if first.traits.is_weekly else [first]
 
 
 def _rows(views: list[PeriodView], names: dict[str, str]) -> Iterator[MonthRow]:
@@ -160,7 +160,7 @@ def month_view(
         "role_choices": [(role, role) for role in roles],
         "saved_draft": views[0].saved_draft if manages else None,
         "levels": len(setup.thesis.demand.night)
-        if setup.thesis and setup.thesis.demand and not first.has_own_shifts
+        if setup.thesis and setup.thesis.demand and not first.traits.has_roles
         else 1,
         "wish_choices": model_of(first).wish_choices(first),
         "policy": setup.of(first).policy,

@@ -31,7 +31,7 @@ class Sums:
         self.hours += planning.hours_worked(nurse, row)
         self.nights += nights_in(period, row)
         self.weekends |= weekends_in(period, row)
-        if period.has_own_shifts:
+        if period.traits.counts_hours:
             row = tuple(None if day in overtime else code for day, code in zip(period.dates, row, strict=True))
         self.balance += planning.balance(nurse, row)
 

@@ -110,7 +110,7 @@ def test_a_sentence_agrees_with_its_number(scheme, settings, english, german):
     ("stored", "german"),
     [
         ("Mark, Mon 1 Mar: more than 4 nights running", "Mark, Mo., 1. März: mehr als 4 Nächte in Folge"),
-        ("a night: it was declined", "a night: es wurde abgelehnt"),
+        ("a night: it was declined", "a night: er wurde abgelehnt"),
         ("{0} Day, Tue 29 Feb: that date is pinned", "{0} Day, Di., 29. Feb.: dieser Tag ist festgelegt"),
         (
             "007: a balance more than 12 hours from her contract (+13.5)",

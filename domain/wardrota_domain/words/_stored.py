@@ -17,7 +17,7 @@ from ._lists import any_of
 _PHRASES = frozenset(
     ["words", "amount", "shifts", "weekdays", "asks", "one", "other", "dates", "never", "after", "comes", "pairs"]
 )
-_NAMES = frozenset(["name", "shift", "group", "role"])
+_NAMES = frozenset(["name", "shift", "group", "role", "roles", "cover", "known", "moment"])
 """These stay as they are even if they look like a number or a date."""
 _NUMBER = re.compile(r"[+-]?\d+(,\d{3})*(\.\d+)?")
 _DAY = re.compile(r"[A-Z][a-z]{2} \d\d? [A-Z][a-z]{2}")
@@ -37,6 +37,9 @@ class _Pattern(NamedTuple):
     pieces: tuple[str, ...]
     blanks: tuple[str, ...]
 
+    def may_be_in(self, stored: str) -> bool:
+        return all(piece in stored for piece in self.pieces)
+
     def fillings(self, stored: str, at: int = 0) -> Iterator[dict[str, str]]:
         """Each way in which its blanks, from the one `at` that place, make up the stored text."""
         if not stored.startswith(self.pieces[at]):
@@ -46,10 +49,12 @@ class _Pattern(NamedTuple):
             if not rest:
                 yield {}
             return
-        for end in range(1, len(rest) + 1):
-            if rest.startswith(self.pieces[at + 1], end):
-                for later in self.fillings(rest[end:], at + 1):
-                    yield {self.blanks[at]: rest[:end], **later}
+        following = self.pieces[at + 1]
+        end = rest.find(following, 1) if following else len(rest)
+        while end > 0:
+            for later in self.fillings(rest[end:], at + 1):
+                yield {self.blanks[at]: rest[:end], **later}
+            end = rest.find(following, end + 1)
 
     def said(self, stored: dict[str, str], blanks: dict[str, str]) -> str:
         if isinstance(self.text, str):
@@ -107,13 +112,21 @@ def say_cover(name: str) -> str:
     return _("{roles} on {codes}", roles=any_of(unnamed[1].split(" or ")), codes=unnamed[2])
 
 
-class _Reader:
-    """Says stored texts in one language, which must be the spoken one."""
+def _may_hold(blank: str, stored: str, is_phrase: bool) -> bool:
+    """Within a sentence, only known blanks take any words. Else a page's "{done} hours of {due}" would fit a rule."""
+    if blank in _PHRASES or blank in _NAMES or _NUMBER.fullmatch(stored):
+        return True
+    if blank == "count":
+        return False
+    return not is_phrase or bool(_DAY.fullmatch(stored))
 
-    def __init__(self, language: Language) -> None:
-        patterns = (pattern for text in language.texts for pattern in _patterns_of(text))
-        self._patterns = sorted(patterns, key=lambda pattern: -sum(map(len, pattern.pieces)))
-        self.best = lru_cache(2**13)(self._best)
+
+class _Reader:
+    """Finds the likeliest reading of one stored text, and of its parts."""
+
+    def __init__(self, patterns: Iterable[_Pattern], whole: str) -> None:
+        self._patterns = [pattern for pattern in patterns if pattern.may_be_in(whole)]
+        self.best = cache(self._best)
 
     def _blank(self, name: str, stored: str) -> _Reading:
         if name not in _NAMES and _NUMBER.fullmatch(stored):
@@ -131,10 +144,10 @@ class _Reader:
     def _readings(self, stored: str, is_phrase: bool) -> Iterator[_Reading]:
         yield _Reading(stored, len(stored))
         for pattern in self._patterns:
-            if not stored.startswith(pattern.pieces[0]) or not all(piece in stored for piece in pattern.pieces):
+            if not stored.startswith(pattern.pieces[0]) or not stored.endswith(pattern.pieces[-1]):
                 continue
             for filling in pattern.fillings(stored):
-                if _NUMBER.fullmatch(filling.get("count", "1")):
+                if all(_may_hold(name, value, is_phrase) for name, value in filling.items()):
                     blanks = {name: self._blank(name, value) for name, value in filling.items()}
                     said = pattern.said(filling, {name: blank.said for name, blank in blanks.items()})
                     yield _Reading.of(said, blanks.values(), pattern.pieces)
@@ -152,11 +165,19 @@ class _Reader:
         return best
 
 
-_reader_of = cache(_Reader)
+@cache
+def _patterns_in(language: Language) -> list[_Pattern]:
+    return [pattern for text in language.texts for pattern in _patterns_of(text)]
+
+
+@lru_cache(2**12)
+def _said(text: str, language: Language) -> str:
+    """`language` is the spoken one."""
+    return _Reader(_patterns_in(language), text).best(text, False).said
 
 
 def say_stored(text: str) -> str:
     """An English sentence from an event or the store, in the spoken language. An unknown one stays as it is."""
     if not spoken().texts or len(text) > _LONGEST_TEXT:
         return text
-    return _reader_of(spoken()).best(text, False).said
+    return _said(text, spoken())

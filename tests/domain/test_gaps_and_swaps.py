@@ -80,8 +80,8 @@ def rejection(ward):
 def notices(ward):
     with ward.database.reading() as connection:
         naming = naming_of(connection, "w")
-    told = (parse_roster_event(json.dumps(one).encode()).data for one in ward.news)
-    return {one.audience: one.text for data in told for one in notices_for(data, naming) if one.text}
+        told = (parse_roster_event(json.dumps(one).encode()).data for one in ward.news)
+        return {one.audience: one.text for data in told for one in notices_for(data, naming) if one.text}
 
 
 def test_a_swap_is_proposed_exactly_and_then_holds(it):

@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: demo test lowest lint servers kernels bench contracts
+.PHONY: demo test lowest lint servers kernels bench contracts screenshots
 
 demo: .venv/run.ok
 	@rm -f demo.db demo.db-wal demo.db-shm
@@ -35,6 +35,11 @@ lint: .venv/dev.ok
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/mkdocs build --strict
+
+# Follows the tutorial in Chromium, and replaces the pictures in docs/pictures.
+screenshots: .venv/dev.ok
+	$(BIN)/python -m docs.scripts.screenshots
 
 bench: .venv/bench.ok
 	$(BIN)/python -m benchmarks.engine $(ARGS)

@@ -80,3 +80,8 @@ def test_every_event_and_setting_is_described():
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_engineers_first_event_is_valid():
+    (event,) = examples("jsonc")
+    assert parse_staffing_event(event.encode()).data.nurse == "p4711"

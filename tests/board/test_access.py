@@ -86,6 +86,7 @@ def test_a_wards_token_shows_nothing_of_another(service):
         f"/api/v1/wards/{{}}/weeks/{WEEK}",
         f"/wards/{{}}/{WEEK}",
         "/wards/{}/version",
+        f"/wards/{{}}/{WEEK}/wishes",
     ):
         assert [
             call(service, "manage", path.format(ward)).status_code for ward in ("mine", "theirs", "nobodys", "%00")

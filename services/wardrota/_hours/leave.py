@@ -16,8 +16,10 @@ from wardrota_domain import (
     Said,
     Setup,
     Ward,
+    _,
+    in_figures,
     model_of,
-    plural,
+    ngettext,
     say,
 )
 
@@ -105,14 +107,30 @@ def _over_entitlement(store: WardStore, setup: Setup, leave: Absence, today: dat
         ward = _load_year(store, setup, [leave.nurse], first).with_facts(hers)
         entitlement = _entitlement(ward, ward.nurses[leave.nurse], first, today)
         if entitlement and entitlement.left < -0.005:
-            counting = ", counting the requests that wait" if hers else ""
-            over = plural(round(-entitlement.left, 2), "hour").replace(".0 ", " ")
-            yield f"That is {over} more than the leave of the year to {say(last)} {last.year}{counting}."
+            over = round(-entitlement.left, 2)
+            blanks = {"hours": in_figures(over, ".10g"), "day": say(last), "year": last.year}
+            if hers:
+                yield ngettext(
+                    "That is {hours} hour more than the leave of the year to {day} {year}, "
+                    "counting the requests that wait.",
+                    "That is {hours} hours more than the leave of the year to {day} {year}, "
+                    "counting the requests that wait.",
+                    over,
+                    **blanks,
+                )
+            else:
+                yield ngettext(
+                    "That is {hours} hour more than the leave of the year to {day} {year}.",
+                    "That is {hours} hours more than the leave of the year to {day} {year}.",
+                    over,
+                    **blanks,
+                )
 
 
 def _say_dates(days: Sequence[date]) -> str:
     named = ", ".join(map(say, days[:_MOST_DATES_NAMED]))
-    return f"{named} and {len(days) - _MOST_DATES_NAMED} more" if len(days) > _MOST_DATES_NAMED else named
+    more = len(days) - _MOST_DATES_NAMED
+    return _("{named} and {number} more", named=named, number=more) if more > 0 else named
 
 
 def _over_limit(store: WardStore, setup: Setup, leave: Absence) -> Iterator[str]:
@@ -134,7 +152,12 @@ def _over_limit(store: WardStore, setup: Setup, leave: Absence) -> Iterator[str]
     for role, most in limits.items():
         days = [day for (its, day), who in on_leave.items() if its == role and leave.nurse in who and len(who) > most]
         if days:
-            yield f"More than {most} {role} are on leave, or have asked for it, on {_say_dates(sorted(days))}."
+            yield _(
+                "More than {most} {role} are on leave, or have asked for it, on {days}.",
+                most=most,
+                role=role,
+                days=_say_dates(sorted(days)),
+            )
 
 
 def leave_warnings(store: WardStore, setup: Setup, key: str, today: date) -> list[str]:

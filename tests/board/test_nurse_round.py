@@ -16,7 +16,7 @@ from tests.support.wards import day, event
 from wardrota._round.overdue import catch_up
 from wardrota._store.database import Database
 from wardrota._store.wards import WardStore
-from wardrota._web.nurse.news import News
+from wardrota._web.nurse.news import HerNews
 from wardrota._web.nurse.view import NurseView
 
 ROWS = {"a": "E-N----", "b": "-E-----", "c": "---E---"}
@@ -145,11 +145,11 @@ def test_what_has_begun_lapses_without_a_reload(ward, phone):
 
     begins = datetime.combine(START, time(7), UTC)
     with ward.view(nurse, begins - timedelta(seconds=1)) as before, ward.view(nurse, begins) as after:
-        assert [one.consent.state for view in (before, after) for one in News(view).questions] == ["asked", "lapsed"]
-        assert News(before).version != News(after).version
+        assert [one.consent.state for view in (before, after) for one in HerNews(view).questions] == ["asked", "lapsed"]
+        assert HerNews(before).version != HerNews(after).version
     later = begins + timedelta(days=2, hours=14)
     with ward.view(nurse, later) as view:
-        assert (News(view).swaps_offered, News(view).handovers) == ([], [])
+        assert (HerNews(view).swaps_offered, HerNews(view).handovers) == ([], [])
     with ward.database() as database:
         catch_up(database, ward.id, later)
     expect(phone.locator("#lapsed")).to_contain_text(re.compile("The question about .* has lapsed"))

@@ -12,7 +12,7 @@ from wardrota_domain import N_, STRONG, Asked, AskedFact, _
 from ..shared.absences import same_absence
 from ..shared.sending import Fields, NotTaken, Told, date_of, id_of
 from ..shared.wishing import when_of, wish_event
-from .news import News
+from .news import HerNews
 from .sickness import sickness_from, sicknesses_of
 from .view import NurseView
 from .wishes import Wishing
@@ -61,7 +61,7 @@ class HerForm(NamedTuple):
         return id_of({**self.form, "nurse": self.view.nurse, "dates": " ".join(self.dates)})
 
     def request(self) -> Asked:
-        news = News(self.view)
+        news = HerNews(self.view)
         if any(asked.id == self.form["request"] for asked in news.lapsed_requests):
             raise NotTaken(_("that has lapsed, because the shift has begun."))
         for asked in [*news.requests, *news.handovers]:
@@ -153,7 +153,7 @@ def _give(it: HerForm) -> Told:
 
 def _take(it: HerForm) -> Told:
     asked = it.request()
-    if asked not in News(it.view).handovers:
+    if asked not in HerNews(it.view).handovers:
         raise NotTaken(_("that shift is not offered to you."))
     return Told("handover.taken", {"swap": asked.id, "nurse": it.view.nurse})
 
@@ -168,11 +168,11 @@ def _close(it: HerForm) -> Told:
 
 
 def _state_of_question(it: HerForm) -> str | None:
-    return next((one.consent.state for one in News(it.view).questions if one.key == it.form["question"]), None)
+    return next((one.consent.state for one in HerNews(it.view).questions if one.key == it.form["question"]), None)
 
 
 def _answer(it: HerForm, agrees: bool) -> Told:
-    consent = next((one.consent for one in News(it.view).questions if one.key == it.form["question"]), None)
+    consent = next((one.consent for one in HerNews(it.view).questions if one.key == it.form["question"]), None)
     if not consent:
         raise NotTaken(_("that question is no longer asked."))
     if not consent.is_open:
@@ -181,11 +181,11 @@ def _answer(it: HerForm, agrees: bool) -> Told:
 
 
 def _has_confirmed(it: HerForm) -> bool:
-    return all(str(one.period.start) != it.form["date"] for one in News(it.view).unconfirmed)
+    return all(str(one.period.start) != it.form["date"] for one in HerNews(it.view).unconfirmed)
 
 
 def _confirm(it: HerForm) -> Told:
-    for one in News(it.view).unconfirmed:
+    for one in HerNews(it.view).unconfirmed:
         if (str(one.period.start), str(one.publication)) == (it.form["date"], it.form["publication"]):
             seen = {"date": one.period.start, "publication": one.publication}
             return Told("changes.confirmed", {"nurse": it.view.nurse, **seen})
@@ -239,7 +239,7 @@ ACTIONS: dict[str, Callable[[HerForm], Told]] = {
 }
 _IS_SO_ALREADY: dict[str, Callable[[HerForm], bool]] = {
     "agree": HerForm.has_agreed,
-    "give": lambda it: News(it.view).own_handover(date_of(it.form["date"])) is not None,
+    "give": lambda it: HerNews(it.view).own_handover(date_of(it.form["date"])) is not None,
     "take": HerForm.has_agreed,
     "yes": lambda it: _state_of_question(it) in ("agreed", "accepted"),
     "no": lambda it: _state_of_question(it) == "refused",

@@ -14,7 +14,7 @@ from .view import Day, NurseView
 _LAPSE_IS_NEWS_FOR = 2 * DAY
 
 
-class Change(NamedTuple):
+class DayChange(NamedTuple):
     """One of her dates, before and after."""
 
     before: Day
@@ -25,7 +25,7 @@ class Question(NamedTuple):
     """Whether a repair may move her."""
 
     consent: Consent
-    changes: list[Change]
+    changes: list[DayChange]
 
     @property
     def key(self) -> str:
@@ -38,14 +38,14 @@ class Unconfirmed(NamedTuple):
 
     period: Period
     publication: int
-    changes: list[Change]
+    changes: list[DayChange]
 
 
 def _digest(value: object) -> str:
     return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
 
 
-class News:
+class HerNews:
     """Whatever has a shift that has begun counts as lapsed at once, before the store says so."""
 
     def __init__(self, view: NurseView) -> None:
@@ -58,8 +58,8 @@ class News:
         shift = self._calendar.type_on(day, code) if code and code in period.known_shifts else None
         return Day(day, shift, is_away=False, has_roster=True)
 
-    def _changes(self, moves: list[Move]) -> list[Change]:
-        return [Change(self._day(one.date, one.before), self._day(one.date, one.after)) for one in moves]
+    def _changes(self, moves: list[Move]) -> list[DayChange]:
+        return [DayChange(self._day(one.date, one.before), self._day(one.date, one.after)) for one in moves]
 
     def _has_begun(self, days: list[Day]) -> bool:
         starts: list[datetime] = [self._calendar.moment(one.date, one.shift.start) for one in days if one.shift]

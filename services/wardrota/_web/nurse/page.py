@@ -20,7 +20,7 @@ from ..shared.pages import page
 from ..shared.sending import Fields, NotTaken, date_of, send
 from ..shared.wishing import say_shift_name
 from .actions import ACTIONS, DONE, HerForm, is_so_already
-from .news import News
+from .news import HerNews
 from .partners import SWAP_REACH, can_be_taken, partners_on
 from .sickness import sickness_from, sicknesses_of, taken_by
 from .view import NurseView
@@ -55,7 +55,7 @@ def _home(backend: Backend, request: Request, token: str, start: Date | None, **
             "weeks": weeks,
             "hours": list(view.hours_from(first)),
             "later": weeks[-1][-1].date + DAY,
-            "news": News(view),
+            "news": HerNews(view),
             "wishing": wishing,
             "outcomes": wishing.outcomes(view.periods_shown(first)),
             "sicknesses": sicknesses_of(view),
@@ -73,7 +73,7 @@ def home(backend: Served, request: Request, token: str, start: Date | None = Non
 def version(backend: Served, token: str) -> Response:
     """What her page polls, to learn that it is out of date."""
     with _hers(backend, token) as view:
-        return PlainTextResponse(News(view).version)
+        return PlainTextResponse(HerNews(view).version)
 
 
 def _day_page(backend: Backend, token: str, day: date, **context: Any) -> Response:
@@ -83,7 +83,7 @@ def _day_page(backend: Backend, token: str, day: date, **context: Any) -> Respon
         may_swap = hers.has_roster and not hers.is_away and not has_begun
         context |= {
             "period": calendar.holding(day),
-            "news": News(view),
+            "news": HerNews(view),
             "wishing": Wishing(view),
             "may_swap": may_swap,
             "can_be_taken": may_swap and hers.shift and can_be_taken(view, day),

@@ -9,6 +9,8 @@ from .view import Day, NurseView
 
 SWAP_REACH = 7 * DAY
 _MOST_DATES_IN_RETURN = 4
+_ENOUGH_PARTNERS = 10
+"""With this many, no further date in return is tried, since each is judged for the whole staff."""
 
 
 class Partner(NamedTuple):
@@ -39,7 +41,7 @@ def partners_on(view: NurseView, day: date) -> list[Partner]:
         dates = sorted([day, other]) if other else [day]
         for key in swap_partners(ward, view.periods_of(dates), view.now, view.nurse, dates):
             found.setdefault(key, other)
-        if found.keys() >= colleagues.keys():
+        if len(found.keys() & colleagues.keys()) >= min(len(colleagues), _ENOUGH_PARTNERS):
             break
     return [Partner(key, theirs, found[key]) for key, theirs in colleagues.items() if key in found]
 

@@ -53,6 +53,11 @@ def wish_event(store: WardStore, setup: Setup, nurse: str, when: When, shift: st
     return Told("wishes.changed", {"nurse": nurse, "wishes": wishes})
 
 
+def _place(when: When) -> int:
+    """Weekdays come before dates."""
+    return when.toordinal() + len(WEEKDAYS) if isinstance(when, date) else WEEKDAYS.index(when)
+
+
 def her_wishes(store: WardStore, setup: Setup, nurse: str, first: date) -> Iterator[tuple[When, Wish]]:
     """The standing ones first; less the nights that only go with a day off."""
     facts = (fact for fact in store.facts_from(first, nurse) if isinstance(fact, WishesFact))
@@ -64,7 +69,7 @@ def her_wishes(store: WardStore, setup: Setup, nurse: str, first: date) -> Itera
         for (when, _shift), wish in wishes.items()
         if _is_day_off(wish) and _needs_the_night(setup, when)
     }
-    for (when, shift), wish in sorted(wishes.items(), key=lambda item: (isinstance(item[0][0], date), str(item[0]))):
+    for (when, shift), wish in sorted(wishes.items(), key=lambda item: (_place(item[0][0]), item[0][1])):
         if (when, shift, wish.strength, wish.want) not in implied:
             yield when, wish
 

@@ -196,7 +196,7 @@ def test_a_german_ward_is_reminded_and_told_in_german(ward, mail):
     ward.tell()
     assert [nurse for nurse in "abcd" if mail.to(address(nurse), "Wünsche für Montag, 8. März")] == ["a", "c", "d"]
     changed = mail.to(address("a"), "Ihre Dienste haben sich geändert")[0]
-    assert "Montag, 1. März: Sie haben frei statt Dienst LD." in changed.text
+    assert "Montag, 1. März: Sie haben frei statt LD." in changed.text
     assert "Ihre Seite:" in changed.text
 
 

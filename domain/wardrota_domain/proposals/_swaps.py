@@ -12,9 +12,6 @@ from ._editing import Dictated, Edit
 from ._words import say_fault
 
 _CAUSES_OF_THE_SERVICE = (
-    N_("it was declined"),
-    N_("it was withdrawn"),
-    N_("it lapsed, because the shift has begun"),
     N_("its dates must lie in at most two weeks"),
     N_("its dates must lie in at most two periods"),
     N_("its dates must lie in at most two months"),

@@ -120,6 +120,7 @@ class Reader:
         field(panel, "Nurse").select_option(label="Hal")
         press(panel, "Book the leave")
         expect(self.board.locator("#wish-grid")).to_contain_text("away")
+        self.board.get_by_role("button", name="Plan this period").wait_for()
         self.picture("wishes", self.board, "#next-step", "table.wish-grid")
 
     def draft_and_publish(self):

@@ -58,7 +58,8 @@ def test_the_generated_documents_have_not_drifted():
 def test_every_event_in_and_out_fits_its_json_schema(ward):
     ward.feed(*map(message, GOOD))
     assert len(ward.sent) == len(GOOD)
-    assert {one["type"].split(".")[2] for one in ward.out} == {"proposed", "published", "changed", "needed", "waiting"}
+    told = {one["type"].split(".")[2] for one in ward.out}
+    assert told == {"proposed", "published", "changed", "needed", "waiting", "answered"}
     for one in ward.sent + ward.out:
         jsonschema.validate(one, json.loads(documents()[f"schemas/{one['type'].removeprefix('wardrota.')}.json"]))
 

@@ -85,6 +85,8 @@ def test_a_no_brings_another_repair_and_that_move_never_returns(ward):
     (asked,) = ask(ward)
     ward.send("moves.answered", agrees=False, **asked)
     assert ward.best()["bank"] == []
+    ward.send("proposal.accepted", proposal=asked["proposal"], option=1)
+    assert "has said no" in refusal(ward)
     for more in (None, "a"):
         if more:
             call_in_sick(ward, more, 4)
@@ -167,6 +169,27 @@ def test_the_first_who_takes_a_shift_that_is_given_away_gets_it(ward):
     shifts = ward.new("roster.published")[0]["shifts"]
     assert (shifts["a"][0], shifts["c"][0]) == (None, "LD")
     assert look(ward, lambda store, *_: store.fact(AskedFact, "h").value.state) == "accepted"
+
+
+def test_a_handover_goes_to_the_others_if_its_taker_steps_back_and_ends_with_its_shift(ward):
+    ward.send("handover.offered", swap="h", nurse="a", date=on(0))
+    ward.send("handover.taken", swap="h", nurse="c")
+    ward.send("request.closed", request="h", outcome="declined")
+    assert [one["colleague"] for one in ward.new("request.waiting")] == ["b", "d"]
+    assert look(ward, lambda store, *_: store.record(MONDAY).waiting) == []
+    call_in_sick(ward)
+    assert [one["swap"] for one in ward.new("swap.refused")] == ["h"]
+
+
+def test_whoever_said_yes_before_the_last_has_yet_to_see_the_change(ward):
+    ward.send("shift.pinned", nurse="c", date=on(5), shift="E")
+    call_in_sick(ward)
+    ward.send("shift.pinned", nurse="d", date=on(6), shift="E")
+    *earlier, last = ask(ward)
+    for asked in (*earlier, last):
+        ward.send("moves.answered", agrees=True, **asked)
+    assert earlier
+    assert sorted(unseen(ward)) == [one["nurse"] for one in earlier]
 
 
 def test_only_colleagues_with_whom_a_swap_would_work_are_offered(ward):

@@ -98,9 +98,13 @@ def too_many(cover: Cover, period: Period, before: Roster, after: Roster) -> Ite
 
 
 def _judge_against(origin: Origin, planning: Planning, roster: Roster) -> None:
+    period = planning.occasion.period
     if origin.searched and has_lost_its_cause(origin.searched, origin.planning, planning):
         raise Stale(_("things have changed, and what it repairs is no longer so"))
     for nurse in sorted(roster.keys() & origin.roster.keys() & {*planning.nurses} & {*origin.planning.nurses}):
+        refused, known = (one.ward.nurses[nurse].refused_in(period) for one in (planning, origin.planning))
+        if origin.searched and (refused - known) & set(enumerate(roster[nurse])):
+            raise Stale(_("a nurse whom it moves has said no to that"))
         for fault in faults_later(planning, nurse, roster[nurse], origin.planning, origin.roster[nurse]):
             reason = _("the row of {name} is not allowed: {words}", name=nurse, words=fault.words)
             raise Stale(_("things have changed, and {words}", words=reason))

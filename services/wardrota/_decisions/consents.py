@@ -132,6 +132,9 @@ def answer_moves(case: Case, data: MovesAnswered) -> None:
     if data.agrees:
         _keep(case, consent, state="agreed")
         _accept_if_agreed(case, period, _open_in(case, period))
+        if (record := case.store.record(period.start)).accepted_option == (consent.proposal, consent.option):
+            # Hers was the last yes, so she sees the change at once. The others have yet to learn of it.
+            case.store.save_record(with_seen(record, period, consent.nurse, [move.date for move in consent.moves]))
     else:
         _refuse(case, period, consent)
 
@@ -155,9 +158,6 @@ def _settle_made(case: Case, period: Period, consents: list[Consent]) -> list[Co
             others.append(consent)
             continue
         _keep(case, consent, state="accepted")
-        if consent.state == "agreed":
-            record = with_seen(record, period, consent.nurse, [move.date for move in consent.moves])
-            case.store.save_record(record)
     return others
 
 

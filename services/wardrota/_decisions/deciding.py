@@ -9,7 +9,7 @@ from wardrota_contracts import Decision, Event, InvalidEvent
 
 from .._store.agenda import Agenda
 from .._store.wards import WardStore
-from . import adopting, closing, confirming, consents, edits, openings, proposals, requests, swaps
+from . import adopting, closing, confirming, consents, edits, handovers, openings, proposals, requests, swaps
 from .case import Case
 
 _HANDLERS: dict[type[Decision], Callable[[Case, Any], None]] = {
@@ -28,8 +28,8 @@ _HANDLERS: dict[type[Decision], Callable[[Case, Any], None]] = {
     events.RepairAsked: consents.ask_repair,
     events.MovesAnswered: consents.answer_moves,
     events.ChangesConfirmed: confirming.confirm_changes,
-    events.HandoverOffered: swaps.offer_handover,
-    events.HandoverTaken: swaps.take_handover,
+    events.HandoverOffered: handovers.offer_handover,
+    events.HandoverTaken: handovers.take_handover,
 }
 
 
@@ -45,3 +45,4 @@ def decide(
     case = Case(store, agenda, setup, event.ref, now, event.time, resumed_at)
     _HANDLERS[type(decision)](case, decision)
     consents.review_consents(case)
+    handovers.review_handovers(case)

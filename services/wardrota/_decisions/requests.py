@@ -3,7 +3,7 @@
 from wardrota_contracts import InvalidEvent, LeaveRequested, RequestAnswered, RequestClosed, RequestWaiting
 from wardrota_domain import AbsenceFact, Asked, AskedFact
 
-from . import swaps
+from . import handovers, swaps
 from .case import Case
 
 
@@ -30,7 +30,9 @@ def close_request(case: Case, data: RequestClosed) -> None:
         return
     if not asked.is_open or (asked.kind != "swap" and case.store.fact(AbsenceFact, asked.id)):
         raise InvalidEvent("data.request: it has been answered already")
-    if asked.kind == "swap":
+    if asked.is_handover and asked.colleague and data.outcome == "declined":
+        handovers.offer_again(case, asked)
+    elif asked.kind == "swap":
         swaps.close(case, asked, data.outcome)
     else:
         case.keep(asked.model_copy(update={"state": data.outcome}))

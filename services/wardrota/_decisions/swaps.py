@@ -4,8 +4,6 @@ from datetime import date
 from typing import Literal
 
 from wardrota_contracts import (
-    HandoverOffered,
-    HandoverTaken,
     InvalidEvent,
     RequestWaiting,
     SwapOffered,
@@ -24,7 +22,6 @@ from wardrota_domain import (
     is_accepted_at_once,
     roster_of,
     say,
-    takers_of,
 )
 
 from .case import Case
@@ -50,15 +47,15 @@ def _asked(case: Case, data: SwapOffered | SwapRequested) -> Asked:
     return earlier.model_copy(update={"state": "waiting"}) if earlier.is_open else asked
 
 
-def _take_off_the_agenda(case: Case, asked: Asked) -> None:
+def take_off_the_agenda(case: Case, asked: Asked) -> None:
     for period in case.periods_of(asked.dates):
         record = case.store.record(period.start)
         if (others := [one for one in record.swaps if one.swap != asked.id]) != record.swaps:
             case.store.save_record(record.model_copy(update={"swaps": others}))
 
 
-def _refuse(case: Case, asked: Asked, refusal: Refusal, state: str = "refused") -> None:
-    _take_off_the_agenda(case, asked)
+def refuse(case: Case, asked: Asked, refusal: Refusal, state: str = "refused") -> None:
+    take_off_the_agenda(case, asked)
     case.keep(asked.model_copy(update={"state": state, "causes": refusal.causes}))
     about = {
         "ward": case.store.ward,
@@ -69,7 +66,7 @@ def _refuse(case: Case, asked: Asked, refusal: Refusal, state: str = "refused") 
 
 
 def close(case: Case, asked: Asked, outcome: Literal["declined", "withdrawn"]) -> None:
-    _refuse(
+    refuse(
         case,
         asked,
         Refusal([(None, _("it was declined") if outcome == "declined" else _("it was withdrawn"))]),
@@ -78,10 +75,10 @@ def close(case: Case, asked: Asked, outcome: Literal["declined", "withdrawn"]) -
 
 
 def lapse(case: Case, asked: Asked) -> None:
-    _refuse(case, asked, Refusal([(None, _("it lapsed, because the shift has begun"))], ["lapsed"]), "lapsed")
+    refuse(case, asked, Refusal([(None, _("it lapsed, because the shift has begun"))], ["lapsed"]), "lapsed")
 
 
-def _swap(case: Case, asked: Asked) -> Swap:
+def checked_swap(case: Case, asked: Asked) -> Swap:
     periods = case.periods_of(asked.dates)
     if len(periods) > _MOST_PERIODS:
         raise Refusal([(None, f"its dates must lie in at most two {periods[0].noun}s")])
@@ -97,9 +94,9 @@ def offer_swap(case: Case, data: SwapOffered) -> None:
     if open_swap(case, asked.id):
         return
     try:
-        asked = _swap(case, asked).asked
+        asked = checked_swap(case, asked).asked
     except Refusal as refusal:
-        _refuse(case, asked, refusal, "impossible")
+        refuse(case, asked, refusal, "impossible")
         return
     case.keep(asked.model_copy(update={"state": "offered"}))
     about = {"request": asked.id, "asker": asked.nurse, "colleague": asked.colleague, "dates": asked.dates}
@@ -119,17 +116,17 @@ def _propose(case: Case, dictated: Dictated, swap: str) -> None:
     publish_proposal(case.store, proposal, [case.event], [], case.now)
 
 
-def _answer(case: Case, asked: Asked) -> None:
+def answer(case: Case, asked: Asked) -> None:
     """With a proposal for each of its periods, or a refusal, unless the proposals that it has still hold."""
     try:
-        swap = _swap(case, asked)
+        swap = checked_swap(case, asked)
         asked, dictated = swap.asked, swap.dictate()
         if all(is_accepted_at_once(one.planning, one.option) for one in dictated):
             carry_out(case, dictated, "auto_accept", asked.id)
             case.keep(asked.model_copy(update={"state": "accepted"}))
             return
     except (Refusal, Stale) as error:
-        _refuse(case, asked, error if isinstance(error, Refusal) else Refusal([(None, str(error))]))
+        refuse(case, asked, error if isinstance(error, Refusal) else Refusal([(None, str(error))]))
         return
     for one in dictated:
         if not _waiting(one, asked.id):
@@ -138,59 +135,13 @@ def _answer(case: Case, asked: Asked) -> None:
 
 
 def request_swap(case: Case, data: SwapRequested) -> None:
-    _answer(case, _asked(case, data))
-
-
-def offer_handover(case: Case, data: HandoverOffered) -> None:
-    case.require_nurse("nurse", data.nurse)
-    if earlier := case.store.fact(AskedFact, data.swap):
-        if earlier.value.is_handover and (earlier.value.nurse, earlier.value.dates) == (data.nurse, [data.date]):
-            return
-        raise InvalidEvent("data.swap: this id already belongs to another request")
-    period = case.period_of(data.date)
-    ward = case.load(period)
-    nurse = ward.nurses.get(data.nurse)
-    if not nurse or not (cell := ward.accepted_row(nurse, period)[period.dates.index(data.date)]):
-        raise InvalidEvent("data.date: there is no shift to give away then")
-    if case.setup.calendar.begins(data.date, cell) <= case.now:
-        raise InvalidEvent("data.date: the shift has begun")
-    hers = case.store.facts_between(AskedFact, data.date, data.date, data.nurse)
-    if any(fact.value.is_handover and fact.value.is_open for fact in hers):
-        raise InvalidEvent("data.date: the shift is on offer already")
-    if not (takers := takers_of(ward, period, case.now, data.nurse, data.date)):
-        raise InvalidEvent("data.date: no colleague may take that shift")
-    offer = {"state": "offered", "is_handover": True, "offered_to": takers, "cells": [(cell, None)]}
-    case.keep(Asked(id=data.swap, kind="swap", nurse=data.nurse, dates=[data.date]).model_copy(update=offer))
-    for taker in takers:
-        case.publish(
-            RequestWaiting(ward=data.ward, request=data.swap, asker=data.nurse, colleague=taker, dates=[data.date])
-        )
-
-
-def take_handover(case: Case, data: HandoverTaken) -> None:
-    """If she may not take it after all, it stays on offer for the others."""
-    case.require_nurse("nurse", data.nurse)
-    fact = case.store.fact(AskedFact, data.swap)
-    if not fact or not fact.value.is_handover:
-        raise InvalidEvent("data.swap: no such shift was offered")
-    if fact.value.colleague == data.nurse and fact.value.state in ("waiting", "accepted"):
-        return
-    if fact.value.state != "offered":
-        raise InvalidEvent("data.swap: the shift is no longer on offer")
-    if fact.value.nurse == data.nurse:
-        raise InvalidEvent("data.nurse: must be another nurse")
-    asked = fact.value.model_copy(update={"colleague": data.nurse, "state": "waiting", "offered_to": []})
-    try:
-        _swap(case, asked)
-    except Refusal:
-        raise InvalidEvent("data.nurse: may not take that shift, as things are now") from None
-    _answer(case, asked)
+    answer(case, _asked(case, data))
 
 
 def review_swaps(case: Case, waiting: list[Proposed]) -> None:
     """After the facts or the accepted roster have changed."""
     for asked in filter(None, (open_swap(case, str(one.swap)) for one in waiting)):
-        _answer(case, asked)
+        answer(case, asked)
 
 
 def accept_swap(case: Case, start: date, about: Proposed, by: str | None) -> None:
@@ -198,7 +149,7 @@ def accept_swap(case: Case, start: date, about: Proposed, by: str | None) -> Non
     if not (asked := open_swap(case, str(about.swap))):
         raise InvalidEvent("data.proposal: its swap no longer waits")
     try:
-        dictated = _swap(case, asked).dictate()
+        dictated = checked_swap(case, asked).dictate()
     except Refusal:
         raise Stale("things have changed, and it would now break a rule or the cover") from None
     abouts = [about if one.planning.occasion.period.start == start else _waiting(one, asked.id) for one in dictated]

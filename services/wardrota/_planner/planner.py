@@ -46,6 +46,7 @@ from wardrota_domain import (
 
 from .._decisions.case import Case
 from .._decisions.consents import review_consents
+from .._decisions.handovers import review_handovers
 from .._decisions.openings import review_openings
 from .._decisions.publishing import Proposal, publish_proposal
 from .._decisions.swaps import review_swaps
@@ -230,6 +231,7 @@ class Planner:
                     if record.swaps or record.openings:
                         review_openings(case, period)
                     review_consents(case)
+                    review_handovers(case)
         if searched:
             metrics.PROPOSALS.inc()
             metrics.EVENT_TO_PROPOSAL.observe(time.time() - min(cause.stored_at or 0 for cause in causes))

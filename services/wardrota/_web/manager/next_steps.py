@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from typing import Literal, NamedTuple
 
-from wardrota_domain import DAY, Period, Setup, deadlines_of, period_open_for_wishes
+from wardrota_domain import DAY, Period, Setup, deadlines_of, period_open_for_wishes, takes_wishes
 
 from ..._round.answers import yet_to_answer
-from ..._store.agenda import causes_of, set_aside_weeks
+from ..._store.agenda import causes_of, mode_of, set_aside_weeks
 from ..._store.wards import WardStore
 
 Stage = Literal["opening", "wishes", "draft", "planning", "publish", "repair", "work", "close"]
@@ -64,7 +64,9 @@ class _Round:
 
     def _is_being_planned(self, period: Period) -> bool:
         connection, ward = self._store.connection, self._store.ward
-        if not causes_of(connection, ward, period.start):
+        if not (causes := causes_of(connection, ward, period.start)):
+            return False
+        if takes_wishes(self._setup, period, self._today) and not mode_of(causes).requested:
             return False
         return (ward, period.start) not in set_aside_weeks(connection)
 

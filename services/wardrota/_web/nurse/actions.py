@@ -32,7 +32,7 @@ DONE = {
     "take": N_("You have asked to take the shift. Your requests, below, show where that stands."),
     "close": N_("The request is closed."),
     "claim": N_("The shift is yours. If it does not show below yet, it will once the manager has accepted the roster."),
-    "yes": N_("Thank you. Your manager can see your yes."),
+    "yes": N_("Thank you. You have said yes."),
     "no": N_("Your no is noted. That change will not be proposed again."),
     "confirm": N_("Thank you. Your manager can see that you know."),
     "contact": N_("Your contact details are saved."),
@@ -44,7 +44,7 @@ _CONTACT_FAULTS = {
 _TOO_LATE = {
     "accepted": N_("that change has been made already. Please ring the ward."),
     "refused": N_("you have already said no. Please ring the ward if you can do it after all."),
-    "dropped": N_("that change is no longer needed."),
+    "dropped": N_("the plan has changed, so that question is withdrawn. You may be asked again."),
     "lapsed": N_("that question has lapsed, because the shift has begun."),
 }
 

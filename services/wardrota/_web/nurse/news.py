@@ -127,7 +127,12 @@ class HerNews:
 
     @property
     def swaps_offered(self) -> list[Asked]:
-        return [one for one in self.requests if one.state == "offered" and one.colleague == self._nurse]
+        offered = (one for one in self.requests if one.state == "offered" and one.colleague == self._nurse)
+        return [one for one in offered if not self._is_overtaken(one)]
+
+    def _is_overtaken(self, asked: Asked) -> bool:
+        """Whether one of the two is now away on one of its dates."""
+        return any(self._view.day(day, nurse).is_away for day in asked.dates for nurse in (asked.nurse, self._nurse))
 
     @property
     def handovers(self) -> list[Asked]:

@@ -23,7 +23,7 @@ from .actions import ACTIONS, DONE, HerForm, is_so_already
 from .news import HerNews
 from .partners import SWAP_REACH, can_be_taken, partners_on
 from .sickness import sickness_from, sicknesses_of, taken_by
-from .view import NurseView
+from .view import Day, NurseView
 from .wishes import Wishing
 
 router = APIRouter(prefix="/me/{token}", include_in_schema=False)
@@ -121,9 +121,14 @@ def hours_page(backend: Served, token: str, day: Date) -> Response:
         )
 
 
+def _is_ahead(view: NurseView, hers: Day, theirs: Day) -> bool:
+    starts = (view.setup.calendar.begins(one.date, one.shift.code) for one in (hers, theirs) if one.shift)
+    return all(start > view.now for start in starts)
+
+
 def _swap_page(backend: Backend, token: str, day: date, colleague: str, ticked: list[str], **context: Any) -> Response:
     with _hers(backend, token) as view:
-        if colleague not in dict(view.colleagues_on(day)):
+        if day < view.today or colleague not in dict(view.colleagues_on(day)):
             raise HTTPException(404, _("There is nothing to swap with that colleague on that date."))
         period = view.setup.calendar.holding(day)
         reach = (day - SWAP_REACH, day + SWAP_REACH)  # a date near a period's end can be swapped with one beyond it
@@ -137,7 +142,7 @@ def _swap_page(backend: Backend, token: str, day: date, colleague: str, ticked: 
         pairs = [
             (hers, theirs)
             for hers, theirs in both
-            if hers.date >= view.today and hers.shift != theirs.shift and not (hers.is_away or theirs.is_away)
+            if _is_ahead(view, hers, theirs) and hers.shift != theirs.shift and not (hers.is_away or theirs.is_away)
         ]
         return _page("me_swap", token, view, chosen=day, colleague=colleague, pairs=pairs, ticked=ticked, **context)
 

@@ -143,8 +143,11 @@ class NurseView:
             return closed.value
         if not self.store.record(period.start).accepted:
             return None
-        planning = planning_for(self.ward(period).only([self.nurse]), period.start, self.now, Mode())
-        return planning.books.statement(self.nurse) if planning.books and self.nurse in planning.nurses else None
+        ward = self.ward(period)
+        planning = planning_for(ward.only([self.nurse]), period.start, self.now, Mode())
+        if not planning.books or self.nurse not in planning.nurses:
+            return None
+        return planning.books.statement(self.nurse, ward.past_row(ward.nurses[self.nurse], period))
 
     @cached_property
     def entitlement(self) -> Entitlement | None:

@@ -162,7 +162,7 @@ def test_every_other_action_takes_effect(service, page):
     submit(page, "Pin a shift", nurse="n01", date=day(3, START), shift="night")
     expect(cell(page, "n01", 3)).to_have_text(re.compile("N!?p"))
     submit(page, "Enter a wish", nurse="n01", date=day(4, START), strength="4")
-    expect(page.locator("#wishes")).to_contain_text(re.compile("n01, Wed .*against night, strength 4"))
+    expect(page.locator("#wishes")).to_contain_text(re.compile("n01, Wed .*against night: it "))
     submit(page, "Book leave", nurse="n02", first_day=day(0, START), last_day=day(6, START))
     expect(cell(page, "n02", 6)).to_have_text("away")
     absence = page.locator("#absences li", has_text="n02").first

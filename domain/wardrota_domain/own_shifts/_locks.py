@@ -54,11 +54,12 @@ def locks_of(
 ) -> Locks:
     period, wanted = times.period, list(duty.usual)
     locks, asked = Locks({}, {}, {}, ()), nurse.pins_in(period)
-    refused = nurse.refused_in(period)
+    refused = sorted(nurse.refused_in(period), key=str)
     for at in range(len(wanted)):
         closed = _closed_on(at, choices, duty, times, deadlines)
-        for cell in (cell for cell in choices if (at, cell) in refused and cell != duty.usual[at]):
-            closed.setdefault(cell, "refused")
+        for place, cell in refused:
+            if place == at and cell in choices and cell != duty.usual[at]:
+                closed.setdefault(cell, "refused")
         if drafted and drafted[at] in choices and drafted[at] not in closed:
             wanted[at] = drafted[at]
         if at in asked:

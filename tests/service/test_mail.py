@@ -165,9 +165,10 @@ def test_a_handover_is_offered_taken_and_declined(ward, mail):
     ward.tell()
     assert all(mail.to(address(nurse), "Ann gives away a shift: Monday 1 March, LD.") for nurse in "bcd")
     ward.send("handover.taken", swap="h", nurse="c")
+    (proposal,) = ward.new("roster.proposed")
     ward.tell()
     assert mail.to(address("a"), "Cy would take your shift")
-    ward.send("request.closed", request="h")
+    ward.send("proposal.declined", proposal=proposal["proposal"])
     ward.tell()
     assert [nurse for nurse in "abcd" if mail.to(address(nurse), "It stays with Ann.")] == ["a", "c"]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from wardrota._cli.main import run
 from wardrota._intake import intake
 from wardrota._messaging.publishing import Publisher
-from wardrota._planner import planner
+from wardrota._planner import planner, sweeping
 from wardrota._store import outbox
 
 TRAP = Path(f"trap-{os.environ['WARDROTA_HTTP_PORT']}")
@@ -52,6 +52,9 @@ def forget_then_deliver(database, deliver):
 Publisher.publish, planner.plan = trapped_publish, trapped_plan
 if os.environ.get("SABOTAGE") == "outbox":
     outbox.relay = forget_then_deliver
+    # It loses "due" messages too, and the test need not wait a minute for the sweep to replace them.
+    recall, sweeping.FORGOTTEN_SECONDS = sweeping.recall_forgotten, 4
+    sweeping.recall_forgotten = lambda database, seconds: recall(database, min(seconds, 4))
 if os.environ.get("SABOTAGE") == "duplicates":
     intake.log_once = lambda connection, rows: log_once(connection, [row | {"id": uuid.uuid4().hex} for row in rows])
 run()

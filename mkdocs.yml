@@ -20,6 +20,7 @@ nav:
       - glossary.md
   - Running a ward:
       - board.md
+      - overview.md
       - round.md
       - gaps-and-swaps.md
       - options.md
@@ -34,6 +35,11 @@ nav:
       - events.md
       - audit.md
       - operations.md
+      - deployment.md
+      - access.md
+      - mail.md
+      - monitoring.md
+      - limits.md
       - privacy.md
   - Inside:
       - architecture.md

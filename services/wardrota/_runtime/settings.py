@@ -6,10 +6,11 @@ from typing import Annotated, Any, Literal, get_args
 from urllib.parse import urlsplit
 
 from pydantic import Field, ValidationError, ValidationInfo, field_validator
-from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+from pydantic_settings import NoDecode, SettingsConfigDict
 
 from .errors import UserError
 from .mail_server import mail_server_at
+from .sign_in_settings import SignInSettings
 
 Role = Literal["intake", "planner", "audit", "notifier", "web"]
 SHORTEST_RETENTION = 90
@@ -22,7 +23,7 @@ def broker_urls(text: str) -> list[str]:
     return re.split(r"\s*,\s*(?=\w+://)", text.strip().rstrip(","))
 
 
-class Settings(BaseSettings):
+class Settings(SignInSettings):
     model_config = SettingsConfigDict(env_prefix="WARDROTA_", env_ignore_empty=True)
 
     broker_url: str | None = None
@@ -37,7 +38,9 @@ class Settings(BaseSettings):
     log_format: Literal["auto", "json", "text"] = "auto"
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     search_effort: float = Field(default=1.0, ge=0.01, le=10_000)
-    search_seconds: float = Field(default=30.0, gt=0, le=3_600)
+    search_seconds: float = Field(default=120.0, gt=0, le=3_600)
+    search_megabytes: int = Field(default=2_048, ge=256, le=1_000_000)
+    search_workers: int | None = Field(default=None, ge=1, le=256)
     retention_days: int | None = Field(default=None, ge=SHORTEST_RETENTION, le=36_500)
     url: str | None = None
     token: str | None = None

@@ -75,6 +75,19 @@ causes = Table(
     Index("causes_by_week", "ward", "week"),
 )
 
+plans = Table(
+    "plans",
+    metadata,
+    _key("ward"),
+    _key("week", Date),
+    _given("waiting_since", Double),
+    Column("lease", Text),
+    Column("beat_at", Double),
+    Column("started_at", Double),
+    Column("deadline_at", Double),
+    Column("stage", Text),
+)
+
 proposals = Table(
     "proposals",
     metadata,

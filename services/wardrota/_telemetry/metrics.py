@@ -9,6 +9,7 @@ REJECTIONS = Counter("wardrota_rejections", "Messages rejected.")
 DEAD_LETTERS = Counter("wardrota_dead_letters", "Messages given up to the dead-letter queue.")
 HELD = Counter("wardrota_held_publishes", "Events that some queue refused or did not confirm.", ["outcome"])
 PROPOSALS = Counter("wardrota_proposals", "Proposals made.")
+PLANS_ENDED = Counter("wardrota_plans_ended_early", "Plans that did not run to their end.", ["cause"])
 NOTICES = Counter("wardrota_notices", "Attempts to send a notice.", ["outcome"])
 EVENT_TO_PROPOSAL = Histogram(
     "wardrota_event_to_proposal_seconds", "From storing a cause to its proposal.", buckets=_SECONDS
@@ -18,6 +19,17 @@ OUTBOX_AGE = Gauge("wardrota_outbox_age_seconds", "The age of the oldest unpubli
 CAUSE_AGE = Gauge("wardrota_oldest_cause_age_seconds", "How long the oldest change has waited to be planned.")
 UNCOVERED = Gauge("wardrota_uncovered_shifts", "Bank shifts to be booked in unfinished weeks.", ["ward"])
 SET_ASIDE = Gauge("wardrota_weeks_set_aside", "Weeks whose planning keeps failing.")
+PLANS_WAITING = Gauge("wardrota_plans_waiting", "Long plans that wait for a worker.")
+
+# A series that first appears at 1 shows no increase, so an alert would miss the first count.
+_KNOWN_LABELS = {
+    HELD: ("refused", "unconfirmed", "given_up"),
+    NOTICES: ("sent", "failed"),
+    PLANS_ENDED: ("deadline", "overdue", "memory", "died"),
+}
+for _counter, _labels in _KNOWN_LABELS.items():
+    for _label in _labels:
+        _counter.labels(_label)
 
 
 def discreet_name(event_type: str) -> str:

@@ -4,12 +4,12 @@ from datetime import date
 
 from fastapi import APIRouter, HTTPException, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, func, select
 
 from ..._runtime.clock import live_clock
 from ..._store import outbox
 from ..._store.agenda import oldest_cause_age, set_aside_weeks
-from ..._store.tables import weeks
+from ..._store.tables import plans, weeks
 from ..._store.wards import configured_wards
 from ..._telemetry import metrics
 from ..shared.access import Caller, Served
@@ -35,6 +35,7 @@ def _measure_store(connection: Connection) -> None:
     metrics.OUTBOX_AGE.set(outbox.age(connection))
     metrics.CAUSE_AGE.set(oldest_cause_age(connection))
     metrics.SET_ASIDE.set(len(set_aside_weeks(connection)))
+    metrics.PLANS_WAITING.set(connection.execute(select(func.count()).where(plans.c.lease.is_(None))).scalar_one())
     first_week = {ward.ward: ward.calendar.current(live_clock()).start for ward in configured_wards(connection)}
     uncovered = dict.fromkeys(first_week, 0)
     recent = select(weeks.c.ward, weeks.c.week, weeks.c.uncovered).where(

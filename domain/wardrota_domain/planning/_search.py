@@ -38,6 +38,14 @@ class Search:
     abandon: Event = field(default_factory=Event, compare=False)
     """Set when nobody waits for the result any more."""
 
+    def stored(self) -> dict[str, object]:
+        """What a snapshot keeps, to repeat the search."""
+        return {name: getattr(self, name) for name in ("seed", "effort", "seconds", "timed_out", "evens_out")}
+
+    def is_over(self) -> bool:
+        self.timed_out |= self.abandon.is_set()
+        return self.timed_out
+
     def run(self, problem: Problem, options: int = 1) -> Result:
         result = solve(problem, Settings(effort=self.effort, seconds=self.seconds), seed=self.seed, options=options)
         self.timed_out |= result.stopped_by == "time"

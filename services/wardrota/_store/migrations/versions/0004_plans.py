@@ -12,6 +12,7 @@ def upgrade() -> None:
         sa.Column("ward", sa.Text(), primary_key=True),
         sa.Column("week", sa.Date(), primary_key=True),
         sa.Column("waiting_since", sa.Double(), nullable=False),
+        sa.Column("is_repair", sa.Boolean(), nullable=False),
         sa.Column("lease", sa.Text()),
         sa.Column("beat_at", sa.Double()),
         sa.Column("started_at", sa.Double()),

@@ -11,6 +11,8 @@ from typing import NamedTuple
 from babel.dates import format_date
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
+from ._personal import Personal, about, nurses_in
+
 
 class Language(NamedTuple):
     """A language's code, such as "de", with its translations."""
@@ -48,15 +50,24 @@ def translated(text: str) -> str:
     return spoken().translations.gettext(text)
 
 
+def _filled(text: str, blanks: dict[str, object]) -> str:
+    """A sentence is about whomever its blanks are about."""
+    sentence = text.format(**blanks)
+    for blank in blanks.values():
+        if isinstance(blank, Personal):
+            sentence = about(sentence, *nurses_in(blank))
+    return sentence
+
+
 def _(text: str, /, **blanks: object) -> str:
-    return translated(text).format(**blanks)
+    return _filled(translated(text), blanks)
 
 
 def ngettext(one: str, several: str, count: float, /, **blanks: object) -> str:
     """`count` also fills the blank `{count}`."""
     whole = int(count) if count == int(count) else 2
     shown = in_figures(count) if isinstance(count, float) else count
-    return spoken().translations.ngettext(one, several, whole).format(**{"count": shown, **blanks})
+    return _filled(spoken().translations.ngettext(one, several, whole), {"count": shown, **blanks})
 
 
 def N_(text: str) -> str:

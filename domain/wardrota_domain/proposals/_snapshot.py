@@ -31,7 +31,7 @@ class Snapshot(NamedTuple):
         content = {
             "format": READING,
             "engine": self.engine,
-            "search": self.search and {name: value for name, value in vars(self.search).items() if name != "abandon"},
+            "search": self.search and self.search.stored(),
             "ward": ward.id,
             "week": str(occasion.period.start),
             "now": occasion.now.isoformat(),

@@ -1,9 +1,10 @@
 """The data of the events that Wardrota publishes. None tells why a nurse is absent."""
 
+from collections.abc import Iterator
 from datetime import date, datetime, timedelta
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from ._values import Line, Outgoing, Shift, WishShift
 
@@ -11,6 +12,48 @@ from ._values import Line, Outgoing, Shift, WishShift
 class EventRef(Outgoing):
     source: str
     id: str
+
+
+class Passage(Outgoing):
+    """The code points from `start` up to `end` of the text in `field`, or in that `item` of it, are about `nurses`."""
+
+    field: str
+    item: int | None = None
+    start: int
+    end: int
+    nurses: list[str]
+
+
+def _passages(field: str, text: object, item: int | None = None) -> Iterator[Passage]:
+    """The domain builds its sentences as strings with `marks`."""
+    if isinstance(text, list):
+        for at, one in enumerate(text):
+            yield from _passages(field, one, at)
+    for start, end, nurses in getattr(text, "marks", ()):
+        yield Passage(field=field, item=item, start=start, end=end, nurses=nurses)
+
+
+class Worded(Outgoing):
+    """It has sentences, and says in `about` which of them are about a nurse."""
+
+    about: list[Passage] = []
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_passages(cls, fields: Any) -> Any:
+        if not isinstance(fields, dict) or "about" in fields:
+            return fields
+        found = [one for field in ("notes", "summary", "reason") for one in _passages(field, fields.get(field))]
+        return fields | {"about": found} if found else fields
+
+    def with_words(self, field: str, text: str) -> Self:
+        """A copy with this text at the end of a list such as `notes`, or in place of a single text."""
+        before = getattr(self, field)
+        if isinstance(before, list):
+            about = [*self.about, *_passages(field, text, len(before))]
+            return self.model_copy(update={field: [*before, text], "about": about})
+        others = [one for one in self.about if one.field != field]
+        return self.model_copy(update={field: text, "about": [*others, *_passages(field, text)]})
 
 
 class Shortfall(Outgoing):
@@ -85,7 +128,7 @@ class ShortRest(Outgoing):
     hours: float
 
 
-class Option(Outgoing):
+class Option(Worded):
     option: int
     penalty: int
     shifts: dict[str, Line]
@@ -183,7 +226,7 @@ class CoverNeeded(_OfWeek):
     surplus: list[SurplusBooking]
 
 
-class PlanningFailed(_OfWeek):
+class PlanningFailed(_OfWeek, Worded):
     """The week or period that starts on `week` cannot be planned, or keeps failing and was set aside."""
 
     event_name = "planning.failed"
@@ -200,7 +243,7 @@ class RosterDeclined(RosterData):
     by: str | None = None
 
 
-class SwapRefused(RosterData):
+class SwapRefused(RosterData, Worded):
     """`rules` names the hard rules that the swap would break, or `cover` for a new missing place."""
 
     event_name = "swap.refused"
@@ -253,7 +296,7 @@ class ShiftTaken(_OfOpening):
     others: list[Candidate]
 
 
-class _Answer(RosterData):
+class _Answer(RosterData, Worded):
     ward: str | None = None
     event: EventRef | None = None
     reason: str

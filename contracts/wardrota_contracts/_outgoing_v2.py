@@ -17,6 +17,7 @@ from ._outgoing import (
     RosterPublished,
     ShiftsChanged,
     SurplusBooking,
+    Worded,
 )
 from ._reported import HoursReported
 from ._round import MovesAsked, MovesClosed, RequestAnswered, WishesDue
@@ -116,7 +117,7 @@ class NurseHours(Outgoing):
     overtime: float = 0
 
 
-class OptionV2(Outgoing):
+class OptionV2(Worded):
     option: int
     penalty: int
     shifts: dict[str, list[str | None]]

@@ -5,7 +5,7 @@ from wardrota_ga import ProblemError, TooManyStatesError
 
 from ..planning import Unplannable
 from ..ward import Roster
-from ..words import _
+from ..words import _, about, by_id
 from ._comparing import Comparer
 from ._first_plans import FirstPlanner
 from ._option import Describer
@@ -26,7 +26,7 @@ def _with_saving(option: OptionV2, saved: int) -> OptionV2:
         note = _("Allowing heavy strain would probably save this bank shift.")
     else:
         note = _("Allowing heavy strain would save about {saved} of these {bank} bank shifts.", saved=saved, bank=bank)
-    return option.model_copy(update={"strain_would_save": saved, "notes": [*option.notes, note]}) if saved else option
+    return option.with_words("notes", note).model_copy(update={"strain_would_save": saved}) if saved else option
 
 
 def _options(situation: Situation, describer: Describer) -> list[OptionV2]:
@@ -57,9 +57,10 @@ def options_of(situation: Situation, describer: Describer) -> list[OptionV2]:
                 raise Unplannable(
                     _(
                         "the hard rules of nurse {name} are too intricate to plan together; make “{asks}” simpler",
-                        name=error.nurses[0],
+                        name=by_id(error.nurses[0]),
                         asks=error.rule,
                     )
                 ) from None
         except ProblemError as error:
-            raise Unplannable(f"rules: {error}") from None
+            place = str(error).partition(":")[0].removeprefix("nurse ")  # the search starts with where the fault is
+            raise Unplannable(about(f"rules: {error}", *situation.team.rows.keys() & {place})) from None

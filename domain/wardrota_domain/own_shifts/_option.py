@@ -10,7 +10,7 @@ from wardrota_contracts import BreachV2, ChangeV2, ExplanationV2, OptionV2, Stra
 from ..planning import Occasion
 from ..rules import Miss
 from ..ward import Roster, Row, Ward, lists_of, remarks_on, say
-from ..words import N_, _, say_cover, say_stored
+from ..words import N_, _, joined, say_cover, say_stored
 from ._cover import PeriodCover
 from ._locks import CAUSES
 from ._row import NurseRow
@@ -67,8 +67,8 @@ def _conflict_note(name: str, conflict: tuple[str, ...], misses: list[Miss]) -> 
         text = N_("No roster of {name} keeps all of these: {words}. This one misses “{asks}”.")
         clash = _(text, name=name, words="; ".join(sentences), asks=missed.say())
     if missed.counts_overtime:
-        return clash + " " + _("To end that, loosen that rule for her.")
-    return clash + " " + _("To end that, loosen that rule for her, or correct her contract.")
+        return joined(" ", [clash, _("To end that, loosen that rule for her.")])
+    return joined(" ", [clash, _("To end that, loosen that rule for her, or correct her contract.")])
 
 
 class Describer:

@@ -12,7 +12,7 @@ from wardrota_contracts import AnyOption, OptionV2, StrainV2
 from ..planning import Account, Agreement, Capacity, Fault, NotAllowed, Occasion, PlacedWish, Planning, Question, Search
 from ..rules import Miss, RuleBetweenNurses, names_a_dropped_code
 from ..ward import EDITION, Carried, Cell, Roster, Row, Ward, lists_of, roster_of, say
-from ..words import _, in_figures, say_cover
+from ..words import _, by_id, in_figures, say_cover
 from ._account import Accountant, say_cost
 from ._books import PeriodBooks
 from ._capacity import capacity_of
@@ -157,11 +157,12 @@ class PeriodPlanning(Planning):
                 if nurse
                 else any(option.shifts[key]) and _(CAUSES["absence"])
             ):
-                return _("the row of {name} is not allowed: {words}", name=key, words=fault)
+                return _("the row of {name} is not allowed: {words}", name=by_id(key), words=fault)
         roster = self._known_rows(option)
         for nurse, miss in self._team.to_mend(roster):
             if nurse.unknown([miss], option.breaches):
-                return _("the row of {name} is not allowed: {words}", name=nurse.id, words=_say_miss(nurse, miss))
+                words = _say_miss(nurse, miss)
+                return _("the row of {name} is not allowed: {words}", name=by_id(nurse.id), words=words)
         for excess in self.cover.excesses(roster):
             if excess.is_hard and excess not in option.excesses:
                 return _("too many are on duty on {day} ({cover})", day=say(excess.date), cover=say_cover(excess.cover))

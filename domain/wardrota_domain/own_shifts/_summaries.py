@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from wardrota_contracts import OptionV2
 
 from ..ward import say
-from ..words import N_, _, all_of, ngettext
+from ..words import N_, _, about, all_of, ngettext
 from ._offering import Choice, best_at
 from ._situation import Situation
 
@@ -48,15 +48,18 @@ class Summariser:
         }[aim]
 
     def _strains(self, choice: Choice) -> str:
-        """It names the commonest kind."""
-        kinds, nurses = Counter[str](), 0
+        """It names the commonest kind. If only one nurse is strained, it is about her."""
+        kinds, strained = Counter[str](), []
         for key, nurse in self._situation.team.rows.items():
             before = nurse.locks.wanted if nurse.is_held else None
             if choice.roster[key] != before:
                 hers = self._situation.today.rows[key].strains(choice.roster[key], before)
                 kinds.update(strain.words for strain in hers)
-                nurses += bool(hers)
-        words = kinds.most_common(1)[0][0]
+                if hers:
+                    strained.append(key)
+        words, nurses = kinds.most_common(1)[0][0], len(strained)
+        if nurses == 1:
+            words = about(words, *strained)
         if len(kinds) > 1:
             words = _("such as {words}", words=words)
         if self._is_first_plan:
@@ -164,5 +167,7 @@ class Summariser:
             else:
                 gain, prices = self._lead(at), all_of(self._prices(option, choice))
                 summary = _("{words}, but {other}.", words=gain, other=prices) if prices else _("{words}.", words=gain)
-            told.append(option.model_copy(update={"best_at": best_at(choice, self._choices), "summary": summary}))
+            told.append(
+                option.with_words("summary", summary).model_copy(update={"best_at": best_at(choice, self._choices)})
+            )
         return told

@@ -9,6 +9,7 @@ from wardrota_contracts import AS_IS, AnyBank, OptionV2, RosterImported, ShiftPi
 from ..facts import Fact, PinFact, Said, Stamp, Worked, WorkedFact
 from ..planning import Planning
 from ..ward import DAY, Cell, Draft, DraftCell, Mode, Nurse, Period, Roster, Row, Ward, Written, proposal_id, roster_of
+from ..words import about
 from ._models import planning_for
 
 Cells = dict[int, Cell]
@@ -34,9 +35,9 @@ def _cells_of(ward: Ward, period: Period, data: RosterImported) -> dict[str, Cel
         raise Unadoptable(f"shifts: must end with the {period.noun}, on {period.last_day}; send one event for each")
     for nurse, row in data.shifts.items():
         if nurse not in staff:
-            raise Unadoptable(f"shifts.{nurse}: this ward has no such nurse")
+            raise Unadoptable(about(f"shifts.{nurse}: this ward has no such nurse", nurse))
         if unknown := next((one for one in row if one not in (None, AS_IS) and not period.code_of(str(one))), None):
-            raise Unadoptable(f"shifts.{nurse}: {period.scheme.say_unknown(unknown)}")
+            raise Unadoptable(about(f"shifts.{nurse}: {period.scheme.say_unknown(unknown)}", nurse))
         cells[nurse] = {at: word and period.code_of(word) for at, word in enumerate(row, first) if word != AS_IS}
     return cells
 

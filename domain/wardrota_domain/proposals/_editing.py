@@ -169,10 +169,9 @@ class Editor:
         base = {key: known.get(key, self.period.off_row) for key in planning.nurses}
         option = planning.option_of(self.applied(edits, base), shown.option if shown else None, base)
         names = ward.names(self.period)
-        warnings = [
-            _("This change adds a strain. {words}.", words=say_strain(strain, names)) for strain in self.strains(edits)
-        ]
-        option = option.model_copy(update={"notes": [*option.notes, *warnings]})
+        for strain in self.strains(edits):
+            warning = _("This change adds a strain. {words}.", words=say_strain(strain, names))
+            option = option.with_words("notes", warning)
         if shown:
             return Dictated(planning, option, Origin(shown.planned or seen, base, shown.option), pins, option.bank)
         called = [*self._ward.record(self.period).bank, *self.gaps_opened(edits)]

@@ -13,7 +13,7 @@ from wardrota_contracts import AnyBank, AnyOption, EventRef, OptionV2
 
 from ..planning import Cover, Fault, Planning
 from ..ward import Accepted, Period, PeriodRecord, Proposed, Roster, Row, lists_of, proposal_id, roster_of, say
-from ..words import N_, _, say_cover
+from ..words import N_, _, by_id, say_cover
 from ._bank_news import Outcome, with_cover
 from ._causes import has_lost_its_cause
 from ._moves import unseen_after
@@ -106,7 +106,7 @@ def _judge_against(origin: Origin, planning: Planning, roster: Roster) -> None:
         if origin.searched and (refused - known) & set(enumerate(roster[nurse])):
             raise Stale(_("a nurse whom it moves has said no to that"))
         for fault in faults_later(planning, nurse, roster[nurse], origin.planning, origin.roster[nurse]):
-            reason = _("the row of {name} is not allowed: {words}", name=nurse, words=fault.words)
+            reason = _("the row of {name} is not allowed: {words}", name=by_id(nurse), words=fault.words)
             raise Stale(_("things have changed, and {words}", words=reason))
 
 
@@ -125,7 +125,8 @@ def _judge(submission: Submission, now: datetime) -> None:
         raise Stale(_("things have changed, and {words}", words=reason))
     for fault in faults_of_draft(planning, option) if proposal.is_searched or (origin and origin.searched) else ():
         words = _("{words}, on {day}", words=fault.words, day=say(fault.day)) if fault.day else fault.words
-        raise Stale(_("the draft's edits to the row of {name} break a rule: {words}", name=fault.nurse, words=words))
+        name = by_id(fault.nurse)
+        raise Stale(_("the draft's edits to the row of {name} break a rule: {words}", name=name, words=words))
     if origin:
         _judge_against(origin, planning, roster_of(option.shifts))
 

@@ -6,29 +6,22 @@ from datetime import date, datetime
 from ..facts import Asked, Stamp
 from ..planning import Fault, NotAllowed
 from ..ward import PIN_SOURCE, Period, Ward, say
-from ..words import N_, _
+from ..words import _, about, joined, nurses_in
 from ._changing import Change
 from ._editing import Dictated, Edit
 from ._words import say_fault
 
-_CAUSES_OF_THE_SERVICE = (
-    N_("its dates must lie in at most two weeks"),
-    N_("its dates must lie in at most two periods"),
-    N_("its dates must lie in at most two months"),
-    N_("that week has no accepted roster"),
-    N_("that period has no accepted roster"),
-    N_("that month has no accepted roster"),
-    N_("the week from {day} has no accepted roster"),
-    N_("the period from {day} has no accepted roster"),
-    N_("the month from {day} has no accepted roster"),
-)
-"""It stores these with a swap that it ends itself. `say_stored` must find them in the catalogue."""
-
 
 class Refusal(Exception):
+    """Why a swap cannot be made. Each cause comes after the nurse whom it concerns, if there is one."""
+
     def __init__(self, causes: Iterable[tuple[str | None, str]], rules: Iterable[str] = ()) -> None:
         self.causes, self.rules = list(dict.fromkeys(causes)), list(dict.fromkeys(rules))
-        super().__init__("; ".join(words for _, words in self.causes))
+        super().__init__(joined("; ", (about(words, nurse) if nurse else words for nurse, words in self.causes)))
+
+    @classmethod
+    def because(cls, words: str, *rules: str) -> "Refusal":
+        return cls([(next(iter(nurses_in(words)), None), words)], rules)
 
 
 class Swap:
@@ -52,9 +45,9 @@ class Swap:
         self._check()
         cells = [(change.cell(one, day), change.cell(other, day)) for day in asked.dates]
         if asked.cells and [periods[-1].scheme.renamed(pair) for pair in asked.cells] != cells:
-            raise Refusal([(None, _("those shifts have changed since it was asked for"))])
+            raise Refusal.because(_("those shifts have changed since it was asked for"))
         if not self._edits:
-            raise Refusal([(None, _("both have the same on those dates"))])
+            raise Refusal.because(_("both have the same on those dates"))
         self.asked = asked.model_copy(update={"cells": cells})
 
     def _hand_over(self, taker: str, day: date) -> None:
@@ -91,7 +84,7 @@ class Swap:
         try:
             return self._change.dictate(self._edits, Stamp(self._now, PIN_SOURCE, f"swap {self._id}"))
         except NotAllowed as error:
-            raise Refusal([(None, _("the accepted roster has to be repaired first"))], [error.fault.rule]) from None
+            raise Refusal.because(_("the accepted roster has to be repaired first"), error.fault.rule) from None
 
 
 def _willing(ward: Ward, periods: Sequence[Period], now: datetime, asked: Asked) -> Iterator[str]:

@@ -17,7 +17,7 @@ from wardrota_contracts import (
 
 from ..planning import Fault, Planning
 from ..ward import say
-from ..words import N_, _, all_of, ngettext, say_cover, say_stored
+from ..words import N_, _, about, all_of, ngettext, say_cover, say_stored
 
 _THESIS_SHIFTS = N_("early"), N_("late"), N_("day"), N_("night")
 
@@ -48,7 +48,7 @@ def say_wish(wish: UnmetWish | UnmetWishV2) -> str:
 
 
 def say_fault(fault: Fault, names: Mapping[str, str]) -> str:
-    name, words = names.get(fault.nurse, fault.nurse), say_stored(fault.words)
+    name, words = about(names.get(fault.nurse, fault.nurse), fault.nurse), say_stored(fault.words)
     if fault.day:
         return _("{name}, {day}: {words}", name=name, day=say(fault.day), words=words)
     return _("{name}: {words}", name=name, words=words)
@@ -62,7 +62,8 @@ def say_to_manager(fault: Fault, names: Mapping[str, str]) -> str:
 
 def say_strain(strain: StrainV2, names: Mapping[str, str]) -> str:
     text = N_("{name}, {day}: {words} (heavy)") if strain.level == "heavy" else N_("{name}, {day}: {words} (light)")
-    return _(text, name=names.get(strain.nurse, strain.nurse), day=say(strain.date), words=say_stored(strain.words))
+    name = about(names.get(strain.nurse, strain.nurse), strain.nurse)
+    return _(text, name=name, day=say(strain.date), words=say_stored(strain.words))
 
 
 def say_excess(excess: ExcessV2) -> str:

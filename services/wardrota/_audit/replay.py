@@ -46,6 +46,7 @@ def _substance(options: Sequence[AnyOption]) -> list[dict[str, Any]]:
     """A later release may word its notes better, and mark more."""
     later: Any = {
         "notes": True,
+        "about": True,
         "short_rests": True,
         "strains": True,
         "excesses": True,

@@ -12,6 +12,7 @@ from wardrota_domain import (
     Submission,
     Unadoptable,
     adoption,
+    joined,
     planning_for,
     proposed,
     publish,
@@ -42,7 +43,7 @@ def import_roster(case: Case, data: RosterImported) -> None:
         ward = case.load(period)
         planning, option, draft, facts = adoption(ward, period, data, case.stamp)
     except Unadoptable as error:
-        raise InvalidEvent(f"data.{error}") from None
+        raise InvalidEvent(joined("", ["data.", str(error)])) from None
     case.store.save_facts(facts)
     case.agenda.mark([(period.start, case.cause)])
     record = ward.record(period).model_copy(update={"draft": draft, "refusal": None})
@@ -56,7 +57,7 @@ def import_roster(case: Case, data: RosterImported) -> None:
         try:
             ((record, news),) = publish([Submission(planning, about, option, None)], case.now, data.by, case.event)
         except Stale as stale:
-            raise InvalidEvent(f"data.shifts: cannot be published, because {stale}") from None
+            raise InvalidEvent(joined(" ", ["data.shifts: cannot be published, because", str(stale)])) from None
         save_own_roster(case, period, record.model_copy(update={"latest": about}))
         case.agenda.stir_others(case.setup, period, [case.cause], case.now, is_accepted=True)
     else:

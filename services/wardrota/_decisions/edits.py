@@ -13,9 +13,11 @@ from wardrota_domain import (
     Shown,
     Stale,
     Ward,
+    about,
     draft_of,
     edits_held,
     edits_to_take_along,
+    joined,
     merged,
     planning_for,
     roster_of,
@@ -31,7 +33,7 @@ from .publishing import as_searched, carry_out
 
 def in_ids(fault: Fault) -> str:
     """A rejection is logged, so it names nobody."""
-    return f"nurse {say_fault(fault, {})} ({fault.rule})"
+    return about(f"nurse {say_fault(fault, {})} ({fault.rule})", fault.nurse)
 
 
 def _edits(case: Case, cells: Sequence[EditedCell], only_in: Period | None) -> list[Edit]:
@@ -66,10 +68,11 @@ def _check_unchanged(
         standing = nurse.away_in(period).taken_from(row) if nurse else row
         was = None if cell.was == "off" else period.code_of(cell.was) or cell.was
         if was not in (row[place], standing[place]):
-            raise InvalidEvent(
-                f"data.cells[{at}].was: somebody has changed the cell of nurse {cell.nurse} on {say(cell.date)} "
+            cause = (
+                f"somebody has changed the cell of nurse {cell.nurse} on {say(cell.date)} "
                 f"since, and it is now {period.word_for(row[place])}"
             )
+            raise InvalidEvent(joined(": ", [f"data.cells[{at}].was", about(cause, cell.nurse)]))
 
 
 def publish_edits(
@@ -90,13 +93,14 @@ def publish_edits(
     change = Change(ward, periods, case.now, {edit.nurse for edit in edits}, shown)
     if faults := change.faults(edits):
         whose = "" if field == "cells" else "the edits of its draft "
-        raise InvalidEvent(f"data.{field}: {whose}would break a rule; {'; '.join(map(in_ids, faults[:5]))}")
+        raise InvalidEvent(joined("; ", [f"data.{field}: {whose}would break a rule", *map(in_ids, faults[:5])]))
     try:
         carry_out(case, change.dictate(edits, case.stamp._replace(source=PIN_SOURCE)), by)
     except NotAllowed as error:
-        raise InvalidEvent(f"data.{field}: the roster has to be repaired first; {in_ids(error.fault)}") from None
+        opening = f"data.{field}: the roster has to be repaired first"
+        raise InvalidEvent(joined("; ", [opening, in_ids(error.fault)])) from None
     except Stale as stale:
-        raise InvalidEvent(f"data.{field}: cannot be published, because {stale}") from None
+        raise InvalidEvent(joined(" ", [f"data.{field}: cannot be published, because", str(stale)])) from None
 
 
 def edit_roster(case: Case, data: RosterEdited) -> None:

@@ -57,12 +57,14 @@ def offer_again(case: Case, asked: Asked) -> None:
 def review_handovers(case: Case) -> None:
     """Ends the offers of shifts that their givers no longer have."""
     ahead = case.store.facts_between(AskedFact, case.now.date() - DAY, date.max)
-    for asked in (fact.value for fact in ahead if fact.value.is_handover and fact.value.state == "offered"):
-        period = case.period_of(asked.dates[0])
-        ward = case.load(period)
-        cell = ward.accepted_row(ward.nurses[asked.nurse], period)[period.dates.index(asked.dates[0])]
-        if (cell, None) != period.scheme.renamed(asked.cells[0]):
-            refuse(case, asked, Refusal([(None, _("those shifts have changed since it was asked for"))]))
+    offers = [fact.value for fact in ahead if fact.value.is_handover and fact.value.state == "offered"]
+    for period in case.periods_of(asked.dates[0] for asked in offers):
+        its = [asked for asked in offers if asked.dates[0] in period.dates]
+        givers = case.store.load_nurses({asked.nurse for asked in its}, period.start, period.start)
+        for asked in its:
+            cell = givers.accepted_row(givers.nurses[asked.nurse], period)[period.dates.index(asked.dates[0])]
+            if (cell, None) != period.scheme.renamed(asked.cells[0]):
+                refuse(case, asked, Refusal.because(_("those shifts have changed since it was asked for")))
 
 
 def take_handover(case: Case, data: HandoverTaken) -> None:
@@ -79,7 +81,7 @@ def take_handover(case: Case, data: HandoverTaken) -> None:
         raise InvalidEvent("data.nurse: must be another nurse")
     asked = fact.value.model_copy(update={"colleague": data.nurse, "state": "waiting", "offered_to": []})
     try:
-        checked_swap(case, asked)
+        swap = checked_swap(case, asked)
     except Refusal:
         raise InvalidEvent("data.nurse: may not take that shift, as things are now") from None
-    answer(case, asked)
+    answer(case, asked, swap)

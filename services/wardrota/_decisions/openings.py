@@ -1,7 +1,7 @@
 """Open shifts: a gap is offered, and the first claim that is still legal gets it."""
 
 from wardrota_contracts import Candidate, InvalidEvent, ShiftClaimed, ShiftOffered, ShiftOpened, ShiftTaken, all_roles
-from wardrota_domain import Editor, NotAllowed, Opening, OpeningFact, Period, Stale, gap_of, pin_of, with_seen
+from wardrota_domain import Editor, NotAllowed, Opening, OpeningFact, Period, Stale, gap_of, joined, pin_of, with_seen
 
 from .case import Case
 from .edits import in_ids
@@ -82,7 +82,7 @@ def claim_shift(case: Case, data: ShiftClaimed) -> None:
     editor = Editor(ward, period, case.now, {data.nurse})
     if bar := editor.bar_to_claim(data.nurse, opening):
         raise InvalidEvent(
-            "data.opening: it is no longer needed" if bar.rule == "cover" else f"data.nurse: {in_ids(bar)}"
+            "data.opening: it is no longer needed" if bar.rule == "cover" else joined(" ", ["data.nurse:", in_ids(bar)])
         )
     edit = editor.claim_of(data.nurse, opening)
     try:

@@ -11,6 +11,7 @@ from wardrota_domain import (
     Submission,
     edits_held,
     edits_to_take_along,
+    joined,
     pins_of,
     pins_to_keep,
     planning_for,
@@ -71,7 +72,9 @@ def accept_proposal(case: Case, decision: ProposalAccepted) -> None:
         else:
             _accept_option(case, found, period, decision)
     except Stale as stale:
-        raise StaleAcceptance(f"data.option: cannot be accepted, because {stale}", period.start) from None
+        raise StaleAcceptance(
+            joined(" ", ["data.option: cannot be accepted, because", str(stale)]), period.start
+        ) from None
 
 
 def decline_proposal(case: Case, decision: ProposalDeclined) -> None:

@@ -11,6 +11,7 @@ from wardrota_contracts import (
     SwapRequested,
 )
 from wardrota_domain import (
+    N_,
     Asked,
     AskedFact,
     Dictated,
@@ -28,6 +29,21 @@ from .case import Case
 from .publishing import accept_dictated, carry_out, proposal_of, publish_proposal
 
 _MOST_PERIODS = 2
+_TOO_MANY_PERIODS = {
+    "week": N_("its dates must lie in at most two weeks"),
+    "period": N_("its dates must lie in at most two periods"),
+    "month": N_("its dates must lie in at most two months"),
+}
+_NOT_ACCEPTED = {
+    "week": N_("that week has no accepted roster"),
+    "period": N_("that period has no accepted roster"),
+    "month": N_("that month has no accepted roster"),
+}
+_ONE_NOT_ACCEPTED = {
+    "week": N_("the week from {day} has no accepted roster"),
+    "period": N_("the period from {day} has no accepted roster"),
+    "month": N_("the month from {day} has no accepted roster"),
+}
 
 
 def open_swap(case: Case, swap: str) -> Asked | None:
@@ -66,26 +82,22 @@ def refuse(case: Case, asked: Asked, refusal: Refusal, state: str = "refused") -
 
 
 def close(case: Case, asked: Asked, outcome: Literal["declined", "withdrawn"]) -> None:
-    refuse(
-        case,
-        asked,
-        Refusal([(None, _("it was declined") if outcome == "declined" else _("it was withdrawn"))]),
-        outcome,
-    )
+    words = _("it was declined") if outcome == "declined" else _("it was withdrawn")
+    refuse(case, asked, Refusal.because(words), outcome)
 
 
 def lapse(case: Case, asked: Asked) -> None:
-    refuse(case, asked, Refusal([(None, _("it lapsed, because the shift has begun"))], ["lapsed"]), "lapsed")
+    refuse(case, asked, Refusal.because(_("it lapsed, because the shift has begun"), "lapsed"), "lapsed")
 
 
 def checked_swap(case: Case, asked: Asked) -> Swap:
     periods = case.periods_of(asked.dates)
     if len(periods) > _MOST_PERIODS:
-        raise Refusal([(None, f"its dates must lie in at most two {periods[0].noun}s")])
+        raise Refusal.because(_(_TOO_MANY_PERIODS[periods[0].noun]))
     for period in periods:
         if not case.store.record(period.start).accepted:
-            which = f"that {period.noun}" if len(periods) == 1 else f"the {period.noun} from {say(period.start)}"
-            raise Refusal([(None, f"{which} has no accepted roster")])
+            texts = _NOT_ACCEPTED if len(periods) == 1 else _ONE_NOT_ACCEPTED
+            raise Refusal.because(_(texts[period.noun], day=say(period.start)))
     return Swap(case.load(*periods), periods, case.now, asked)
 
 
@@ -116,17 +128,17 @@ def _propose(case: Case, dictated: Dictated, swap: str) -> None:
     publish_proposal(case.store, proposal, [case.event], [], case.now)
 
 
-def answer(case: Case, asked: Asked) -> None:
+def answer(case: Case, asked: Asked, checked: Swap | None = None) -> None:
     """With a proposal for each of its periods, or a refusal, unless the proposals that it has still hold."""
     try:
-        swap = checked_swap(case, asked)
+        swap = checked or checked_swap(case, asked)
         asked, dictated = swap.asked, swap.dictate()
         if all(is_accepted_at_once(one.planning, one.option) for one in dictated):
             carry_out(case, dictated, "auto_accept", asked.id)
             case.keep(asked.model_copy(update={"state": "accepted"}))
             return
     except (Refusal, Stale) as error:
-        refuse(case, asked, error if isinstance(error, Refusal) else Refusal([(None, str(error))]))
+        refuse(case, asked, error if isinstance(error, Refusal) else Refusal.because(str(error)))
         return
     for one in dictated:
         if not _waiting(one, asked.id):

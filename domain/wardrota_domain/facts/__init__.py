@@ -15,7 +15,7 @@ from ._books import (
 )
 from ._contacts import ContactFact
 from ._dealings import Asked, AskedFact, Opening, OpeningFact
-from ._duties import DutyFact
+from ._duties import DutyFact, without_waiting
 from ._kinds import (
     ALWAYS,
     NEVER,
@@ -38,12 +38,13 @@ from ._kinds import (
 )
 from ._said import Said, Stamp
 from ._spells import single_spell, spells_of
-from ._stored import from_stored, to_stored
+from ._stored import STANDING_MARKS, from_stored, to_stored
 from ._told import facts_of
 
 __all__ = [
     "ALWAYS",
     "NEVER",
+    "STANDING_MARKS",
     "Absence",
     "AbsenceFact",
     "AbsenceHours",
@@ -88,4 +89,5 @@ __all__ = [
     "single_spell",
     "spells_of",
     "to_stored",
+    "without_waiting",
 ]

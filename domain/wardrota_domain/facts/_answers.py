@@ -7,26 +7,14 @@ from pydantic import BaseModel, ConfigDict
 
 from wardrota_contracts import Move, WishesCompleted
 
-from ._kinds import SingleFact
+from ._kinds import NurseDateFact, SingleFact
 from ._spells import Span
 
 
-class CompletedFact(SingleFact[WishesCompleted]):
+class CompletedFact(NurseDateFact[WishesCompleted]):
     """A nurse has said all her wishes for a period."""
 
     kind = "completed"
-
-    @property
-    def key(self) -> str:
-        return f"{self.value.nurse}/{self.value.date}"
-
-    @property
-    def nurse(self) -> str:
-        return self.value.nurse
-
-    @property
-    def span(self) -> Span:
-        return self.value.date, self.value.date
 
 
 class Consent(BaseModel):
@@ -76,19 +64,11 @@ class RefusedMove(BaseModel):
     cell: str | None
 
 
-class RefusedFact(SingleFact[RefusedMove]):
+class RefusedFact(NurseDateFact[RefusedMove]):
     """No repair proposes this move again."""
 
     kind = "refused"
 
     @property
     def key(self) -> str:
-        return f"{self.value.nurse}/{self.value.date}/{self.value.cell or ''}"
-
-    @property
-    def nurse(self) -> str:
-        return self.value.nurse
-
-    @property
-    def span(self) -> Span:
-        return self.value.date, self.value.date
+        return f"{super().key}/{self.value.cell or ''}"

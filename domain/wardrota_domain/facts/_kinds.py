@@ -1,11 +1,11 @@
 """The kinds of fact: what each holds, how two merge, and the dates on which each bears."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from itertools import groupby
-from typing import ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
+from typing import ClassVar, Generic, Literal, NamedTuple, Protocol, Self, TypeVar
 
 import wardrota_contracts as events
 
@@ -16,6 +16,7 @@ ALWAYS: Span = date.min, date.max
 NEVER: Span = date.min, date.min
 Value = TypeVar("Value")
 Half = Literal["am", "pm"]
+_SETTINGS_REMEMBERED = 200
 
 
 class Fact(ABC):
@@ -100,19 +101,33 @@ class SettingsFact(SingleFact[events.WardConfigured]):
     """Those whose rules stand before the `rules_from` of later ones, in order."""
     countings: Mapping[date, Said[events.Counting]] = field(default_factory=dict)
     """The last word on hours of each date with settings, since a period that has ended keeps its way of counting."""
+    codes: tuple[Said[tuple[str, ...]], ...] = ()
+    """Those of each recent event, in order. An event that changed nothing does, once an earlier one arrives late."""
 
     @classmethod
     def of(cls, said: Said[events.WardConfigured]) -> Self:
         shifts = {shift.code: Said(said.stamp, shift) for shift in said.value.shifts}
         countings = {said.stamp.time.date(): Said(said.stamp, said.value.hours)}
-        return cls(said, None if shifts else said, shifts, _changes_among(shifts.values()), (), countings)
+        codes = (Said(said.stamp, tuple(shifts)),) if shifts else ()
+        return cls(said, None if shifts else said, shifts, _changes_among(shifts.values()), (), countings, codes)
+
+    def _all_meanings(self) -> Iterator[Said[events.OwnShift]]:
+        """With the repetitions that `meanings` leaves out."""
+        yield from (*self.meanings, *self.shifts.values())
+        changes, meant = sorted(self.meanings, key=lambda said: said.stamp), {}
+        for stamp, codes in self.codes:
+            while changes and changes[0].stamp <= stamp:
+                shift = changes.pop(0).value
+                meant[shift.code] = shift
+            yield from (Said(stamp, meant[code]) for code in codes if code in meant)
 
     def _over(self, kept: Self) -> Self:
         thesis, shifts = later_if_any(kept.thesis, self.thesis), later_of_each(kept.shifts, self.shifts)
-        meanings = _changes_among([*kept.meanings, *kept.shifts.values(), *self.meanings, *self.shifts.values()])
+        meanings = _changes_among([*kept._all_meanings(), *self._all_meanings()])
         earlier = _still_standing([*kept.earlier, kept.latest, *self.earlier, self.latest])[:-1]
         merged = replace(super()._over(kept), thesis=thesis, shifts=shifts, meanings=meanings, earlier=earlier)
-        return replace(merged, countings=later_of_each(kept.countings, self.countings))
+        codes = tuple(sorted({*kept.codes, *self.codes})[-_SETTINGS_REMEMBERED:])
+        return replace(merged, countings=later_of_each(kept.countings, self.countings), codes=codes)
 
     @property
     def key(self) -> str:
@@ -135,8 +150,21 @@ class DemandFact(SingleFact[events.DemandChanged]):
         return self.value.date, self.value.date
 
 
-class PinFact(SingleFact[events.ShiftPinned]):
-    kind = "pin"
+class OfNurseAndDate(Protocol):
+    """A value that is about one nurse on one date."""
+
+    @property
+    def nurse(self) -> str: ...
+
+    @property
+    def date(self) -> date: ...
+
+
+Hers = TypeVar("Hers", bound=OfNurseAndDate)
+
+
+class NurseDateFact(SingleFact[Hers]):
+    """A fact of which there is one for each nurse and date."""
 
     @property
     def key(self) -> str:
@@ -149,6 +177,10 @@ class PinFact(SingleFact[events.ShiftPinned]):
     @property
     def span(self) -> Span:
         return self.value.date, self.value.date
+
+
+class PinFact(NurseDateFact[events.ShiftPinned]):
+    kind = "pin"
 
 
 class BookingFact(SingleFact[events.BankBooked]):

@@ -45,6 +45,13 @@ _KEPT: dict[str, tuple[Callable[[Said[Any]], kinds.Fact], type[BaseModel]]] = {
 }
 """What decisions leave, as against what events tell."""
 
+STANDING_MARKS = {
+    "wishes": tuple(f'"strength": {strength}' for strength in range(1, 5)),
+    "pin": ('"shift": "',),
+    "asked": ('"state": "offered"', '"state": "waiting"'),
+}
+"""By kind: the JSON of a fact that is not withdrawn or answered holds one of these, so a database can count them."""
+
 
 def _time(moment: datetime) -> str:
     return moment.isoformat(timespec="microseconds")
@@ -59,6 +66,7 @@ def _labelled(fact: kinds.Fact) -> Iterator[tuple[str, Said[object]]]:
             yield from ((f"meaning/{at:04}", said) for at, said in enumerate(fact.meanings))
             yield from ((f"earlier/{at:04}", said) for at, said in enumerate(fact.earlier))
             yield from ((f"counting/{day}", said) for day, said in fact.countings.items())
+            yield from ((f"codes/{at:04}", said) for at, said in enumerate(fact.codes))
         case DutyFact():
             yield from [("booked", fact.booked)] if fact.booked else []
             yield from [("cancelled", fact.cancelled)] if fact.cancelled else []
@@ -101,6 +109,8 @@ def _fields(fact: kinds.Fact, value: object) -> Fields:
             return {"kind": why, "absence": fact.key, "nurse": nurse, **dates, **halves} | (
                 {} if hours is None else {"hours": hours}
             )
+        case tuple():
+            return {"codes": list(value)}
         case BaseModel():
             return value.model_dump(mode="json", exclude={"ward"})
     return {fact.kind: fact.key}  # a cancellation
@@ -155,7 +165,9 @@ def _settings_fact(ward: str, stored: Stored) -> kinds.SettingsFact:
     meanings = tuple(_read(stored, "meaning/", events.OwnShift.model_validate))
     told = _read(stored, "counting/", events.Counting.model_validate) or [Said(latest.stamp, latest.value.hours)]
     countings = {said.stamp.time.date(): said for said in told}
-    return kinds.SettingsFact(latest, thesis if latest.value.shifts else latest, shifts, meanings, earlier, countings)
+    codes = tuple(_read(stored, "codes/", lambda fields: tuple(fields["codes"])))
+    thesis = thesis if latest.value.shifts else latest
+    return kinds.SettingsFact(latest, thesis, shifts, meanings, earlier, countings, codes)
 
 
 def _nurse_fact(ward: str, nurse: str, stored: Stored) -> kinds.NurseFact:

@@ -1,5 +1,6 @@
 """The periods around the one being planned: what was worked, each nurse's balance, and her excess over fair shares."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from datetime import date, datetime
@@ -84,7 +85,7 @@ class History:
         self._hours_edition = hours_edition or edition
         self._ward, self._period, self._staff = ward, period, ward.staff(period)
         self._settings, self.rulings = ward.setup.latest, Rulings(ward, period, edition)
-        self._worked = [fact.span for fact in ward.facts if isinstance(fact, WorkedFact | CorrectionFact | ClosingFact)]
+        self._worked = {fact.span for fact in ward.facts if isinstance(fact, WorkedFact | CorrectionFact | ClosingFact)}
         """The dates of which something is known without a roster."""
         self._known_from = cache(self._read)
         self.balances = defaultdict[date, dict[str, float]](dict)
@@ -147,6 +148,14 @@ class History:
             for key, excess in sharing.excess(bearers, {key: one.row for key, one in known.items()}).items():
                 sums[key].update({burden: sums[key][burden] + amount for burden, amount in excess.items()})
 
+    @cached_property
+    def _eventful_dates(self) -> list[date]:
+        """In order. A period that holds none changes no sum, and there may be thousands of those."""
+        worked = (first + DAY * at for first, last in self._worked for at in range((last - first).days + 1))
+        terms = (one for nurse in self._staff.values() for one in nurse.all_terms(in_hours=True))
+        afresh = (one.valid_from for one in terms if one.valid_from and one.opening_balance_hours is not None)
+        return sorted({*self._ward.records, *worked, *afresh})
+
     def _sums_before(self, end: date) -> dict[str, Amounts]:
         carried = self._ward.carried(self._period)
         sums = defaultdict[str, Amounts](lambda: defaultdict(float))
@@ -157,7 +166,10 @@ class History:
         period = self._period.calendar.holding(max(first, earliest))
         while period.start < end:
             self._add(sums, period)
-            period = period.shifted(1)
+            following = bisect_left(self._eventful_dates, period.end)
+            if following == len(self._eventful_dates):
+                break
+            period = period.calendar.holding(self._eventful_dates[following])
         return sums
 
     @cached_property

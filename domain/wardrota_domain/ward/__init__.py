@@ -15,6 +15,7 @@ from ._calendar import (
     say_weekday,
     week_start,
 )
+from ._horizon import horizon, past_horizon, say_past_horizon
 from ._nurse import PIN_SOURCE, Away, Nurse, is_known, most_at_once
 from ._reach import looks_back_to, reach_of
 from ._records import (
@@ -92,6 +93,7 @@ __all__ = [
     "Written",
     "deadlines_of",
     "first_counted",
+    "horizon",
     "is_known",
     "lines_of",
     "lists_of",
@@ -99,6 +101,7 @@ __all__ = [
     "minute_of",
     "most_at_once",
     "moves_between",
+    "past_horizon",
     "period_open_for_wishes",
     "plain_id",
     "plural",
@@ -108,6 +111,7 @@ __all__ = [
     "roster_of",
     "say",
     "say_overridden",
+    "say_past_horizon",
     "say_weekday",
     "scheme_of",
     "takes_wishes",

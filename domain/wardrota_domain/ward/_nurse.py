@@ -26,6 +26,7 @@ from ..facts import (
     WorkedFact,
     single_spell,
     spells_of,
+    without_waiting,
 )
 from ._calendar import DAY, WEEKDAYS, Period, ShiftType
 from ._roster import Cell, Row
@@ -70,12 +71,12 @@ class Nurse:
         self.id, self._own, self._as_first_released = own.id, own, as_first_released
         self.absences: list[AbsenceFact] = []
         self.corrections: list[Correction] = []
-        self.booked_duties: list[DutyBooked] = []
         self.refused: list[RefusedMove] = []
         self._worked: list[WorkedFact] = []
         self._wishes: dict[date | str, WishesFact] = {}
         self._pins: dict[date, PinFact] = {}
         self._adjustments: dict[date, AdjustmentFact] = {}
+        duties: list[DutyFact] = []
         for fact in others:
             match fact:
                 case WishesFact():
@@ -84,8 +85,8 @@ class Nurse:
                     self._worked.append(fact)
                 case AbsenceFact():
                     self.absences.append(fact)
-                case DutyFact() if fact.standing:
-                    self.booked_duties.append(fact.standing)
+                case DutyFact():
+                    duties.append(fact)
                 case CorrectionFact():
                     self.corrections.append(fact.value)
                 case RefusedFact():
@@ -95,6 +96,7 @@ class Nurse:
                 case AdjustmentFact():
                     self._adjustments[fact.day] = fact
         self._worked.sort(key=lambda fact: fact.latest.stamp)
+        self.booked_duties = [fact.standing for fact in without_waiting(duties) if fact.standing]
         self.booked_duties.sort(key=lambda duty: (duty.date, duty.start, duty.duty))
 
     @cached_property

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from wardrota_contracts import NurseUpdated
 
-from ..words import N_, _, all_of
+from ..words import N_, _, all_of, by_id
 from ._calendar import Period, say
 from ._nurse import Nurse
 from ._ward import Ward
@@ -69,6 +69,6 @@ def remarks_on(ward: Ward, period: Period) -> Iterator[str]:
         if len(keys) > 1:
             yield _(
                 "{first} and {name} are rostered as different nurses, but their ids differ only by zeros or case.",
-                first=all_of(keys[:-1]),
-                name=keys[-1],
+                first=all_of(map(by_id, keys[:-1])),
+                name=by_id(keys[-1]),
             )

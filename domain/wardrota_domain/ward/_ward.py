@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime
 from wardrota_contracts import BankBooked, DemandChanged, Policy
 
 from ..facts import BookingFact, ClosingFact, DemandFact, Fact, NurseFact, SettingsFact
+from ..words import about
 from ._calendar import DAY, WEEK, Period
 from ._nurse import Nurse
 from ._records import Carried, PeriodRecord
@@ -48,7 +49,7 @@ def window(setup: Setup, period: Period, last_accepted: PeriodRecord | None) -> 
 def told_apart(names: dict[str, str]) -> dict[str, str]:
     """By id. Namesakes get their ids beside their names."""
     bearers = Counter(name.casefold() for name in names.values())
-    return {key: f"{name} ({key})" if bearers[name.casefold()] > 1 else name for key, name in names.items()}
+    return {key: about(f"{name} ({key})" if bearers[name.casefold()] > 1 else name, key) for key, name in names.items()}
 
 
 class Ward:

@@ -8,9 +8,8 @@ import typer
 from rich import box
 from rich.table import Table
 
-from .._runtime.errors import UserError
 from .common import Db, Json, Port, Url, errors, open_database, out, print_json
-from .sheets import form_of
+from .sheets import date_in_reach, form_of
 
 if TYPE_CHECKING:
     from .._hours.reporting import Report
@@ -48,23 +47,21 @@ def report(
     url: Url = None,
 ) -> None:
     """Give a period's hours for payroll. It tells sickness from leave, so keep it as health data."""
-    from wardrota_contracts import FIRST_YEAR, LAST_YEAR
+    asked = date_in_reach(day)
 
     from .._hours.reporting import Report, report_of
     from .._hours.tables import all_tables
     from .._runtime.settings import load_settings
     from .._store.wards import WardStore
 
-    if not FIRST_YEAR <= day.year <= LAST_YEAR:
-        raise UserError(f"DATE: must lie in the years {FIRST_YEAR} to {LAST_YEAR}")
     form, settings = file and form_of(file), load_settings(http_port=http_port, url=url)
     if not db and (settings.url or http_port):
         from .client import Client
 
-        found = Report.model_validate(Client(settings).report(ward, day.date()))
+        found = Report.model_validate(Client(settings).report(ward, asked))
     else:
         with open_database(db).reading() as connection:
-            found = report_of(WardStore(connection, ward), day.date(), datetime.now(UTC))
+            found = report_of(WardStore(connection, ward), asked, datetime.now(UTC))
     if file and form:
         from .._sheets.export.exporting import write_tables
 

@@ -1,6 +1,6 @@
 """`wardrota export`, and empty sheets to fill in."""
 
-from datetime import datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -17,6 +17,18 @@ def form_of(path: Path) -> Literal["xlsx", "csv"]:
     if path.suffix.lower() not in (".xlsx", ".csv"):
         raise UserError(f"{path}: the name must end in .xlsx or .csv")
     return "xlsx" if path.suffix.lower() == ".xlsx" else "csv"
+
+
+def date_in_reach(given: datetime) -> date:
+    from wardrota_contracts import FIRST_YEAR, LAST_YEAR
+    from wardrota_domain import horizon, say_past_horizon
+
+    today = datetime.now(UTC).date()
+    if not FIRST_YEAR <= given.year <= LAST_YEAR:
+        raise UserError(f"DATE: must lie in the years {FIRST_YEAR} to {LAST_YEAR}")
+    if given.date() > horizon(today):
+        raise UserError(say_past_horizon("DATE", today))
+    return given.date()
 
 
 def write_template(kind: "Importable", path: Path) -> None:
@@ -40,17 +52,15 @@ def export(
     db: Db = None,
 ) -> None:
     """Write an accepted roster, one row a nurse."""
-    from wardrota_contracts import FIRST_YEAR, LAST_YEAR
+    day = date_in_reach(week)
 
     from .._sheets.export.exporting import roster
     from .._store.wards import WardStore
 
-    if not FIRST_YEAR <= week.year <= LAST_YEAR:
-        raise UserError(f"DATE: must lie in the years {FIRST_YEAR} to {LAST_YEAR}")
     with open_database(db).reading() as connection:
         store = WardStore(connection, ward)
         if (settings := store.settings()) is None:
             raise UserError(f"there is no ward {ward}")
-        chosen = settings.calendar.holding(week.date())
+        chosen = settings.calendar.holding(day)
         file.write_bytes(roster(store.load(settings, chosen), chosen, form_of(file)))
     errors.print(f"Wrote {file}.")

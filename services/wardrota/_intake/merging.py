@@ -15,13 +15,10 @@ from wardrota_contracts import (
     RosterRequested,
     ShiftWorked,
     StaffingData,
-    minutes_between,
-    minutes_into_day,
-    nurses_in_rules,
 )
 from wardrota_domain import (
     DAY,
-    WEEK,
+    LONGEST_PERIOD,
     AbsenceFact,
     AskedFact,
     BookingFact,
@@ -37,10 +34,9 @@ from wardrota_domain import (
     Setup,
     WishesFact,
     after_booking,
+    horizon,
     is_known,
     most_at_once,
-    objection_to,
-    plain_id,
     publish,
     reach_of,
     say_overridden,
@@ -52,8 +48,9 @@ from .._store import outbox
 from .._store.agenda import Agenda, Ask, Cause
 from .._store.sent_links import end_links_to_old_address
 from .._store.wards import WardStore
+from .limits import check_caps
+from .waiting import WARD, hindrance_in_settings, overlaps_of, waiting_for
 
-WARD = ("ward", "")
 Known = dict[tuple[str, str], Fact]
 
 
@@ -82,30 +79,9 @@ def _may_add_staff(merged: NurseFact, before: Fact | None, now: datetime) -> boo
     return is_known(merged) and merged.span[1] >= now.date() and not is_as_before
 
 
-def _on_the_wall_clock(duty: DutyBooked) -> range:
-    start = 24 * 60 * duty.date.toordinal() + minutes_into_day(duty.start)
-    return range(start, start + minutes_between(duty.start, duty.end))
-
-
-def _check_duty(store: WardStore, new: DutyFact, before: Fact | None) -> None:
-    if before and len({new.nurse, before.nurse} - {None}) > 1:
-        raise InvalidEvent("data.duty: this id already belongs to another nurse's duty")
-    if not new.booked or not (duty := new.merged(before).standing):
-        return
-    span = _on_the_wall_clock(duty)
-    for fact in store.facts_between(DutyFact, duty.date - DAY, duty.date + DAY, duty.nurse):
-        if fact.id != new.id and (other := fact.standing):
-            theirs = _on_the_wall_clock(other)
-            if theirs.start < span.stop and span.start < theirs.stop:
-                when = f"{other.start:%H:%M} to {other.end:%H:%M} on {other.date}"
-                raise InvalidEvent(f"data.start: it overlaps her other duty, from {when}")
-
-
 def _check_conflicts(store: WardStore, new: Fact, before: Fact | None, now: datetime) -> None:
-    if isinstance(new, DutyFact):
-        _check_duty(store, new, before)
-    if isinstance(new, AbsenceFact) and before and len({new.nurse, before.nurse} - {None}) > 1:
-        raise InvalidEvent("data.absence: this id already belongs to another nurse's absence")
+    if isinstance(new, AbsenceFact | DutyFact) and before and len({new.nurse, before.nurse} - {None}) > 1:
+        raise InvalidEvent(f"data.{new.kind}: this id already belongs to another nurse's {new.kind}")
     if (
         isinstance(new, SettingsFact)
         and isinstance(before, SettingsFact)
@@ -127,35 +103,6 @@ def _moves_periods(fact: Fact, before: Fact | None) -> bool:
     if not isinstance(fact, SettingsFact):
         return False
     return not isinstance(before, SettingsFact) or Setup(fact).moves_periods(Setup(before))
-
-
-def _waiting_for(store: WardStore, changes: list[Fact], known: Known) -> str | None:
-    if WARD not in known:
-        return f"ward {store.ward} is not known yet; the event applies once it is configured"
-    nurses = sorted({fact.nurse for fact in changes if fact.nurse and not is_known(known.get(("nurse", fact.nurse)))})
-    if nurses:
-        named = ", ".join(nurses[:10]) + " and others" * (len(nurses) > 10)
-        alike = [key for key in store.staff_ids() if key != nurses[0] and plain_id(key) == plain_id(nurses[0])]
-        hint = f". Is {nurses[0]} meant to be {alike[0]}?" if alike else ""
-        return f"nurse {named} is not known yet; the event applies once she is{hint}"
-    for fact in changes:
-        if isinstance(fact, AbsenceFact | DutyFact) and known[fact.kind, fact.key].nurse is None:
-            return f"the {fact.kind} is not known yet; the event applies once it is"
-    return None
-
-
-def _waiting_for_kind(setup: Setup | None, data: StaffingData) -> str | None:
-    if setup and isinstance(data, NurseUpdated) and not (setup.thesis if data.grade else setup.latest.shifts):
-        needed = "roles and contract.hours" if data.grade else "a grade, and contract.days and nights"
-        return f"data.contract: is of the other kind of ward, and has no effect; this one needs {needed}"
-    return None
-
-
-def _waiting_for_colleague(store: WardStore, data: StaffingData) -> str | None:
-    for field, colleague in nurses_in_rules(data.rules) if isinstance(data, NurseUpdated) else ():
-        if not is_known(store.fact(NurseFact, colleague)):
-            return f"data.{field}: nurse {colleague} is not known yet; the rule applies once she is"
-    return None
 
 
 def overridden(store: WardStore, data: StaffingData) -> str | None:
@@ -195,7 +142,8 @@ def _ask_of(fact: Fact) -> Ask:
 
 
 def _mark(agenda: Agenda, setup: Setup, current: Period, changes: list[_Change], now: datetime) -> None:
-    known, today = agenda.starts_from(current), setup.calendar.local_date(now)
+    today, furthest = setup.calendar.local_date(now), horizon(now.date())
+    known = [start for start in agenda.starts_from(current) if start <= furthest]
     marks: list[tuple[date, Cause]] = []
     for fact, before, source, event_id in changes:
         opens, stirs_from, last_day = reach_of(current.calendar, setup.latest.policy.horizon_weeks, now, fact, before)
@@ -249,8 +197,22 @@ def keys_for(told: list[Fact]) -> set[tuple[str, str]]:
     return {WARD, *nurses, *requests, *((fact.kind, fact.key) for fact in told)}
 
 
-def merge(store: WardStore, agenda: Agenda, event: Event[StaffingData], told: list[Fact], now: datetime) -> str | None:
-    """Return what the event is waiting for, if anything. Raise `InvalidEvent` for a conflict."""
+def _check_clock(data: StaffingData, current: Period | None, now: datetime) -> None:
+    earliest = current.start if current else now.date() - LONGEST_PERIOD
+    if isinstance(data, RosterRequested) and data.week < earliest:
+        raise InvalidEvent(f"data.week: that {current.noun if current else 'week'} has ended")
+    if isinstance(data, ShiftWorked) and data.date > now.date() + DAY:
+        raise InvalidEvent("data.date: lies in the future; only a shift that has begun can be recorded")
+
+
+def merge(
+    store: WardStore, agenda: Agenda, event: Event[StaffingData], told: list[Fact], now: datetime, may_wait: bool = True
+) -> str | None:
+    """Return what the event is waiting for, if anything. Raise `InvalidEvent` for a conflict.
+
+    A person who sees the ward as it is has made a slip, if her event does not suit its settings or overlaps a duty.
+    Without `may_wait`, that is refused.
+    """
     known = store.find(keys_for(told))
     changes = []
     for fact in told:
@@ -261,13 +223,16 @@ def merge(store: WardStore, agenda: Agenda, event: Event[StaffingData], told: li
             changes.append(_Change(fact if isinstance(fact, RequestFact) else merged, before, event.source, event.id))
     settings = store.setup_of(known.get(WARD))
     current = settings.calendar.current(now) if settings else None
-    earliest = current.start if current else now.date() - WEEK
-    if isinstance(event.data, RosterRequested) and event.data.week < earliest:
-        raise InvalidEvent(f"data.week: that {current.noun if current else 'week'} has ended")
-    if settings and (objection := objection_to(settings, event.data, now)):
-        raise InvalidEvent(f"data.{objection}")
-    if isinstance(event.data, ShiftWorked) and event.data.date > now.date() + DAY:
-        raise InvalidEvent("data.date: lies in the future; only a shift that has begun can be recorded")
+    _check_clock(event.data, current, now)
+    hindrance = hindrance_in_settings(settings, event.data, now) if settings else None
+    if changes and isinstance(duty := changes[0].fact, DutyFact) and isinstance(event.data, DutyBooked):
+        overlap, displaced = overlaps_of(store, duty)
+        hindrance = hindrance or overlap
+        if displaced:
+            outbox.publish(store.connection, displaced, now)
+    if hindrance and not may_wait:
+        raise hindrance.as_refusal
+    check_caps(store, ((change.fact, change.before) for change in changes), now.date())
     if settings and current:
         as_told = {(fact.kind, fact.key): fact for fact in told}
         for fact, before, *_ in changes:
@@ -285,5 +250,4 @@ def merge(store: WardStore, agenda: Agenda, event: Event[StaffingData], told: li
             _report_cover(store, settings, changes[0], now)
         if isinstance(before := changes[0].before, SettingsFact):
             _resettle(store, settings, Setup(before), event.ref, now)
-    waiting = _waiting_for(store, told, known) or _waiting_for_kind(settings, event.data)
-    return waiting or _waiting_for_colleague(store, event.data)
+    return hindrance.as_waiting if hindrance else waiting_for(store, event.data, told, known)

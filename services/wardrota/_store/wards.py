@@ -1,17 +1,20 @@
 """One ward's facts, periods and proposals, within a transaction."""
 
 import json
+from collections import Counter
 from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any, NamedTuple, TypeVar
 
-from sqlalchemy import ColumnElement, Connection, Executable, Row, bindparam, func, select, update
+from sqlalchemy import ColumnElement, Connection, Executable, Row, bindparam, func, or_, select, update
 
 from wardrota_contracts import AnyProposed, is_text, parse_roster_event
 from wardrota_domain import (
     DAY,
+    STANDING_MARKS,
     WEEK,
     AbsenceFact,
+    AskedFact,
     Closing,
     ClosingFact,
     Consent,
@@ -64,6 +67,11 @@ def _save_facts(connection: Connection, rows: list[dict[str, Any]]) -> None:
 
 def _facts(ward: str, rows: Sequence[Row[*tuple[Any, ...]]]) -> list[Fact]:
     return [from_stored(ward, kind, key, json.loads(statements)) for kind, key, statements in rows]
+
+
+def _standing(ward: str, kind: str, first: date) -> ColumnElement[bool]:
+    is_marked = or_(*(facts.c.statements.contains(mark) for mark in STANDING_MARKS[kind]))
+    return (facts.c.ward == ward) & (facts.c.kind == kind) & (facts.c.last_day >= first) & is_marked
 
 
 def configured_wards(connection: Connection) -> list[Setup]:
@@ -141,6 +149,17 @@ class WardStore:
         """False only if it has fewer nurses than this, past ones included."""
         staff = select(func.count()).where(facts.c.ward == self.ward, facts.c.kind == "nurse")
         return self.connection.execute(staff).scalar_one() >= count
+
+    def count_standing(self, kind: str, first: date) -> int:
+        """The facts of pins or of wishes from that date on, less those that are withdrawn."""
+        return self.connection.execute(select(func.count()).where(_standing(self.ward, kind, first))).scalar_one()
+
+    def waiting_requests(self, first: date) -> Counter[str]:
+        """By nurse, those that reach that date or a later one. Leave that is booked under its id answers a request."""
+        leave = facts.alias()
+        is_booked = select(leave.c.key).filter_by(ward=self.ward, kind=AbsenceFact.kind, key=facts.c.key).exists()
+        waiting = select(facts.c.nurse).where(_standing(self.ward, AskedFact.kind, first), ~is_booked)
+        return Counter(self.connection.scalars(waiting))
 
     def save_facts(self, merged: list[Fact]) -> None:
         rows = [

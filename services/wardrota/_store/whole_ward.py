@@ -53,6 +53,10 @@ class _WholeWard(WardStore):
     def may_have_staff(self, count: int) -> bool:
         return len(self._of_kind("nurse")) >= count
 
+    def count_standing(self, kind: str, first: date) -> int:
+        self.write()
+        return super().count_standing(kind, first)
+
     def save_facts(self, merged: list[Fact]) -> None:
         for fact in merged:
             self._of_kind(fact.kind)[fact.key] = self._unsaved[fact.kind, fact.key] = fact

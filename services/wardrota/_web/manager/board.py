@@ -8,7 +8,7 @@ from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import RedirectResponse
 
 from wardrota_contracts import Date
-from wardrota_domain import AbsenceFact, AskedFact, Setup, _, say_stored, wish_outcomes
+from wardrota_domain import AbsenceFact, AskedFact, Setup, _, horizon, say_stored, wish_outcomes
 
 from ..._hours.leave import leave_warnings
 from ..._runtime.clock import live_clock
@@ -40,8 +40,9 @@ router = APIRouter(include_in_schema=False)
 def first_shown(store: WardStore, setup: Setup) -> date:
     """The first unfinished period that has anything to show; or else the ward's first, or the next."""
     current, starts_on = setup.calendar.current(live_clock()), setup.latest.period.starts_on
-    unplanned = starts_on if starts_on and starts_on >= current.start else current.end
-    return next((record.start for record in store.records(current.start)), setup.calendar.holding(unplanned).start)
+    last = horizon(live_clock().date())
+    unplanned = starts_on if starts_on and current.start <= starts_on <= last else current.end
+    return next((one.start for one in store.records(current.start, last)), setup.calendar.holding(unplanned).start)
 
 
 @router.get("/wards/{ward}")

@@ -5,7 +5,7 @@ from datetime import date
 from fastapi import APIRouter, HTTPException, Response
 
 from wardrota_contracts import Date
-from wardrota_domain import N_, DutyFact, _
+from wardrota_domain import N_, DutyFact, _, without_waiting
 
 from ..._runtime.clock import live_clock
 from ..._runtime.errors import UserError
@@ -55,6 +55,6 @@ def calendar_feed(backend: Served, token: str) -> Response:
     with backend.database.reading() as connection:
         store, setup, nurse = her_grant(connection, token, "calendar")
         first = live_clock().date() - RECENT
-        duties = store.facts_between(DutyFact, first, date.max, nurse)
+        duties = without_waiting(store.facts_between(DutyFact, first, date.max, nurse))
         content = feed(setup, nurse, store.records(first), times_configured(connection, store.ward), duties)
     return Response(content, media_type="text/calendar")

@@ -98,6 +98,7 @@ _AS_THEY_ARE = (
     N_("{field} must be a date such as 2027-01-13"),
     N_("{field} must be a time of day such as 07:00"),
     N_("{field} must lie in the years {first} to {last}"),
+    N_("{field} is more than {years} years ahead; the last date that can be given is {last}"),
     N_("{field} must not hold control characters or broken Unicode"),
     N_("{field} must be one mail address, such as name@example.org"),
     N_("{field} must be a phone number, such as +44 20 7946 0000"),
@@ -147,6 +148,9 @@ _AS_THEY_ARE = (
     N_("the shift is no longer on offer"),
     N_("the shifts have changed again since"),
     N_("the edits of its draft would break a rule; {why}"),
+    N_("the ward would have more than {limit} dates with wishes ahead, the limit"),
+    N_("the ward would have more than {limit} pins ahead, the limit"),
+    N_("the ward would have more than {limit} waiting requests, the limit"),
     N_("and more"),
 )
 """Without the field, each is the cause as the contracts or the decisions give it."""
@@ -163,6 +167,8 @@ CAUSES = {sentence.removeprefix("{field} "): sentence for sentence in _AS_THEY_A
     "must be '{choices}'": N_("{field} must be one of the choices that the page offers"),
     "must be a name of 5 to 32 characters, with no comma": N_("a group's name needs 5 to 32 characters, and no comma"),
     "is a name that Wardrota uses itself": N_("a group cannot have a name that Wardrota uses itself"),
+    "would have more than {limit} waiting requests, the limit": N_("a nurse can have at most {limit} waiting requests"),
+    "would be more than {limit} on one date, the limit": N_("a nurse can have at most {limit} wishes on one date"),
     "is before first_day": N_("{field} is before the first day"),
     "is more than {years} years after first_day{rest}": N_("{field} is more than {years} years after the first day"),
     "would end it as it begins": N_("ending at noon would end it as it begins"),

@@ -40,9 +40,12 @@ class Offline:
     def warning(self, body: bytes) -> str | None:
         """If this event's time, or an earlier event's, looks mistyped into the future. Ask before taking it."""
         try:
-            moment = parse_staffing_event(body).time
+            event = parse_staffing_event(body)
         except InvalidEvent:
             return None
+        if "time" not in event.model_fields_set:
+            return None
+        moment = event.time
         gap, self._is_warned = moment - (self._time or moment), self._is_warned and moment <= (self._time or moment)
         if gap > _LONGEST_LEAP:
             self._is_warned = True
@@ -58,7 +61,8 @@ class Offline:
     def take(self, body: bytes) -> Receipt:
         with suppress(InvalidEvent):
             event = parse_staffing_event(body)
-            self.advance(event.time)
+            if "time" in event.model_fields_set:  # one without a time leaves the clock where it is
+                self.advance(event.time)
             if isinstance(event.data, Decision):
                 self.settle()  # it may name a proposal that is due at this same time
         return self._intake.take(body)

@@ -11,14 +11,13 @@ from ._notifier.addresses import read_addresses
 from ._notifier.notifier import Notifier
 from ._notifier.role import NotifierRole
 from ._notifier.sending import post_of
-from ._planner.planner import Planner
 from ._planner.role import PlannerRole
 from ._planner.sweeping import Sweeper
 from ._relay.delivery import in_process, through_broker
 from ._relay.relay import Relay
 from ._runtime.clock import live_clock
 from ._runtime.errors import UserError
-from ._runtime.loops import Loop, repeat, run_together
+from ._runtime.loops import Loop, run_together
 from ._runtime.readiness import Readiness
 from ._runtime.settings import ALL_ROLES, Settings, broker_urls
 from ._runtime.workers import Worker
@@ -37,8 +36,7 @@ class Service:
         self.database = database = Database(settings.database_url)
         self.intake = Intake(database)
         intake, self._audit = IntakeRole(self.intake), AuditRole(database, settings.retention_days)
-        planner = Planner(database, effort=settings.search_effort, seconds=settings.search_seconds)
-        self._planner, self._sweeper = PlannerRole(planner, intake.is_in_burst), Sweeper(database)
+        self._planner, self._sweeper = PlannerRole(settings, database, intake.is_in_burst), Sweeper(database)
         self._notifier = NotifierRole(Notifier(database, read_addresses(settings.notify_file), post_of(settings)))
         handlers: dict[str, tuple[topology.Queue, Handler]] = {
             "intake": (topology.INTAKE, intake.handle),
@@ -82,8 +80,9 @@ class Service:
         loops += [self._sweeper.run(), self._planner.run_long_plans()] if "planner" in self._roles else []
         loops += [self._notifier.run()] if "notifier" in self._roles else []
         loops += [self._audit.run()] if "audit" in self._roles else []
-        loops += [one.keep_up() for one in self._connections] or [repeat(self._planner.plan_when_called, 1)]
+        loops += [one.keep_up() for one in self._connections]
         try:
             await run_together(loops, on_stop=self.readiness.stop)
         finally:
+            await self._planner.finish()
             await self._notifier.finish()

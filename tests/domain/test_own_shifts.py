@@ -3,7 +3,7 @@
 import json
 import random
 from collections import Counter
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from itertools import combinations_with_replacement
 
 import jsonschema
@@ -258,7 +258,7 @@ def test_a_repair_does_not_wait_for_a_first_plan(monkeypatch):
 
     assert planner.plan_ward("w", "quick")
     assert planned() == ["w/2027-03-01/1", "w/2027-03-01/2"]
-    planner.plan_long("w")
+    planner.plan_long("w", date(2027, 3, 8))
     assert planned()[-1] == "w/2027-03-08/1"
 
 

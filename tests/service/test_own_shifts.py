@@ -78,7 +78,7 @@ def test_a_sick_call_overtakes_another_wards_long_plan(serve):
     wait_for(lambda: state("w")["roster"], 30, "the roster")
     send(*own_ward(rng, now, "three shifts", 100, {"weeks": 8, "starts_on": str(start)}, "big", demand=1.4))
     send(event("roster.requested", ward="big", week=str(start)))
-    assert "The whole period is being planned" in service.http.get(f"/wards/big/{start}").text
+    wait_for(lambda: "It has run for" in service.http.get(f"/wards/big/{start}/progress").text, 30, "the long plan")
     nurse = next(nurse for nurse, line in state("w")["roster"]["shifts"].items() if line[3] != "-")
     send(event("sickness.reported", absence="s", nurse=nurse, first_day=day(3, week), last_day=day(3, week)))
     wait_for(lambda: state("w")["roster"]["shifts"][nurse][3] == "-", 30, "the repair")

@@ -2,13 +2,32 @@
 
 import atexit
 import multiprocessing
+import multiprocessing.util
 import os
 import runpy
 import subprocess
 import sys
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
 
 _CONTEXT = multiprocessing.get_context("forkserver")
 _CONTEXT.set_forkserver_preload(["tests.support.preloaded"])
+
+
+def _fork_instead_of_spawning(_python, arguments, kept_files):
+    """For the service's own fork server, which then starts at once too. `arguments` end in `-c CODE`."""
+    if child := os.fork():
+        return child
+    try:
+        for number in [int(path.name) for path in Path("/dev/fd").iterdir()]:
+            if number > 2 and number not in kept_files:
+                with suppress(OSError):
+                    os.close(number)
+        exec(arguments[-1], {})
+    finally:
+        os._exit(0)
 
 
 def _run(module, arguments, folder, environment, streams):
@@ -18,9 +37,12 @@ def _run(module, arguments, folder, environment, streams):
     for number, (name, path) in enumerate(zip(("stdin", "stdout", "stderr"), streams, strict=True)):
         os.dup2(os.open(path, os.O_WRONLY | os.O_APPEND | os.O_CREAT if number else os.O_RDONLY), number)
         setattr(sys, name, os.fdopen(number, "w" if number else "r", 1, "utf-8", closefd=False))
+    multiprocessing.util.spawnv_passfds = _fork_instead_of_spawning
+    if "WITH_PRIORITIES" not in environment:  # or a first plan would wait for every other test
+        psutil.Process.nice = lambda *_: 0
     sys.argv = [module, *arguments]
     try:
-        runpy.run_module(module, run_name="__main__")
+        runpy.run_module(module, run_name="__main__", alter_sys=True)
     finally:
         atexit._run_exitfuncs()  # a fork would skip them, and with them the last traces
 

@@ -7,7 +7,7 @@ import wardrota_ga
 
 _LIBRARIES = (
     "aio_pika alembic.command alembic.config fastapi faststream.rabbit httpx icalendar jinja2 openpyxl "
-    "prometheus_client psycopg pydantic_settings rich.progress rich.table sqlalchemy.dialects.postgresql "
+    "pebble prometheus_client psutil psycopg pydantic_settings rich.progress rich.table sqlalchemy.dialects.postgresql "
     "sqlalchemy.dialects.sqlite structlog typer uvicorn wardrota_domain"
 )
 for _name in _LIBRARIES.split():

@@ -1,5 +1,6 @@
 """`wardrota`, with faults for tests. A file named trap-PORT arms one; SABOTAGE switches a safeguard off."""
 
+import multiprocessing
 import os
 import signal
 import uuid
@@ -15,10 +16,10 @@ TRAP = Path(f"trap-{os.environ['WARDROTA_HTTP_PORT']}")
 publish, plan, relay, log_once = Publisher.publish, planner.plan, outbox.relay, intake.log_once
 
 
-def spring(moment):
+def spring(moment, victim=None):
     if TRAP.exists() and TRAP.read_text() == moment:
-        TRAP.unlink()
-        os.kill(os.getpid(), signal.SIGKILL)
+        TRAP.unlink(missing_ok=True)
+        os.kill(victim or os.getpid(), signal.SIGKILL)
 
 
 async def trapped_publish(link, letters):
@@ -28,16 +29,9 @@ async def trapped_publish(link, letters):
 
 
 def trapped_plan(planning, search):
-    run_search = search.run
-
-    def run_then_spring(*arguments):
-        found = run_search(*arguments)
-        spring("mid-search")
-        return found
-
-    search.run = run_then_spring
     options = plan(planning, search)
-    del search.run
+    spring("mid-search", victim=multiprocessing.parent_process().pid)
+    spring("worker, mid-search")
     return options
 
 
@@ -57,4 +51,5 @@ if os.environ.get("SABOTAGE") == "outbox":
     sweeping.recall_forgotten = lambda database, seconds: recall(database, min(seconds, 4))
 if os.environ.get("SABOTAGE") == "duplicates":
     intake.log_once = lambda connection, rows: log_once(connection, [row | {"id": uuid.uuid4().hex} for row in rows])
-run()
+if __name__ == "__main__":  # worker processes import this too
+    run()

@@ -17,4 +17,5 @@ class Ahead:
 
 
 clock.datetime, sweeping.FORGOTTEN_SECONDS = Ahead, 1
-run()
+if __name__ == "__main__":  # worker processes import this too
+    run()

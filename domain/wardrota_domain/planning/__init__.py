@@ -4,7 +4,7 @@ from ._books import Books, Outturn, OwnHours
 from ._cover import Agreement, Bank, Cover, CoverCell
 from ._model import Account, Capacity, Fault, Model, NotAllowed, PlacedWish, Planning, Question, Unplannable
 from ._occasion import Occasion
-from ._search import Search
+from ._search import Search, Stage, Watcher
 
 __all__ = [
     "Account",
@@ -24,5 +24,7 @@ __all__ = [
     "Planning",
     "Question",
     "Search",
+    "Stage",
     "Unplannable",
+    "Watcher",
 ]

@@ -1,9 +1,10 @@
 """The seed and budget of one planning."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from threading import Event
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from wardrota_ga import (
     Aims,
@@ -25,29 +26,49 @@ from ..ward import Roster
 if TYPE_CHECKING:
     from wardrota_ga import TradeOffSearch
 
+Stage = Literal["preparing", "searching", "varying"]
+"""A plan builds its problem, searches for the best roster, and then looks for other options."""
+_SHORTEST_SEARCH_SECONDS = 0.001
+
+
+class Watcher:
+    """Keeps the time of a plan, since the domain has no clock. This one has no deadline."""
+
+    seconds: float | None = None
+    """How long a whole plan may take."""
+
+    def seconds_left(self) -> float:
+        return math.inf
+
+    def reach(self, stage: Stage) -> None:
+        """Told as the plan gets on."""
+
 
 @dataclass
 class Search:
     seed: int
     effort: float = 1.0
     seconds: float | None = None
-    """A safety stop for each search of the planning."""
+    """The deadline that the plan had, for the record. Its watcher keeps it."""
     timed_out: bool = False
     evens_out: bool = True
     """Whether a thesis ward's ties go to the most even roster. Without it, older proposals replay as they were made."""
-    abandon: Event = field(default_factory=Event, compare=False)
-    """Set when nobody waits for the result any more."""
+    watcher: Watcher = field(default_factory=Watcher, compare=False)
 
     def stored(self) -> dict[str, object]:
         """What a snapshot keeps, to repeat the search."""
         return {name: getattr(self, name) for name in ("seed", "effort", "seconds", "timed_out", "evens_out")}
 
     def is_over(self) -> bool:
-        self.timed_out |= self.abandon.is_set()
+        """Whether the plan must now give its best so far."""
+        self.timed_out |= self.watcher.seconds_left() <= 0
         return self.timed_out
 
     def run(self, problem: Problem, options: int = 1) -> Result:
-        result = solve(problem, Settings(effort=self.effort, seconds=self.seconds), seed=self.seed, options=options)
+        self.watcher.reach("searching")
+        left = self.watcher.seconds_left()
+        seconds = None if left == math.inf else max(left, _SHORTEST_SEARCH_SECONDS)
+        result = solve(problem, Settings(effort=self.effort, seconds=seconds), seed=self.seed, options=options)
         self.timed_out |= result.stopped_by == "time"
         return result
 
@@ -64,6 +85,7 @@ class Search:
     def trade_offs(
         self, problem: PeriodProblem, aims: Aims, founders: Sequence[Roster], settings: PeriodSettings
     ) -> "TradeOffSearch":
+        self.watcher.reach("varying")
         settings, watch, stop = self._limits(settings)
         return trade_off_search(problem, aims, founders, settings, self.seed, watch, stop)
 
@@ -71,9 +93,9 @@ class Search:
         # Given as a setting, the time limit would also pace the search, and no run could be repeated exactly.
         stop = Event()
 
-        def watch(standing: Standing) -> None:
-            if self.abandon.is_set() or (self.seconds is not None and standing.seconds > self.seconds):
-                self.timed_out = True
+        def watch(_: Standing) -> None:
+            self.watcher.reach("searching")
+            if self.is_over():
                 stop.set()
 
         return settings.changed(work=self.effort * (settings.work or 0)), watch, stop

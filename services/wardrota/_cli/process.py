@@ -3,15 +3,19 @@
 import asyncio
 import gc
 import os
+import re
 import signal
 import socket
 import sys
 import threading
 import time
-from contextlib import AbstractContextManager, nullcontext, suppress
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from tempfile import TemporaryDirectory
 
 import uvicorn
 
+from .._planner.pool import start_fork_server
 from .._runtime.errors import UserError
 from .._runtime.settings import Settings
 from .._service import Service
@@ -82,7 +86,8 @@ async def _work(service: Service, settings: Settings) -> None:
 
 async def _serve(settings: Settings, listener: socket.socket) -> None:
     service = Service(settings)
-    app = create_app(Backend(service.database, service.intake, service.readiness.checks), "web" in settings.roles)
+    backend = Backend(service.database, service.intake, service.readiness.checks, settings)
+    app = create_app(backend, "web" in settings.roles)
     # No access log: a sign-in link and a calendar address each hold a token.
     server = _Server(
         uvicorn.Config(app, log_config=None, access_log=False, lifespan="off", timeout_graceful_shutdown=5)
@@ -106,9 +111,23 @@ async def _serve(settings: Settings, listener: socket.socket) -> None:
     log.info("stopped")
 
 
+@contextmanager
+def _on_disk(settings: Settings) -> Iterator[Settings]:
+    """Worker processes cannot share a database in memory, so a file that lasts as long as the service stands in."""
+    if not re.fullmatch(r"sqlite(\+\w+)?://(/(:memory:)?)?", settings.database_url):
+        yield settings
+        return
+    with TemporaryDirectory(prefix="wardrota-", ignore_cleanup_errors=True) as folder:
+        yield settings.model_copy(update={"database_url": f"sqlite:///{folder}/wardrota.db"})
+
+
 def run_process(settings: Settings) -> None:
     configure_logs(settings.log_level, settings.log_format)
     configure_traces()
     gc.freeze()  # a full collection would walk every imported module, in the middle of a re-plan
     gc.set_threshold(20_000)  # at the default, a batch of events is walked many times before it is stored
-    run(_serve(settings, _listen(settings)))
+    listener = _listen(settings)
+    with _on_disk(settings) as settings:
+        if "planner" in settings.roles:
+            start_fork_server()
+        run(_serve(settings, listener))

@@ -11,16 +11,16 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime
 from typing import Literal, NamedTuple
 
-from sqlalchemy import Connection, bindparam, delete, func, or_, select, update
+from sqlalchemy import Connection, bindparam, delete, exists, func, or_, select, update
 
-from wardrota_domain import DAY, LONGEST_PERIOD, NEIGHBOUR_WEEKS, WEEK, Mode, Period, Setup, looks_back_to
+from wardrota_domain import DAY, LONGEST_PERIOD, NEIGHBOUR_WEEKS, WEEK, Mode, Period, Setup, horizon, looks_back_to
 
 from .._telemetry.traces import current_traceparent
 from .bulk import BulkInsert, Rows
 from .database import defer
 from .erased import Erased
 from .outbox import call_planner
-from .tables import causes, wards, weeks
+from .tables import causes, plans, wards, weeks
 
 MOST_FAILURES = 3
 Ask = Literal["nothing", "answer", "roster", "from_scratch", "compare"]
@@ -36,6 +36,7 @@ _SET_QUEUED = update(wards).where(wards.c.ward == bindparam("name")).values(queu
 _DUE = select(causes.c.ward, causes.c.week).join(
     weeks, (weeks.c.ward == causes.c.ward) & (weeks.c.week == causes.c.week) & (weeks.c.failures < MOST_FAILURES)
 )
+_IS_IN_LINE = exists().where(plans.c.ward == causes.c.ward, plans.c.week == causes.c.week)
 _WEEKS = select(weeks.c.ward, weeks.c.week, weeks.c.failures, weeks.c.is_settled).where(
     weeks.c.ward.in_(bindparam("wards", expanding=True)), weeks.c.week >= bindparam("first")
 )
@@ -83,12 +84,15 @@ def causes_of(connection: Connection, ward: str, week: date) -> list[Cause]:
 
 
 def forgotten_wards(connection: Connection, seconds: float) -> list[str]:
-    """Wards with due weeks that no planner has finished for a while: their message may be lost."""
+    """Wards with due weeks that no planner has finished for a while: their message may be lost.
+
+    A plan in the line needs no message, and a long repair holds its ward's.
+    """
     stale = or_(wards.c.queued_at.is_(None), wards.c.queued_at <= time.time() - seconds)
-    due = select(_DUE.subquery().c.ward)
-    return list(
-        connection.scalars(select(wards.c.ward).where(stale, wards.c.ward.in_(due) | wards.c.queued_at.is_not(None)))
-    )
+    due = select(_DUE.where(~_IS_IN_LINE).subquery().c.ward)
+    is_wanted = wards.c.ward.in_(due) | wards.c.queued_at.is_not(None)
+    repairing = select(plans.c.ward).where(plans.c.is_repair)
+    return list(connection.scalars(select(wards.c.ward).where(stale, is_wanted, wards.c.ward.not_in(repairing))))
 
 
 def oldest_cause_age(connection: Connection) -> float:
@@ -123,7 +127,7 @@ class Agenda:
     """A ward whose lock this transaction holds."""
 
     def __init__(self, connection: Connection, ward: str, version: int, is_queued: bool, erased: str | None) -> None:
-        self._connection, self._ward, self.version, self._is_queued = connection, ward, version, is_queued
+        self._connection, self.ward, self.version, self._is_queued = connection, ward, version, is_queued
         self.weeks: dict[date, int] = {}
         """Those that are due or have a proposal, with how often their planning has failed."""
         self.settled: set[date] = set()
@@ -155,19 +159,19 @@ class Agenda:
     ) -> None:
         """A roster is the past of later periods; once accepted it also limits how those before it may end."""
         first = max(period.start - is_accepted * NEIGHBOUR_WEEKS * WEEK, period.calendar.current(now).start)
-        starts = self.starts_from(period.calendar.holding(first))
+        starts = [one for one in self.starts_from(period.calendar.holding(first)) if one <= horizon(now.date())]
         others = sorted(self.reached(starts, setup, date.min, period.last_day) - {period.start})
         self.mark((start, cause._replace(asks="nothing")) for start in others for cause in causes)
 
     def mark(self, marks: Iterable[tuple[date, Cause]]) -> None:
-        common = {"ward": self._ward, "version": self.version, "traceparent": current_traceparent()}
+        common = {"ward": self.ward, "version": self.version, "traceparent": current_traceparent()}
         for week, cause in dict.fromkeys(marks):
             if self.is_full(week) and cause.asks == "nothing":
                 continue
             self._added[week] += 1
             if week not in self.weeks:
                 blank = {"is_accepted": False, "uncovered": 0, "planned_version": 0, "failures": 0}
-                defer(self._connection, _ADD_WEEK, [{"ward": self._ward, "week": week, **blank}])
+                defer(self._connection, _ADD_WEEK, [{"ward": self.ward, "week": week, **blank}])
             if self.weeks.setdefault(week, 0) >= MOST_FAILURES:
                 self._update(week, failures=0)
             row = cause._asdict() | common | {"week": week, "stored_at": cause.stored_at or time.time()}
@@ -176,23 +180,27 @@ class Agenda:
                 self._queue(True)
 
     def _update(self, week: date, **values: object) -> None:
-        self._connection.execute(update(weeks).where(weeks.c.ward == self._ward, weeks.c.week == week).values(values))
+        self._connection.execute(update(weeks).where(weeks.c.ward == self.ward, weeks.c.week == week).values(values))
 
     def _queue(self, is_queued: bool) -> None:
         self._is_queued = is_queued
-        defer(self._connection, _set_queued, [{"name": self._ward, "at": time.time() if is_queued else None}])
+        defer(self._connection, _set_queued, [{"name": self.ward, "at": time.time() if is_queued else None}])
         if is_queued:
-            call_planner(self._connection, self._ward)
+            call_planner(self._connection, self.ward)
+
+    def is_due(self, week: date) -> bool:
+        due = _DUE.where(causes.c.ward == self.ward, causes.c.week == week)
+        return self._connection.execute(due.limit(1)).first() is not None
 
     def planned_version(self, week: date) -> int:
-        planned = select(weeks.c.planned_version).where(weeks.c.ward == self._ward, weeks.c.week == week)
+        planned = select(weeks.c.planned_version).where(weeks.c.ward == self.ward, weeks.c.week == week)
         return self._connection.scalar(planned) or 0
 
     def settle(self, week: date, version: int) -> None:
         """The week has been planned with everything up to `version`."""
         self._update(week, planned_version=version, failures=0)
         self._connection.execute(
-            delete(causes).where(causes.c.ward == self._ward, causes.c.week == week, causes.c.version <= version)
+            delete(causes).where(causes.c.ward == self.ward, causes.c.week == week, causes.c.version <= version)
         )
 
     def count_failure(self, week: date) -> int:
@@ -200,15 +208,19 @@ class Agenda:
         self._update(week, failures=failures)
         return failures
 
+    def set_aside(self, week: date) -> None:
+        self._update(week, failures=MOST_FAILURES)
+
     def try_again(self, week: date) -> None:
         self._update(week, failures=0)
         self.hand_on()
 
     def hand_on(self, but: Collection[date] = ()) -> None:
-        """The ward's message is used up: send another if anything is still due."""
-        due = _DUE.where(causes.c.ward == self._ward, *([causes.c.week.not_in(but)] if but else []))
-        self._queue(self._connection.execute(due.limit(1)).first() is not None)
+        """The ward's message is used up: send another if anything is still due.
 
-    def call_if_due(self) -> None:
-        if not self._is_queued:
-            self.hand_on()
+        The weeks in `but` need none while they are in the line of long plans.
+        """
+        due = _DUE.where(causes.c.ward == self.ward)
+        if but:
+            due = due.where(~(causes.c.week.in_(but) & _IS_IN_LINE))
+        self._queue(self._connection.execute(due.limit(1)).first() is not None)

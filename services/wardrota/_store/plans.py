@@ -5,7 +5,6 @@ Rows are added, leased and removed under their ward's lock.
 
 import time
 import uuid
-from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
@@ -18,7 +17,6 @@ LEASE_SECONDS = 10.0
 """A lease that has not been renewed for this long has lapsed, and another planner may take the plan."""
 
 _OF_WARD = select(plans).where(plans.c.ward == bindparam("ward"))
-_IN_TURN = plans.c.is_repair.desc(), plans.c.waiting_since, plans.c.ward
 
 
 class Plan(NamedTuple):
@@ -51,12 +49,8 @@ def _is_under_way() -> ColumnElement[bool]:
     return func.coalesce(plans.c.beat_at, 0) > time.time() - LEASE_SECONDS
 
 
-def wards_under_way(connection: Connection) -> set[str]:
-    return set(connection.scalars(select(plans.c.ward).where(_is_under_way())))
-
-
 def plans_of(connection: Connection, ward: str) -> dict[date, Plan]:
-    return {row.week: Plan(**row._mapping) for row in connection.execute(_OF_WARD, {"ward": ward})}
+    return {row.week: Plan(**row._asdict()) for row in connection.execute(_OF_WARD, {"ward": ward})}
 
 
 def plan_of(connection: Connection, ward: str, week: date) -> Plan | None:
@@ -66,15 +60,15 @@ def plan_of(connection: Connection, ward: str, week: date) -> Plan | None:
 def wards_in_line(connection: Connection) -> list[str]:
     """Those with a plan that waits and none under way: repairs first, and then whoever has waited longest."""
     busy = select(plans.c.ward).where(_is_under_way())
-    waiting = select(plans.c.ward).where(plans.c.ward.not_in(busy)).order_by(*_IN_TURN)
+    in_turn = plans.c.is_repair.desc(), plans.c.waiting_since, plans.c.ward
+    waiting = select(plans.c.ward).where(plans.c.ward.not_in(busy)).order_by(*in_turn)
     return list(dict.fromkeys(connection.scalars(waiting)))
 
 
-def line_up(connection: Connection, ward: str, weeks: Collection[date], is_repair: bool = False) -> None:
+def line_up(connection: Connection, ward: str, week: date, is_repair: bool = False) -> None:
     """A plan that is in line already keeps its place."""
-    rows = [{"ward": ward, "week": week, "waiting_since": time.time(), "is_repair": is_repair} for week in weeks]
-    if rows:
-        connection.execute(upsert(connection.dialect.name, plans).on_conflict_do_nothing(), rows)
+    row = {"ward": ward, "week": week, "waiting_since": time.time(), "is_repair": is_repair}
+    connection.execute(upsert(connection.dialect.name, plans).on_conflict_do_nothing(), row)
 
 
 def take(connection: Connection, ward: str, week: date, started_at: float, seconds: float) -> Lease:
@@ -91,7 +85,8 @@ def renew(connection: Connection, lease: Lease, stage: str) -> bool:
 
 
 def give_back(connection: Connection, lease: Lease) -> None:
-    """The plan keeps its place in the line."""
+    """A first plan keeps its place in the line. A repair begins again with its ward's next turn."""
+    connection.execute(delete(plans).filter_by(ward=lease.ward, lease=lease.id, is_repair=True))
     connection.execute(update(plans).filter_by(ward=lease.ward, lease=lease.id).values(lease=None, beat_at=None))
 
 

@@ -81,6 +81,7 @@ plans = Table(
     _key("ward"),
     _key("week", Date),
     _given("waiting_since", Double),
+    _given("is_repair", Boolean),
     Column("lease", Text),
     Column("beat_at", Double),
     Column("started_at", Double),
@@ -157,8 +158,28 @@ tokens = Table(
     Column("nurse", Text),
     _given("created_at", Double),
     Column("source", Text),
+    Column("managed", Text),
+    Column("expires_at", Double),
     Index("tokens_by_hash", "hash", unique=True),
 )
+
+sessions = Table(
+    "sessions",
+    metadata,
+    _key("hash"),
+    Column("token_hash", Text),
+    Column("subject", Text),
+    Column("name", Text),
+    Column("rights", Text),
+    _given("created_at", Double),
+    _given("expires_at", Double),
+)
+"""A row has either the token that it was opened with, or a person's subject, name and rights."""
+
+session_nurses = Table(
+    "session_nurses", metadata, _key("hash"), _key("ward"), _given("nurse"), Column("address_hash", Text)
+)
+"""Which nurse a session's person is on each ward. `address_hash` is set if she was found by her mail address."""
 
 notices = Table(
     "notices",
@@ -174,6 +195,7 @@ notices = Table(
     _given("due_at", Double),
     _given("held_until", Double),
     Column("base_url", Text),
+    Column("about", Text),
     sqlite_autoincrement=True,
 )
 
@@ -203,6 +225,12 @@ sent_links = Table(
     Index("sent_links_by_calendar", "calendar_hash"),
     Index("sent_links_by_name", "name"),
 )
+
+calendar_key = Table("calendar_key", metadata, _key("secret"))
+"""Has one row, from which the UIDs of calendar entries are derived."""
+
+released_uids = Table("released_uids", metadata, _key("ward"), _key("part"))
+"""What calendars may have shown before there was a key: a period's first date, or "duties"."""
 
 pulses = Table("pulses", metadata, _key("process"), _given("beat_at", Double))
 

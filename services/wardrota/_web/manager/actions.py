@@ -17,6 +17,8 @@ DONE = {
     "accept": N_("The option is now the roster."),
     "decline": N_("The proposal is declined."),
     "request": N_("It is being planned."),
+    "plan_cancelled": N_("Planning is cancelled. The next change to these dates starts it again."),
+    "plan_over": N_("That plan had already ended, so nothing was cancelled."),
     "sickness": N_("The sickness is recorded."),
     "leave": N_("The leave is booked."),
     "grant": N_("The leave is booked."),

@@ -10,7 +10,6 @@ from wardrota_domain import (
     AskedFact,
     Grid,
     Mode,
-    Occasion,
     Period,
     Planning,
     Ward,
@@ -24,12 +23,13 @@ from wardrota_domain import (
     say_stored,
 )
 
-from ..._store.agenda import causes_of, mode_of, set_aside_weeks
+from ..._store.agenda import causes_of, set_aside_weeks
 from ..._store.wards import WardStore, find_proposal
 from ..shared.gaps import gaps_of
 from .asking import Asking, Call
 from .cards import Card, CardWriter
 from .causes import cause_of_repair
+from .progress import Progress, progress_of
 from .waiting_swaps import OpenHandover, WaitingSwap, on_its_dates, open_handovers, waiting_swap
 
 
@@ -99,8 +99,7 @@ class PeriodView:
             shown = 0  # her own roster stays in view until she looks at another
         self.shown = next((one for one in (shown, self.drafted, *self._rosters) if one in self._rosters), None)
         self.is_set_aside = (store.ward, period.start) in set_aside_weeks(store.connection)
-        self._causes = [] if self.is_set_aside else causes_of(store.connection, store.ward, period.start)
-        self.is_planning = bool(self._causes)
+        self.is_planning = not self.is_set_aside and bool(causes_of(store.connection, store.ward, period.start))
 
     def _proposal(self, revision: int) -> AnyProposed | None:
         found = find_proposal(self._store.connection, proposal_id(self._store.ward, self.period.start, revision))
@@ -154,10 +153,9 @@ class PeriodView:
     def planning(self) -> Planning:
         return planning_for(self._ward, self.period.start, self._now, Mode())
 
-    @property
-    def is_planning_long(self) -> bool:
-        occasion = Occasion(self.period, self._now, mode_of(self._causes), self.record)
-        return self.is_planning and model_of(self.period).takes_long(occasion)
+    @cached_property
+    def progress(self) -> Progress | None:
+        return progress_of(self._store.connection, self._store.ward, self.period.start) if self.is_planning else None
 
     @property
     def needs_a_plan(self) -> bool:

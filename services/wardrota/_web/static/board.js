@@ -140,9 +140,17 @@ async function refresh(live) {
   replace(live, page.getElementById("live"));
 }
 
+// A long plan gets on without changing the ward, so its progress is fetched by itself.
+async function showProgress() {
+  for (const part of document.querySelectorAll("[data-progress]")) {
+    const fresh = new DOMParser().parseFromString(await get(part.dataset.progress), "text/html").body;
+    part.replaceChildren(...fresh.childNodes);
+  }
+}
+
 async function poll() {
   const live = document.getElementById("live"), offline = document.getElementById("offline");
-  const isInTouch = await refresh(live).then(() => true, () => false);
+  const isInTouch = await refresh(live).then(showProgress).then(() => true, () => false);
   if (offline) offline.hidden = isInTouch;
   setTimeout(poll, 1000 * (live.dataset.pollSeconds ?? 1));
 }

@@ -13,9 +13,36 @@ from ._outgoing_v2 import ALL_OUTGOING
 Kind = type[StaffingData | RosterData]
 
 
+def _as_sent_by_producers(schema: dict[str, Any]) -> None:
+    properties = schema["properties"]
+    properties["time"] |= {"type": ["string", "null"], "description": "If there is none, the time of arrival counts."}
+    properties["traceparent"] = {"description": "A W3C trace context to follow. Any other value is ignored."}
+    properties["data_base64"] = {
+        "type": ["string", "null"],
+        "contentEncoding": "base64",
+        "contentMediaType": "application/json",
+        "description": "The JSON of `data`, in place of it.",
+    }
+    schema["required"].remove("data")
+    schema["oneOf"] = [
+        {"required": ["data"]},
+        {"required": ["data_base64"], "properties": {"data_base64": {"type": "string"}}},
+    ]
+
+
+def _as_published(schema: dict[str, Any]) -> None:
+    """Wardrota's own events always have a time, and have their trace in a header."""
+    del schema["properties"]["traceparent"]
+    schema["required"] = list(schema["properties"])
+
+
 def _schema(data: Kind, references: str = "#/$defs/{model}") -> dict[str, Any]:
     schema = envelope_of(data).model_json_schema(ref_template=references)
     schema["properties"]["type"] = {"const": type_of(data)}
+    if issubclass(data, StaffingData):
+        _as_sent_by_producers(schema)
+    else:
+        _as_published(schema)
     titles = {"title": data.event_name, "description": data.__doc__}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, **titles}
 

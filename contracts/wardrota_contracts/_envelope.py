@@ -1,12 +1,14 @@
 """The CloudEvents envelope, and reading one from bytes."""
 
+import base64
 import json
 import re
 from collections.abc import Mapping
-from datetime import datetime
-from typing import Any, Generic, Literal, TypeVar
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import Annotated, Any, Generic, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, SerializeAsAny, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, SerializeAsAny, ValidationError
 from pydantic_core import ErrorDetails
 
 from ._decisions import INCOMING
@@ -34,6 +36,8 @@ Data = TypeVar("Data", bound=StaffingData | RosterData)
 
 # A string that never closes runs to the end, so that the scan stays linear.
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.?)*+"?|[\[\]{}]', re.DOTALL)
+_LEAP_SECOND = re.compile(r"(.{11}\d\d:\d\d):60(?:\.\d+)?([Zz+-].*)", re.ASCII)
+_TRACEPARENT = re.compile(r"[0-9a-f]{2}-(?!0{32})[0-9a-f]{32}-(?!0{16})[0-9a-f]{16}-[0-9a-f]{2}(-[!-~]{0,200})?")
 _PATTERN_WORDS = {
     EMAIL_PATTERN: "must be one mail address, such as name@example.org",
     PHONE_PATTERN: "must be a phone number, such as +44 20 7946 0000",
@@ -54,16 +58,35 @@ class InvalidEvent(ValueError):
         self.reason, self.ward, self.event = reason, ward, event
 
 
+def _without_leap_second(value: object) -> object:
+    """Python has no 23:59:60. The last microsecond before midnight keeps its place in the order, and its date."""
+    if isinstance(value, str) and (leap := _LEAP_SECOND.fullmatch(value)):
+        before = f"{leap[1]}:59.999999{leap[2].upper()}"
+        with suppress(ValueError, OverflowError):
+            if f"{datetime.fromisoformat(before).astimezone(UTC):%H:%M}" == "23:59":
+                return before
+    return value
+
+
+def _trace_or_none(value: object) -> str | None:
+    """A broken trace is no reason to lose an event."""
+    return value if isinstance(value, str) and _TRACEPARENT.fullmatch(value) else None
+
+
 class Event(BaseModel, Generic[Data_co]):
-    """A CloudEvents 1.0 event in structured JSON. Other attributes are allowed, and ignored."""
+    """A CloudEvents 1.0 event in structured JSON. Other attributes are allowed, and ignored.
+
+    An event that was sent with no `time` has the time at which it was read, and `model_fields_set` then lacks "time".
+    """
 
     model_config = ConfigDict(frozen=True)
     specversion: Literal["1.0"]
     id: Text
     source: Text
     type: str
-    time: Moment
+    time: Annotated[Moment, BeforeValidator(_without_leap_second)] = Field(default_factory=lambda: datetime.now(UTC))
     data: SerializeAsAny[Data_co]
+    traceparent: Annotated[str | None, BeforeValidator(_trace_or_none)] = Field(default=None, exclude=True, repr=False)
 
     @property
     def ref(self) -> EventRef:
@@ -109,10 +132,14 @@ def explain(error: ValidationError) -> str:
     return "; ".join(faults[:5]) + ("; and more" if len(faults) > 5 else "")
 
 
+class _RepeatedField(Exception):
+    pass
+
+
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields = dict(pairs)
     if len(fields) < len(pairs):
-        raise InvalidEvent("message: an object has the same field twice")
+        raise _RepeatedField
     return fields
 
 
@@ -121,42 +148,64 @@ def _number(text: str) -> float:
     return int(number) if (number := float(text)).is_integer() else number
 
 
-def _decode(body: bytes) -> dict[str, Any]:
+_DECODER = json.JSONDecoder(object_pairs_hook=_without_repeats, parse_float=_number)
+
+
+def _decode(body: bytes, field: str = "message") -> dict[str, Any]:
     try:
-        text = body.decode("utf-8-sig")
+        text = body.decode().removeprefix("\ufeff")
     except UnicodeDecodeError as error:
-        raise InvalidEvent(f"message: is not JSON, because byte {error.start} is not UTF-8") from None
+        raise InvalidEvent(f"{field}: is not JSON, because byte {error.start} is not UTF-8") from None
     if text.count("[") + text.count("{") > MAX_DEPTH:
         depth = 0
         for token in _STRING_OR_BRACKET.finditer(text):
             depth += {"[": 1, "{": 1, "]": -1, "}": -1}.get(token[0], 0)
             if depth > MAX_DEPTH:
-                raise InvalidEvent(f"message: is nested deeper than the limit of {MAX_DEPTH} levels")
+                raise InvalidEvent(f"{field}: is nested deeper than the limit of {MAX_DEPTH} levels")
     try:
-        message = json.loads(text, object_pairs_hook=_without_repeats, parse_float=_number)
+        message = _DECODER.decode(text)
     except json.JSONDecodeError as error:
         raise InvalidEvent(
-            f"message: is not JSON ({error.msg.removesuffix(' at')} at character {error.pos + 1})"
+            f"{field}: is not JSON ({error.msg.removesuffix(' at')} at character {error.pos + 1})"
         ) from None
-    except InvalidEvent:
-        raise
+    except _RepeatedField:
+        raise InvalidEvent(f"{field}: an object has the same field twice") from None
     except ValueError:
-        raise InvalidEvent("message: holds a number with too many digits") from None
+        raise InvalidEvent(f"{field}: holds a number with too many digits") from None
     if not isinstance(message, dict):
-        raise InvalidEvent("message: must be a JSON object")
+        raise InvalidEvent(f"{field}: must be a JSON object")
     return message
+
+
+def _data_in_base64(message: dict[str, Any]) -> dict[str, Any]:
+    if message.get("data") is not None:
+        raise InvalidEvent("data_base64: must not be given together with data")
+    try:
+        content = base64.b64decode(message["data_base64"], validate=True)
+    except (ValueError, TypeError):
+        raise InvalidEvent("data_base64: must be Base64, with padding and with no line breaks") from None
+    return _decode(content, "data_base64")
+
+
+def _validate(message: dict[str, Any], known: Mapping[str, type[Data]]) -> Event[Data]:
+    if message.get("data_base64") is not None:
+        message["data"] = _data_in_base64(message)
+    if message.get("time") is None:  # to CloudEvents, null is the same as absent
+        message.pop("time", None)
+    kind = message.get("type")
+    if not isinstance(kind, str) or kind not in known:
+        raise InvalidEvent("type: is not a known event type" if "type" in message else "type: is required")
+    return envelope_of(known[kind]).model_validate(message)
 
 
 def _parse(body: bytes, known: Mapping[str, type[Data]]) -> Event[Data]:
     message = _decode(body)
-    kind = message.get("type")
-    if isinstance(kind, str) and kind in known:
-        try:
-            return envelope_of(known[kind]).model_validate(message)
-        except ValidationError as error:
-            reason = explain(error)
-    else:
-        reason = "type: is not a known event type" if "type" in message else "type: is required"
+    try:
+        return _validate(message, known)
+    except ValidationError as error:
+        reason = explain(error)
+    except InvalidEvent as error:
+        reason = error.reason
     ward = message["data"].get("ward") if isinstance(message.get("data"), dict) else None
     names = {name: message.get(name) for name in ("source", "id")}
     readable = all(is_text(name) and 0 < len(str(name)) <= 256 for name in names.values())

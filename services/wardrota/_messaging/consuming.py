@@ -6,20 +6,23 @@ from contextlib import suppress
 from typing import Any
 
 from aio_pika.abc import AbstractRobustConnection
+from aiormq.abc import AbstractChannel
 from faststream import AckPolicy
 from faststream.rabbit import Channel, RabbitBroker, RabbitQueue
 from faststream.rabbit.message import RabbitMessage
 
-from .._intake.binary_mode import structured
 from .._telemetry import metrics
 from .._telemetry.logs import log
+from .batches import BatchConsumer, InBatches, delivery_of
 from .failover import PROBE_SECONDS, TIMEOUT, Kept
 from .topology import Queue, bind, declare, retire_audit_queue
 
 DRAIN_SECONDS = 15.0
+_BATCH_DRAIN_SECONDS = 10.0
 
-Handler = Callable[[bytes, str | None], Awaitable[bool]]
+OneByOne = Callable[[bytes, str | None], Awaitable[bool]]
 """Takes a body and its trace. True once all is stored; False gives the message up to the dead-letter queue."""
+Handler = OneByOne | InBatches
 
 
 async def _as_sent(message: Any) -> Any:
@@ -27,7 +30,7 @@ async def _as_sent(message: Any) -> Any:
     return message
 
 
-def _subscribe(broker: RabbitBroker, queue: Queue, channel: Channel, handler: Handler) -> None:
+def _subscribe(broker: RabbitBroker, queue: Queue, channel: Channel, handler: OneByOne) -> None:
     subscriber = broker.subscriber(
         RabbitQueue(queue.name, declare=False),
         channel=channel,
@@ -37,10 +40,8 @@ def _subscribe(broker: RabbitBroker, queue: Queue, channel: Channel, handler: Ha
     )
 
     async def consume(message: RabbitMessage) -> None:
-        parent = message.headers.get("traceparent")
         try:
-            body = structured(message.body, message.content_type, message.headers)
-            is_handled = await handler(body, parent if isinstance(parent, str) else None)
+            is_handled = await handler(*delivery_of(message.body, message.content_type, message.headers))
         except Exception:
             log.exception("handler failed", queue=queue.name)
             is_handled = False
@@ -69,9 +70,10 @@ class Consumers(Kept):
         # Without `apply_types`, since its injection of arguments goes through a thread pool for every message.
         broker = RabbitBroker(url, timeout=TIMEOUT, graceful_timeout=DRAIN_SECONDS, logger=None, apply_types=False)
         connection, may_drain = None, True
+        in_batches: list[BatchConsumer] = []
         try:
             connection = await asyncio.wait_for(broker.connect(), TIMEOUT)
-            await self._consume(broker, connection)
+            await self._consume(broker, connection, in_batches)
             may_drain = False
         except Exception:
             may_drain = False
@@ -79,27 +81,45 @@ class Consumers(Kept):
         finally:
             may_drain &= self.is_up
             self._lost()
+            for consumer in in_batches:  # first, because stopping FastStream closes the connection
+                await consumer.stop(_BATCH_DRAIN_SECONDS if may_drain else 0)
             with suppress(Exception):
                 await asyncio.wait_for(broker.stop(), DRAIN_SECONDS + 2 if may_drain else 0.5)
             with suppress(Exception):
                 await asyncio.wait_for(connection.close(), 1) if connection else None
 
-    async def _consume(self, broker: RabbitBroker, connection: AbstractRobustConnection) -> None:
+    async def _start(
+        self, broker: RabbitBroker, connection: AbstractRobustConnection, in_batches: list[BatchConsumer]
+    ) -> list[AbstractChannel]:
+        """Returns the consumers' channels, and adds those that FastStream does not run to `in_batches`."""
+        consuming, subscribed = [], []
+        for queue, handler in self._handlers:
+            if isinstance(handler, InBatches):
+                consuming.append(await (await connection.channel()).get_underlay_channel())
+                in_batches.append(BatchConsumer(consuming[-1], queue, handler))
+                await in_batches[-1].start()
+            else:
+                subscribed.append(Channel(prefetch_count=queue.prefetch))
+                _subscribe(broker, queue, subscribed[-1], handler)
+        await broker.start()
+        manager = broker.config.channel_manager
+        return consuming + [await (await manager.get_channel(one)).get_underlay_channel() for one in subscribed]
+
+    async def _consume(
+        self, broker: RabbitBroker, connection: AbstractRobustConnection, in_batches: list[BatchConsumer]
+    ) -> None:
         lost = asyncio.Event()
         connection.close_callbacks.add(lambda *_: lost.set())
-        channels = [Channel(prefetch_count=queue.prefetch) for queue in self._queues]
-        for (queue, handler), channel in zip(self._handlers, channels, strict=True):
-            _subscribe(broker, queue, channel, handler)
         async with asyncio.timeout(3 * TIMEOUT):
             declaring = await (await connection.channel()).get_underlay_channel()
             await declare(declaring, *self._queues)
-            await broker.start()
-            manager = broker.config.channel_manager
-            consuming = [await (await manager.get_channel(channel)).get_underlay_channel() for channel in channels]
+            consuming = await self._start(broker, connection, in_batches)
         retiring = asyncio.create_task(retire_audit_queue(declaring.connection, self._record))
         try:
             # A closed channel or a deleted queue ends a consumer while the connection lives on.
             while not lost.is_set() and all(one.consumers and not one.is_closed for one in consuming):
+                for consumer in in_batches:
+                    consumer.check()
                 self._answered()
                 with suppress(TimeoutError):
                     await asyncio.wait_for(lost.wait(), PROBE_SECONDS)

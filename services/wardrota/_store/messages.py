@@ -22,6 +22,7 @@ from .tables import events, rejections
 ERASED = "erased"
 """The type and the digest of an event of which only its name is left."""
 _KEY = "ward", "source", "id"
+_SORTED = json.JSONEncoder(sort_keys=True, check_circular=False)
 _LOG = BulkInsert(events, lambda insert: insert.on_conflict_do_nothing().returning(*(events.c[name] for name in _KEY)))
 
 
@@ -29,12 +30,11 @@ def blanked(row: Mapping[Any, Any]) -> dict[str, Any]:
     return {**row, "type": ERASED, "digest": ERASED, "salt": "", "body": b'{"data": {}}'}
 
 
-def row_of(event: Event[StaffingData], body: bytes) -> dict[str, Any]:
-    """Spacing, the order of fields and defaults do not change the digest."""
+def row_of(event: Event[StaffingData], body: bytes, has_own_time: bool = True) -> dict[str, Any]:
+    """Spacing, the order of fields and defaults do not change the digest. Nor does a time of arrival."""
     moment = event.time.astimezone(UTC).isoformat()
-    content = json.dumps(
-        [event.type, moment, event.data.model_dump(mode="json", exclude_defaults=True)], sort_keys=True
-    )
+    data = event.data.model_dump(mode="json", exclude_defaults=True)
+    content = _SORTED.encode([event.type, moment if has_own_time else None, data])
     about = {"source": event.source, "id": event.id, "ward": event.data.ward, "type": event.type, "time": moment}
     digest = hashlib.sha256(content.encode()).hexdigest()
     return {**about, "received_at": time.time(), "digest": digest, "body": body, "salt": secrets.token_hex(16)}

@@ -1,7 +1,7 @@
 """OpenTelemetry spans. They cost nothing until `OTEL_EXPORTER_OTLP_ENDPOINT` is set."""
 
 import os
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 
 from opentelemetry import propagate, trace
 
@@ -27,7 +27,9 @@ def configure_traces() -> None:
     trace.set_tracer_provider(provider)
 
 
-def span(name: str, traceparent: str | None, **attributes: str) -> AbstractContextManager[trace.Span]:
+def span(name: str, traceparent: str | None, **attributes: str) -> AbstractContextManager[object]:
+    if not traceparent and isinstance(trace.get_tracer_provider(), trace.ProxyTracerProvider):
+        return nullcontext()  # nothing records it, and there is no trace to hand on
     parent = propagate.extract({"traceparent": traceparent}) if traceparent else None
     # An exception's text may quote an event.
     return trace.get_tracer("wardrota").start_as_current_span(
@@ -36,6 +38,8 @@ def span(name: str, traceparent: str | None, **attributes: str) -> AbstractConte
 
 
 def current_traceparent() -> str | None:
+    if not trace.get_current_span().get_span_context().is_valid:
+        return None
     carrier: dict[str, str] = {}
     propagate.inject(carrier)
     return carrier.get("traceparent")

@@ -4,7 +4,6 @@ import json
 from contextlib import suppress
 from datetime import date, datetime
 from typing import Annotated, Any, Literal
-from urllib.parse import unquote
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from pydantic import BaseModel
@@ -25,12 +24,13 @@ from wardrota_domain import Calendar, Mode, PeriodRecord, lines_of, lists_of, pl
 
 from ..._audit import trail
 from ..._hours.reporting import Report, report_of
-from ..._intake.binary_mode import structured
+from ..._intake.binary_mode import structured_from_http
 from ..._intake.intake import Status
 from ..._runtime.clock import live_clock
 from ..._store import chain
 from ..._store.tables import audit
 from ..._store.wards import WardStore, configured_wards, find_proposal
+from ..._telemetry import metrics
 from ..shared.access import Caller, Served, body_of, require_manager, ward_settings
 from ..shared.gaps import gaps_of, openings_of, requests_of
 
@@ -99,9 +99,7 @@ class SwapState(BaseModel):
 
 async def _message(request: Request, grant: Caller) -> bytes:
     require_manager(grant)
-    body = await body_of(request, MAX_BYTES, "message: is larger than the limit of 1 MiB")
-    headers = {name: unquote(value) for name, value in request.headers.items()}
-    return structured(body, request.headers.get("content-type"), headers)
+    return await body_of(request, MAX_BYTES, "message: is larger than the limit of 1 MiB")
 
 
 @router.post(
@@ -119,6 +117,12 @@ def send_event(
     backend: Served, grant: Caller, body: Annotated[bytes, Depends(_message)], request: Request, response: Response
 ) -> Answer:
     """Take one staffing event, as from the exchange. It is stored before the answer is sent."""
+    try:
+        body = structured_from_http(body, request.headers.get("content-type"), request.headers.raw)
+    except InvalidEvent as error:
+        metrics.REJECTIONS.inc()
+        response.status_code = 422
+        return Answer(status="rejected", event=None, reason=error.reason)
     try:
         event = parse_staffing_event(body)
         ward, source = event.data.ward, event.source

@@ -9,6 +9,7 @@ from .._runtime.clock import live_clock
 from .._runtime.loops import repeat
 from .._runtime.workers import Worker
 from .._store.database import Database
+from .._store.sessions import purge_sessions
 from . import trail
 
 _EXPIRY_SECONDS = 24 * 3600
@@ -22,7 +23,12 @@ class AuditRole:
         with suppress(InvalidEvent):
             await self._worker.do(trail.record, self._database, bodies)
 
+    def _purge_sessions(self) -> None:
+        with self._database.writing() as connection:
+            purge_sessions(connection)
+
     async def _expire(self) -> None:
+        await self._worker.do(self._purge_sessions)
         if self._retention_days:
             await self._worker.do(expire, self._database, self._retention_days, live_clock())
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .._store.database import Database
 
 Yes = Annotated[bool, typer.Option("--yes", help="Do it. This cannot be undone.")]
+Bank = Annotated[bool, typer.Option("--bank", help="NURSE is the name that bank bookings give, and not an id.")]
 
 
 def _clear_remnants(database: "Database") -> None:
@@ -21,15 +22,17 @@ def _clear_remnants(database: "Database") -> None:
         errors.print("The database was busy, so its files may still hold old rows. Run this command again.")
 
 
-def erase(ward: str, nurse: str, yes: Yes = False, db: Db = None) -> None:
+def erase(ward: str, nurse: str, yes: Yes = False, db: Db = None, bank: Bank = False) -> None:
     """Remove a nurse's name, terms, absences and wishes from everything stored. Her id stays in past rosters."""
     from .._privacy.erasing import erase as erase_her
+    from .._privacy.erasing import erase_bank_nurse
     from .._runtime.clock import live_clock
 
     if not yes:
-        raise UserError(f"this cannot be undone, and takes her off all rosters to come; add --yes to erase {nurse}")
+        effect = "her name out of all bookings" if bank else "her off all rosters to come"
+        raise UserError(f"this cannot be undone, and takes {effect}; add --yes to erase {nurse}")
     database = open_database(db)
-    found = erase_her(database, ward, nurse, live_clock())
+    found = (erase_bank_nurse if bank else erase_her)(database, ward, nurse, live_clock())
     _clear_remnants(database)
     out.print(
         f"Nurse {nurse} is erased: {found.facts} facts, {found.events} events, {found.rejected} rejected messages."
@@ -57,8 +60,8 @@ def expire(
     out.print(f"{changes} event(s) and proposal(s) were cleared.")
 
 
-def export_nurse(ward: str, nurse: str, db: Db = None) -> None:
+def export_nurse(ward: str, nurse: str, db: Db = None, bank: Bank = False) -> None:
     """Print all that is held about one nurse, as JSON. It holds health data."""
-    from .._privacy.holdings import holdings
+    from .._privacy.holdings import bank_holdings, holdings
 
-    print(json.dumps(holdings(open_database(db), ward, nurse), indent=2))
+    print(json.dumps((bank_holdings if bank else holdings)(open_database(db), ward, nurse), indent=2))

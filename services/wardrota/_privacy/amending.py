@@ -2,6 +2,7 @@
 
 import json
 import time
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -12,7 +13,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from .._store import chain
 from .._store.database import Database
 from .._store.messages import ERASED, blanked
-from .._store.tables import amending, audit, events, outbox, proposals, weeks
+from .._store.tables import amending, audit, events, facts, outbox, proposals, weeks
 
 Json = dict[str, Any]
 Change = Callable[[Json], None]
@@ -37,7 +38,14 @@ def changed(text: str | bytes, change: Change) -> str | None:
     return json.dumps(content, separators=(",", ":"), ensure_ascii=False) if content != before else None
 
 
+def changed_snapshot(packed: bytes, change: Change) -> bytes:
+    text = changed(zlib.decompress(packed), change)
+    return zlib.compress(text.encode(), 3) if text else packed
+
+
 class Amender:
+    """Reads and changes what one ward has stored, and keeps a voucher for each change to something sealed."""
+
     def __init__(self, connection: Connection, ward: str) -> None:
         self.connection, self.ward = connection, ward
         self.vouchers: list[list[object]] = []
@@ -45,6 +53,9 @@ class Amender:
     def set(self, table: Table, row: RowMapping, **values: object) -> None:
         same = (column == row[column] for column in table.primary_key)
         self.connection.execute(update(table).where(*same).values(values))
+
+    def facts(self, *conditions: ColumnElement[bool]) -> Iterator[RowMapping]:
+        return rows_of(self.connection, facts, facts.c.ward == self.ward, *conditions)
 
     def incoming(self, *conditions: ColumnElement[bool]) -> Iterator[tuple[RowMapping, Json]]:
         """Each with its data."""
@@ -56,9 +67,14 @@ class Amender:
         self.set(events, row, **(left := blanked(row)))
         self.vouchers.append([chain.EVENT_SEALS, row["ward"], row["source"], row["id"], chain.event_seal(left)])
 
+    def published(self, *conditions: ColumnElement[bool]) -> Iterator[RowMapping]:
+        """With the rejections of messages whose ward could not be read."""
+        is_of_no_ward = audit.c.ward.is_(None) & (audit.c.name == "event.rejected")
+        return rows_of(self.connection, audit, (audit.c.ward == self.ward) | is_of_no_ward, *conditions)
+
     def outgoing(self, change: Change, *conditions: ColumnElement[bool]) -> None:
         """In the trail, in the planner's copy, and in the outbox."""
-        for row in rows_of(self.connection, audit, audit.c.ward == self.ward, *conditions):
+        for row in self.published(*conditions):
             if body := changed(row["body"], lambda event: change(event["data"])):
                 self.set(audit, row, body=body)
                 self.vouchers.append(["record", row["seq"], chain.Record(**{**row, "body": body}).due_hash()])

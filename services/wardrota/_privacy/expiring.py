@@ -4,14 +4,14 @@ from datetime import UTC, date, datetime, time, timedelta
 
 from sqlalchemy import delete, select
 
-from wardrota_domain import LONGEST_PERIOD, NurseFact
+from wardrota_domain import LONGEST_PERIOD, BookingFact, NurseFact
 
 from .._store import chain
 from .._store.agenda import earliest_open_week, lock_ward
 from .._store.database import Database
 from .._store.tables import audit, events, facts, notice_failures, proposals, rejections, wards, weeks
 from .._store.wards import WardStore
-from .amending import Amender, Json, amend
+from .amending import Amender, Json, amend, changed
 from .erasing import erase_within
 
 _DATED_KINDS = "absence", "wishes", "asked", "adjustment", "duty", "statement", "completed", "consent", "refused"
@@ -28,6 +28,8 @@ def _keeps_from(store: WardStore, asked: date, now: datetime) -> date:
 def _has_expired(data: Json, first_kept: date, kept_absences: set[str]) -> bool:
     if key := data.get("absence") or data.get("duty"):
         return key not in kept_absences
+    if "booking" in data:
+        return bool(data.get("name")) and data["date"] < str(first_kept)
     dates = [wish.get("date") for wish in data.get("wishes", ())]
     return bool(dates) and all(day and day < str(first_kept) for day in dates)
 
@@ -35,6 +37,14 @@ def _has_expired(data: Json, first_kept: date, kept_absences: set[str]) -> bool:
 def _without_reasons(data: Json) -> None:
     for option in data["options"]:
         option.update({"explanations": {}, "notes": []} | ({"hours": {}} if "hours" in option else {}))
+        if "about" in option:
+            option["about"] = [passage for passage in option["about"] if passage["field"] != "notes"]
+
+
+def _without_name(statements: Json) -> None:
+    for *_, fields in statements.values():
+        if fields.get("name"):
+            fields["name"] = None
 
 
 def _without_standings(record: Json) -> None:
@@ -52,6 +62,9 @@ def _expire_ward(store: Amender, first_kept: date) -> None:
     }  # a cancellation has no date
     old = (facts.c.kind.in_(_DATED_KINDS), facts.c.last_day < first_kept, facts.c.key.not_in(recent - {None}))
     connection.execute(delete(facts).where(ours, *old))
+    for row in store.facts(facts.c.kind == BookingFact.kind, facts.c.last_day < first_kept):
+        if statements := changed(row["statements"], _without_name):
+            store.set(facts, row, statements=statements)
     kept = set(connection.scalars(select(facts.c.key).where(ours, facts.c.kind.in_(["absence", "asked", "duty"]))))
     for row, data in store.incoming(stored_before):
         if _has_expired(data, first_kept, kept):

@@ -4,40 +4,49 @@ import json
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
+from wardrota_domain import nurses_in
+
 from .._runtime.errors import UserError
 from .._store import chain
 from .._store.database import Database
+from .._store.erased import has_id
+from .._store.sessions import sessions_of_nurse
 from .._store.tables import audit, notice_failures, notices, sent_links, weeks
 from .._store.tokens import grants
 from .amending import Amender, Json, rows_of
-from .traces import Traces
+from .bank import Bookings
+from .names import Names
+from .sentences import passages_about, without
+from .traces import BY_NURSE, FINDINGS, Traces, gaps_in
 
-_BY_NURSE = "shifts", "explanations", "hours"
-_LISTED = "changes", "draft_changes", "breaches", "strains", "short_rests", "cells"
+_LISTED = "changes", "draft_changes", "cells", *sorted(FINDINGS)
 
 
 def _her_part(data: Json, her: Traces) -> Json:
-    """Of an event, or of an option in one."""
+    """Of an event, of an option in one, or of a draft."""
     part = {
         name: data[name][her.nurse]
-        for name in _BY_NURSE
+        for name in ("shifts", *BY_NURSE)
         if isinstance(data.get(name), dict) and her.nurse in data[name]
     }
     part |= {name: [one for one in data.get(name) or () if one.get("nurse") == her.nurse] for name in _LISTED}
-    part["notes"] = [note for note in data.get("notes", ()) if her.is_named_in(note)]
+    part |= her.sentences_of(data).about(her.nurse)
+    if "reason" in part:
+        part |= {name: data[name] for name in ("event", "swap", "rules") if name in data}
+    part["by"] = her.is_by_her(data) and data["by"]
     part["candidate_for"] = [
         {"date": gap["date"], "shift": gap["shift"]} | {name: one[name] for name in one.keys() - {"nurse"}}
-        for gap in (data, *data.get("bank", ()))
+        for gap in gaps_in(data)
         for one in gap.get("candidates", ())
         if one["nurse"] == her.nurse
     ]
     part["options"] = [
         {"option": one["option"], **hers} for one in data.get("options", ()) if (hers := _her_part(one, her))
     ]
+    mapped = her.mapped_in(data)
+    part |= {"names": list(mapped.pop("nurses", ())), **mapped}
     if "figures" in data:
         part["hours"] = data["nurses"].get(her.nurse)
-    elif isinstance(data.get("nurses"), dict):
-        part["names"] = [text for text, nurse in data["nurses"].items() if nurse == her.nurse]
     elif "closes_on" in data and her.nurse in data["nurses"]:
         part["reminded_of_wishes_closing_on"] = data["closes_on"]
     return {name: value for name, value in part.items() if value}
@@ -52,6 +61,36 @@ def _about_her(event: Json, her: Traces) -> Json | None:
     about = {name: data[name] for name in ("week", "first_day", "proposal") if name in data}
     told = {name: value for name, value in data.items() if name != "others"} if is_hers else about | part
     return {name: event.get(name) for name in ("type", "time", "source", "id")} | {"data": told}
+
+
+def _received(store: Amender, her: Traces) -> Iterator[Json]:
+    """Whole if they are about her alone."""
+    own = {(row["source"], row["id"]) for row, data in her.events if not data.keys() & {"sheet", "cells", "shifts"}}
+    for row, data in store.incoming():
+        event = {"time": row["time"]} | json.loads(row["body"])
+        if (row["source"], row["id"]) in own and data.get("nurse") not in her.colleagues:
+            yield event
+        elif hers := _about_her(event, her):
+            yield hers
+
+
+def _facts(her: Traces) -> Iterator[Json]:
+    for row in her.facts:
+        statements = json.loads(row["statements"])
+        for *_, fields in statements.values():
+            if fields.get("causes"):
+                fields["causes"] = [cause for cause in fields["causes"] if cause[0] in (None, her.nurse)]
+        yield {"kind": row["kind"], "statements": statements}
+
+
+def _rejected(her: Traces) -> Iterator[Json]:
+    """With its body, unless that names a colleague too."""
+    for message in her.rejections:
+        reason = her.as_published(message.row["reason"])
+        for colleague in set(nurses_in(reason)) - {her.nurse}:
+            reason = without(reason, colleague)
+        is_shared = any(has_id(message.text, colleague) for colleague in her.colleagues)
+        yield {"number": message.row["number"], "reason": reason} | ({} if is_shared else {"body": message.text})
 
 
 def _periods(store: Amender, nurse: str) -> Iterator[Json]:
@@ -96,23 +135,23 @@ def holdings(database: Database, ward: str, nurse: str) -> Json:
     with database.reading() as connection:
         store = Amender(connection, ward)
         her = Traces(store, nurse)
-        own = {(row["source"], row["id"]) for row, data in her.events if not data.keys() & {"nurses", "cells"}}
-        incoming = ((json.loads(row["body"]), (row["source"], row["id"]) in own) for row, _ in store.incoming())
-        published = rows_of(connection, audit, audit.c.ward == ward, audit.c.name != chain.EXPIRY)
+        published = store.published(audit.c.name != chain.EXPIRY)
         waiting = rows_of(connection, notices, notices.c.ward == ward, notices.c.audience == f"nurse:{nurse}")
+        offers = [one for one in her.said_by_others("asked") if nurse in one.get("offered_to", ())]
         held = {
-            "facts": [{"kind": row["kind"], "statements": json.loads(row["statements"])} for row in her.facts],
-            "events_received": [
-                one for event, is_own in incoming if (one := event if is_own else _about_her(event, her))
-            ],
+            "facts": list(_facts(her)),
+            "events_received": list(_received(store, her)),
             "events_published": [one for row in published if (one := _about_her(json.loads(row["body"]), her))],
-            "colleagues_whose_rules_name_her": len(her.colleagues_facts),
+            "colleagues_whose_rules_name_her": sum(row["kind"] == "nurse" for row in her.others_facts),
             "accepted_periods": list(_periods(store, nurse)),
             "changes_not_confirmed": list(_not_confirmed(store, nurse)),
-            "shifts_offered_to_her": [{"request": one["id"], "dates": one["dates"]} for one in her.handovers_offered],
+            "shifts_offered_to_her": [{"request": one["id"], "dates": one["dates"]} for one in offers],
             "drafts": list(_drafts(store, her)),
-            "rejected_messages": [{"number": row["number"], "reason": row["reason"]} for row in her.rejections()],
+            "rejected_messages": list(_rejected(her)),
             "notices_waiting": [row["text"] for row in waiting],
+            "in_notices_to_others": [one for _, text in her.others_notices() for one in passages_about(text, nurse)],
+            "bank_bookings": list(her.bookings.held()),
+            "sessions": sessions_of_nurse(connection, ward, nurse),
             "notices_failed": list(_failures(store, nurse)),
             "links": [grant.name for grant in grants(connection) if grant.nurse == nurse and grant.covers(ward)],
             "links_sent": list(_links_sent(store, nurse)),
@@ -120,3 +159,13 @@ def holdings(database: Database, ward: str, nurse: str) -> Json:
     if not any(held.values()):
         raise UserError(f"nothing is held about a nurse {nurse} of ward {ward}")
     return {"ward": ward, "nurse": nurse, **held}
+
+
+def bank_holdings(database: Database, ward: str, name: str) -> Json:
+    with database.reading() as connection:
+        bookings = Bookings(Amender(connection, ward), Names([name]))
+        rejected = [{"number": one.row["number"], "reason": one.row["reason"]} for one in bookings.rejections()]
+        held = {"bank_bookings": list(bookings.held()), "rejected_messages": rejected}
+    if not any(held.values()):
+        raise UserError(f"no booking of ward {ward} has that name")
+    return {"ward": ward, "name": name, **held}

@@ -1,17 +1,28 @@
 """Where one nurse appears in a ward's store."""
 
 import json
-import re
 from collections.abc import Iterator
 from functools import cached_property
 
-from sqlalchemy import ColumnElement, RowMapping
+from sqlalchemy import RowMapping
 
-from .._store.erased import as_text, has_value
-from .._store.tables import facts, rejections
+from wardrota_domain import about, marks_of, nurses_in, with_stored_marks
+
+from .._store.erased import has_id, values_in
+from .._store.tables import audit, facts, notices
 from .amending import Amender, Json, changed, rows_of
+from .bank import Bookings
+from .names import Names
+from .rejected import Rejected, rejected_of
+from .released import Released
+from .sentences import Sentences
 
-_DATE = r"(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]* \d\d? [A-Z][a-z]+"
+BY_NURSE = "explanations", "hours"
+FINDINGS = {"strains", "breaches", "short_rests"}
+"""With `BY_NURSE`, the fields of an option that say something about a nurse, beyond her shifts."""
+_PARTS_OF_A_MAPPING = "columns", "codes", "nurses"
+_SAYS_NOTHING = None, "ignore", "note"
+"""A column with any other meaning holds something of every nurse, even if one of them is called Day."""
 
 
 def _is_in(value: Json, nurse: str) -> bool:
@@ -22,33 +33,59 @@ def _is_in(value: Json, nurse: str) -> bool:
     return is_her_name or nurse in named or nurse in edited
 
 
+def gaps_in(part: Json) -> list[Json]:
+    """What may have `candidates` in an event's data or an option."""
+    return [part, *(gap for name in ("bank", "opened", "surplus") for gap in part.get(name, ()))]
+
+
 def _said(row: RowMapping) -> list[Json]:
     return [fields for *_, fields in json.loads(row["statements"]).values()]
 
 
 class Traces:
+    """Each list is read when it is first used, so `read_all` must come before any change."""
+
     def __init__(self, store: Amender, nurse: str) -> None:
         self._store, self.nurse = store, nurse
+
+    def read_all(self) -> None:
+        _ = self.facts, self.events, self.rejections, self.names, self._published_reasons, self._her_event_names
 
     def is_her_fact(self, statements: Json) -> bool:
         return any(_is_in(fields, self.nurse) for *_, fields in statements.values())
 
-    def _facts(self, condition: ColumnElement[bool]) -> Iterator[RowMapping]:
-        return rows_of(self._store.connection, facts, facts.c.ward == self._store.ward, condition)
-
     @cached_property
     def _facts_with_her_id(self) -> list[RowMapping]:
-        rows = self._facts(facts.c.statements.contains(self.nurse))
+        rows = self._store.facts(facts.c.statements.contains(self.nurse))
         return [row for row in rows if self.is_her_fact(json.loads(row["statements"]))]
 
     @cached_property
     def facts(self) -> list[RowMapping]:
-        """With her name in a sheet's mapping that was forgotten, and so has her id no more."""
-        mappings = self._facts(facts.c.kind == "mapping")
-        forgotten = [
-            row for row in mappings if any(self._is_unmapped(one["text"], one["meaning"]) for one in _said(row))
+        """With the headings, codes and names of sheets that have her name."""
+        mappings = (row for row in self._store.facts(facts.c.kind == "mapping") if row not in self._facts_with_her_id)
+        labels = [
+            row for row in mappings for one in _said(row) if self._is_hers(one["part"], one["text"], one["meaning"])
         ]
-        return self._facts_with_her_id + forgotten
+        return self._facts_with_her_id + labels
+
+    def _is_hers(self, part: str, text: str, meaning: str | None) -> bool:
+        """Of one thing that a ward has mapped."""
+        if part == "nurses" and (meaning == self.nurse or meaning in self.colleagues):
+            return meaning == self.nurse
+        if self.names.is_whole_in(text):
+            return True
+        if part == "columns" and meaning not in _SAYS_NOTHING:
+            return False
+        return self.names.is_one(text) or self._names_and_id.is_partly_in(text)
+
+    def mapped_in(self, data: Json) -> Json:
+        """Her part of a `sheet.mapped`."""
+        found = {
+            part: {text: meaning for text, meaning in data.get(part, {}).items() if self._is_hers(part, text, meaning)}
+            for part in _PARTS_OF_A_MAPPING
+            if "sheet" in data
+        }
+        return {part: hers for part, hers in found.items() if hers}
 
     def take_from_rules(self, terms: Json) -> None:
         """Takes her out of a colleague's `apart_from` and `with`."""
@@ -64,23 +101,29 @@ class Traces:
                 others = [nurse for nurse in rules[name]["nurses"] if nurse != self.nurse]
                 rules[name] = rules[name] | {"nurses": others} if others else None
 
+    def is_her_cause(self, nurse: str | None, words: str) -> bool:
+        """Of a swap's refusal."""
+        return self.nurse in ([nurse] if nurse else nurses_in(self.released.sentence(words)))
+
     def take_from_statements(self, statements: Json) -> None:
-        """Of a fact that is not hers: a colleague's terms, an offer, or a closed period's balances."""
+        """Of a fact that is not hers: a colleague's terms, an offer, a refused swap, or a closed period's balances."""
         for *_, fields in statements.values():
             self.take_from_rules(fields)
             fields.get("balances", {}).pop(self.nurse, None)
             if self.nurse in fields.get("offered_to", ()):
                 fields["offered_to"] = [nurse for nurse in fields["offered_to"] if nurse != self.nurse]
+            if fields.get("causes"):
+                fields["causes"] = [cause for cause in fields["causes"] if not self.is_her_cause(*cause)]
 
     @cached_property
-    def offers(self) -> list[RowMapping]:
-        """Colleagues' handovers and open shifts that were offered to her."""
-        rows = self._facts(facts.c.kind.in_(["asked", "opening"]) & facts.c.statements.contains(self.nurse))
-        return [row for row in rows if any(self.nurse in one.get("offered_to", ()) for one in _said(row))]
+    def others_facts(self) -> list[RowMapping]:
+        """Those from which `take_from_statements` takes something."""
+        rows = self._store.facts(facts.c.statements.contains(self.nurse))
+        others = (row for row in rows if not self.is_her_fact(json.loads(row["statements"])))
+        return [row for row in others if changed(row["statements"], self.take_from_statements)]
 
-    @property
-    def handovers_offered(self) -> list[Json]:
-        return [one for row in self.offers if row["kind"] == "asked" for one in _said(row)]
+    def said_by_others(self, kind: str) -> list[Json]:
+        return [one for row in self.others_facts if row["kind"] == kind for one in _said(row)]
 
     @cached_property
     def requests_for_leave(self) -> set[str]:
@@ -88,84 +131,122 @@ class Traces:
         requests = (one for row in self.facts if row["kind"] == "asked" for one in _said(row))
         return {one["id"] for one in requests if one["kind"] != "swap"}
 
-    @cached_property
-    def closings(self) -> list[RowMapping]:
-        """The closed periods that hold her balance. Her statement of each has it too."""
-        rows = self._facts((facts.c.kind == "closing") & facts.c.statements.contains(self.nurse))
-        return [row for row in rows if changed(row["statements"], self.take_from_statements)]
-
-    @cached_property
-    def colleagues_facts(self) -> list[RowMapping]:
-        """Those whose rules name her."""
-        rows = self._facts((facts.c.kind == "nurse") & facts.c.statements.contains(self.nurse))
-        return [row for row in rows if changed(row["statements"], self.take_from_statements)]
-
-    def _is_unmapped(self, text: str, meaning: str | None) -> bool:
-        return text.casefold() in self._folded and meaning != self.nurse and meaning not in self._colleagues
+    def _keys(self, *kinds: str) -> set[str]:
+        return {row["key"] for row in self.facts if row["kind"] in kinds}
 
     @cached_property
     def events(self) -> list[tuple[RowMapping, Json]]:
-        """With those that name only one of her absences or requests."""
-        keys = {row["key"] for row in self.facts if row["kind"] in ("absence", "asked", "duty")}
+        """With those that name only one of her absences, duties or requests, or have her name in a label or in `by`."""
+        keys = {"absence": self._keys("absence", "asked"), "request": self._keys("asked"), "duty": self._keys("duty")}
         return [
             (row, data)
             for row, data in self._store.incoming()
             if _is_in(data, self.nurse)
-            or (data.get("absence") or data.get("request") or data.get("duty")) in keys
-            or any(self._is_unmapped(*pair) for pair in data.get("nurses", {}).items())
+            or any(data.get(field) in hers for field, hers in keys.items())
+            or self.mapped_in(data)
+            or self.is_by_her(data)
         ]
 
     @cached_property
-    def names(self) -> set[str]:
-        """All that she has had, and those by which sheets know her."""
-        told = [data for _, data in self._store.incoming() if _is_in(data, self.nurse)]
-        said = (fields for row in self._facts_with_her_id for fields in _said(row))
-        names = {fields.get("name") or fields.get("text") for fields in (*said, *told)}
-        names |= {text for data in told for text, who in data.get("nurses", {}).items() if who == self.nurse}
-        return {name for name in names if name and name != self.nurse}
+    def _her_event_names(self) -> set[tuple[str, str]]:
+        return {(row["source"], row["id"]) for row, _ in self.events}
 
     @cached_property
-    def _folded(self) -> set[str]:
-        return {name.casefold() for name in self.names}
-
-    @cached_property
-    def _colleagues(self) -> dict[str, list[str]]:
+    def colleagues(self) -> dict[str, list[str]]:
         """Their names, by id."""
-        others = self._facts((facts.c.kind == "nurse") & (facts.c.key != self.nurse))
+        others = self._store.facts(facts.c.kind == "nurse", facts.c.key != self.nurse)
         return {row["key"]: [one["name"] for one in _said(row) if one.get("name")] for row in others}
 
     @cached_property
-    def _names_and_dates(self) -> re.Pattern[str]:
-        """Jan is not meant by a date, nor Anna by her colleague Anna Schmidt, so those match too."""
-        everyones = self.names.union(*self._colleagues.values())
-        longest_first = map(re.escape, sorted(everyones, key=len, reverse=True))
-        return re.compile(rf"(?<!\w)({'|'.join([_DATE, *longest_first])})(?!\w)", re.IGNORECASE)
+    def _told(self) -> list[Json]:
+        """All that was ever said under her id."""
+        said = (fields for row in self._facts_with_her_id for fields in _said(row))
+        return [*said, *(data for _, data in self._store.incoming() if _is_in(data, self.nurse))]
 
-    def without_names(self, text: str, is_prose: bool = True) -> str:
-        """Wardrota's own prose has her name as it was given, and may have it as an ordinary word."""
+    @cached_property
+    def names(self) -> Names:
+        """All that she has had, and those by which sheets know her."""
+        names = {fields.get("name") or fields.get("text") for fields in self._told}
+        names |= {text for data in self._told for text, who in data.get("nurses", {}).items() if who == self.nurse}
+        theirs = (name for known in self.colleagues.values() for name in known)
+        return Names((name for name in names if name and name != self.nurse), theirs)
 
-        def replacement(match: re.Match[str]) -> str:
-            is_hers = match[0] in self.names if is_prose else match[0].casefold() in self._folded
-            return self.nurse if is_hers else match[0]
+    @cached_property
+    def _names_and_id(self) -> Names:
+        theirs = (name for key, known in self.colleagues.items() for name in (key, *known))
+        return Names([self.nurse, *self.names.hers], theirs)
 
-        return self._names_and_dates.sub(replacement, text)
+    @cached_property
+    def _contacts(self) -> Names:
+        """All mail addresses and phone numbers that she has had."""
+        given = (fields.get(name) for fields in self._told for name in ("email", "phone", "value"))
+        return Names(one for one in given if isinstance(one, str))
 
-    def is_named_in(self, text: str, is_prose: bool = True) -> bool:
-        by_id = rf"(^|\b(of|nurse|and) ){re.escape(self.nurse)}[ ,:]"
-        return self.without_names(text, is_prose) != text or bool(is_prose and re.search(by_id, text))
+    def without_her_name(self, by: str) -> str:
+        """Who decided is the sender's own word. Her id takes the place of her name, since the trail has to say who."""
+        return self.names.replaced(self._contacts.replaced(by, self.nurse), self.nurse)
 
-    def rejections(self) -> Iterator[RowMapping]:
-        """Those of her ward, or of no readable one, that have her id, a name or contact of hers, or an absence's id."""
-        values = [self.nurse, *(row["key"] for row in self.facts if row["kind"] in ("absence", "duty"))]
-        values += [one["value"] for row in self.facts if row["kind"] == "contact" for one in _said(row) if one["value"]]
-        for row in rows_of(self._store.connection, rejections):
-            text = as_text(row["body"])
-            is_of_her_ward = row["ward"] == self._store.ward or (not row["ward"] and not self._names_another_ward(text))
-            is_named = any(
-                self.is_named_in(one, is_prose=False) for one in (text, row["body"].decode("cp1252", "replace"))
-            )
-            if is_of_her_ward and (is_named or any(has_value(text, value) for value in values)):
-                yield row
+    def is_by_her(self, data: Json) -> bool:
+        return bool(data.get("by")) and self.without_her_name(data["by"]) != data["by"]
 
-    def _names_another_ward(self, text: str) -> bool:
-        return bool(re.search(r'"ward"\s*:\s*"[\w.@-]+"', text)) and not has_value(text, self._store.ward)
+    @cached_property
+    def bookings(self) -> Bookings:
+        """She may also have worked as bank staff."""
+        return Bookings(self._store, self.names.full)
+
+    @cached_property
+    def released(self) -> Released:
+        return Released(self.nurse, self.names)
+
+    def _is_in_message(self, message: Rejected) -> bool:
+        return (
+            has_id(message.text, self.nurse)
+            or message.has_name(self.names)
+            or bool(self._contacts.found_in(message.text))
+            or not self._absences_and_duties.isdisjoint(values_in(message.text, "absence", "duty", "request"))
+        )
+
+    @cached_property
+    def _absences_and_duties(self) -> set[str]:
+        return self._keys("absence", "duty") | self.requests_for_leave
+
+    @cached_property
+    def rejections(self) -> list[Rejected]:
+        """The messages that have her id, a name or contact of hers, or the id of one of her absences."""
+        return list(filter(self._is_in_message, rejected_of(self._store)))
+
+    def sentences_of(self, data: Json) -> Sentences:
+        """Of a published event or an option. An answer to an event of hers is about her, unless it says otherwise."""
+        sentences = Sentences(data, self.released)
+        reason = sentences.single.get("reason")
+        if reason and not marks_of(reason) and self._is_answer_to_her(data):
+            sentences.single["reason"] = about(reason, self.nurse)
+        return sentences
+
+    def _is_answer_to_her(self, data: Json) -> bool:
+        if "event" not in data:
+            return "about" not in data and self.nurse in data.get("nurses", ())  # a swap that a release refused
+        return (
+            bool(data["event"] and (data["event"]["source"], data["event"]["id"]) in self._her_event_names)
+            or any(message.is_answered_by(data) for message in self.rejections)
+            or bool(self.names.full.found_in(data["reason"]))  # a rejection repeats the name of an unknown field
+        )
+
+    @cached_property
+    def _published_reasons(self) -> dict[str, str]:
+        """Each with its marks, by its plain text."""
+        rows = self._store.published(audit.c.name.in_(["event.rejected", "planning.failed"]))
+        reasons = (Sentences(json.loads(row["body"])["data"], self.released).single["reason"] for row in rows)
+        return {reason: reason for reason in reasons if marks_of(reason)}
+
+    def as_published(self, reason: str) -> str:
+        """A rejected message and a period keep a plain copy of a published reason. This gives it its marks again."""
+        return self._published_reasons.get(reason, reason)
+
+    def others_notices(self) -> Iterator[tuple[RowMapping, str]]:
+        """The waiting ones that say something about her, each with its marked text."""
+        theirs = notices.c.ward == self._store.ward, notices.c.audience != f"nurse:{self.nurse}"
+        for row in rows_of(self._store.connection, notices, *theirs):
+            text = with_stored_marks(row["text"], row["about"]) if row["about"] else self.released.notice(row["text"])
+            if self.nurse in nurses_in(text):
+                yield row, text

@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import partial
 from typing import NamedTuple
 
-from wardrota_domain import _, objection_to, say_stored
+from wardrota_domain import _, objection_to, past_horizon, say_stored
 
 from ..._runtime.errors import UserError
 from ..files.reading import Sheet, read_sheet
@@ -194,7 +194,9 @@ def review(ward: str, record: OnRecord, asked: Import, now: datetime) -> Review:
         for line in str(error).splitlines():
             job.findings.fault(line)
     for verb, _words, event, row in job.changes if record.setup and kind != "ward" else ():
-        if record.setup and verb != "keep" and (objection := objection_to(record.setup, event, now)):
+        if not record.setup or verb == "keep":
+            continue
+        if objection := past_horizon(event, now.date()) or objection_to(record.setup, event, now):
             job.findings.fault(say_stored(objection), row)
     if not job.findings.lines("fault"):
         for key in set(instructions.withdraw) - {"all", *job.lacking}:

@@ -12,6 +12,7 @@ from ..._runtime.errors import UserError
 from ..._sheets.export import exporting
 from ..._sheets.export.calendar import feed
 from ..._sheets.preview import Kind
+from ..._store.calendar_uids import uids_of
 from ..._store.messages import times_configured
 from ..._store.wards import WardStore
 from .absences import RECENT
@@ -56,5 +57,6 @@ def calendar_feed(backend: Served, token: str) -> Response:
         store, setup, nurse = her_grant(connection, token, "calendar")
         first = live_clock().date() - RECENT
         duties = without_waiting(store.facts_between(DutyFact, first, date.max, nurse))
-        content = feed(setup, nurse, store.records(first), times_configured(connection, store.ward), duties)
+        configured, uids = times_configured(connection, store.ward), uids_of(connection, store.ward)
+        content = feed(setup, nurse, store.records(first), configured, duties, uids)
     return Response(content, media_type="text/calendar")

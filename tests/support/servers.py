@@ -16,6 +16,10 @@ import pika
 import psutil
 import psycopg
 
+from .programs import chromium as chromium
+from .programs import erlang_path, postgres_binaries, rabbit_binaries, wants_system_rabbit
+from .programs import pgbouncer as pgbouncer
+
 logging.getLogger("pika").setLevel(logging.CRITICAL)  # it reports every try at a server that is still starting
 
 
@@ -59,29 +63,6 @@ def docker_answers():
         return False
 
 
-def _folder_of(program, *usual):
-    found = next((path for path in (*usual, shutil.which(program)) if path and Path(path).exists()), None)
-    return Path(found).parent if found else None
-
-
-def rabbit_binaries():
-    return _folder_of("rabbitmq-server", "/usr/lib/rabbitmq/bin/rabbitmq-server")
-
-
-def postgres_binaries():
-    return _folder_of("initdb", *sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"), reverse=True))
-
-
-def pgbouncer():
-    return shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
-
-
-def chromium():
-    return os.environ.get("CHROMIUM") or next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-
-
 class _Rabbit:
     port: int
 
@@ -116,6 +97,7 @@ class LocalRabbit(_Rabbit):
             shutil.copy(peer._home / ".erlang.cookie", self._home)
         self._environment = os.environ | {
             "HOME": str(self._home),
+            "PATH": erlang_path(),
             "ERL_EPMD_PORT": epmd_port,
             "RABBITMQ_NODENAME": self.name,
             "RABBITMQ_DIST_PORT": str(free_port()),
@@ -123,7 +105,8 @@ class LocalRabbit(_Rabbit):
             "+sbwt none +sbwtdcpu none +sbwtdio none",
             **{f"RABBITMQ_{name}": str(self._home / path) for name, path in self._PATHS.items()},
         }
-        self._epmd = None if peer else subprocess.Popen(["epmd", "-port", epmd_port, "-address", "127.0.0.1"])
+        epmd = ["epmd", "-port", epmd_port, "-address", "127.0.0.1"]
+        self._epmd = None if peer else subprocess.Popen(epmd, env=self._environment)
         self.start()
 
     _PATHS = {
@@ -261,7 +244,9 @@ class ContainerPostgres(_Container, _Postgres):
 
 
 def start_rabbit():
-    return ContainerRabbit() if docker_answers() else LocalRabbit() if rabbit_binaries() else None
+    if docker_answers() and not wants_system_rabbit():
+        return ContainerRabbit()
+    return LocalRabbit() if rabbit_binaries() else None
 
 
 def start_postgres():

@@ -16,6 +16,7 @@ from wardrota._sheets.export import exporting
 from wardrota._sheets.export.calendar import feed
 from wardrota._sheets.export.exporting import COLUMNS
 from wardrota._sheets.layout.dates import read_date
+from wardrota._store.calendar_uids import uids_of
 from wardrota._store.wards import WardStore
 
 STAFF = (ROOT / "examples/staff.csv").read_text(encoding="utf-8")
@@ -202,7 +203,8 @@ def test_calendar_entries_keep_their_ids_and_cross_a_clock_change(ward):
     def entries():
         with ward.database.reading() as connection:
             store = WardStore(connection, "w")
-            calendar = icalendar.Calendar.from_ical(feed(store.settings(), "a", store.records(SUNDAY), []))
+            content = feed(store.settings(), "a", store.records(SUNDAY), [], [], uids_of(connection, "w"))
+        calendar = icalendar.Calendar.from_ical(content)
         return {str(entry["uid"]): entry for entry in calendar.walk("VEVENT")}
 
     ward.configure(name="Maple; <b>ward</b>, upstairs")

@@ -1,12 +1,13 @@
 """A nurse's accepted shifts and her other duties, as an iCalendar feed."""
 
-import uuid
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
 
 import icalendar
 
 from wardrota_domain import N_, DutyFact, PeriodRecord, Setup, _
+
+from ..._store.calendar_uids import Uids
 
 _DUTIES = {
     "training": N_("Training"),
@@ -21,7 +22,7 @@ def _entry(
     uid: str, summary: str, span: tuple[datetime, datetime], sequence: int, changed: datetime
 ) -> icalendar.Event:
     entry = icalendar.Event()
-    entry.add("uid", f"{uid}@wardrota")
+    entry.add("uid", uid)
     entry.add("sequence", sequence)
     entry.add("dtstamp", changed.astimezone(UTC))
     entry.add("dtstart", span[0].astimezone(UTC))
@@ -30,24 +31,23 @@ def _entry(
     return entry
 
 
-def _of_duties(settings: Setup, duties: Iterable[DutyFact]) -> Iterator[icalendar.Event]:
+def _of_duties(settings: Setup, uids: Uids, duties: Iterable[DutyFact]) -> Iterator[icalendar.Event]:
     for fact in duties:
         if fact.booked and (duty := fact.standing):
             changed, span = fact.booked.stamp.time, settings.calendar.span_of(duty.date, duty.start, duty.end)
-            uid = uuid.uuid5(uuid.NAMESPACE_OID, f"{settings.ward}/{duty.duty}")
             sequence = min(max(0, (changed - _SEQUENCE_EPOCH) // timedelta(seconds=1)), 2**31 - 1)
-            yield _entry(str(uid), _(_DUTIES[duty.kind]), span, sequence, changed)
+            yield _entry(uids.of_duty(duty.duty), _(_DUTIES[duty.kind]), span, sequence, changed)
 
 
 def _of_shifts(
-    settings: Setup, nurse: str, record: PeriodRecord, configured: list[datetime]
+    settings: Setup, uids: Uids, nurse: str, record: PeriodRecord, configured: list[datetime]
 ) -> Iterator[icalendar.Event]:
     if not record.accepted:
         return
     version = record.publication + max(0, len(configured) - 1), max([record.accepted.at, *configured])
     for shift in settings.calendar.holding(record.start).shifts_of(record.accepted.shifts.get(nurse, ())):
-        # One shift a date, so a shift that moves from early to late is the same entry.
-        uid, name = f"{settings.ward}/{nurse}/{shift.date}", f"{shift.type.name[0].upper()}{shift.type.name[1:]}"
+        uid = uids.of_shift(record.start, nurse, shift.date)
+        name = f"{shift.type.name[0].upper()}{shift.type.name[1:]}"
         if shift.type.is_stand_by_alone:
             yield _entry(uid, _("{shift} (on call)", shift=name), (shift.start, shift.end), *version)
             continue
@@ -55,7 +55,7 @@ def _of_shifts(
         entry.add("location", settings.name or _("Ward {ward}", ward=settings.ward))
         yield entry
         if stand_by := settings.calendar.stand_by(shift.date, shift.type.code):
-            yield _entry(f"{uid}/on-call", _("On call"), stand_by, *version)
+            yield _entry(uids.of_shift(record.start, nurse, shift.date, "/on-call"), _("On call"), stand_by, *version)
 
 
 def feed(
@@ -63,7 +63,8 @@ def feed(
     nurse: str,
     records: list[PeriodRecord],
     configured: list[datetime],
-    duties: Iterable[DutyFact] = (),
+    duties: Iterable[DutyFact],
+    uids: Uids,
 ) -> bytes:
     """`configured` has the moments at which the ward's settings arrived; each may have changed the times of shifts."""
     place = settings.name or _("Ward {ward}", ward=settings.ward)
@@ -78,8 +79,8 @@ def feed(
     for name, value in offsets.items():
         standard.add(name, value)
     calendar.add_component(utc)
-    shifts = (entry for record in records for entry in _of_shifts(settings, nurse, record, configured))
-    for entry in (*shifts, *_of_duties(settings, duties)):
+    shifts = (entry for record in records for entry in _of_shifts(settings, uids, nurse, record, configured))
+    for entry in (*shifts, *_of_duties(settings, uids, duties)):
         calendar.add_component(entry)
     content: bytes = calendar.to_ical()
     return content

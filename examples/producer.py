@@ -12,6 +12,8 @@ async def main(url):
         channel = await connection.channel(publisher_confirms=True, on_return_raises=True)
         exchange = await channel.get_exchange("wardrota.staffing", ensure=False)
         for line in sys.stdin.buffer:
+            if not line.strip():
+                continue
             message = aio_pika.Message(
                 line, content_type="application/cloudevents+json", delivery_mode=aio_pika.DeliveryMode.PERSISTENT
             )

@@ -1,6 +1,6 @@
 """Prometheus metrics. Sickness and leave are counted together, as absence."""
 
-from prometheus_client import Counter, Gauge, Histogram
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 
 _SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.15, 0.25, 0.5, 1, 2.5, 5, 15, 60)
 
@@ -11,15 +11,24 @@ HELD = Counter("wardrota_held_publishes", "Events that some queue refused or did
 PROPOSALS = Counter("wardrota_proposals", "Proposals made.")
 PLANS_ENDED = Counter("wardrota_plans_ended_early", "Plans that did not run to their end.", ["cause"])
 NOTICES = Counter("wardrota_notices", "Attempts to send a notice.", ["outcome"])
+NOTICES_GIVEN_UP = Counter("wardrota_notices_given_up", "Notices that will never arrive.")
 EVENT_TO_PROPOSAL = Histogram(
     "wardrota_event_to_proposal_seconds", "From storing a cause to its proposal.", buckets=_SECONDS
 )
 SEARCH = Histogram("wardrota_search_seconds", "The search for all options of one week.", buckets=_SECONDS)
-OUTBOX_AGE = Gauge("wardrota_outbox_age_seconds", "The age of the oldest unpublished event.")
-CAUSE_AGE = Gauge("wardrota_oldest_cause_age_seconds", "How long the oldest change has waited to be planned.")
-UNCOVERED = Gauge("wardrota_uncovered_shifts", "Bank shifts to be booked in unfinished weeks.", ["ward"])
-SET_ASIDE = Gauge("wardrota_weeks_set_aside", "Weeks whose planning keeps failing.")
-PLANS_WAITING = Gauge("wardrota_plans_waiting", "Long plans that wait for a worker.")
+STORE_READABLE = Gauge("wardrota_store_readable", "1 if this scrape could read the store, and so has its gauges.")
+
+STORE = CollectorRegistry()
+"""The gauges that are read from the store at each scrape. They are left out if it cannot be read."""
+OUTBOX_AGE = Gauge("wardrota_outbox_age_seconds", "The age of the oldest unpublished event.", registry=STORE)
+CAUSE_AGE = Gauge(
+    "wardrota_oldest_cause_age_seconds", "How long the oldest change has waited to be planned.", registry=STORE
+)
+UNCOVERED = Gauge(
+    "wardrota_uncovered_shifts", "Bank shifts to be booked in unfinished weeks.", ["ward"], registry=STORE
+)
+SET_ASIDE = Gauge("wardrota_weeks_set_aside", "Weeks whose planning keeps failing.", registry=STORE)
+PLANS_WAITING = Gauge("wardrota_plans_waiting", "Long plans that wait for a worker.", registry=STORE)
 
 # A series that first appears at 1 shows no increase, so an alert would miss the first count.
 _KNOWN_LABELS = {

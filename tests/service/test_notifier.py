@@ -5,6 +5,7 @@ import time
 import pytest
 
 from tests.support.running import ROOT, count
+from tests.support.wards import day, event
 from tests.support.wire import Webhook
 from wardrota._notifier import notifier as notifier_module
 from wardrota._notifier.addresses import AddressBook, read_addresses
@@ -113,3 +114,10 @@ def test_a_notice_keeps_its_essentials_within_an_sms(ward, notifier, hook, monke
     assert texts(hook, "/a")[1] == "Ward w: your shifts have changed\nMon 11 Jan: off\nWed 13 Jan: late"
     assert max(len(text) for path in ("/manager", "/bank") for text in texts(hook, path)) <= 160
     assert re.search(r"(?s)^Ward w: bank cover\nPlease book:\nSun 10 Jan.*\+\d more", texts(hook, "/bank")[0])
+
+
+@pytest.mark.parametrize(("reason", "is_told"), [("nurse a has no row", True), ("planning was cancelled by Mo", False)])
+def test_the_manager_learns_that_planning_failed_but_not_why(notifier, hook, reason, is_told):
+    deliver(notifier, [event("planning.failed", week=day(0), reason=reason)])
+    told = ["The roster from Sunday 10 January could not be planned. Please look at the board."]
+    assert texts(hook, "/manager") == (told if is_told else [])

@@ -28,7 +28,7 @@ class Mail(NamedTuple):
 
 
 class MailServer:
-    """Keeps what it receives. `refusals` holds the answer to give for a recipient, such as "550 No such user"."""
+    """Keeps what it receives. `refusals` holds the answer to give for an address or "DATA", such as "550 No"."""
 
     def __init__(self, port=None, **options):
         self.port, self.received, self.refusals = port or free_port(), [], {}
@@ -38,6 +38,12 @@ class MailServer:
         )
         self._controller.start()
 
+    async def handle_MAIL(self, server, session, envelope, address, options):
+        if address in self.refusals:
+            return self.refusals[address]
+        envelope.mail_from = address
+        return "250 OK"
+
     async def handle_RCPT(self, server, session, envelope, address, options):
         if address in self.refusals:
             return self.refusals[address]
@@ -45,6 +51,8 @@ class MailServer:
         return "250 OK"
 
     async def handle_DATA(self, server, session, envelope):
+        if "DATA" in self.refusals:
+            return self.refusals["DATA"]
         message = message_from_bytes(envelope.content, policy=policy.default)
         text = message.get_content().replace("\r\n", "\n")
         self.received.append(Mail(list(envelope.rcpt_tos), str(message["Subject"]), text, message.keys()))

@@ -8,10 +8,10 @@ from email.utils import formatdate, make_msgid
 from typing import NamedTuple
 
 from .._runtime.mail_server import MailServer
+from . import answers
 from .failures import Failure
 
 _TIMEOUT_SECONDS = 15
-_SIGN_IN_NEEDED = 530
 
 
 class Mailer(NamedTuple):
@@ -58,22 +58,4 @@ class Mailer(NamedTuple):
             with closing(self._connect()) as session:
                 return self._hand_in(session, recipient, self._message(recipient, title, text))
         except OSError as error:  # smtplib's and ssl's errors are of this kind too
-            return _failure_of(error)
-
-
-def _failure_of(error: OSError) -> Failure:
-    match error:
-        case smtplib.SMTPRecipientsRefused():
-            ((code, _words),) = error.recipients.values()
-            if code == _SIGN_IN_NEEDED:
-                return Failure.NOT_ADMITTED
-            return Failure.ADDRESS_REFUSED if code >= 500 else Failure.DEFERRED
-        case smtplib.SMTPResponseException() if error.smtp_code < 500:
-            return Failure.DEFERRED
-        case smtplib.SMTPDataError():
-            return Failure.MESSAGE_REFUSED
-        case smtplib.SMTPResponseException() | smtplib.SMTPNotSupportedError():
-            return Failure.NOT_ADMITTED
-        case ssl.SSLError():
-            return Failure.INSECURE
-    return Failure.UNREACHABLE
+            return answers.of_smtp(error)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from wardrota_contracts import SHIFT_NAMES
-from wardrota_domain import ENGLISH, N_, Asked, AskedFact, Language, _, speaking
+from wardrota_domain import ENGLISH, N_, Asked, AskedFact, Language, _, about, speaking
 
 from .._language.catalogues import language_for
 from .._store.wards import WardStore
@@ -35,7 +35,7 @@ class Naming(NamedTuple):
         return f"{self.ward}: {subject}"
 
     def nurse(self, key: str) -> str:
-        return self.nurses.get(key) or _("nurse {key}", key=key)
+        return about(self.nurses.get(key) or _("nurse {key}", key=key), key)
 
     def shift(self, code: str | None, version: int = 2) -> str:
         if not code or code == "-":

@@ -1,5 +1,6 @@
 """Stores a notice for each destination, and sends them apart from one another, with back-off."""
 
+import math
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -9,14 +10,16 @@ from functools import cached_property
 from sqlalchemy import Connection, delete, func, select, update
 
 from wardrota_contracts import InvalidEvent, RosterData, SwapRefused, parse_roster_event
+from wardrota_domain import marks_to_store
 
 from .._store.database import Database, take_turn, upsert
 from .._store.tables import notice_marks, notices
 from .._store.wards import WardStore
+from .._telemetry import metrics
 from .._telemetry.logs import log
 from .addresses import AddressBook
 from .audiences import BY_MAIL, mail_destination, nurse_of
-from .failures import Failure, note_outcome
+from .failures import Failure, Setback, forget_former_addresses, note_outcome
 from .naming import Naming, nameless, naming_of
 from .notice import Notice
 from .sending import Claim, Post, Sender
@@ -24,6 +27,7 @@ from .wording import notices_for
 
 HOLD_SECONDS = 120  # after which a notice that a dead process was sending is sent again
 LONGEST_WAIT = 900
+LONGEST_ASKED_WAIT = 6 * 3600
 MOST_ATTEMPTS = 700  # about a week
 MOST_MAILS_AT_ONCE = 8  # mail servers limit the connections of one client
 
@@ -78,6 +82,7 @@ def _queue(connection: Connection, notice: Notice, destinations: list[str]) -> N
     connection.execute(delete(notices).filter_by(**about).where(failing, notices.c.held_until == 0))
     for destination in destinations:
         content = {"destination": destination, "title": notice.title, "text": notice.text}
+        content["about"] = marks_to_store(notice.text)
         connection.execute(notices.insert(), about | content | {"attempts": 0, "due_at": 0, "held_until": 0})
     if notice.text and not destinations and not notice.is_private:
         log.info("notice with no destination", **about, title=notice.title, text=notice.text)
@@ -99,6 +104,15 @@ def _ready(connection: Connection, most: int, now: float) -> list[Claim]:
     others = connection.execute(ready.where(~is_mail).limit(most)).all()
     claims = sorted((Claim(*row) for row in (*mails, *others)), key=lambda claim: (claim.attempts, claim.seq))
     return claims[:most]
+
+
+def _next_try(claim: Claim, asked_wait: float) -> dict[str, float]:
+    """A wait that the server asked for holds the notice, so that no newer one takes its place and goes out early."""
+    now, back_off = time.time(), min(2 ** min(claim.attempts, 20), LONGEST_WAIT)
+    asked_wait = min(asked_wait, LONGEST_ASKED_WAIT)
+    attempts_used = max(1, math.ceil(asked_wait / LONGEST_WAIT))  # so that long waits end after a week too
+    held_until = now + asked_wait if asked_wait else 0
+    return {"attempts": claim.attempts + attempts_used, "due_at": now + back_off, "held_until": held_until}
 
 
 class Notifier:
@@ -143,22 +157,27 @@ class Notifier:
             connection.execute(update(notices).where(held).values(held_until=now + HOLD_SECONDS))
         return claims
 
-    def send(self, claim: Claim) -> Failure | None:
+    def send(self, claim: Claim) -> Setback | None:
         return self._sender.send(claim)
 
-    def settle(self, claim: Claim, failure: Failure | None) -> None:
-        if failure and claim.attempts + 1 >= MOST_ATTEMPTS:
+    def settle(self, claim: Claim, setback: Setback | None) -> None:
+        failure = setback.failure if setback else None
+        if failure and not failure.is_final and claim.attempts + 1 >= MOST_ATTEMPTS:
             failure = Failure.GIVEN_UP
-        if failure and failure.is_final:
-            log.error("notice given up", title=claim.title, cause=failure.value)
+        is_given_up = failure is not None and failure.is_final
         this = notices.c.seq == claim.seq
         with self._database.writing() as connection:
-            if failure is None or failure.is_final:
+            if setback is None or is_given_up:
                 settled = connection.execute(delete(notices).where(this))
             else:
-                due_at = time.time() + min(2 ** min(claim.attempts, 20), LONGEST_WAIT)
-                settled = connection.execute(
-                    update(notices).where(this).values(attempts=claim.attempts + 1, due_at=due_at, held_until=0)
-                )
-            if settled.rowcount:  # otherwise it was erased meanwhile
-                note_outcome(connection, claim.ward, claim.audience, claim.destination, failure)
+                settled = connection.execute(update(notices).where(this).values(_next_try(claim, setback.wait)))
+            if not settled.rowcount:  # it was erased meanwhile
+                return
+            note_outcome(connection, claim.ward, claim.audience, claim.destination, failure)
+            if failure is None:
+                current = self._book.destinations(claim.ward, claim.audience)
+                forget_former_addresses(connection, claim.ward, claim.audience, current)
+        if is_given_up:
+            metrics.NOTICES_GIVEN_UP.inc()
+            reader = "nurse" if nurse_of(claim.audience) else claim.audience
+            log.error("notice given up", ward=claim.ward, to=reader, title=claim.title, cause=str(failure))

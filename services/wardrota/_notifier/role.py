@@ -35,8 +35,8 @@ class NotifierRole:
             task.add_done_callback(self._sending.discard)
 
     async def _send(self, claim: Claim) -> None:
-        failure = await self._loop.run_in_executor(self._senders, self._notifier.send, claim)
-        await self._worker.do(self._notifier.settle, claim, failure)
+        setback = await self._loop.run_in_executor(self._senders, self._notifier.send, claim)
+        await self._worker.do(self._notifier.settle, claim, setback)
         self._has_notices.set()
 
     async def run(self) -> None:

@@ -19,9 +19,10 @@ from .._telemetry import metrics
 from .._telemetry.logs import log
 from .addresses import AddressBook
 from .audiences import BY_MAIL, nurse_of
-from .failures import Failure
+from .failures import Failure, Setback
 from .links import HER_LINK
 from .mail import Mailer
+from .overhearing import overhearing
 from .shortening import shortened
 
 _LEAST_ROOM = 40
@@ -68,9 +69,9 @@ class _Envelope(NamedTuple):
     token: str | None = None
 
 
-def _through_apprise(url: str, title: str, text: str, link: str | None) -> Failure | None:
-    with suppress(Exception):  # whatever a plug-in raises is a failed attempt
-        service = apprise.Apprise.instantiate(url)
+def _through_apprise(url: str, title: str, text: str, link: str | None) -> Setback | None:
+    with overhearing() as heard, suppress(Exception):  # whatever a plug-in raises is a failed attempt
+        service = apprise.Apprise.instantiate(url, asset=apprise.AppriseAsset(http_redirects=False))
         ending = f"\n{link}" if link else ""
         if service is not None:
             if service.body_maxlen - len(ending) < _LEAST_ROOM:
@@ -80,7 +81,7 @@ def _through_apprise(url: str, title: str, text: str, link: str | None) -> Failu
                 title, text = "", shortened(title, text, room)
         if apprise.Apprise(service).notify(text + ending, title, body_format=apprise.NotifyFormat.TEXT):
             return None
-    return Failure.SERVICE_FAILED
+    return heard.setback
 
 
 class Sender:
@@ -113,37 +114,37 @@ class Sender:
         with self._database.reading() as connection:
             return _Envelope(_language_of(connection, claim.ward))
 
-    def _deliver(self, claim: Claim, envelope: _Envelope) -> Failure | None:
+    def _deliver(self, claim: Claim, envelope: _Envelope) -> Setback | None:
         base_url = self._post.public_url or claim.base_url or self._post.own_url
         link = f"{base_url}/me/{envelope.token}" if envelope.token else None
         if url := self._book.url_of.get(claim.destination):
             return _through_apprise(url, claim.title, claim.text, link)
         if not self._post.mailer:
-            return Failure.UNREACHABLE
+            return Setback(Failure.UNREACHABLE)
         if not envelope.address:
-            return Failure.NO_ADDRESS
+            return Setback(Failure.NO_ADDRESS)
         heading = _("Your page:")
-        return self._post.mailer.send(envelope.address, claim.title, f"{claim.text}\n\n{heading}\n{link}\n")
+        failure = self._post.mailer.send(envelope.address, claim.title, f"{claim.text}\n\n{heading}\n{link}\n")
+        return Setback(failure) if failure else None
 
-    def send(self, claim: Claim) -> Failure | None:
+    def send(self, claim: Claim) -> Setback | None:
         url = self._book.url_of.get(claim.destination)
         if url is None and not claim.destination.startswith(BY_MAIL):
             log.warning("notice dropped: its address is no longer in the settings", destination=claim.destination)
             return None
         envelope = self._envelope(claim)
         with speaking(envelope.language):
-            failure = self._deliver(claim, envelope)
-        metrics.NOTICES.labels("failed" if failure else "sent").inc()
-        if failure is None:
+            setback = self._deliver(claim, envelope)
+        metrics.NOTICES.labels("failed" if setback else "sent").inc()
+        if setback is None:
             return None
         service = url.partition(":")[0] if url else "mail"
-        log.warning(
-            "notice not sent", service=service, title=claim.title, cause=failure.value, attempt=claim.attempts + 1
-        )
+        cause = setback.failure.value
+        log.warning("notice not sent", service=service, title=claim.title, cause=cause, attempt=claim.attempts + 1)
         if envelope.token:
             with self._database.writing() as connection:
                 withdraw_sent_link(connection, envelope.token)
-        return failure
+        return setback
 
 
 def _language_of(connection: Connection, ward: str) -> Language:

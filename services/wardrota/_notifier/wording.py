@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import wardrota_contracts as events
 from wardrota_contracts import AnyBank, AnyCoverNeeded, AnyOption, AnyProposed, AnyShiftsChanged, RosterData, cells_of
-from wardrota_domain import N_, _, in_words, ngettext, say, say_stored, say_who, speaking
+from wardrota_domain import N_, _, in_words, joined, ngettext, say, say_stored, say_who, speaking
 
 from . import round_wording
 from .audiences import BANK, MANAGER, NURSE
@@ -71,9 +71,8 @@ def _option_line(option: AnyOption, naming: Naming) -> str:
             option=option.option,
         )
     elif option.moved:
-        does = _(
-            "Option {option} moves {names}.", option=option.option, names=", ".join(map(naming.nurse, option.moved))
-        )
+        names = joined(", ", map(naming.nurse, option.moved))
+        does = _("Option {option} moves {names}.", option=option.option, names=names)
     else:
         does = _("Option {option} moves nobody.", option=option.option)
     bank = sum(one.count for one in option.bank)
@@ -85,7 +84,7 @@ def _option_line(option: AnyOption, naming: Naming) -> str:
     if isinstance(option, events.OptionV2) and option.breaches:
         broken = len(option.breaches)
         sentences.append(ngettext("It cannot keep {count} hard rule.", "It cannot keep {count} hard rules.", broken))
-    return " ".join(sentences)
+    return joined(" ", sentences)
 
 
 def _changes(option: AnyOption, version: int, naming: Naming) -> Iterator[str]:
@@ -136,7 +135,7 @@ def _of_period(
     else:
         dates = say_days(data.first_day, data.last_day)
     return Notice(
-        data.ward, str(data.first_day), audience, mark, f"{naming.ward}, {dates}: {subject}", "\n".join(lines)
+        data.ward, str(data.first_day), audience, mark, f"{naming.ward}, {dates}: {subject}", joined("\n", lines)
     )
 
 
@@ -177,9 +176,16 @@ def _of_proposal(data: AnyProposed, naming: Naming) -> Iterator[Notice]:
         else:
             yield notice
     elif isinstance(data, events.RosterProposedV2) and data.options[0].breaches and not data.swap:
-        text = " ".join([_("A proposal was accepted."), _option_line(data.options[0], naming)])
+        text = joined(" ", [_("A proposal was accepted."), _option_line(data.options[0], naming)])
         notice = _of_period(data, MANAGER, data.revision, (_("the roster breaks a rule"), [text]), naming)
         yield notice._replace(week=f"breach/{data.first_day}")
+
+
+def _of_failure(data: events.PlanningFailed, naming: Naming, mark: int) -> Iterator[Notice]:
+    """The reason may name a nurse, so it is left to the board. Whoever cancelled a plan knows of it."""
+    if not data.reason.startswith("planning was cancelled"):
+        text = _("The roster from {day} could not be planned. Please look at the board.", day=say_day(data.week))
+        yield Notice(data.ward, f"failed/{data.week}", MANAGER, mark, naming.title(_("planning failed")), text)
 
 
 def _notices(data: RosterData, naming: Naming, mark: int) -> Iterator[Notice]:
@@ -194,6 +200,8 @@ def _notices(data: RosterData, naming: Naming, mark: int) -> Iterator[Notice]:
             yield Notice(data.ward, str(data.first_day), MANAGER, 2 * int(data.proposal.rpartition("/")[2]) + 1)
         case events.ShiftOffered() | events.ShiftTaken():
             yield from _of_opening(data, naming)
+        case events.PlanningFailed():
+            yield from _of_failure(data, naming, mark)
         case events.RequestWaiting():
             yield round_wording.of_request_waiting(data, naming)
         case events.RequestAnswered():

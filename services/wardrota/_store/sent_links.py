@@ -6,14 +6,10 @@ from sqlalchemy import Connection, delete, update
 
 from wardrota_domain import ContactFact
 
-from .tables import sent_links
-from .tokens import calendar_token_of, hash_of, new_token, page_name
+from .tables import sent_links, session_nurses
+from .tokens import address_hash, calendar_token_of, hash_of, new_token, page_name
 
 NOTICE_LINK_DAYS = 60
-
-
-def _address_hash(address: str) -> str:
-    return hash_of(address.lower())
 
 
 def issue_sent_link(connection: Connection, ward: str, nurse: str, address: str | None, is_lasting: bool) -> str:
@@ -25,7 +21,7 @@ def issue_sent_link(connection: Connection, ward: str, nurse: str, address: str 
         "name": page_name(ward, nurse),
         "ward": ward,
         "nurse": nurse,
-        "address_hash": _address_hash(address) if address else None,
+        "address_hash": address_hash(address) if address else None,
         "created_at": now,
         "expires_at": None if is_lasting else now + NOTICE_LINK_DAYS * 86_400,
     }
@@ -41,9 +37,14 @@ def end_links_to_old_address(connection: Connection, ward: str, contact: Contact
     """An address that is corrected may have been a stranger's. If she changes it herself, her page stays open."""
     if "email" not in contact.by_field:
         return
-    name, address_hash = page_name(ward, contact.id), _address_hash(contact.email or "")
-    to_another = sent_links.c.name == name, sent_links.c.address_hash != address_hash
-    if contact.by_field["email"].stamp.source == name:
-        connection.execute(update(sent_links).where(*to_another).values(address_hash=address_hash))
-    else:
-        connection.execute(delete(sent_links).where(*to_another))
+    name, new_hash = page_name(ward, contact.id), address_hash(contact.email or "")
+    her_rows = {
+        sent_links: sent_links.c.name == name,
+        session_nurses: (session_nurses.c.ward == ward) & (session_nurses.c.nurse == contact.id),
+    }
+    for table, is_hers in her_rows.items():
+        by_another = is_hers, table.c.address_hash != new_hash
+        if contact.by_field["email"].stamp.source == name:
+            connection.execute(update(table).where(*by_another).values(address_hash=new_hash))
+        else:
+            connection.execute(delete(table).where(*by_another))

@@ -5,27 +5,60 @@ import hmac
 import json
 import secrets
 import time
+from collections.abc import Collection
 from typing import Literal, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, delete, select
 
 from .tables import sent_links, tokens
 
-Scope = Literal["read", "manage", "calendar", "nurse"]
+Scope = Literal["read", "manage", "metrics", "calendar", "nurse"]
 _IN_NOTICES = "/notices"
 
 
 class Grant(NamedTuple):
+    """What a token, or a person who has signed in, may do."""
+
     name: str
     scope: Scope
+    """The least that it has on each of its wards."""
     wards: list[str] | None
     """None: all wards."""
     nurse: str | None = None
     source: str | None = None
     """The only one under which it may send events."""
+    managed: tuple[str, ...] = ()
+    """The wards that it manages although its scope is `read`."""
+    expires_at: float | None = None
 
     def covers(self, ward: str | None) -> bool:
         return self.wards is None or ward in self.wards
+
+    def scope_on(self, ward: str) -> Scope | None:
+        if ward in self.managed:
+            return "manage"
+        return self.scope if self.covers(ward) else None
+
+    def as_manager(self) -> "Grant":
+        """Where it manages some wards and reads others, the grant for the first alone."""
+        return self._replace(scope="manage", wards=list(self.managed), managed=()) if self.managed else self
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= time.time()
+
+
+def grant_of(name: str, reads: Collection[str] | None, manages: Collection[str] | None) -> Grant:
+    """None stands for all wards. Whoever manages a ward also reads it."""
+    if manages is None:
+        return Grant(name, "manage", None)
+    managed = tuple(dict.fromkeys(manages))
+    if reads is None:
+        return Grant(name, "read", None, managed=managed)
+    wards = list(dict.fromkeys([*managed, *reads]))
+    if managed and len(wards) == len(managed):
+        return Grant(name, "manage", wards)
+    return Grant(name, "read", wards, managed=managed)
 
 
 def calendar_grant(ward: str, nurse: str) -> Grant:
@@ -49,10 +82,23 @@ def hash_of(token: str) -> str:
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
 
+def address_hash(address: str) -> str:
+    return hash_of(address.lower())
+
+
 def _issued(connection: Connection, *conditions: ColumnElement[bool]) -> list[Grant]:
     rows = connection.execute(select(tokens).where(*conditions))
     return [
-        Grant(row.name, row.scope, json.loads(row.wards) if row.wards else None, row.nurse, row.source) for row in rows
+        Grant(
+            row.name,
+            row.scope,
+            json.loads(row.wards) if row.wards else None,
+            row.nurse,
+            row.source,
+            tuple(json.loads(row.managed or "[]")),
+            row.expires_at,
+        )
+        for row in rows
     ]
 
 
@@ -81,9 +127,13 @@ def _sent_grant(connection: Connection, hashed: str) -> Grant | None:
     return Grant(f"{row.name}/calendar", "calendar", [row.ward], row.nurse)
 
 
+def issued_grant(connection: Connection, hashed: str) -> Grant | None:
+    return next((grant for grant in _issued(connection, tokens.c.hash == hashed) if not grant.has_expired), None)
+
+
 def find_grant(connection: Connection, token: str) -> Grant | None:
     hashed = hash_of(token)
-    return next(iter(_issued(connection, tokens.c.hash == hashed)), None) or _sent_grant(connection, hashed)
+    return issued_grant(connection, hashed) or _sent_grant(connection, hashed)
 
 
 def revoke(connection: Connection, name: str) -> bool:
@@ -100,9 +150,9 @@ def issue(connection: Connection, grant: Grant, token: str | None = None) -> str
     token = token or new_token()
     revoke(connection, grant.name)
     wards = None if grant.wards is None else json.dumps(grant.wards)
-    connection.execute(
-        tokens.insert(), grant._asdict() | {"hash": hash_of(token), "wards": wards, "created_at": time.time()}
-    )
+    managed = json.dumps(grant.managed) if grant.managed else None
+    stored = {"hash": hash_of(token), "wards": wards, "managed": managed, "created_at": time.time()}
+    connection.execute(tokens.insert(), grant._asdict() | stored)
     return token
 
 

@@ -17,11 +17,15 @@ from .._store.database import is_outage
 from .._telemetry.logs import log
 from .api import operations, routes
 from .api.description import as_it_answers
-from .manager import board, drafts, hours_page, imports
+from .manager import board, drafts, hours_page, imports, overview, progress
+from .nurse import entry
 from .nurse import page as nurse_page
-from .setting_up import entrance, rules_page, setup, starting
+from .setting_up import entrance, rules_page, setup, signing_in, starting
 from .shared import downloads
-from .shared.access import Backend, Visiting
+from .shared.access import Backend, Visiting, WrongSecret
+from .shared.horizon import within_horizon
+from .shared.rates import Rates, address_of, rates_of
+from .shared.recent_tokens import RecentTokens
 from .shared.refusals import keep_the_language, refusal
 
 _HEADERS = {
@@ -38,17 +42,23 @@ _STATIC = {
 }
 _BAD_DATE = N_("The date in this address must be one such as 2027-01-13.")
 _BAD_ADDRESS = N_("This address is incomplete or mistyped. Go back, and follow the link again.")
-_FOR_PEOPLE = imports, entrance, starting, setup, rules_page, hours_page, drafts, board, nurse_page
+_FOR_PEOPLE = progress, imports, signing_in, entrance, overview, starting, setup, rules_page, hours_page, drafts, board
 
 
 def create_app(backend: Backend, with_board: bool = True) -> FastAPI:
-    app = FastAPI(title="Wardrota", version=version("wardrota"), openapi_url=None)
+    app = FastAPI(
+        title="Wardrota", version=version("wardrota"), openapi_url=None, dependencies=[Depends(within_horizon)]
+    )
     app.state.backend = backend
+    app.state.rates = Rates()
+    app.state.recent_tokens = RecentTokens(backend.database)
     app.include_router(operations.router)
     if with_board:
         app.include_router(routes.router)
         for part in _FOR_PEOPLE:
             app.include_router(part.router, dependencies=[Depends(keep_the_language)])
+        for prefix in entry.PREFIXES:
+            app.include_router(nurse_page.router, prefix=prefix, dependencies=[Depends(keep_the_language)])
         app.include_router(downloads.router)
 
     @app.get("/openapi.json", include_in_schema=False)
@@ -69,6 +79,14 @@ def create_app(backend: Backend, with_board: bool = True) -> FastAPI:
     @app.exception_handler(HTTPException)
     def refused(request: Request, error: HTTPException) -> Response:
         return refusal(request, error.status_code, error.detail, error.headers)
+
+    @app.exception_handler(WrongSecret)
+    def guessed(request: Request, error: WrongSecret) -> Response:
+        try:
+            rates_of(request).count_wrong_guess(address_of(request), error.secret)
+        except HTTPException as too_many:
+            return refused(request, too_many)
+        return refused(request, error)
 
     @app.exception_handler(NoReport)
     def unreported(request: Request, error: NoReport) -> Response:

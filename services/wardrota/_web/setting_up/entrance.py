@@ -1,13 +1,12 @@
-"""Signing in and out, the list of wards, and setting up a new one."""
+"""The list of wards, and setting up a new one."""
 
 import re
 from itertools import chain, count
-from typing import Annotated, Any
+from typing import Any
 from zoneinfo import available_timezones
 
-from fastapi import APIRouter, Depends, HTTPException, Request, Response
+from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import RedirectResponse
-from starlette.datastructures import FormData
 
 from wardrota_domain import DAY, _
 
@@ -15,15 +14,12 @@ from ..._runtime.clock import live_clock
 from ..._sheets.words import words_in
 from ..._store.wards import configured_wards
 from ..shared.access import (
-    COOKIE,
     Backend,
     Served,
     SignedForm,
     Visiting,
     Visitor,
-    grant_for,
     require_manager,
-    same_site_form,
     text_fields,
 )
 from ..shared.pages import page
@@ -34,30 +30,13 @@ router = APIRouter(include_in_schema=False)
 ZONES = sorted(available_timezones() - {"localtime"})
 
 
-@router.get("/login")
-def sign_in(backend: Served, request: Request, token: str = "") -> Response:
-    grant_for(backend, token)
-    response = RedirectResponse("/", 303)
-    response.set_cookie(COOKIE, token, httponly=True, samesite="lax", secure=request.url.scheme == "https")
-    return response
-
-
-@router.post("/login")
-def sign_in_by_form(backend: Served, request: Request, form: Annotated[FormData, Depends(same_site_form)]) -> Response:
-    return sign_in(backend, request, text_fields(form)["token"])
-
-
-@router.post("/logout")
-def sign_out(_form: SignedForm) -> Response:
-    response = RedirectResponse("/", 303)
-    response.delete_cookie(COOKIE)
-    return response
-
-
 def _wards_page(backend: Backend, visitor: Visitor, status: int = 200, **context: Any) -> Response:
     with backend.database.reading() as connection:
-        wards = [one for one in configured_wards(connection) if visitor.grant.covers(one.ward)]
-    may_add = visitor.manages and (visitor.grant.wards is None or len(wards) < len(set(visitor.grant.wards)))
+        configured = configured_wards(connection)
+    wards = [one for one in configured if visitor.scope_on(one.ward)]
+    context["own_wards"] = [one for one in configured if one.ward in visitor.session.nurses]
+    manager, taken = visitor.grant.as_manager(), {one.ward for one in configured}
+    may_add = manager.scope == "manage" and (manager.wards is None or not taken.issuperset(manager.wards))
     today = live_clock().date()
     choices = {
         "zones": ZONES,
@@ -70,6 +49,8 @@ def _wards_page(backend: Backend, visitor: Visitor, status: int = 200, **context
 
 @router.get("/")
 def wards(backend: Served, visitor: Visiting) -> Response:
+    if visitor.grant.wards == [] and len(visitor.session.nurses) == 1:
+        return RedirectResponse(f"/my/{next(iter(visitor.session.nurses))}", 303)
     return _wards_page(backend, visitor)
 
 

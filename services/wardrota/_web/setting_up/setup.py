@@ -15,7 +15,7 @@ from ..._language.catalogues import language_names
 from ..._notifier.failures import failed_notices
 from ..._notifier.links import can_send_mail, send_links
 from ..._runtime.clock import live_clock
-from ..._runtime.settings import load_settings
+from ..._store.sessions import end_sessions_of_nurse, signed_in_nurses
 from ..._store.tokens import calendar_grant, grants, issue_page, page_name, revoke
 from ..._store.wards import WardStore
 from ..manager.board import first_shown
@@ -27,6 +27,7 @@ from ..shared.access import (
     Visiting,
     Visitor,
     managed,
+    public_address,
     require_manager,
     text_fields,
 )
@@ -116,11 +117,6 @@ def save_settings(backend: Served, visitor: Visiting, ward: str, form: SignedFor
     return _settings_page(backend, visitor, ward, setup, merged, faults=faults)
 
 
-def _address_of_the_board(request: Request) -> str:
-    """The one that the operator has given, or else the one at which the manager has opened it."""
-    return (load_settings().public_url or str(request.base_url)).rstrip("/")
-
-
 def _staff_page(
     backend: Backend,
     visitor: Visitor,
@@ -135,7 +131,9 @@ def _staff_page(
         store = WardStore(connection, ward)
         setup = managed(store, visitor)
         today, staff, contacts = setup.calendar.local_date(live_clock()), staff_of(store), store.contacts()
-        linked = {grant.nurse for grant in grants(connection) if grant.scope == "nurse" and grant.covers(ward)}
+        theirs = [grant for grant in grants(connection) if grant.nurse and grant.covers(ward)]
+        linked = {grant.nurse for grant in theirs if grant.scope == "nurse"}
+        context["revocable"] = {grant.nurse for grant in theirs} | signed_in_nurses(connection, ward)
         context |= _capacity(store, setup) | {"failures": failed_notices(connection, ward)}
     forms = {key: staff_form.page_fields(nurse, contacts.get(key), setup, today) for key, nurse in staff.items()}
     if stored is None:
@@ -192,9 +190,8 @@ def _send_links(backend: Backend, visitor: Visitor, request: Request, ward: str,
     """To one nurse, or else to all who have a mail address."""
     with backend.database.writing() as connection:
         managed(WardStore(connection, ward), visitor)
-        reached = (
-            send_links(connection, ward, str(request.base_url), [nurse] if nurse else None) if can_send_mail() else None
-        )
+        address = public_address(backend, request)
+        reached = send_links(connection, ward, address, [nurse] if nurse else None) if can_send_mail() else None
     if reached:
         return RedirectResponse(f"/wards/{ward}/staff?done=send&count={len(reached)}", 303)
     if reached is None:
@@ -204,7 +201,7 @@ def _send_links(backend: Backend, visitor: Visitor, request: Request, ward: str,
 
 def _links_page(backend: Backend, visitor: Visitor, request: Request, ward: str, nurse: str) -> Response:
     """For one nurse, or else for all who have none. Only hashes are kept, so a link can be shown just once."""
-    address = _address_of_the_board(request)
+    address = public_address(backend, request)
     with backend.database.writing() as connection:
         store = WardStore(connection, ward)
         setup, names, issued = managed(store, visitor), store.names(), {grant.name for grant in grants(connection)}
@@ -220,8 +217,10 @@ def _revoke(backend: Backend, visitor: Visitor, ward: str, nurse: str) -> None:
     with backend.database.writing() as connection:
         store = WardStore(connection, ward)
         managed(store, visitor)
-        for name in (page_name(ward, nurse), calendar_grant(ward, nurse).name) if store.fact(NurseFact, nurse) else ():
-            revoke(connection, name)
+        if store.fact(NurseFact, nurse):
+            revoke(connection, page_name(ward, nurse))
+            revoke(connection, calendar_grant(ward, nurse).name)
+            end_sessions_of_nurse(connection, ward, nurse)
 
 
 @router.post("/staff")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from urllib.parse import urlencode
 
 from fastapi import Request, Response
 from fastapi.responses import JSONResponse
@@ -9,13 +10,14 @@ from fastapi.responses import JSONResponse
 from wardrota_domain import N_, Language, speaking, spoken
 
 from ..._language.catalogues import language_for
-from .access import Served
+from .access import Backend, Served
 from .language import in_the_visitors_language
 from .pages import page
 
 _FOR_PEOPLE = {
     "Not Found": N_("There is no such page."),
     "Method Not Allowed": N_("This address cannot be opened in that way."),
+    "This token may read, but not manage.": N_("Only a manager of the ward may do this."),
 }
 
 
@@ -35,6 +37,17 @@ def _language_of(request: Request) -> Language:
     return language_for(*re.findall(r"(?:^|,)\s*([a-z]{2,3})\b", accepted))
 
 
+def single_sign_on_link(request: Request) -> str | None:
+    """It leads back to this page. It begins at the public address, where the way back must find its cookie."""
+    backend: Backend = request.app.state.backend
+    if not backend.settings.oidc_issuer:
+        return None
+    link, path = f"{backend.settings.public_url}/login/sso", request.url.path
+    if request.method != "GET" or path == "/" or path.startswith(("/login", "/me/", "/calendar/")):
+        return link
+    return f"{link}?{urlencode({'next': f'{path}?{request.url.query}'.rstrip('?')})}"
+
+
 def refusal(
     request: Request, status: int, message: str, headers: Mapping[str, str] | None = None, plainly: str | None = None
 ) -> Response:
@@ -48,5 +61,10 @@ def refusal(
         words = spoken().translations.gettext(plainly or _FOR_PEOPLE.get(message, message))
         if not wants_page:
             return JSONResponse({"detail": words}, status, headers)
-        is_hers = request.url.path.startswith("/me/")
-        return page("refusal", status, headers, message=words, asks_token=status == 401, is_hers=is_hers)
+        context = {
+            "asks_token": status == 401,
+            "is_hers": request.url.path.startswith("/me/"),
+            "is_signing_in": request.url.path.startswith("/login"),
+            "single_sign_on": single_sign_on_link(request),
+        }
+        return page("refusal", status, headers, message=words, **context)

@@ -1,6 +1,6 @@
 """Two services under shuffled and doubled events, while processes, servers and connections fail.
 
-python -m benchmarks.faults [ROUNDS]    on a cluster of three nodes; each round has 30 faults
+python -m benchmarks.faults [ROUNDS]    on a cluster of three nodes; each round has 100 faults
 """
 
 import json
@@ -10,13 +10,16 @@ import tempfile
 import threading
 import time
 from collections import Counter, defaultdict
-from contextlib import ExitStack
-from datetime import UTC, datetime
+from contextlib import ExitStack, suppress
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+import psutil
+
+from tests.support.own_wards import own_ward
 from tests.support.running import Producer, Serving, Subscriber, count, queue_length, wait_until_idle
 from tests.support.servers import LocalPostgres, frozen, wait_for
-from tests.support.wards import Driver, coming_sunday, random_change, random_ward
+from tests.support.wards import Driver, coming_sunday, day, event, random_change, random_ward
 from tests.support.wire import Cable
 from wardrota import Database, Verification, configure_logs
 
@@ -26,15 +29,20 @@ KINDS = [
     "kill",
     "between commit and publish",
     "mid-search",
+    "worker",
+    "worker, mid-search",
+    "fork server",
     "broker",
     "database",
     "broker connection",
     "database connection",
 ]
 ROUND = {"kill": 3, "between commit and publish": 2, "mid-search": 2, "broker": 2, "database": 3}
-ROUND |= {"broker connection": 6, "database connection": 6, "frozen node": 2, "frozen database": 1, "alarm": 2}
-ROUND |= {"partition": 1}
-WARDS, SIZE = ["w0", "w1", "w2"], 12
+ROUND |= {"frozen node": 2, "frozen database": 1, "alarm": 2}
+ROUND |= {"partition": 1, "worker": 30, "worker, mid-search": 15, "fork server": 5}
+ROUND |= {"broker connection": 16, "database connection": 16}
+THESIS_WARDS, SIZE = ["w0", "w1", "w2"], 12
+OWN_WARDS, OWN_SIZE = {"o0": "long days", "o1": "three shifts"}, 8
 
 
 class Trial:
@@ -45,7 +53,7 @@ class Trial:
         to_nodes, to_database = [Cable(node.port) for node in self.nodes], Cable(postgres.port)
         self.cables = {"broker connection": to_nodes, "database connection": [to_database]}
         node_urls = [cable.through(node.url) for cable, node in zip(to_nodes, self.nodes, strict=True)]
-        settings = {"SABOTAGE": sabotage, "database_url": to_database.through(url)}
+        settings = {"SABOTAGE": sabotage, "FORKED": 1, "search_workers": 1, "database_url": to_database.through(url)}
         self.services = [
             Serving(folder, "tests.support.saboteur", broker_url=",".join(node_urls[::order]), **settings)
             for order in (1, -1)
@@ -63,18 +71,45 @@ class Trial:
         for service in self.services:
             service.ready()
 
+    def _founding(self):
+        now, monday = datetime.now(UTC), self.week + timedelta(days=1)
+        events = [one for ward in THESIS_WARDS for one in random_ward(self.rng, now, self.week, SIZE, ward=ward)]
+        for ward, kind in OWN_WARDS.items():
+            events += own_ward(self.rng, now, kind, OWN_SIZE, {"weeks": 1, "starts_on": str(monday)}, ward)
+            events.append(event("roster.requested", now, ward=ward, week=str(monday)))
+        return events
+
+    def _change(self):
+        ward = self.rng.choice([*THESIS_WARDS, *OWN_WARDS])
+        if ward in THESIS_WARDS:
+            return random_change(self.rng, datetime.now(UTC), self.week, SIZE, ward)
+        nurse, on = f"rn{self.rng.randrange(5)}", day(self.rng.randint(1, 7), self.week)
+        sick = event("sickness.reported", ward=ward, absence=nurse, nurse=nurse, first_day=on, last_day=on)
+        wishes = [{"date": on, "shift": "any", "strength": self.rng.randrange(4)}]
+        wish = event("wishes.changed", ward=ward, nurse=nurse, wishes=wishes)
+        return self.rng.choice([sick, event("absence.cancelled", ward=ward, absence=nurse), wish])
+
     def stream(self):
-        producer, now = Producer(self.rabbit.url), datetime.now(UTC)
-        batch = [one for ward in WARDS for one in random_ward(self.rng, now, self.week, SIZE, ward=ward)]
+        producer, batch = Producer(self.rabbit.url), self._founding()
         while not (self.is_over and self.confirmed):
             for one in self.rng.sample(batch * 2, 2 * len(batch)):
                 producer.send(one)
                 self.confirmed[one["id"]] = one
                 time.sleep(0.03 * len(self.nodes))
-            batch = [
-                random_change(self.rng, datetime.now(UTC), self.week, SIZE, self.rng.choice(WARDS)) for _ in range(10)
-            ]
+            batch = [self._change() for _ in range(10)]
         producer.close()
+
+    def _kill_below(self, victim, kind):
+        """A worker, busy or idle, or the server that they are forked from."""
+
+        def kill_one():
+            servers = [one for one in psutil.Process(victim.process.pid).children() if one.children()]
+            found = servers if kind == "fork server" else [worker for one in servers for worker in one.children()]
+            with suppress(psutil.NoSuchProcess, IndexError):
+                self.rng.choice(found).kill()
+                return True
+
+        wait_for(kill_one, 120, f"a {kind} to kill")
 
     def strike(self, kind):
         victim, node = self.rng.choice(self.services), self.rng.choice(self.nodes)
@@ -93,6 +128,11 @@ class Trial:
         elif server := {"broker": node, "database": self.postgres}.get(kind):
             server.stop()
             server.start()
+        elif kind in ("worker", "fork server"):
+            self._kill_below(victim, kind)
+        elif kind == "worker, mid-search":
+            (trap := victim.folder / f"trap-{victim.port}").write_text(kind)
+            wait_for(lambda: not trap.exists(), 120, f"a death of a {kind}")
         else:
             (victim.folder / f"trap-{victim.port}").write_text(kind) if kind != "kill" else victim.kill()
             wait_for(lambda: victim.process.poll() is not None, 120, f"a death {kind}")
@@ -113,8 +153,8 @@ class Trial:
             )
             proposals = set(connection.exec_driver_sql("SELECT proposal FROM proposals").scalars())
         contents, revisions = defaultdict(set), defaultdict(list)
-        for event in self.subscriber.events:
-            contents[event["id"]].add(json.dumps(event))
+        for one in self.subscriber.events:
+            contents[one["id"]].add(json.dumps(one))
         for proposal in self.subscriber.named("roster.proposed"):
             revisions[proposal["ward"]].append(proposal)
         clean = Driver(now=datetime.now(UTC))
@@ -163,7 +203,7 @@ def main(rounds=10):
         servers = [start() for start in (Cluster, LocalPostgres)]
         for server in servers:
             stack.callback(server.remove)
-        kinds = random.Random(0).sample(list(ROUND), 30 * rounds, counts=[count * rounds for count in ROUND.values()])
+        kinds = random.Random(0).sample(list(ROUND), 100 * rounds, counts=[count * rounds for count in ROUND.values()])
         print(f"{len(kinds)} faults:", (findings := run(*servers, kinds)) or "all checks hold")
     sys.exit(bool(findings))
 

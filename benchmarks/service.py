@@ -1,27 +1,23 @@
 """The service's speed on private RabbitMQ and PostgreSQL servers.
 
-python -m benchmarks.service latency | load | turns | history | audit
+python -m benchmarks.service latency | turns | history | audit
 """
 
-import asyncio
 import json
 import random
 import statistics
 import sys
-import tempfile
 import time
 import tracemalloc
-from contextlib import ExitStack, contextmanager
+from collections import defaultdict
+from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
 
-import aio_pika
 import pika
-import psutil
 from rich.progress import track
 
 from tests.support.checker import Checker
-from tests.support.running import Producer, Serving, Subscriber, count, wait_until_idle
+from tests.support.running import Producer, Subscriber, count, wait_until_idle
 from tests.support.servers import start_postgres, start_rabbit, wait_for
 from tests.support.wards import (
     SUNDAY,
@@ -30,29 +26,13 @@ from tests.support.wards import (
     day,
     event,
     moment,
-    random_change,
     random_ward,
     random_wishes,
 )
 from wardrota import Database, Intake, Verification, configure_logs, record_in_trail
 
 from . import exact
-
-
-@contextmanager
-def hospital(rabbit, postgres, *roles):
-    rabbit.clear()
-    with ExitStack() as stack:
-        folder, url = Path(stack.enter_context(tempfile.TemporaryDirectory())), postgres.new_database()
-        services = [Serving(folder, broker_url=rabbit.url, database_url=url, roles=theirs) for theirs in roles]
-        for service in services:
-            stack.callback(service.kill)
-        yield [service.ready() for service in services], Database(url)
-
-
-def _spread(seconds):
-    worst = statistics.quantiles(seconds, n=100, method="inclusive")[-1]
-    return f"median {statistics.median(seconds) * 1e3:.1f} ms, 99th percentile {worst * 1e3:.1f} ms"
+from .serving import ALL_ROLES, RELEASE, answer_to, hospital, spread
 
 
 def _round_trip(rabbit, subscriber):
@@ -64,26 +44,11 @@ def _round_trip(rabbit, subscriber):
     return seconds
 
 
-def _answer_to(subscriber, cause):
-    def find():
-        recent = (
-            one
-            for one in subscriber.events[-60:]
-            if {"source": "test", "id": cause["id"]} in one["data"].get("caused_by", [])
-        )
-        return next(recent, None)
-
-    return wait_for(find)
-
-
-def latency(rabbit, postgres, calls=40):
-    """But for the first line, only calls that end in three options count, which are the slowest."""
-    rng, week, times = (
-        random.Random(1),
-        coming_sunday(),
-        {"any sick call": [], "sick call to proposal": [], "bare round trip": [], "HiGHS, one option": []},
-    )
-    with hospital(rabbit, postgres, "intake,planner,audit,notifier,web") as (_, database):
+def _time_sick_calls(rabbit, postgres, commit, seed, calls):
+    """But for the first entry, only calls that end in three options count, which are the slowest."""
+    rng, week = random.Random(seed), coming_sunday()
+    times = {"any sick call": [], "three options": [], "bare round trip": [], "HiGHS, one option": []}
+    with hospital(rabbit, postgres, ALL_ROLES, commit=commit) as (_, database):
         producer, subscriber, sent = Producer(rabbit.url), Subscriber(rabbit.url), 0
         while len(times["bare round trip"]) < calls:
             ward = f"w{sent}"
@@ -104,10 +69,10 @@ def latency(rabbit, postgres, calls=40):
                     call = event("sickness.reported", ward=ward, absence=nurse, nurse=nurse, first_day=on, last_day=on)
                     started = time.perf_counter()
                     producer.send(call)
-                    proposal = _answer_to(subscriber, call)
+                    proposal = answer_to(subscriber, call)
                     times["any sick call"].append(subscriber.arrived_at[proposal["id"]] - started)
                     if len(proposal["data"]["options"]) == 3:
-                        times["sick call to proposal"].append(subscriber.arrived_at[proposal["id"]] - started)
+                        times["three options"].append(subscriber.arrived_at[proposal["id"]] - started)
                         times["HiGHS, one option"].append(
                             exact.highs(Checker([*events, call], published).problem(week, datetime.now(UTC))).seconds
                         )
@@ -115,80 +80,29 @@ def latency(rabbit, postgres, calls=40):
                     producer.send(event("absence.cancelled", ward=ward, absence=nurse))
                     wait_until_idle(database, sent := sent + 2)
         subscriber.close()
-    for name, seconds in times.items():
-        print(f"{name}: {_spread(seconds)} ({len(seconds)} calls)")
+    return times
 
 
-async def _take_and_drop(url, events):
-    async with await aio_pika.connect(url) as connection:
-        channel, taken, has_all = await connection.channel(), [], asyncio.Event()
-        await channel.set_qos(prefetch_count=128)
-        queue = await channel.declare_queue("bare", durable=True, arguments={"x-queue-type": "quorum"})
-        await queue.bind(await channel.declare_exchange("wardrota.staffing", "topic", durable=True), "#")
-
-        async def drop(message):
-            await message.ack()
-            taken.append(None)
-            if len(taken) == len(events):
-                has_all.set()
-
-        await queue.consume(drop)
-        producer, started = Producer(url, confirms=False), time.perf_counter()
-        await asyncio.gather(asyncio.to_thread(producer.send, *events), has_all.wait())
-        seconds = time.perf_counter() - started
-        producer.close()
-        await channel.queue_delete("bare")
-    return len(events) / seconds
-
-
-def _burst(rabbit, database, services, events):
-    stored, proposals = count(database, "events"), count(database, "proposals")
-    producer, started = Producer(rabbit.url, confirms=False), time.perf_counter()
-    producer.send(*events)
-    wait_for(
-        lambda: time.sleep(0.3) or count(database, "events") >= stored + len(events), 900, "the burst to be stored"
-    )
-    producer.close()  # only now: without confirms, closing may drop what is still on its way
-    taken = time.perf_counter() - started
-    wait_until_idle(database, 0, 900)
-    memory = ", ".join(f"{psutil.Process(service.process.pid).memory_info().rss / 2**20:.0f}" for service in services)
-    print(
-        f"  {len(events)} events at {len(events) / taken:.0f} a second; "
-        f"{count(database, 'proposals') - proposals} proposals, "
-        f"the last after {time.perf_counter() - started:.0f} s; memory {memory} MB",
-        flush=True,
-    )
-
-
-def load(rabbit, postgres, wards=200, events=20_000):
-    """In the first burst most events come before their ward or nurse, and are answered with `event.waiting`."""
-    rng, week, names = random.Random(1), coming_sunday(), [f"w{number}" for number in range(wards)]
-
-    def shuffled_with_changes(first):
-        changes = [
-            random_change(rng, datetime.now(UTC), week, 24, rng.choice(names)) for _ in range(events - len(first))
-        ]
-        return rng.sample(first + changes, events)
-
-    setting_up = [one for name in names for one in random_ward(rng, datetime.now(UTC), week, ward=name)]
-    bursts = shuffled_with_changes(setting_up), shuffled_with_changes([])
-    rabbit.clear()
-    bare = asyncio.run(_take_and_drop(rabbit.url, bursts[1]))
-    print(f"the bare broker, to a consumer that only acknowledges: {bare:.0f} a second")
-    with hospital(rabbit, postgres, "intake,planner,audit,notifier,web") as (services, database):
-        for burst in bursts:
-            _burst(rabbit, database, services, burst)
+def latency(rabbit, postgres, calls=20):
+    """The release and this tree answer the same calls, in turn."""
+    times = {RELEASE: defaultdict(list), None: defaultdict(list)}
+    for commit, seed in (RELEASE, 1), (None, 1), (None, 2), (RELEASE, 2):
+        for name, seconds in _time_sick_calls(rabbit, postgres, commit, seed, calls).items():
+            times[commit][name] += seconds
+    for name, seconds in times[None].items():
+        ratio = statistics.median(seconds) / statistics.median(times[RELEASE][name])
+        print(f"{name}: {spread(seconds)}; release {spread(times[RELEASE][name])}; {ratio:.2f} times")
 
 
 def turns(rabbit, postgres, calls=15):
-    """Sick calls on an idle service, behind another ward's 200 requested weeks, and with 52 weeks accepted ahead."""
+    """Sick calls on an idle service, behind another ward's 150 requested weeks, and with 52 weeks accepted ahead."""
     rng, week, now = random.Random(1), coming_sunday(), datetime.now(UTC)
-    with hospital(rabbit, postgres, "intake,planner,audit,notifier,web") as (_, database):
+    with hospital(rabbit, postgres, ALL_ROLES) as (_, database):
         producer, subscriber = Producer(rabbit.url), Subscriber(rabbit.url)
 
         def accept(ward, ahead):
             producer.send(asked := event("roster.requested", ward=ward, week=day(7 * ahead, week)))
-            proposal = _answer_to(subscriber, asked)["data"]
+            proposal = answer_to(subscriber, asked)["data"]
             producer.send(accepted := event("proposal.accepted", ward=ward, proposal=proposal["reference"], option=1))
             wait_for(
                 lambda: any(one["acceptance"]["id"] == accepted["id"] for one in subscriber.named("roster.published"))
@@ -202,10 +116,10 @@ def turns(rabbit, postgres, calls=15):
                 call = event("sickness.reported", ward=ward, absence=absence, nurse=nurse, first_day=on, last_day=on)
                 started = time.perf_counter()
                 producer.send(call)
-                seconds.append(subscriber.arrived_at[_answer_to(subscriber, call)["id"]] - started)
+                seconds.append(subscriber.arrived_at[answer_to(subscriber, call)["id"]] - started)
                 producer.send(event("absence.cancelled", ward=ward, absence=absence))
                 between()
-            print(f"{what}: {_spread(seconds)} ({len(seconds)} calls)", flush=True)
+            print(f"{what}: {spread(seconds)}", flush=True)
 
         def rest():
             time.sleep(0.2)
@@ -219,8 +133,8 @@ def turns(rabbit, postgres, calls=15):
             accept("w", ahead)
         rest()
         sick_calls("52 weeks accepted ahead", rest)
-        producer.send(*(event("roster.requested", ward="greedy", week=day(7 * ahead, week)) for ahead in range(200)))
-        sick_calls("behind 200 requested weeks", lambda: time.sleep(0.5))
+        producer.send(*(event("roster.requested", ward="greedy", week=day(7 * ahead, week)) for ahead in range(150)))
+        sick_calls("behind 150 requested weeks", lambda: time.sleep(0.5))
         print(f"the other ward had {len(subscriber.named('roster.proposed', ward='greedy'))} proposals by then")
         subscriber.close()
 
@@ -274,7 +188,7 @@ def history(_, postgres):
             seconds[years].append(time.perf_counter() - started)
             ward.send("absence.cancelled", absence=f"now{number}")
     for years, ward in wards.items():
-        print(f"{years} years, {count(ward.database, 'events')} events: {_spread(seconds[years])}")
+        print(f"{years} years, {count(ward.database, 'events')} events: {spread(seconds[years])}")
     print(f"ratio {statistics.median(seconds[10]) / statistics.median(seconds[1]):.2f}")
 
 
@@ -303,7 +217,7 @@ def main(*names):
         servers = [start() for start in (start_rabbit, start_postgres)]
         for server in servers:
             stack.callback(server.remove)
-        for measure in (latency, load, turns, history, audit):
+        for measure in (latency, turns, history, audit):
             if measure.__name__ in names or not names:
                 print(f"== {measure.__name__}", flush=True)
                 measure(*servers)

@@ -94,7 +94,9 @@ class Hospital:
         return self.http.get(f"/wards/{ward}/{MONDAY}/progress").text
 
     def published(self, name, ward):
-        events = self.http.get("/api/v1/events", params={"ward": ward}).json()["events"]
+        events, after = [], 0
+        while (page := self.http.get("/api/v1/events", params={"after": after}).json())["events"]:
+            events, after = events + page["events"], page["next"]
         return [one["data"] for one in events if name in one["type"] and one["data"]["ward"] == ward]
 
     def ended_early(self, cause):

@@ -29,8 +29,8 @@ def environment(folder, **more):
 
 
 def _start(module, arguments, folder, settings, streams):
-    """Benchmarks measure time and memory, so only tests fork."""
-    if "PYTEST_CURRENT_TEST" in os.environ and "PYTHONIOENCODING" not in settings:
+    """Tests fork, and so does whoever sets FORKED. Benchmarks of time and memory do not."""
+    if ("PYTEST_CURRENT_TEST" in os.environ or "FORKED" in settings) and "PYTHONIOENCODING" not in settings:
         return Forked(module, arguments, folder, settings, streams)
     with streams[0].open("rb") as stdin, streams[1].open("ab") as stdout, streams[2].open("ab") as stderr:
         command = [sys.executable, "-m", module, *arguments]
@@ -160,7 +160,7 @@ class Subscriber:
         channel.basic_ack(delivery.delivery_tag)
 
     def named(self, name, **data):
-        once = {event["id"]: event for event in list(self.events) if event["type"] == f"wardrota.{name}.v1"}
+        once = {event["id"]: event for event in list(self.events) if event["type"].startswith(f"wardrota.{name}.v")}
         return [event["data"] for event in once.values() if data.items() <= event["data"].items()]
 
     def wait(self, name, **data):

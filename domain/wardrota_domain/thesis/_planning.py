@@ -10,7 +10,7 @@ from wardrota_contracts import AnyOption, Option, cells_of, line_of
 
 from ..planning import Account, Capacity, Fault, NotAllowed, Occasion, Planning, Question, Search
 from ..ward import Cell, Roster, Row, Ward, roster_of
-from ..words import _
+from ..words import _, by_id
 from ._account import account_of
 from ._by_hand import Judge, shifts_over
 from ._choosing import Chooser
@@ -94,7 +94,7 @@ class WeekPlanning(Planning):
         roster = roster_of(option.shifts)
         for nurse in sorted({*roster, *self._rows}):
             if rule := _rule_against(self._rows.get(nurse), _line(roster, nurse)):
-                return _("the week of {name} is not allowed: {words}", name=nurse, words=_(WORDS[rule]))
+                return _("the week of {name} is not allowed: {words}", name=by_id(nurse), words=_(WORDS[rule]))
         return None
 
     def needs_repair(self, nurse: str) -> bool:

@@ -26,11 +26,15 @@ from ..._store.wards import WardStore
 from ..shared.gaps import openings_of, requests_of
 from ..shared.tallies import Sums, cover_rows, tally
 from ..shared.wishing import STRENGTHS, say_wished
+from .gap_counts import gap_counts, missing_soon
 from .next_steps import next_steps
 from .period_view import Entry, PeriodView
+from .publications import named_publications
 from .wish_grid import WishGrid, wish_grid
 
 _THESIS_WEEKS = 4
+LEAVE_LOOK_BACK = 31 * DAY
+"""A request for leave that nobody has answered is listed until this long after its last date."""
 
 
 class MonthRow(NamedTuple):
@@ -92,7 +96,7 @@ class LeaveRequest(NamedTuple):
 
 
 def _leave_requests(store: WardStore, setup: Setup, today: date) -> Iterator[LeaveRequest]:
-    if waiting := [one for one in requests_of(store, today - 31 * DAY) if one.is_open and one.kind != "swap"]:
+    if waiting := [one for one in requests_of(store, today - LEAVE_LOOK_BACK) if one.is_open and one.kind != "swap"]:
         absences = store.facts_of(["absence"], waiting[0].dates[0])
         for asked in waiting:
             near = (one for one in absences if one.span[0] <= asked.dates[-1] and one.span[1] >= asked.dates[0])
@@ -142,6 +146,7 @@ def month_view(
     bookings = [one for period in periods for one in ward.bookings_in(period)]
     roles = sorted({role for key in staff for role in ward.nurses[key].terms_in(first).roles})
     leave_requests = list(_leave_requests(store, setup, today)) if manages else []
+    counts = [gap_counts(view.planning) for view in views if view.record.accepted and view.gaps]
     return {
         "settings": setup,
         "period": first,
@@ -150,6 +155,8 @@ def month_view(
         "earlier": first.shifted(-len(periods)).start,
         "rows": list(_rows(views, names)),
         "cover": cover_rows(periods, {view.period.start: view.grid.cover for view in views if view.grid}),
+        "gaps_soon": sum(missing_soon(one.gaps, now) for one in counts),
+        "bank_to_book": sum(one.to_book for one in counts),
         "options_shown": {
             str(one.period.start): (one.reference, one.shown) for one in views if one.shown and one.proposal
         },
@@ -183,6 +190,7 @@ def month_view(
         "leave_requests": leave_requests,
         "openings": [one for one in openings_of(store, setup, now) if one.date in dates],
         "wishes": _wishes(ward, dates),
+        "publications": list(named_publications(store, periods)),
         "say_stored": say_stored,
         "steps": next_steps(store, setup, periods, now),
         "wish_grid": _before_any_plan(store, ward, views, now, leave_requests) if staff else None,

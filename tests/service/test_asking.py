@@ -140,6 +140,15 @@ def test_a_question_a_swap_and_a_handover_lapse_when_their_shift_begins(ward):
     assert look(ward, lambda store, *_: version_of(store.connection, "w")) == version
 
 
+def test_the_sweep_loads_a_ward_once_while_its_repair_waits(ward, monkeypatch):
+    call_in_sick(ward, "b", 1)
+    loads, load = [], WardStore.load
+    monkeypatch.setattr(WardStore, "load", lambda *arguments: loads.append(1) or load(*arguments))
+    for minutes in range(3):
+        catch_up(ward.database, "w", noon(MONDAY) + timedelta(minutes=minutes))
+    assert len(loads) == 1
+
+
 def test_a_change_stays_unseen_until_she_confirms_the_latest(ward):
     assert unseen(ward) == {}
     edit(ward, "a", 5, "E")

@@ -6,6 +6,7 @@ from datetime import date, datetime
 from wardrota_contracts import AnyBank
 from wardrota_domain import AbsenceFact, Asked, AskedFact, Opening, OpeningFact, Planning, Setup
 
+from ..._round.starts import has_begun
 from ..._store.wards import WardStore
 
 
@@ -19,8 +20,8 @@ def openings_of(store: WardStore, setup: Setup, now: datetime) -> list[Opening]:
     """Those with places left that have not begun. Their gaps may have been filled in another way."""
 
     def is_ahead(one: Opening) -> bool:
-        code = setup.calendar.holding(one.date).code_of(one.shift)
-        return bool(code and setup.calendar.begins(one.date, code) > now)
+        is_known = setup.calendar.holding(one.date).code_of(one.shift) is not None
+        return is_known and not has_begun(setup.calendar, one.date, one.shift, now)
 
     facts = store.facts_of([OpeningFact.kind], setup.calendar.local_date(now))
     openings = (fact.value for fact in facts if isinstance(fact, OpeningFact))

@@ -3,6 +3,7 @@
 import json
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -20,6 +21,7 @@ from wardrota._notifier.answers import seconds_to_wait
 from wardrota._notifier.failures import Failure, failed_notices
 from wardrota._notifier.mail import Mailer
 from wardrota._notifier.notifier import Notifier
+from wardrota._notifier.sending import _through_apprise
 from wardrota._runtime.mail_server import mail_server_at
 
 HOUR = 3600
@@ -43,9 +45,13 @@ class Hook(BaseHTTPRequestHandler):
         pass
 
 
+class WebServer(ThreadingHTTPServer):
+    request_queue_size = 64
+
+
 @pytest.fixture(scope="module")
 def web_server():
-    with ThreadingHTTPServer(("127.0.0.1", 0), Hook) as server:
+    with WebServer(("127.0.0.1", 0), Hook) as server:
         server.address = f"127.0.0.1:{server.server_port}/hook"
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
@@ -161,6 +167,15 @@ def test_an_address_may_allow_the_redirects_that_keep_the_body(hook, told_at, st
     office = told_at(f"json://{hook.address}?redirect=yes")
     assert [b"decision" in body for path, body in hook.calls if path == "/elsewhere"] == ([True] if arrives else [])
     assert bool(office.shown) != arrives
+
+
+def test_slow_addresses_do_not_wait_for_one_another(hook, monkeypatch):
+    """Each gets its answer only once all have called. Python's default pool has at most 32 threads."""
+    everyone, answer = threading.Barrier(33, timeout=30), Hook.do_POST
+    monkeypatch.setattr(Hook, "do_POST", lambda request: (everyone.wait(), answer(request)))
+    with ThreadPoolExecutor(33) as senders:
+        sent = [senders.submit(_through_apprise, f"json://{hook.address}?rto=30", "A", "B", None) for _ in range(33)]
+    assert [one.result() for one in sent] == [None] * 33
 
 
 def test_other_requests_of_the_process_are_left_alone(hook):

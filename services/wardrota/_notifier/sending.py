@@ -71,7 +71,9 @@ class _Envelope(NamedTuple):
 
 def _through_apprise(url: str, title: str, text: str, link: str | None) -> Setback | None:
     with overhearing() as heard, suppress(Exception):  # whatever a plug-in raises is a failed attempt
-        service = apprise.Apprise.instantiate(url, asset=apprise.AppriseAsset(http_redirects=False))
+        # With a time limit of its own, Apprise would send in a few shared threads, which slow addresses could fill.
+        asset = apprise.AppriseAsset(http_redirects=False, service_timeout=0)
+        service = apprise.Apprise.instantiate(url, asset=asset)
         ending = f"\n{link}" if link else ""
         if service is not None:
             if service.body_maxlen - len(ending) < _LEAST_ROOM:

@@ -6,6 +6,7 @@ import sqlite3
 import threading
 import time
 from contextlib import contextmanager
+from unittest import mock
 
 import httpx
 import pytest
@@ -36,7 +37,7 @@ NEEDS = {
     "GET /wards/{ward}": "read",
     "GET /wards/{ward}/version": "read",
     "GET /wards/{ward}/{day}": "read",
-    "GET /wards/{ward}/{day}/wishes": "read",
+    "GET /wards/{ward}/{day}/wishes": "manage",
     "GET /wards/{ward}/{day}/progress": "read",
     "GET /wards/{ward}/{day}/roster.{form}": "read",
     "POST /wards/{ward}/{day}": "manage",
@@ -62,8 +63,7 @@ class Site:
     """The web application alone, in this process, with three wards that have one nurse each."""
 
     def __init__(self, folder):
-        self.url = f"sqlite:///{folder}/test.db"
-        self.database = Database(self.url)
+        self.database = Database(f"sqlite:///{folder}/test.db")
         self.database.migrate()
         intake = Intake(self.database)
         shifts = [{"code": "E", "start": "07:00", "end": "15:00"}]
@@ -84,7 +84,8 @@ class Site:
         self.app = web_app.create_app(Backend(self.database, intake, dict))
 
     def command(self, *arguments):
-        return CliRunner().invoke(admin.token, [*arguments, "--db", self.url], catch_exceptions=False).stdout.strip()
+        with mock.patch.object(admin, "open_database", return_value=self.database):  # it would also set up the log
+            return CliRunner().invoke(admin.token, arguments, catch_exceptions=False).stdout.strip()
 
     def client(self, token=None):
         headers = {"Authorization": f"Bearer {token}"} if token else {}

@@ -35,12 +35,13 @@ from wardrota._web.app import create_app
 from wardrota._web.shared import rates
 from wardrota._web.shared.access import Backend
 
-pytestmark = pytest.mark.filterwarnings("ignore::authlib.deprecate.AuthlibDeprecationWarning")  # the provider's
+pytestmark = pytest.mark.filterwarnings("ignore:get_jwt_config")  # the provider's
 RULES = {
     "oidc_manage_groups": "rota-{ward}-manage; directors: *; CN=Matrons,OU=Staff: oak, elm",
     "oidc_read_groups": "rota-{ward}-read; payroll: *",
     "oidc_nurse_claim": "employee",
 }
+DAY = str(START)
 WARDS = "oak", "elm", "ash"
 DISCOVERY = "/.well-known/openid-configuration"
 _SUBJECTS = (f"person-{number}" for number in itertools.count())
@@ -137,7 +138,7 @@ def scopes_of(browser):
 
 def test_a_manager_who_is_also_a_nurse_signs_in_decides_and_signs_out(browser, service, provider):
     provider.add("u-17", name="Bo Dahl", groups=["rota-oak-manage"], employee="b")
-    post(service, event("sickness.reported", ward="oak", absence="s", nurse="a", first_day=START, last_day=START))
+    post(service, event("sickness.reported", ward="oak", absence="s", nurse="a", first_day=DAY, last_day=DAY))
     proposal = wait_for(lambda: state_of(service, "oak")["waiting"])[0]["proposal"]
     page, complaints = browser.new_context(viewport=PHONE).new_page(), []
     page.route(re.compile(r"^https://"), lambda route: route.abort())  # the provider's page links a style sheet
@@ -225,6 +226,7 @@ def test_a_nurse_of_two_wards_chooses_and_one_who_has_left_is_out(web, service):
     assert landed.url.path == "/my/elm"
     post(service, event("nurse.left", ward="elm", nurse="4711", last_day="2020-01-01"))
     assert (browser.get("/my/elm").status_code, web.sign_in(employee=4711)[1].status_code) == (404, 403)
+    assert send_form(browser, "/logout").status_code == 303
 
 
 def test_a_nurse_is_found_by_a_mail_address_that_is_verified_and_hers_alone(web, service):
@@ -446,7 +448,7 @@ def test_wrong_guesses_are_limited_and_never_stop_what_is_right(web, service):
 
 def test_a_nurses_forms_are_limited_and_her_colleagues_are_not(web):
     hers, theirs = (f"/me/{web.write(issue_page, 'oak', nurse)}" for nurse in "ab")
-    browser, form = web.browser(), {"action": "check_sick", "first_day": str(START)}
+    browser, form = web.browser(), {"action": "check_sick", "first_day": DAY}
     use_up(web, rates.NURSES_FORMS, "oak", "a")
     assert browser.post(hers, data=form).status_code == 200
     assert is_told_to_wait(browser.post(hers, data=form))

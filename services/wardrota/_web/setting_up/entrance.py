@@ -19,6 +19,7 @@ from ..shared.access import (
     SignedForm,
     Visiting,
     Visitor,
+    her_ward,
     require_manager,
     text_fields,
 )
@@ -50,7 +51,10 @@ def _wards_page(backend: Backend, visitor: Visitor, status: int = 200, **context
 @router.get("/")
 def wards(backend: Served, visitor: Visiting) -> Response:
     if visitor.grant.wards == [] and len(visitor.session.nurses) == 1:
-        return RedirectResponse(f"/my/{next(iter(visitor.session.nurses))}", 303)
+        ((ward, nurse),) = visitor.session.nurses.items()
+        with backend.database.reading() as connection:
+            if her_ward(connection, ward, nurse):  # else she stays here, where she can sign out
+                return RedirectResponse(f"/my/{ward}", 303)
     return _wards_page(backend, visitor)
 
 

@@ -38,6 +38,7 @@ from .claims import Claims, groups_in, mail_address_in, session_from
 router = APIRouter(include_in_schema=False)
 Answer = TypeVar("Answer")
 _ATTEMPT_SECONDS = 15 * 60
+_LONGEST_WAIT_SECONDS = 20
 _ASK_AGAIN_COOKIE = "wardrota_ask_again"
 """The provider outlasts our session. Without this, the next person at a shared computer would enter as the last."""
 _OWN_PAGE = re.compile(r"/(?![/\\]|login)[!-~]{0,500}")
@@ -111,9 +112,9 @@ async def _with_a_provider(backend: Served, request: Request) -> None:
 
 async def _from_the_provider(ask: Callable[[], Answer]) -> Answer:
     try:
-        return await asyncio.get_running_loop().run_in_executor(_THREADS, ask)
-    except ProviderAway as error:
-        log.warning("the identity provider cannot be used", cause=str(error))
+        return await asyncio.wait_for(asyncio.get_running_loop().run_in_executor(_THREADS, ask), _LONGEST_WAIT_SECONDS)
+    except (ProviderAway, TimeoutError) as error:
+        log.warning("the identity provider cannot be used", cause=str(error) or "it is too slow")
         raise HTTPException(503, _AWAY) from None
     except SignInRefused as error:
         raise _refused(str(error)) from None

@@ -80,7 +80,7 @@ def send(
     try:
         if len(bodies) != 1:
             backend.intake.take_whole(bodies)
-        elif (receipt := backend.intake.take(bodies[0])).status == "rejected":
+        elif (receipt := backend.intake.take(bodies[0], may_wait=False)).status == "rejected":
             raise Refused(0, receipt.reason or "")
     except Refused as refusal:
         raise NotTaken(in_plain_words(refusal.reason, names, labels)) from None

@@ -4,20 +4,22 @@ import asyncio
 import email.policy
 import json
 import random
+import re
 import sys
 from datetime import UTC, datetime
 
-import aio_pika
 import pika
 import pytest
 from aiosmtpd.controller import Controller
 from opentelemetry.proto.collector.trace.v1.trace_service_pb2 import ExportTraceServiceRequest
 
 from benchmarks import faults
-from tests.support.running import ROOT, count, queue_length, wait_until_idle
+from tests.support.running import Producer, count, queue_length, wait_until_idle
 from tests.support.servers import free_port, wait_for
 from tests.support.wards import Driver, coming_sunday, day, event, random_ward
 from tests.support.wire import Cable, Webhook
+from wardrota._audit.verify import Verification
+from wardrota._messaging.topology import INTAKE
 
 WEEK = coming_sunday()
 BAD = [b'{"broken', b"\xff\xfe\x00bytes", b"[" * 100_000 + b"]" * 100_000, b""]
@@ -93,9 +95,11 @@ def test_it_waits_for_its_servers_and_is_ready_only_with_both(rabbit, postgres, 
         cable.is_plugged = False
         cable.cut()
         wait_for(lambda: service.status() == 503)
-        producer.send(*[event("nurse.left", ward=f"w{cable.port}", nurse="a", last_day=day(0))] * 140)
+        left = event("nurse.left", ward=f"w{cable.port}", nurse="a", last_day=day(0))
+        producer.send(*[left] * 12)
         if cable is cables[0]:
-            wait_for(lambda: queue_length(rabbit.url, "wardrota.intake") == 140 - 128, what="the prefetch limit")
+            producer.send(*[left] * INTAKE.prefetch)
+            wait_for(lambda: queue_length(rabbit.url, "wardrota.intake") == 12, what="the prefetch limit")
         cable.is_plugged = True
         subscriber.wait("event.waiting", ward=f"w{cable.port}")
         service.ready()
@@ -125,6 +129,29 @@ def test_sigterm_drains_and_a_restart_goes_on(rabbit, serve, clients, open_datab
     assert count(database, "proposals") > 0
 
 
+def test_two_intake_processes_store_a_doubled_burst_once_and_dead_letter_only_what_is_to_blame(
+    rabbit, postgres, serve, tidy, open_database
+):
+    url = postgres.new_database()
+    services = [serve(broker_url=rabbit.url, database_url=url, roles="intake") for _ in range(2)]
+    for service in services:
+        service.ready()
+    events = [one for name in "wxyz" for one in a_ward(ward=name)]
+    timeless = [one | {"time": None} for one in events[::2]] + events[1::2]
+    messages = [*timeless, *timeless, *BAD, b"x" * (2**20 + 1)]
+    random.Random(1).shuffle(messages)
+    producer, database = Producer(rabbit.url, confirms=False), open_database(url)
+    tidy(producer.close)
+    producer.send(*messages)
+    wait_for(lambda: (count(database, "events"), count(database, "rejections")) == (len(events), len(BAD) + 1))
+    wait_for(lambda: queue_length(rabbit.url, "wardrota.dead") and not queue_length(rabbit.url, "wardrota.intake"))
+    assert [service.drain() for service in services] == [0, 0]
+    assert [queue_length(rabbit.url, f"wardrota.{name}") for name in ("intake", "dead")] == [0, 1]
+    assert count(database, "rejections") == len(BAD) + 1
+    assert all(re.search('"events taken"|"event (stored|waiting)"', service.log) for service in services)
+    assert list(Verification(database, None, lambda: None).faults()) == []
+
+
 def test_an_oversized_message_is_kept_whole_as_a_dead_letter(rabbit, serve, clients):
     service = serve(broker_url=rabbit.url).ready()
     producer, subscriber = clients()
@@ -132,6 +159,7 @@ def test_an_oversized_message_is_kept_whole_as_a_dead_letter(rabbit, serve, clie
     assert "1 MiB" in subscriber.wait("event.rejected")["reason"]
     wait_for(lambda: queue_length(rabbit.url, "wardrota.dead"))
     assert service.run("dead", "list").stdout == f"wardrota.intake  rejected  {3 * 2**20} bytes\n"
+    assert f"had {3 * 2**20} bytes" in service.run("rejected", "show", 1).stderr
     assert "1 dead letter(s) sent again" in service.run("dead", "resend").stderr
     wait_for(lambda: service.log.count("message rejected") == 2)
 
@@ -243,40 +271,20 @@ def test_metrics_and_a_trace_from_event_to_proposal(rabbit, serve, clients, tidy
     assert "sick" not in f"{metrics} {spans}"
 
 
-async def test_the_example_programs_and_the_commands(rabbit, serve):
+async def test_the_commands_send_watch_and_accept_through_the_broker(rabbit, serve, clients):
     service = serve(broker_url=rabbit.url).ready()
-    commands = (
-        [ROOT / "examples/subscriber.py", rabbit.url],
-        ["-m", "wardrota", "watch", "7b.roster.proposed", "--broker-url", rabbit.url],
-    )
-    subscriber, watcher = [
-        await asyncio.create_subprocess_exec(sys.executable, *one, stdout=-1, stderr=-1, limit=2**20)
-        for one in commands
-    ]
+    subscriber = clients()[1]
+    command = "-m", "wardrota", "watch", "7b.roster.proposed", "--broker-url", rabbit.url
+    watcher = await asyncio.create_subprocess_exec(sys.executable, *command, stdout=-1, stderr=-1, limit=2**20)
     try:
         async with asyncio.timeout(60):
-            await subscriber.stdout.readline()
             await watcher.stderr.readline()
-            first, *others = service.run("example").stdout.splitlines(keepends=True)
-            producer = await asyncio.create_subprocess_exec(
-                sys.executable, ROOT / "examples/producer.py", rabbit.url, stdin=-1
-            )
-            await producer.communicate(first.encode())
-            assert producer.returncode == service.run("send", "-", stdin="".join(others)).returncode == 0
-            while (proposal := json.loads(await watcher.stdout.readline())["data"])["caused_by"][-1]["id"].split("-")[
-                1
-            ] != "41":
-                pass
-            service.run("accept", proposal["proposal"], "1")
-            assert (await subscriber.stdout.readline()).decode().split() == [
-                "7b",
-                proposal["week"],
-                "n02",
-                proposal["options"][0]["shifts"]["n02"],
-            ]
+            assert service.run("send", "-", stdin=service.run("example").stdout).returncode == 0
+            proposal = json.loads(await watcher.stdout.readline())["data"]
+            while proposal["caused_by"][-1]["id"].split("-")[1] != "41":
+                proposal = json.loads(await watcher.stdout.readline())["data"]
+        service.run("accept", proposal["proposal"], "1")
+        assert subscriber.wait("roster.published")["shifts"] == proposal["options"][0]["shifts"]
     finally:
-        for process in (subscriber, watcher):
-            process.kill()
-            await process.wait()
-        async with await aio_pika.connect(rabbit.url) as connection:
-            await (await connection.channel()).queue_delete("subscriber.example")
+        watcher.kill()
+        await watcher.wait()

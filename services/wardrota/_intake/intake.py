@@ -107,6 +107,7 @@ class Intake:
         receipts = iter(self._take_valid(messages, may_wait) if messages else [])
         return [refused.get(at) or next(receipts) for at in range(len(deliveries))]
 
+    @speaking(ENGLISH)
     def take_whole(self, bodies: Sequence[bytes]) -> list[Receipt]:
         """New events of one ward: all of them, or, with `Refused`, none. Nothing is kept of a refusal."""
         messages: list[Arrival] = []
@@ -145,6 +146,7 @@ class Intake:
         _report(messages, receipts)
         return receipts
 
+    @speaking(ENGLISH)  # what is stored and published does not depend on who sent the event
     def _store(self, messages: list[Arrival], may_wait: bool) -> list[Receipt]:
         told, first_week = [facts_of(message.event) for message in messages], earliest_open_week(self._clock())
         wanted: dict[str, set[tuple[str, str]]] = {}
@@ -172,7 +174,6 @@ class Intake:
                     )
         return receipts
 
-    @speaking(ENGLISH)  # what is stored and published does not depend on who sent the event
     def _apply(
         self, store: WardStore, agenda: Agenda, event: Event[StaffingData], facts: list[Fact], may_wait: bool
     ) -> Receipt:

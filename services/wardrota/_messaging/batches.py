@@ -11,7 +11,9 @@ from typing import NamedTuple
 from aiormq.abc import AbstractChannel, DeliveredMessage
 
 from .._intake.binary_mode import structured
+from .._store.oversized import shortened
 from .._telemetry import metrics
+from .._telemetry.logs import log
 from .topology import Queue
 
 Delivery = tuple[bytes, str | None]
@@ -29,9 +31,10 @@ def delivery_of(body: bytes, content_type: str | None, headers: Mapping[str, obj
     return structured(body, content_type, headers), parent if isinstance(parent, str) else None
 
 
-def _unpacked(message: DeliveredMessage) -> Delivery:
-    properties = message.header.properties
-    return delivery_of(message.body, properties.content_type, properties.headers or {})
+class _Waiting(NamedTuple):
+    tag: int
+    delivery: Delivery | None
+    """None if it could not be read."""
 
 
 class BatchConsumer:
@@ -42,7 +45,7 @@ class BatchConsumer:
 
     def __init__(self, channel: AbstractChannel, queue: Queue, handler: InBatches) -> None:
         self._channel, self._queue, self._handler = channel, queue, handler
-        self._waiting: list[DeliveredMessage] = []
+        self._waiting: list[_Waiting] = []
         self._has_work, self._is_draining = asyncio.Event(), False
         self._working = asyncio.create_task(self._work())
 
@@ -76,7 +79,14 @@ class BatchConsumer:
         await self._channel.close()  # which returns only when the broker has read the last acknowledgement
 
     async def _receive(self, message: DeliveredMessage) -> None:
-        self._waiting.append(message)
+        """Every message must join the line, or a later acknowledgement would cover it unseen."""
+        properties, delivery = message.header.properties, None
+        try:
+            body, parent = delivery_of(message.body, properties.content_type, properties.headers or {})
+            delivery = shortened(body), parent
+        except Exception:
+            log.exception("handler failed", queue=self._queue.name)
+        self._waiting.append(_Waiting(message.delivery_tag or 0, delivery))
         self._has_work.set()
 
     async def _work(self) -> None:
@@ -88,14 +98,14 @@ class BatchConsumer:
                 await self._settle(batch)
             self._has_work.clear()
 
-    async def _settle(self, batch: list[DeliveredMessage]) -> None:
-        outcomes = await self._handler.handle([_unpacked(message) for message in batch])
+    async def _settle(self, batch: list[_Waiting]) -> None:
+        outcomes = iter(await self._handler.handle([delivery for _, delivery in batch if delivery]))
         last_handled = None
-        for message, is_handled in zip(batch, outcomes, strict=True):
-            if is_handled:
-                last_handled = message.delivery_tag
-            elif message.delivery_tag:
+        for tag, delivery in batch:
+            if delivery and next(outcomes):
+                last_handled = tag
+            else:
                 metrics.DEAD_LETTERS.inc()
-                await self._channel.basic_reject(message.delivery_tag, requeue=False)
+                await self._channel.basic_reject(tag, requeue=False)
         if last_handled:
             await self._channel.basic_ack(last_handled, multiple=True)

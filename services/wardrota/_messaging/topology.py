@@ -33,7 +33,7 @@ class Queue(NamedTuple):
     arguments: dict[str, Any] = _GUARDED
 
 
-INTAKE = Queue("wardrota.intake", STAFFING_EXCHANGE, 128)
+INTAKE = Queue("wardrota.intake", STAFFING_EXCHANGE, 512)
 PLANNER = Queue("wardrota.planner", WORK_EXCHANGE, 8)
 NOTIFIER = Queue("wardrota.notifier", ROSTERS_EXCHANGE, 64)
 # Listing dead letters returns them to the queue, which counts as a delivery.

@@ -4,12 +4,23 @@ psycopg gives up the interpreter's lock for each row that it sends, and then wai
 So PostgreSQL gets all rows as one JSON parameter.
 """
 
-import json
 from collections.abc import Callable, Mapping, Sequence
-from datetime import date
 from typing import Any
 
-from sqlalchemy import Connection, CursorResult, Executable, Table, Text, bindparam, cast, func, literal_column, select
+from pydantic_core import to_json
+from sqlalchemy import (
+    Connection,
+    CursorResult,
+    Executable,
+    LargeBinary,
+    Table,
+    Text,
+    bindparam,
+    cast,
+    func,
+    literal_column,
+    select,
+)
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.sql.selectable import TableValuedAlias
 
@@ -23,12 +34,8 @@ def given_rows(table: Table) -> TableValuedAlias:
     return func.json_populate_recordset(literal_column(f"NULL::{table.name}"), rows).table_valued(*table.c.keys())
 
 
-def _as_text(value: bytes | date) -> str:
-    return value.isoformat() if isinstance(value, date) else rf"\x{value.hex()}"
-
-
 def as_given(rows: Rows) -> dict[str, str]:
-    return {"rows": json.dumps(rows, default=_as_text, ensure_ascii=False)}
+    return {"rows": to_json(rows).decode()}
 
 
 class BulkInsert:
@@ -36,6 +43,7 @@ class BulkInsert:
 
     def __init__(self, table: Table, finish: Callable[[Insert], Executable] = lambda insert: insert) -> None:
         self._table, self._finish = table, finish
+        self._binary = [column.name for column in table.c if isinstance(column.type, LargeBinary)]
         self._for_sqlite = finish(sqlite.insert(table).inline())
         self._for_postgres: dict[tuple[str, ...], Executable] = {}
 
@@ -46,4 +54,6 @@ class BulkInsert:
             given = given_rows(self._table)
             insert = postgresql.insert(self._table).from_select(names, select(*(given.c[name] for name in names)))
             self._for_postgres[names] = self._finish(insert)
+        for name in self._binary:
+            rows = [{**row, name: rf"\x{row[name].hex()}"} if row.get(name) is not None else row for row in rows]
         return connection.execute(self._for_postgres[names], as_given(rows))

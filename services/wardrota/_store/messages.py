@@ -17,11 +17,13 @@ from wardrota_contracts import MAX_BYTES, Event, InvalidEvent, StaffingData
 from . import chain
 from .bulk import BulkInsert
 from .database import Database, upsert
+from .oversized import size_and_digest
 from .tables import events, rejections
 
 ERASED = "erased"
 """The type and the digest of an event of which only its name is left."""
 _KEY = "ward", "source", "id"
+_SALT_BYTES = 16
 _SORTED = json.JSONEncoder(sort_keys=True, check_circular=False)
 _LOG = BulkInsert(events, lambda insert: insert.on_conflict_do_nothing().returning(*(events.c[name] for name in _KEY)))
 
@@ -37,11 +39,19 @@ def row_of(event: Event[StaffingData], body: bytes, has_own_time: bool = True) -
     content = _SORTED.encode([event.type, moment if has_own_time else None, data])
     about = {"source": event.source, "id": event.id, "ward": event.data.ward, "type": event.type, "time": moment}
     digest = hashlib.sha256(content.encode()).hexdigest()
-    return {**about, "received_at": time.time(), "digest": digest, "body": body, "salt": secrets.token_hex(16)}
+    return {**about, "received_at": time.time(), "digest": digest, "body": body}
+
+
+def _salted(rows: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Drawn all at once, since each draw gives up the interpreter's lock. A blanked row keeps its empty salt."""
+    drawn = secrets.token_bytes(_SALT_BYTES * len(rows))
+    salts = (drawn[at : at + _SALT_BYTES].hex() for at in range(0, len(drawn), _SALT_BYTES))
+    return [{"salt": salt} | row for salt, row in zip(salts, rows, strict=True)]
 
 
 def log_once(connection: Connection, rows: Sequence[dict[str, Any]]) -> list[bool]:
     """For each, whether it is new. Raise `InvalidEvent` if one repeats an id of its ward with other content."""
+    rows = _salted(rows)
     keys, are_new = list(map(itemgetter(*_KEY), rows)), []
     unseen = set(map(tuple, _LOG(connection, rows)))
     for key in keys:
@@ -67,10 +77,11 @@ def earlier_rejection(connection: Connection, body: bytes) -> str | None:
 
 def keep_rejected(connection: Connection, body: bytes, ward: str | None, reason: str, keeps_body: bool) -> bool:
     """False if this very message was rejected before."""
-    row = {"digest": hashlib.sha256(body).hexdigest(), "ward": ward, "reason": reason, "received_at": time.time()}
+    size, digest = size_and_digest(body)
+    row = {"digest": digest, "ward": ward, "reason": reason, "received_at": time.time()}
     insert = upsert(connection.dialect.name, rejections).on_conflict_do_nothing().returning(rejections.c.number)
-    kept = body if keeps_body else b""
-    return connection.scalar(insert, row | {"size": len(kept), "body": kept[:MAX_BYTES]}) is not None
+    kept = {"size": size, "body": body[:MAX_BYTES]} if keeps_body else {"size": 0, "body": b""}
+    return connection.scalar(insert, row | kept) is not None
 
 
 def has_events(database: Database) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Executable, Select, func, literal_column, select, true
 
-from wardrota_domain import Fact, from_stored
+from wardrota_domain import Fact, SettingsFact, Setup, from_stored
 
 from .bulk import as_given, given_rows
 from .tables import facts
@@ -16,6 +16,7 @@ from .wards import WardStore
 
 Key = tuple[str, str]
 
+_LONGEST_LASTING_SETTINGS, _LONGEST_LASTING_NURSE = 16_384, 4_096
 _GIVEN = given_rows(facts)
 _CONTENT = select(facts.c.ward, facts.c.kind, facts.c.key, facts.c.statements).where(facts.c.ward == _GIVEN.c.ward)
 
@@ -37,7 +38,15 @@ def _fact(ward: str, kind: str, key: str, statements: str) -> Fact:
     return from_stored(ward, kind, key, json.loads(statements))
 
 
-_lasting_fact = lru_cache(8_192)(_fact)  # nearly every event reads its ward and nurse, which seldom change
+_lasting_fact = lru_cache(8_192)(_fact)  # nearly every event reads its nurse, who seldom changes
+
+
+@lru_cache(1_024)
+def _lasting_setup(ward: str, statements: str) -> tuple[Fact, Setup]:
+    """So that a ward's calendar is not worked out again for each batch."""
+    fact = _fact(ward, "ward", "", statements)
+    assert isinstance(fact, SettingsFact)
+    return fact, Setup(fact)
 
 
 class _ReadAhead(WardStore):
@@ -49,10 +58,19 @@ class _ReadAhead(WardStore):
         self.whole_nurses: set[str] = set()
         self._keys, self._staff = keys, staff
 
+    def hold(self, kind: str, key: str, statements: str) -> None:
+        if kind == "ward" and len(statements) < _LONGEST_LASTING_SETTINGS:
+            self._setup = _lasting_setup(self.ward, statements)
+            self.held[kind, key] = self._setup[0]
+        elif kind == "nurse" and len(statements) < _LONGEST_LASTING_NURSE:
+            self.held[kind, key] = _lasting_fact(self.ward, kind, key, statements)
+        else:
+            self.held[kind, key] = _fact(self.ward, kind, key, statements)
+
     def find(self, wanted: set[Key]) -> dict[Key, Fact]:
-        return (
-            {key: self.held[key] for key in wanted & self.held.keys()} if wanted <= self._keys else super().find(wanted)
-        )
+        if not wanted <= self._keys:
+            return super().find(wanted)
+        return {key: self.held[key] for key in wanted if key in self.held}
 
     def facts_from(self, first: date, nurse: str | None = None) -> list[Fact]:
         if nurse not in self.whole_nurses:
@@ -89,8 +107,7 @@ def stores_for(
         whole = [{"ward": ward, "nurse": nurse, "last_day": first} for ward, nurse in nurses]
         rows += connection.execute(_BY_NURSE, as_given(whole)).all()
     for ward, kind, key, statements in rows:
-        read = _lasting_fact if kind in ("ward", "nurse") and len(statements) < 4_096 else _fact
-        stores[ward].held[kind, key] = read(ward, kind, key, statements)
+        stores[ward].hold(kind, key, statements)
     for ward, nurse in nurses:
         stores[ward].whole_nurses.add(nurse)
     return dict(stores)

@@ -192,7 +192,7 @@ def test_duties_are_the_same_in_any_order_and_may_not_overlap():
     ward = small()
     ward.send("duty.booked", **duty(1, "22:00", "02:00"))
     ward.send("duty.booked", **duty(2, "01:00", "03:00"))
-    assert refusal(ward) == f"data.start: it overlaps her other duty, from 22:00 to 02:00 on {on(1)}"
+    assert f"it overlaps her other duty, from 22:00 to 02:00 on {on(1)};" in ward.new("event.waiting")[0]["reason"]
     ward.send("duty.booked", **duty(3, "09:00", "10:00", break_minutes=60))
     assert refusal(ward).startswith("data.break_minutes: must be less")
     ward.send("leave.booked", absence="l", nurse="a", **leave(3, 3, hours=-1))

@@ -299,7 +299,8 @@ def test_the_earlier_rules_stand_before_rules_from_in_any_order_of_events():
 def test_a_bad_rule_is_named_with_its_field(rules, reason):
     ward = small()
     give(ward, "a", rules=rules)
-    assert reason in ward.new("event.rejected")[0]["reason"]
+    depends_on_settings = "the ward's" in reason or "would break" in reason
+    assert reason in ward.new("event.waiting" if depends_on_settings else "event.rejected")[0]["reason"]
 
 
 def test_an_unknown_colleague_is_named_and_counts_once_she_is_known():

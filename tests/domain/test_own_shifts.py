@@ -212,7 +212,8 @@ def test_wrong_input_names_its_field(kind, data, reason):
     ward.request()
     ward.accept()
     ward.send(kind, **data)
-    assert reason in ward.new("event.rejected")[0]["reason"]
+    answer = "event.waiting" if kind in ("shift.pinned", "week.worked") else "event.rejected"
+    assert reason in ward.new(answer)[0]["reason"]
 
 
 def test_cover_that_nobody_can_give_is_named():

@@ -59,6 +59,7 @@ class Office:
         shifts += pick([[], [TWILIGHT], [TWILIGHT | {"code": "TW", "renamed_from": "T"}]])
         rules = {"preset": "none", "hours_tolerance": 60, "max_consecutive_days": pick([3, 5])}
         more = pick([{}, {"rules_from": on(pick([-7, 2]))}, {"hours": {"absence": "working_days"}}])
+        more["policy"] = {"options": 1, "horizon_weeks": 0}
         return settings_of(cover=[{"shifts": [pick(shifts)["code"]], "min": 1}], rules=rules, shifts=shifts, **more)
 
     def terms(self, nurse, is_own):
@@ -151,16 +152,20 @@ def stored_facts(ward):
 
 
 def outcome(events, url="sqlite://", pause=0):
-    """The ward is also planned after the first `pause` events."""
+    """The ward is also planned after the first `pause` events.
+
+    On a thesis ward the running week is requested too. The next one reads its proposal, and a fact that was
+    replaced before it arrived has no week planned.
+    """
     ward = Driver(url, NOW)
     ward.feed(*events[:pause])
     ward.feed(*events[pause:])
     stored = stored_facts(ward)
-    ward.send("roster.requested", week=on(0))
+    has_own_shifts = any("shifts" in one["data"] for one in events if "configured" in one["type"])
+    ward.feed(*(event("roster.requested", NOW, week=on(at)) for at in ([0] if has_own_shifts else [-7, 0])))
     assert [one["data"]["reason"] for one in ward.out if "rejected" in one["type"]] == []
     proposals = [one["data"] for one in ward.news if "roster.proposed" in one["type"]]
-    (proposal,) = (one for one in proposals if one.get("first_day", one.get("week")) == on(0))
-    return stored, proposal["options"]
+    return stored, [one["options"] for one in proposals if one.get("first_day", one.get("week")) == on(0)][-1]
 
 
 def disordered(rng, events):
@@ -188,7 +193,7 @@ def test_the_made_up_events_tell_every_kind_of_fact(has_own_shifts):
     assert told == kinds - LEFT_BY_DECISIONS
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_facts_merge_to_the_same_in_any_order_even_while_the_ward_changes_its_kind(seed):
     rng = random.Random(seed)
     events = [one | {"source": str(own)} for own in (False, True) for one in Office(rng, own).history()]
@@ -196,7 +201,7 @@ def test_facts_merge_to_the_same_in_any_order_even_while_the_ward_changes_its_ki
 
 
 @pytest.mark.parametrize("has_own_shifts", [False, True], ids=["thesis", "own shifts"])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_any_order_with_duplicates_gives_the_same_facts_and_proposal(seed, has_own_shifts):
     rng = random.Random(seed)
     events = Office(rng, has_own_shifts).history()

@@ -259,9 +259,9 @@ def settle_on(ward, **rows):
     ward.feed(*(event("shift.pinned", ward.now, nurse=nurse, date=on(at), shift=None) for nurse, at, _ in cells))
 
 
-def planning_of(ward):
-    """Of the first period, with no search."""
+def planning_of(ward, day=MONDAY):
+    """Of the period that holds that date, with no search."""
     with ward.database.reading() as connection:
         store = WardStore(connection, "w")
         setup = store.settings()
-        return planning_for(store.load(setup, setup.calendar.holding(MONDAY)), MONDAY, ward.now, Mode())
+        return planning_for(store.load(setup, setup.calendar.holding(day)), day, ward.now, Mode())

@@ -1,6 +1,7 @@
 """Notices by mail, against a real SMTP server."""
 
 import json
+import re
 import ssl
 import time
 from datetime import UTC, datetime, timedelta
@@ -24,7 +25,7 @@ from wardrota._audit.trail import read
 from wardrota._intake.intake import Intake
 from wardrota._language.catalogues import language_for
 from wardrota._notifier.addresses import AddressBook
-from wardrota._notifier.failures import Failure, failed_notices
+from wardrota._notifier.failures import Failure, failed_notices, note_outcome
 from wardrota._notifier.links import can_send_mail, send_links
 from wardrota._notifier.mail import Mailer
 from wardrota._privacy.erasing import erase
@@ -429,3 +430,5 @@ def test_a_running_service_mails_a_working_link_and_shows_a_reader_no_contact(se
     assert [answer.status_code for answer in answers] == [200] * len(paths) + [403]
     shown = service.log + "".join(answer.text for answer in answers)
     assert [secret for secret in (address("a"), "456789", told.token) if secret in shown] == []
+    within(ward, note_outcome, "w", "bank", "its address", Failure.MOVED)
+    assert re.search("The bank office, .* has moved", service.http.get("/wards/w/staff", headers=manager).text)

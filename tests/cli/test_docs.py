@@ -39,7 +39,9 @@ def test_shell_examples(serve, tmp_path):
 
 
 def test_json_and_python_examples():
-    event, counting, duty, on_call, settings, rules, problem, german = examples("json")
+    event, counting, duty, on_call, settings, marked, rules, problem, german = examples("json")
+    marked = json.loads(marked)
+    assert [marked["reason"][one["start"] : one["end"]][:7] for one in marked["about"]] == ["nurse 1"]
     assert "working_days" in german
     assert Counting.model_validate(json.loads(counting)).bands == "germany"
     assert DutyBooked.model_validate(json.loads(duty)).kind == "training"

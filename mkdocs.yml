@@ -22,6 +22,7 @@ nav:
       - board.md
       - overview.md
       - round.md
+      - calendars.md
       - gaps-and-swaps.md
       - options.md
       - starting.md

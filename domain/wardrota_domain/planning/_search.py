@@ -53,11 +53,13 @@ class Search:
     timed_out: bool = False
     evens_out: bool = True
     """Whether a thesis ward's ties go to the most even roster. Without it, older proposals replay as they were made."""
+    skips_foregone: bool = True
+    """Whether a thesis ward's repair leaves out a search whose result is certain. Older proposals replay without."""
     watcher: Watcher = field(default_factory=Watcher, compare=False)
 
     def stored(self) -> dict[str, object]:
         """What a snapshot keeps, to repeat the search."""
-        return {name: getattr(self, name) for name in ("seed", "effort", "seconds", "timed_out", "evens_out")}
+        return {name: value for name, value in vars(self).items() if name != "watcher"}
 
     def is_over(self) -> bool:
         """Whether the plan must now give its best so far."""

@@ -195,6 +195,14 @@ def test_groups_may_be_within_another_claim_or_only_in_user_info(web):
     assert web.sign_in(employee="c")[1].status_code == 200
 
 
+@pytest.mark.parametrize("method", ["client_secret_post", "none"])
+def test_a_client_may_post_its_secret_or_have_none(web, monkeypatch, method):
+    monkeypatch.setattr("oidc_provider_mock._app.AuthorizationCodeGrant.TOKEN_ENDPOINT_AUTH_METHODS", [method])
+    web.provider.changes[DISCOVERY] = lambda it: it | {"token_endpoint_auth_methods_supported": [method]}
+    web.configure(**web.provider.register(web.url, method))
+    assert web.sign_in(groups="payroll")[1].status_code == 200
+
+
 def test_a_nurse_lands_on_her_own_pages_and_opens_nothing_else(web, service):
     browser, landed = web.sign_in(employee="c")
     assert (landed.url.path, "wr_" in landed.text) == ("/my/oak", False)
@@ -487,7 +495,9 @@ def test_a_mistake_in_the_settings_is_named(given, named):
         load_settings(**right | given)
 
 
-_GROUPS = st.from_regex(r"[A-Za-zä/]([A-Za-zä/=,: -]{0,8}[a-z])?", fullmatch=True).filter(lambda name: ": " not in name)
+_GROUPS = st.lists(
+    st.sampled_from(["rota", "Ärzte", "/a/b", "CN=x,OU=y", "urn:x", "Ward Sisters"]), min_size=1, max_size=3
+).map("-".join)
 _LISTED = st.none() | st.lists(st.sampled_from(["7a", "icu.2", "A-E"]), min_size=1, max_size=3)
 
 

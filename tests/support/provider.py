@@ -21,7 +21,8 @@ class Provider:
     def __init__(self):
         logging.getLogger("werkzeug").setLevel(logging.ERROR)
         self.app = oidc_provider_mock.app(require_client_registration=True, require_nonce=True)
-        self.changes, self._challenges = {}, {}
+        self._challenges = {}
+        self.changes = {}
         """By path, a function that changes the JSON of its answer."""
         self.app.before_request(self._check_pkce)
         self.app.after_request(self._after)
@@ -47,14 +48,14 @@ class Provider:
             return flask.make_response(change(response.json))
         return response
 
-    def register(self, *public_urls):
+    def register(self, public_url, method="client_secret_basic"):
         """Gives Wardrota's settings."""
-        addresses = [f"{url}/login/callback" for url in public_urls]
-        client = self.http.post("/oauth2/clients", json={"redirect_uris": addresses}).json()
+        asked = {"redirect_uris": [f"{public_url}/login/callback"], "token_endpoint_auth_method": method}
+        client = self.http.post("/oauth2/clients", json=asked).json()
         return {
             "oidc_issuer": self.url,
             "oidc_client_id": client["client_id"],
-            "oidc_client_secret": client["client_secret"],
+            "oidc_client_secret": None if method == "none" else client["client_secret"],
         }
 
     def add(self, subject, **claims):

@@ -62,7 +62,7 @@ class HerNews:
         return [DayChange(self._day(one.date, one.before), self._day(one.date, one.after)) for one in moves]
 
     def _has_begun(self, days: list[Day]) -> bool:
-        starts: list[datetime] = [self._calendar.moment(one.date, one.shift.start) for one in days if one.shift]
+        starts: list[datetime] = [self._calendar.begins(one.date, one.shift.code) for one in days if one.shift]
         return any(start <= self._view.now for start in starts)
 
     @cached_property

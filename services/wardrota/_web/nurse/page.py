@@ -75,7 +75,7 @@ def version(entry: Entering) -> Response:
 def _day_page(entry: Entry, day: date, **context: Any) -> Response:
     with entry.view() as view:
         hers, calendar = view.day(day), view.setup.calendar
-        has_begun = calendar.moment(day, hers.shift.start) <= view.now if hers.shift else day < view.today
+        has_begun = calendar.begins(day, hers.shift.code) <= view.now if hers.shift else day < view.today
         may_swap = hers.has_roster and not hers.is_away and not has_begun
         context |= {
             "period": calendar.holding(day),

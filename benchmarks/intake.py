@@ -21,12 +21,10 @@ from tests.support.wards import coming_sunday, random_change, random_ward
 from wardrota import Database, Verification, configure_logs
 
 _EVENTS_FOR_EACH_WARD = 100
-_ALL_ROLES = "intake,planner,audit,notifier,web"
-_LAYOUTS = {"one process": [_ALL_ROLES], "a second intake process": [_ALL_ROLES, "intake"]}
 
 
 def bursts(events):
-    """In the first most events come before their ward or nurse, and are answered with `event.waiting`."""
+    """Three. In the first, most events come before their ward or nurse, and are answered with `event.waiting`."""
     rng, week = random.Random(1), coming_sunday()
     names = [f"w{number}" for number in range(events // _EVENTS_FOR_EACH_WARD)]
 
@@ -37,7 +35,7 @@ def bursts(events):
         return rng.sample(first + changes, events)
 
     setting_up = [one for name in names for one in random_ward(rng, datetime.now(UTC), week, ward=name)]
-    return {"new wards": shuffled_with_changes(setting_up), "known wards": shuffled_with_changes([])}
+    return shuffled_with_changes(setting_up), shuffled_with_changes([]), shuffled_with_changes([])
 
 
 async def _take_and_drop(url, events):
@@ -67,59 +65,59 @@ def _processor_seconds(processes):
     return sum(sum(process.cpu_times()[:2]) for process in processes)
 
 
-def _burst(rabbit, database, services, events):
-    """Returns events a second, and the serving processes' seconds for each event."""
+def _burst(name, rabbit, database, services, events, bare):
+    """The clock runs from the first event sent to the last one stored, while the wards are being planned."""
     processes = [psutil.Process(service.process.pid) for service in services]
     wanted, spent = count(database, "events") + len(events), _processor_seconds(processes)
     producer, started = Producer(rabbit.url, confirms=False), time.perf_counter()
     producer.send(*events)
     wait_for(lambda: time.sleep(0.1) or count(database, "events") >= wanted, 900, "the burst to be stored")
-    seconds = time.perf_counter() - started
+    rate, spent = len(events) / (time.perf_counter() - started), _processor_seconds(processes) - spent
     producer.close()  # only now: without confirms, closing may drop what is still on its way
-    return len(events) / seconds, (_processor_seconds(processes) - spent) / len(events)
+    memory = " + ".join(f"{process.memory_info().rss / 2**20:.0f}" for process in processes)
+    print(
+        f"{name}: {rate:.0f} a second, {rate / bare:.0%} of the bare broker; "
+        f"{spent / len(events) * 1e6:.0f} µs of processor time for each; memory {memory} MB",
+        flush=True,
+    )
+    return started
 
 
-def _measure(rabbit, postgres, layout, all_bursts, bare):
-    """Planning goes on beside both bursts, and is not waited for."""
-    rabbit.clear()
-    with ExitStack() as stack:
-        folder, url = Path(stack.enter_context(tempfile.TemporaryDirectory())), postgres.new_database()
-        services = [Serving(folder, broker_url=rabbit.url, database_url=url, roles=roles) for roles in layout]
-        for service in services:
-            stack.callback(service.kill)
-        for service in services:
-            service.ready()
-        database = Database(url)
-        stack.callback(database.close)
-        for name, events in all_bursts.items():
-            rate, spent = _burst(rabbit, database, services, events)
-            memory = " + ".join(f"{psutil.Process(one.process.pid).memory_info().rss / 2**20:.0f}" for one in services)
-            print(
-                f"  {name}: {rate:.0f} a second, {rate / bare:.0%} of the bare broker; "
-                f"{spent * 1e6:.0f} µs of processor time for each; memory {memory} MB; "
-                f"{count(database, 'proposals')} proposals so far",
-                flush=True,
-            )
-        faults = len(list(Verification(database, None, lambda: None).faults()))
-        print(
-            f"  {count(database, 'events')} of {sum(map(len, all_bursts.values()))} events stored, "
-            f"{queue_length(rabbit.url, 'wardrota.dead')} dead letters, {faults} faults in the trail"
-        )
+def _wait_for_the_plans(database, started):
+    wait_for(lambda: time.sleep(0.2) or not count(database, "causes") + count(database, "outbox"), 900, "the plans")
+    seconds = time.perf_counter() - started
+    print(f"  {count(database, 'proposals')} proposals so far, the last after {seconds:.0f} s", flush=True)
 
 
 def main(events="20000"):
     configure_logs("error")
-    all_bursts = bursts(int(events))
+    setting_up, changes, more_changes = bursts(int(events))
     with ExitStack() as stack:
         rabbit = start_rabbit()
         stack.callback(rabbit.remove)
         postgres = start_postgres()
         stack.callback(postgres.remove)
-        bare = asyncio.run(_take_and_drop(rabbit.url, all_bursts["known wards"]))
+        bare = asyncio.run(_take_and_drop(rabbit.url, changes))
         print(f"the bare broker, to a consumer that only acknowledges: {bare:.0f} a second", flush=True)
-        for name, layout in _LAYOUTS.items():
-            print(name, flush=True)
-            _measure(rabbit, postgres, layout, all_bursts, bare)
+        folder, url = Path(stack.enter_context(tempfile.TemporaryDirectory())), postgres.new_database()
+        database, services = Database(url), []
+        stack.callback(database.close)
+
+        def serve(roles):
+            services.append(Serving(folder, broker_url=rabbit.url, database_url=url, roles=roles))
+            stack.callback(services[-1].kill)
+            services[-1].ready()
+
+        serve("intake,planner,audit,notifier,web")
+        for name, burst in (("one process, new wards", setting_up), ("one process, known wards", changes)):
+            _wait_for_the_plans(database, _burst(name, rabbit, database, services, burst, bare))
+        serve("intake")
+        _burst("two intake processes, known wards", rabbit, database, services, more_changes, bare)
+        faults = list(Verification(database, None, lambda: None).faults())
+        print(
+            f"{count(database, 'events')} of {3 * int(events)} events stored, "
+            f"{queue_length(rabbit.url, 'wardrota.dead')} dead letters, {len(faults)} faults in the trail"
+        )
 
 
 if __name__ == "__main__":

@@ -8,7 +8,8 @@ from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
-from aiormq.abc import AbstractChannel, DeliveredMessage
+from aiormq import Channel
+from aiormq.abc import DeliveredMessage
 
 from .._intake.binary_mode import structured
 from .._store.oversized import shortened
@@ -43,7 +44,7 @@ class BatchConsumer:
     For the same reason it acknowledges nothing more once a batch has failed. The broker then delivers that batch again.
     """
 
-    def __init__(self, channel: AbstractChannel, queue: Queue, handler: InBatches) -> None:
+    def __init__(self, channel: Channel, queue: Queue, handler: InBatches) -> None:
         self._channel, self._queue, self._handler = channel, queue, handler
         self._waiting: list[_Waiting] = []
         self._has_work, self._is_draining = asyncio.Event(), False

@@ -3,10 +3,10 @@
 import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
-from aio_pika.abc import AbstractRobustConnection
-from aiormq.abc import AbstractChannel
+import aiormq
+from aio_pika.abc import AbstractChannel, AbstractRobustConnection
 from faststream import AckPolicy
 from faststream.rabbit import Channel, RabbitBroker, RabbitQueue
 from faststream.rabbit.message import RabbitMessage
@@ -28,6 +28,10 @@ Handler = OneByOne | InBatches
 async def _as_sent(message: Any) -> Any:
     """FastStream's own decoder would drop broken JSON before a handler sees it."""
     return message
+
+
+async def _underlying(channel: AbstractChannel) -> aiormq.Channel:
+    return cast(aiormq.Channel, await channel.get_underlay_channel())
 
 
 def _subscribe(broker: RabbitBroker, queue: Queue, channel: Channel, handler: OneByOne) -> None:
@@ -90,12 +94,12 @@ class Consumers(Kept):
 
     async def _start(
         self, broker: RabbitBroker, connection: AbstractRobustConnection, in_batches: list[BatchConsumer]
-    ) -> list[AbstractChannel]:
+    ) -> list[aiormq.Channel]:
         """Returns the consumers' channels, and adds those that FastStream does not run to `in_batches`."""
         consuming, subscribed = [], []
         for queue, handler in self._handlers:
             if isinstance(handler, InBatches):
-                consuming.append(await (await connection.channel()).get_underlay_channel())
+                consuming.append(await _underlying(await connection.channel()))
                 in_batches.append(BatchConsumer(consuming[-1], queue, handler))
                 await in_batches[-1].start()
             else:
@@ -103,7 +107,7 @@ class Consumers(Kept):
                 _subscribe(broker, queue, subscribed[-1], handler)
         await broker.start()
         manager = broker.config.channel_manager
-        return consuming + [await (await manager.get_channel(one)).get_underlay_channel() for one in subscribed]
+        return consuming + [await _underlying(await manager.get_channel(one)) for one in subscribed]
 
     async def _consume(
         self, broker: RabbitBroker, connection: AbstractRobustConnection, in_batches: list[BatchConsumer]

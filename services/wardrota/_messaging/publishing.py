@@ -90,6 +90,7 @@ class Publisher(Kept):
                 mandatory=letter.exchange in self._must_arrive,
                 exchange=letter.exchange,
                 routing_key=letter.key,
+                wait=False,  # for the confirm only: waiting for the socket too would send the letters one at a time
             )
         except PublishError:
             raise

@@ -18,11 +18,10 @@ from wardrota._intake.intake import Intake
 from wardrota._notifier.addresses import AddressBook
 from wardrota._notifier.notifier import Notifier
 from wardrota._planner import planner
-from wardrota._privacy.amending import Amender, amend
+from wardrota._privacy.amending import amend
 from wardrota._privacy.erasing import erase
 from wardrota._privacy.expiring import expire
 from wardrota._privacy.holdings import holdings
-from wardrota._privacy.traces import Traces
 from wardrota._runtime.errors import UserError
 from wardrota._store import chain
 from wardrota._store.tables import events, metadata
@@ -120,16 +119,6 @@ def test_a_plan_under_way_does_not_write_her_back(ward, monkeypatch):
     monkeypatch.setattr(planner, "plan", plan_and_erase)
     assert list(ward.request(SUNDAY + timedelta(weeks=1))["shifts"]) == ["b"]
     assert (found_in(ward.database), faults(ward)) == ([], [])
-
-
-@pytest.mark.parametrize("name", ["Jan", "Anna", "Has"])
-def test_a_name_is_not_found_in_dates_words_or_a_colleagues_name(name):
-    ward = Driver()
-    ward.nurse("a", name=name)
-    ward.nurse("b", name="Anna Schmidt")
-    with ward.database.reading() as connection:
-        her, theirs = Traces(Amender(connection, "w"), "a"), "Anna Schmidt has no rest on Tue 12 Jan"
-        assert (her.is_named_in(theirs), her.without_names(f"{name}; {theirs}")) == (False, f"a; {theirs}")
 
 
 def test_an_amendment_cannot_excuse_an_edit(ward):

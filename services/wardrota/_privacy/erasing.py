@@ -36,8 +36,13 @@ from .rejected import rejected_of
 from .sentences import GONE, without
 from .traces import BY_NURSE, FINDINGS, Traces, gaps_in
 
+_LEFT_OUT = "[…]"
+"""In a notice, which may be in any language."""
+
 
 class Erasure(NamedTuple):
+    """How many things were found."""
+
     facts: int
     events: int
     rejected: int
@@ -110,13 +115,12 @@ def _from_notices(store: Amender, her: Traces) -> None:
     take_turn(store.connection, "notices")  # so that no link is being made for her meanwhile
     for table in (notices, notice_marks, notice_failures):
         store.connection.execute(delete(table).filter_by(ward=store.ward, audience=f"nurse:{her.nurse}"))
-    her_requests = [f"request/{key}" for key in her.requests_for_leave]
-    for table in (notices, notice_marks):
-        store.connection.execute(delete(table).filter_by(ward=store.ward).where(table.c.week.in_(her_requests)))
+    her_requests = notice_marks.c.week.in_(her.subjects_of_notices)
+    store.connection.execute(delete(notice_marks).filter_by(ward=store.ward).where(her_requests))
     store.connection.execute(delete(sent_links).filter_by(ward=store.ward, nurse=her.nurse))
     for row, text in her.others_notices():
-        left = without(text, her.nurse)
-        if left == GONE:
+        left = without(text, her.nurse, _LEFT_OUT)
+        if left == _LEFT_OUT:
             store.connection.execute(delete(notices).filter_by(seq=row["seq"]))
         else:
             store.set(notices, row, text=left, about=row["about"] and marks_to_store(left))

@@ -1,6 +1,7 @@
 """Rejected messages. They may be anything, so their fields are read as far as there are any."""
 
 import json
+import re
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -10,6 +11,8 @@ from .._store.erased import as_text, values_in
 from .._store.tables import rejections
 from .amending import Amender, Json, rows_of
 from .names import Names
+
+_WARD = re.compile(r"[\w.@-]+")
 
 
 class Rejected:
@@ -46,6 +49,6 @@ def rejected_of(store: Amender) -> Iterator[Rejected]:
     """Those of the ward, and those that name no ward."""
     ours = (rejections.c.ward == store.ward) | rejections.c.ward.is_(None)
     for message in map(Rejected, rows_of(store.connection, rejections, ours)):
-        named = values_in(message.text, "ward")
+        named = [ward for ward in values_in(message.text, "ward") if _WARD.fullmatch(ward)]
         if message.row["ward"] or not named or store.ward in named:
             yield message

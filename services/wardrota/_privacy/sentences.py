@@ -8,6 +8,7 @@ from wardrota_domain import Mark, joined, marked, marks_of, nurses_in
 from .amending import Json
 from .released import Released
 
+_SINGLE = "summary", "reason"
 GONE = "erased"
 """It stands where a passage was."""
 
@@ -16,11 +17,11 @@ def passages_about(text: str, nurse: str) -> list[str]:
     return [text[start:end] for start, end, nurses in marks_of(text) if nurse in nurses]
 
 
-def without(text: str, nurse: str) -> str:
+def without(text: str, nurse: str, instead: str = GONE) -> str:
     """The other passages stay whole, and keep their marks."""
     parts, at = [], 0
     for start, end, nurses in marks_of(text):
-        passage = GONE if nurse in nurses else marked(text[start:end], [Mark(0, end - start, nurses)])
+        passage = instead if nurse in nurses else marked(text[start:end], [Mark(0, end - start, nurses)])
         parts += [text[at:start], passage]
         at = end
     return joined("", [*parts, text[at:]])
@@ -32,7 +33,7 @@ class Sentences:
     def __init__(self, data: Json, released: Released) -> None:
         self._data, self._released = data, released
         self.notes = [self._read("notes", note, at) for at, note in enumerate(data.get("notes", ()))]
-        self.single = {field: self._read(field, data[field]) for field in ("summary", "reason") if field in data}
+        self.single: dict[str, str] = {field: self._read(field, data[field]) for field in _SINGLE if field in data}
 
     def _read(self, field: str, text: str, item: int | None = None) -> str:
         if "about" not in self._data:

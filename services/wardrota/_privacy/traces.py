@@ -243,10 +243,17 @@ class Traces:
         """A rejected message and a period keep a plain copy of a published reason. This gives it its marks again."""
         return self._published_reasons.get(reason, reason)
 
+    @property
+    def subjects_of_notices(self) -> list[str]:
+        """What the notices about her requests for leave have in place of a week. Their words name nobody."""
+        return [f"request/{key}" for key in self.requests_for_leave]
+
     def others_notices(self) -> Iterator[tuple[RowMapping, str]]:
         """The waiting ones that say something about her, each with its marked text."""
         theirs = notices.c.ward == self._store.ward, notices.c.audience != f"nurse:{self.nurse}"
         for row in rows_of(self._store.connection, notices, *theirs):
             text = with_stored_marks(row["text"], row["about"]) if row["about"] else self.released.notice(row["text"])
+            if row["week"] in self.subjects_of_notices:
+                text = about(text, self.nurse)
             if self.nurse in nurses_in(text):
                 yield row, text

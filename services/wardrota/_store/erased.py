@@ -61,7 +61,8 @@ def erased_from(connection: Connection, ward: str) -> str | None:
 
 
 def _unescaped(text: str) -> str:
-    return re.sub(r"\\u([0-9a-fA-F]{4})", lambda escape: chr(int(escape[1], 16)), text)
+    halves = re.sub(r"\\u([0-9a-fA-F]{4})", lambda escape: chr(int(escape[1], 16)), text)
+    return halves.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def _unpacked(packed: str) -> bytes:
@@ -79,8 +80,8 @@ def as_text(body: bytes, encoding: str = "utf-8") -> str:
 
 def values_in(text: str, *fields: str) -> set[str]:
     """The texts and numbers that these fields have, in a message that need not be JSON."""
-    pairs = re.findall(rf"""["'](?:{"|".join(fields)})["']\s*:\s*(?:["']([^"']*)|(\d+))""", text)
-    return {quoted or number for quoted, number in pairs}
+    found = re.findall(rf"""["'](?:{"|".join(fields)})["']\s*:\s*(?:"([^"]*)|'([^']*)|(\d+))""", text)
+    return {"".join(forms) for forms in found}
 
 
 def has_id(text: str, nurse: str) -> bool:

@@ -1,7 +1,8 @@
 """How kernels are compiled.
 
 Kernels allocate nothing: Python hands them their arrays. That lets numba's reference counting be switched off, which
-otherwise costs more than the work in a small function that takes a tuple of arrays.
+otherwise costs more than the work in a small function that takes a tuple of arrays. Nor do they use negative
+indexes (see `_indexing.py`).
 """
 
 import atexit
@@ -17,9 +18,12 @@ from typing import TypeVar, cast
 from numba import config, njit
 from numba.core.caching import UserProvidedCacheLocator
 
+from ._compilers import EntryCompiler, Kernel
+
 Function = TypeVar("Function", bound=Callable[..., object])
 
 _OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_ENTRY = _OPTIONS | {"pipeline_class": EntryCompiler}
 _PACKAGE = Path(__file__).parent
 _SOURCES = {path.relative_to(_PACKAGE): path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py"))}
 _ABOVE_THE_ENGINES = "__init__.py", "_warming.py"
@@ -40,13 +44,13 @@ def _digest(folder: str) -> str:
 
 
 def kernel(function: Function) -> Function:
-    """A function that only other kernels may call. Leaving out its Python wrapper halves the compile time."""
-    return cast(Function, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    """A function that only other kernels may call. It has no machine code of its own."""
+    return cast(Function, Kernel(function, _OPTIONS))
 
 
 def inline(function: Function) -> Function:
     """A kernel in a hot loop."""
-    return cast(Function, njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, Kernel(function, _OPTIONS | {"forceinline": True}))
 
 
 @cache
@@ -72,6 +76,6 @@ def entry(function: Function) -> Function:
     function.__qualname__ += "_" + _digest(function.__module__.split(".")[1])
     _find_a_cache_folder()
     try:
-        return cast(Function, njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, njit(cache=True, **_ENTRY)(function))
     except RuntimeError:  # numba found no folder that it may write, so each start compiles
-        return cast(Function, njit(**_OPTIONS)(function))
+        return cast(Function, njit(**_ENTRY)(function))

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._bundles import by_address
+
 Array = NDArray[Any]
 INF = np.inf
 LANE, ROW = 0, 1  # a nurse's first two counters may index her table of values; the others only ever have a price
@@ -23,6 +25,7 @@ COUNTER = _record("amounts coarse_amounts first_cost lowest highest", "unit larg
 """A sum over her row, legal from `lowest` to `highest`. Tables count it in `unit`s, which is exact if that is 1."""
 
 
+@by_address
 class Graphs(NamedTuple):
     """The nurses' side of a problem, which no search changes. Nurses with the same rules share nodes."""
 
@@ -52,6 +55,7 @@ TRACKED = _record("counter amounts coarse_amounts is_in_table base first_cost lo
 """A counter that can matter in this part of the problem. Its totals leave out `base`, which fixed days add."""
 
 
+@by_address
 class Plans(NamedTuple):
     """Each nurse's graph, cut down to the choices that are open to her."""
 
@@ -73,6 +77,7 @@ class Plans(NamedTuple):
 LABEL = _record("parent arc node", "cost score")
 
 
+@by_address
 class Scratch(NamedTuple):
     """Room for finding one nurse's row."""
 
@@ -97,6 +102,7 @@ class Scratch(NamedTuple):
     work: Array  # [0]
 
 
+@by_address
 class Cover(NamedTuple):
     """The cover lines. A line's cost is convex in its count: `slope[k]` for each nurse between two `corner`s."""
 
@@ -110,6 +116,7 @@ class Cover(NamedTuple):
 DOUBT = _record("day choice", "share")
 
 
+@by_address
 class Mix(NamedTuple):
     """A roster in which each nurse works a blend of legal rows, and the prices that steer it."""
 

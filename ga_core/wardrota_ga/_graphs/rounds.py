@@ -76,7 +76,7 @@ def _count_cover(mix: Mix) -> tuple[float, float]:
 def _cost_of_cover(cover: Cover, mix: Mix) -> tuple[float, float]:
     """The true cost; and its tangent at the centres, which is steadier while the counts swing."""
     cost = valued = 0.0
-    for line in range(1, cover.end_line[-1]):
+    for line in range(1, cover.end_line[len(cover.end_line) - 1]):
         true, at_centre = -INF, INF
         for corner in range(3):
             above, there = np.float64(mix.on_duty[line]) - cover.corner[corner, line], cover.corner_cost[corner, line]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._bundles import by_address
 from .._jit import entry, inline, kernel
 from .._numerics import ONE, Floats, Ints, copy, exp, fill, log, lowest_slot, solve_symmetric, sum_over
 from .._patterns.arrays import Arrays
@@ -23,6 +24,7 @@ NEGLIGIBLE = 14.0  # temperatures above a nurse's least value at which an entry 
 HOPELESS = 16.0  # and at which it is dropped for the colder stages
 
 
+@by_address
 class Ascent(NamedTuple):
     """A price has up to two *parts*: from its own weight and from its group's. Parts of a *pot* share one limit."""
 

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from .._bundles import by_address
 from .._jit import entry, inline, kernel
 from .._numerics import NEVER, Floats, Ints, Stream, below, copy, exp, log, uniform
 from .._patterns.model import Model, Roster, recount
@@ -22,6 +23,7 @@ REACH = 8  # in steps: the dearest entry that a stretch lists
 TOLERANCE = 1e-3
 
 
+@by_address
 class Herd(NamedTuple):
     """Individuals: each a roster with the prices under which it was found."""
 
@@ -30,6 +32,7 @@ class Herd(NamedTuple):
     objective: Ints
 
 
+@by_address
 class Landscape(NamedTuple):
     """What stays the same through a search."""
 
@@ -42,6 +45,7 @@ class Landscape(NamedTuple):
     scale: float  # a typical reduced cost
 
 
+@by_address
 class Bench(NamedTuple):
     """Where one child is worked on."""
 

@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._bundles import by_address
 from .._jit import inline, kernel
 from .._numerics import Floats, Ints
 from .._patterns.model import Indexes, Model, indexes, starts_of
 
 
+@by_address
 class PriceLimits(NamedTuple):
     own: Floats
     highest: Floats

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._bundles import by_address
 from .._jit import entry, inline, kernel
 from .._numerics import Floats, Ints, Stream, sum_over, uniform
 from .._patterns.model import Indexes, Model
@@ -16,6 +17,7 @@ from .sides import Sides
 from .sweeps import Shortlist
 
 
+@by_address
 class InPlay(NamedTuple):
     reduced: Floats  # by entry, at the best prices
     entry: Indexes  # side s has `first_entry[s]:end[s]`, cheapest first

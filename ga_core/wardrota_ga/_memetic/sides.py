@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._bundles import by_address
 from .._jit import entry, inline, kernel
 from .._numerics import NONE, ONE, Floats, Ints, Masks, Stream, below, copy, fill, lowest_slot, uniform
 from .._patterns.arrays import MAX_SLOTS, Arrays
@@ -20,6 +21,7 @@ SIDES_PER_NURSE = (MAX_SLOTS + 1) ** 2
 MOST_TOTALS = 64
 
 
+@by_address
 class Sides(NamedTuple):
     first_side: Ints  # by nurse
     first_entry: Ints  # by side
@@ -31,6 +33,7 @@ class Sides(NamedTuple):
     in_total: Indexes
 
 
+@by_address
 class Knapsack(NamedTuple):
     """A choice of sides, and the lower bound on every roster with those sides that follows from the best prices."""
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._bundles import by_address
 from .._jit import inline, kernel
 from .._numerics import NONE, ONE, Floats, Ints, Masks, Stream, below, copy, lowest_slot, sum_over
 from .._patterns.model import Indexes, Model, Roster, move
@@ -16,6 +17,7 @@ from .prices import PriceLimits, confine
 PULL = 0.5  # how much of a step a price moves for each nurse missing or spare
 
 
+@by_address
 class Shortlist(NamedTuple):
     """The entries that a child's search may use. Nurse n's are at `first_entry[n]:end[n]`."""
 

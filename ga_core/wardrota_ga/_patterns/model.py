@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._bundles import by_address
 from .._jit import entry, inline, kernel
 from .._numerics import ONE, Ints, Masks, lowest_slot
 from .arrays import Arrays
@@ -12,6 +13,7 @@ from .arrays import Arrays
 Indexes = NDArray[np.uint32]  # unsigned, so that numba emits no test for a negative index
 
 
+@by_address
 class Model(NamedTuple):
     """Nurses of one *kind* count in the same requirements. `first_x[i]:first_x[i + 1]` is the i-th list in x."""
 
@@ -34,6 +36,7 @@ class Model(NamedTuple):
     group_of: Indexes
 
 
+@by_address
 class Roster(NamedTuple):
     chosen: Ints  # an entry for each nurse
     deficit: Ints  # by requirement; above 0 it is the miss

@@ -126,8 +126,10 @@ def _rotate(model: Model, child: Ints, one: int, two: int, three: int) -> None:
     for_two = for_three
     if three != two:
         for_two = _her_entry(model, two, child[three])
+        if for_two < 0:
+            return
         gain += model.cost[child[two]] - model.cost[for_two]
-    if for_two >= 0 and gain > 0:
+    if gain > 0:
         child[one], child[two], child[three] = for_one, for_two, for_three
 
 

@@ -31,7 +31,6 @@ KINDS = [
     "mid-search",
     "worker",
     "worker, mid-search",
-    "fork server",
     "broker",
     "database",
     "broker connection",

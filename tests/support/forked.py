@@ -7,17 +7,21 @@ import os
 import runpy
 import subprocess
 import sys
+import threading
 from contextlib import suppress
 from pathlib import Path
 
 import psutil
 
+_SPAWN = multiprocessing.util.spawnv_passfds
 _CONTEXT = multiprocessing.get_context("forkserver")
 _CONTEXT.set_forkserver_preload(["tests.support.preloaded"])
 
 
-def _fork_instead_of_spawning(_python, arguments, kept_files):
+def _fork_instead_of_spawning(python, arguments, kept_files):
     """For the service's own fork server, which then starts at once too. `arguments` end in `-c CODE`."""
+    if threading.active_count() > 1:  # it replaces one that was killed, and by now a fork is not safe
+        return _SPAWN(python, arguments, kept_files)
     if child := os.fork():
         return child
     try:

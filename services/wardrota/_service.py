@@ -17,13 +17,16 @@ from ._relay.delivery import in_process, through_broker
 from ._relay.relay import Relay
 from ._runtime.clock import live_clock
 from ._runtime.errors import UserError
-from ._runtime.loops import Loop, run_together
+from ._runtime.loops import Loop, repeat, run_together
 from ._runtime.readiness import Readiness
 from ._runtime.settings import ALL_ROLES, Settings, broker_urls
 from ._runtime.workers import Worker
 from ._store.database import Database
 from ._store.messages import has_events
 from ._telemetry.logs import log
+from ._web.manager.overview import keep_figures_fresh
+
+_FIGURES_SECONDS = 30
 
 
 class Service:
@@ -56,6 +59,7 @@ class Service:
                 through_broker(publisher),
             )
         self._relay = Relay(database, deliver, intake.is_in_burst)
+        self._overview = Worker("overview")
         self.readiness = Readiness(database, self._connections)
 
     async def prepare(self) -> None:
@@ -72,6 +76,9 @@ class Service:
         self.readiness.is_warm = True
         log.info("started", roles=",".join(sorted(self._roles)), broker=bool(self._connections))
 
+    async def _refresh_overview(self) -> None:
+        await self._overview.do(keep_figures_fresh, self.database)
+
     async def run(self) -> None:
         """Runs until it is cancelled, and then finishes what it has begun."""
         if not self._connections:
@@ -80,6 +87,7 @@ class Service:
         loops += [self._sweeper.run(), self._planner.run_long_plans()] if "planner" in self._roles else []
         loops += [self._notifier.run()] if "notifier" in self._roles else []
         loops += [self._audit.run()] if "audit" in self._roles else []
+        loops += [repeat(self._refresh_overview, _FIGURES_SECONDS)] if "web" in self._roles else []
         loops += [one.keep_up() for one in self._connections]
         try:
             await run_together(loops, on_stop=self.readiness.stop)

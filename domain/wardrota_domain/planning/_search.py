@@ -53,8 +53,6 @@ class Search:
     timed_out: bool = False
     evens_out: bool = True
     """Whether a thesis ward's ties go to the most even roster. Without it, older proposals replay as they were made."""
-    skips_foregone: bool = True
-    """Whether a thesis ward's repair leaves out a search whose result is certain. Older proposals replay without."""
     watcher: Watcher = field(default_factory=Watcher, compare=False)
 
     def stored(self) -> dict[str, object]:

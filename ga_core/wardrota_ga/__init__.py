@@ -23,6 +23,7 @@ from ._periods.scoring import row_misses as row_misses
 from ._periods.solve import best_roster as best_roster
 from ._periods.solve import solve_period
 from ._periods.solve import trade_off_search as trade_off_search
+from ._periods.stopping import StoppedError as StoppedError
 from ._settings import PRESETS, PeriodSettings, Settings, SettingsError, ThesisSettings
 from ._warming import warm_up
 

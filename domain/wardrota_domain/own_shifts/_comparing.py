@@ -124,10 +124,9 @@ class Comparer:
 
     def options(self) -> list[OptionV2]:
         first, hers = self._described(1, self._hers)
-        found = {
-            _("The best found within {most} changes", most=_MOST_CHANGES): self._near(),
-            _("From scratch"): self._from_scratch(),
-        }
+        found = {_("The best found within {most} changes", most=_MOST_CHANGES): self._near()}
+        if not self._situation.search.is_over():
+            found[_("From scratch")] = self._from_scratch()
         others: list[OptionV2] = []
         for title, roster in found.items():
             option, tally = self._described(len(others) + 2, roster)

@@ -1,6 +1,7 @@
 """The options of a period that has neither an accepted roster nor a draft."""
 
 import math
+from contextlib import suppress
 from itertools import product
 
 import wardrota_ga as ga
@@ -67,13 +68,19 @@ class FirstPlanner:
     def choices(self) -> list[Choice]:
         solved, wanted = self.best(), self._situation.policy.options
         figures = self.scorer.figures(solved.roster)
-        if wanted == 1:
-            return [Choice(solved.roster, figures)]
+        if wanted > 1 and not self._situation.search.is_over():
+            with suppress(ga.StoppedError):
+                return self._bred(solved, figures, wanted)
+        return [Choice(solved.roster, figures)]
+
+    def _bred(self, solved: Solved, figures: Figures, wanted: int) -> list[Choice]:
+        is_over = self._situation.search.is_over
         breeding, leanings = Breeding(solved, self.scorer), self.leanings(figures)
         with breeding.running((), self._solver.with_share(_BREEDING_SHARE).settings) as search:
             search.found([ga.Leaning()], dives=False)
-            search.found(list(leanings.values()))
-            if leanings:
+            if leanings and not is_over():
+                search.found(list(leanings.values()))
+            if leanings and not is_over():
                 search.evolve(_MOST_CHILDREN if figures.bank else _FEW_CHILDREN, _MOST_FUTILE_CHILDREN)
             offered = [breeding.first(leeway=self._gap)]
             for share, (aim, leaning) in product((_CLEAR_GAIN, 0), leanings.items()):
@@ -81,14 +88,16 @@ class FirstPlanner:
                     breeding.add_best(offered, leaning, [aim], margin=share * getattr(figures, aim))
             apart = math.ceil(_APART_SHARE * len(self._rows) * len(self._cover.by_date))
             for cells in self._telling_cells():
-                while len(offered) < wanted and (twin := search.twin([*map(breeding.judged, offered)], cells, apart)):
+                while len(offered) < wanted and not is_over():
+                    if not (twin := search.twin([*map(breeding.judged, offered)], cells, apart)):
+                        break
                     offered.append(breeding.choice_of(twin))
         return offered
 
     def saved_by_strain(self, roster: Roster) -> int:
         """The bank shifts that a roster with heavy strain would do without."""
         bank = self._cover.bank_needed(roster)
-        if not bank or not any(row.searched.avoided for row in self._rows.values()):
+        if not bank or not any(row.searched.avoided for row in self._rows.values()) or self._situation.search.is_over():
             return 0
         rules = {
             key: [*eased_rules(row, row.searched.hard, roster[key]), closed_cells(row)]

@@ -1,6 +1,7 @@
 """The options of a period that has an accepted roster, or a draft: as little as possible changes."""
 
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 
 import wardrota_ga as ga
 
@@ -103,22 +104,39 @@ class Repairer:
         return False
 
     def _bred(self, solved: Solved, scorer: Scorer, standstill: Choice, given_back: list[Choice]) -> list[Choice]:
-        breeding, first = Breeding(solved, scorer), Choice(solved.roster, scorer.figures(solved.roster))
+        first = Choice(solved.roster, scorer.figures(solved.roster))
         leanings = list(self._leanings(first, standstill))
-        if not leanings and not self._moved(first.roster):
-            return [first, *given_back]
+        if (leanings or self._moved(first.roster)) and not self._situation.search.is_over():
+            with suppress(ga.StoppedError):
+                return self._traded(Breeding(solved, scorer), first, leanings, standstill, given_back)
+        return [first, *given_back, *self._last(first, standstill)]
+
+    def _last(self, first: Choice, standstill: Choice) -> list[Choice]:
+        return [standstill] if self._moved(first.roster) and standstill.roster != first.roster else []
+
+    def _traded(
+        self,
+        breeding: Breeding,
+        first: Choice,
+        leanings: list[tuple[list[str], ga.Leaning]],
+        standstill: Choice,
+        given_back: list[Choice],
+    ) -> list[Choice]:
+        is_over = self._situation.search.is_over
         with breeding.running([standstill.roster], self._solver.settings) as search:
             if leanings:
                 search.found([leaning for _, leaning in leanings])
-                if first.figures.changes > standstill.figures.changes + _FEW_CHANGES:
+                if first.figures.changes > standstill.figures.changes + _FEW_CHANGES and not is_over():
                     search.evolve(_MOST_CHILDREN, _MOST_FUTILE_CHILDREN)
             first = breeding.first(leeway=0)
-            last = [standstill] if self._moved(first.roster) and standstill.roster != first.roster else []
+            last = self._last(first, standstill)
             offered, room = [first, *given_back], self._situation.policy.options - len(last)
             for aims, leaning in leanings:
                 if len(offered) < room:
                     breeding.add_best(offered, leaning, aims, last)
-            while last and len(offered) < room and self._add_other_people(breeding, offered, standstill):
+            while (
+                last and len(offered) < room and not is_over() and self._add_other_people(breeding, offered, standstill)
+            ):
                 pass
         return offered + last
 

@@ -1,6 +1,8 @@
 """One search for some nurses' rows, and the further ones that a roster needs if it misses what was left out.
 
 A costly rule is left out until a row misses it. A rule between nurses only steers the first search.
+
+Past the plan's deadline, the only further searches are those for a row that misses a hard rule of her own.
 """
 
 from collections.abc import Collection, Hashable, Mapping
@@ -119,7 +121,7 @@ class Solver:
     def repair(self, rules: RulesByNurse, start: Roster) -> Solved:
         roster, left_out = self._run_lazily(rules, start, self._costly(rules))
         roster = self._pressed(rules, roster)
-        if self.at_odds(roster) & rules.keys():
+        if self.at_odds(roster) & rules.keys() and not self.search.is_over():
             eased, insisted = self._insisting(rules, roster)
             insisting, still_out = self._run_lazily(eased, roster, self._costly(rules), insisted)
             if self.hard_misses(insisting) < self.hard_misses(roster):
@@ -149,14 +151,15 @@ class Solver:
         found = self.with_share(_FIRST_SHARE)._run(self._without(rules, left_out), start)
         missed, solver = self._missed(rules, left_out, found), self._with_few_nights(found)
         is_hard_to_plan = self.cover.bank_needed(found) or 3 * len({key for key, _ in missed}) > len(rules)
+        is_hard_to_plan = is_hard_to_plan and not self.search.is_over()
         roster = found if is_hard_to_plan else self._with_helpers(rules, left_out, found)
         longer, mender = solver.with_share(_SECOND_SHARE), solver.with_share(_MENDING_SHARE)
-        if is_hard_to_plan or self.cover.bank_needed(roster):
+        if is_hard_to_plan or (self.cover.bank_needed(roster) and not self.search.is_over()):
             sentences = {sentence for _, sentence in missed}
             left_out = {one for one in left_out if one[1] not in sentences}
             roster = solver._with_helpers(rules, left_out, longer._run(self._without(rules, left_out), roster))
         roster, insisted = mender._pressed(rules, roster), set[RuleBetweenNurses]()
-        if self.at_odds(roster):
+        if self.at_odds(roster) and not self.search.is_over():
             rules, insisted = self._insisting(rules, roster)
             roster = longer._run(self._without(rules, left_out), roster, insisted)
             roster = mender._pressed(rules, solver._with_helpers(rules, left_out, roster))
@@ -187,7 +190,7 @@ class Solver:
                         pressed[row.id] = [*pressed[row.id], added]
                         kept |= rule.colleagues or set()
                         is_missed = True
-            if not is_missed:
+            if not is_missed or self.search.is_over():
                 break
             try:
                 free = {key: hers for key, hers in pressed.items() if key not in kept}

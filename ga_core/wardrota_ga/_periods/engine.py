@@ -21,6 +21,7 @@ from .problem import PeriodProblem, Roster
 from .result import PeriodResult, Standing
 from .rules import Shift
 from .scoring import score
+from .stopping import BuildWatch, go_on
 from .survey import first_roster
 from .valuing import roster_of, rows_of, valued
 
@@ -36,12 +37,14 @@ class Search:
         seed: int,
         watch: Callable[[Standing], None] | None,
         stop: threading.Event | None,
+        can_end: Callable[[], bool] | None = None,
     ) -> None:
+        """Raises `StoppedError` if `stop` is set before the model is built, and the caller `can_end` with no search."""
         self._problem, self._settings, self._dice = problem, settings, Dice(seed)
         self._watch, self._stop, self._started = watch, stop or threading.Event(), time.monotonic()
         work = settings.work if settings.work is not None else _DEFAULT_WORK if settings.seconds is None else INF
         self._budget = Budget(work * 1e9, INF if settings.seconds is None else self._started + settings.seconds)
-        self._model = model_for(problem, settings)
+        self._model = model_for(problem, settings, BuildWatch(watch, self._stop, can_end) if can_end else go_on)
         self._refuse_any(self._model.graphs.start_node < 0)
         self._crew = Crew(self._model, settings.threads, self._tick)
 

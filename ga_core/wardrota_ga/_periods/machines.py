@@ -80,6 +80,7 @@ def build_graph(rules: Sequence[Rule], tables: StepTables, nurses: Sequence[Nurs
     starts, distinct = number_rows(np.array(at_start, np.int32))
     states, layers, arcs = np.array(at_start, np.int32)[distinct], [], 0
     for day in range(tables.days):
+        tables.check()
         steps = tables.steps(day, states)
         cost = steps.cost[states.T].sum(axis=0)
         node, choice = np.nonzero(cost < np.inf)
@@ -98,6 +99,7 @@ def build_graph(rules: Sequence[Rule], tables: StepTables, nurses: Sequence[Nurs
     done = [(np.full((len(kept), choices), -1), np.zeros((len(kept), choices)), np.zeros(len(kept), bool))]
     end_cost = ending[kept]
     for target, cost, has_worked in reversed(layers):
+        tables.check()
         target = merged[target]
         cost = np.where(target < 0, 0, cost)
         merged, kept = _merge(np.column_stack([target, cost, has_worked]), (target >= 0).any(axis=1))

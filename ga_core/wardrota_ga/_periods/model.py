@@ -16,6 +16,7 @@ from .machines import Graph, WorkedYesterday, build_graph, number_rows
 from .problem import PeriodProblem
 from .rules import AnyRule, Cells, Rule, Shift, Total
 from .steps import StepTables
+from .stopping import Check, go_on
 
 
 @dataclass(frozen=True)
@@ -59,14 +60,16 @@ def cell_costs(rules: Sequence[AnyRule], days: int, choices: Sequence[Shift]) ->
     return costs
 
 
-def _graphs_of(problem: PeriodProblem, choices: Sequence[Shift], keeps_graphs: bool) -> list[tuple[Graph, list[int]]]:
+def _graphs_of(
+    problem: PeriodProblem, choices: Sequence[Shift], keeps_graphs: bool, check: Check
+) -> list[tuple[Graph, list[int]]]:
     """Each graph, with the nurses who share it."""
     groups: dict[tuple[Rule, ...], list[int]] = {}
     for at, nurse in enumerate(problem.nurses):
         once_on = frozenset(day for rule in nurse.rules if isinstance(rule, Total) for day in rule.once_on)
         rules = WorkedYesterday(name="", days=once_on), *(rule for rule in nurse.rules if isinstance(rule, Rule))
         groups.setdefault(rules, []).append(at)
-    tables = StepTables(problem.days, choices)
+    tables = StepTables(problem.days, choices, check)
     graph_of = kept_graph if keeps_graphs else build_graph
     return [
         (graph_of(rules, tables, [problem.nurses[at] for at in members]), members) for rules, members in groups.items()
@@ -85,19 +88,23 @@ def _sizes_of(costs: Sequence[Array]) -> Array:
     return np.unique(sizes[(sizes > 0) & (sizes < np.inf)]).astype(np.int64)
 
 
-def build_model(problem: PeriodProblem, scale: float | None = None, keeps_graphs: bool = False) -> Model:
+def build_model(
+    problem: PeriodProblem, scale: float | None = None, keeps_graphs: bool = False, check: Check = go_on
+) -> Model:
     choices, days, nurses = (None, *problem.shifts), problem.days, problem.nurses
     cell_cost = np.array([cell_costs(nurse.rules, days, choices) for nurse in nurses], np.float32)
     allowed, amounts = cell_cost < np.inf, Amounts(days, choices)
-    counters = [
-        counters_of([rule for rule in nurse.rules if isinstance(rule, Total)], amounts, allowed[at], nurse.name)
-        for at, nurse in enumerate(nurses)
-    ]
+    counters = []
+    for at, nurse in enumerate(nurses):
+        check()
+        totals = [rule for rule in nurse.rules if isinstance(rule, Total)]
+        counters.append(counters_of(totals, amounts, allowed[at], nurse.name))
     first_node, start_node = np.zeros((len(nurses), days + 2), np.int64), np.zeros(len(nurses), np.int64)
     move_of, nodes = np.zeros((len(nurses), len(choices)), np.uint8), 0
-    built = _graphs_of(problem, choices, keeps_graphs)
+    built = _graphs_of(problem, choices, keeps_graphs, check)
     end_cost = np.zeros((len(nurses), max(graph.end_cost.shape[1] for graph, _ in built)), np.float32)
     for graph, members in built:
+        check()
         end_cost[members, : graph.end_cost.shape[1]] = graph.end_cost
         # The row of zeros is for a graph with no nodes, whose nurses have no legal row.
         graph_moves, _ = number_rows(np.vstack([graph.next_node, graph.step_cost, np.zeros(len(choices))]).T)
@@ -144,10 +151,11 @@ def build_model(problem: PeriodProblem, scale: float | None = None, keeps_graphs
 _LATEST: WeakKeyDictionary[PeriodProblem, tuple[float | None, Model]] = WeakKeyDictionary()
 
 
-def model_for(problem: PeriodProblem, settings: PeriodSettings) -> Model:
+def model_for(problem: PeriodProblem, settings: PeriodSettings, check: Check) -> Model:
     """With `keeps_graphs`, a problem that is searched again is not laid out again."""
+    check()
     if not settings.keeps_graphs:
-        return build_model(problem, settings.scale)
+        return build_model(problem, settings.scale, check=check)
     if problem not in _LATEST or _LATEST[problem][0] != settings.scale:
-        _LATEST[problem] = settings.scale, build_model(problem, settings.scale, keeps_graphs=True)
+        _LATEST[problem] = settings.scale, build_model(problem, settings.scale, keeps_graphs=True, check=check)
     return _LATEST[problem][1]

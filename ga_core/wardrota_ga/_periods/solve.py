@@ -11,6 +11,8 @@ from .aims import Aims
 from .problem import Cover, Nurse, PeriodProblem, Roster, check_roster
 from .result import PeriodResult, Standing
 from .rules import Cells, Shift, check_whole
+from .scoring import row_misses
+from .stopping import StoppedError
 
 if TYPE_CHECKING:
     from .trade_offs import TradeOffSearch
@@ -69,10 +71,22 @@ def best_roster(
     watch: Callable[[Standing], None],
     stop: threading.Event,
 ) -> dict[str, tuple[Shift, ...]]:
-    """That of `solve_period`, without its costs, which take a fifth of a small search to list."""
+    """That of `solve_period`, without its costs, which take a fifth of a small search to list.
+
+    If `stop` is set before the model is built, a `start` that keeps each nurse's hard rules is returned as it is.
+    """
     from .engine import Search  # numba takes long to import
 
-    return Search(problem, settings, seed, watch, stop).best_roster(start)
+    rows = {name: tuple(row) for name, row in (start or {}).items()}
+
+    def is_start_legal() -> bool:
+        misses = (miss for nurse in problem.nurses for miss in row_misses(nurse, rows[nurse.name]))
+        return bool(rows) and all(weight is not None for *_, weight in misses)
+
+    try:
+        return Search(problem, settings, seed, watch, stop, is_start_legal).best_roster(start)
+    except StoppedError:
+        return rows
 
 
 def trade_off_search(

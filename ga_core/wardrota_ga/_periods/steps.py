@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .rules import Rule, Shift
 from .scoring import missed_after
+from .stopping import Check
 
 Array = NDArray[Any]
 
@@ -54,8 +55,8 @@ class _Day:
 class StepTables:
     """Nurses with different rules still have most of them in common."""
 
-    def __init__(self, days: int, choices: Sequence[Shift]) -> None:
-        self.days, self.choices = days, choices
+    def __init__(self, days: int, choices: Sequence[Shift], check: Check) -> None:
+        self.days, self.choices, self.check = days, choices, check
         self.rules: list[Rule] = []
         self._rule_numbers: dict[Rule, int] = {}
         self._days = [_Day(len(choices)) for _ in range(days + 1)]

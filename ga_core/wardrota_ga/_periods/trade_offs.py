@@ -29,6 +29,7 @@ from .problem import PeriodProblem, Roster
 from .result import Standing
 from .rules import Shift
 from .segments import crossed, segments_of
+from .stopping import BuildWatch
 from .survey import Survey, cells_of, relax, relax_further
 from .valuing import all_valued, roster_of, rows_of, valued
 from .weighing import Weigher, borrowed
@@ -54,7 +55,10 @@ class _Niche:
 
 
 class TradeOffSearch:
-    """Use it in a `with`. At least one of the `founders` must keep each nurse's hard rules and each leaning's rows."""
+    """Use it in a `with`. At least one of the `founders` must keep each nurse's hard rules and each leaning's rows.
+
+    Raises `StoppedError` if `stop` is set before its model is built.
+    """
 
     def __init__(
         self,
@@ -68,7 +72,7 @@ class TradeOffSearch:
     ) -> None:
         self._problem, self._aims, self._settings, self._dice = problem, aims, settings, Dice(seed)
         self._watch, self._stop, self._started = watch, stop or threading.Event(), time.monotonic()
-        self._model = model_for(problem, settings)
+        self._model = model_for(problem, settings, BuildWatch(watch, self._stop, can_end=lambda: True))
         self._weigher = Weigher(problem, self._model, aims)
         self._budget = Budget((settings.work or 0) * 1e9, INF)
         self._dive_work = _DIVE_SHARE * self._budget.work

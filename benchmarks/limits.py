@@ -147,6 +147,7 @@ def refusals():
         "A wish withdrawn, which is stored": ("stored", lambda: wishes("a", [0], strength=0)),
         "A week in 2999 requested": ("rejected", lambda: take("roster.requested", week="2999-01-07")),
         "A wish past the cap": ("rejected", lambda: wishes("a", [1])),
+        "The same, each time after another event": ("rejected", lambda: wishes("a", [0], 0) and wishes("a", [1])),
     }
     print("| With 100,000 wishes ahead | Median, ms |")
     for name, (status, send) in cases.items():

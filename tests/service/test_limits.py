@@ -81,6 +81,11 @@ def test_the_horizon_itself_is_in_reach_and_so_are_a_far_retirement_and_the_end_
     assert horizon(date(2028, 2, 29)) == date(2031, 2, 28)
 
 
+def test_a_roster_of_a_mistyped_century_is_refused():
+    reason = refusal(quiet_ward(), "roster.imported", first_day="1927-03-01", shifts={"a": ["E"]}, accept=True)
+    assert reason == "data.first_day: is more than 10 years back; the first date that can be given is 2017-01-01"
+
+
 def dated_addresses(app):
     """Each route with a date, once for each of its dates: the method, the address, and the name of the far one."""
 
@@ -104,6 +109,8 @@ def test_every_address_refuses_a_date_past_the_horizon():
     for method, address, name in addresses:
         answer = client.request(method, address)
         assert (answer.status_code, answer.json()) == (422, {"detail": f"{name}: {TOO_FAR}{last}"}), address
+    page = client.get(f"/wards/w/{FAR}", headers={"Accept": "text/html"})
+    assert f"The date in this address is more than {last.year - datetime.now(UTC).year} years ahead." in page.text
 
 
 def test_the_commands_refuse_a_date_past_the_horizon(tmp_path):
@@ -172,6 +179,7 @@ def test_a_sheet_cannot_pass_a_cap_and_a_ward_that_is_past_one_can_still_withdra
     with pytest.raises(intake.Refused, match="more than 2 pins") as refused:
         intake.Intake(ward.database, lambda: ward.now).take_whole([json.dumps(one).encode() for one in pins])
     assert refused.value.at == 2
+    assert refusal(ward, "shift.pinned", nurse="a", date=on(0), shift="E") is None
 
 
 def test_one_date_takes_only_so_many_wishes():

@@ -35,6 +35,7 @@ _CELL_WORDS = {
     "*": N_("anything"),
 }
 _BUILT_IN_NAMES = {"E": N_("early"), "L": N_("late"), "N": N_("night")}
+_MOST_REMEMBERED = 256
 _A_MONDAY = date(2024, 1, 1)
 _UNKNOWN_CODE = (
     N_("{name} is not one of the ward's shifts ({known})"),
@@ -227,9 +228,18 @@ class Calendar:
     def scheme_on(self, day: date) -> Scheme:
         return self.thesis if day < self.own_from else self.own
 
+    @cached_property
+    def _periods(self) -> dict[date, "Period"]:
+        """By the dates that have been asked for: taking one event in asks a dozen times."""
+        return {}
+
     def holding(self, day: date) -> "Period":
-        start, end = self.scheme_on(day).bounds(day)
-        return Period(self, start if day < self.own_from else max(start, self.own_from), end)
+        if (period := self._periods.get(day)) is None:
+            start, end = self.scheme_on(day).bounds(day)
+            period = Period(self, start if day < self.own_from else max(start, self.own_from), end)
+            if len(self._periods) < _MOST_REMEMBERED:
+                self._periods[day] = period
+        return period
 
     def starts_period(self, day: date) -> bool:
         return self.holding(day).start == day
@@ -353,8 +363,12 @@ class Period:
     def has_begun(self, now: datetime) -> bool:
         return any(self.begins(0, code) <= now for code in self.shifts)
 
+    @cached_property
+    def _last_shift_ends(self) -> datetime:
+        return self.calendar.ends(self.last_day, self.scheme.last_to_end)
+
     def has_ended(self, now: datetime) -> bool:
-        return self.calendar.ends(self.last_day, self.scheme.last_to_end) <= now
+        return self._last_shift_ends <= now
 
     def shifts_of(self, row: Row) -> Iterator[DatedShift]:
         zone = self.calendar.zone

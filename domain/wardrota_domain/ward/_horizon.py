@@ -9,6 +9,8 @@ from wardrota_contracts import StaffingData
 from ..words import _
 
 HORIZON_YEARS = 3
+_YEARS_OF_PAST_ROSTERS = 10
+"""Once a period is closed, late news is worked out for every period since the first accepted one."""
 
 
 def horizon(today: date) -> date:
@@ -54,6 +56,13 @@ def _dates_reached(data: StaffingData) -> Iterator[tuple[str, date]]:
 
 def past_horizon(data: StaffingData, today: date) -> str | None:
     """The field and the cause, if an event reaches too far. What was once stored there can still be withdrawn."""
+    if isinstance(data, events.RosterImported) and data.first_day.year < today.year - _YEARS_OF_PAST_ROSTERS:
+        return _(
+            "{name}: is more than {years} years back; the first date that can be given is {moment}",
+            name="first_day",
+            years=_YEARS_OF_PAST_ROSTERS,
+            moment=f"{today.year - _YEARS_OF_PAST_ROSTERS}-01-01",
+        )
     last = horizon(today)
     for field, day in _dates_reached(data):
         if day > last and not _withdraws(data):

@@ -89,7 +89,8 @@ def _entries(file: Path, preview: "Preview") -> list[Entry]:
 
 
 def _report(file: Path, preview: "Preview", is_held: bool) -> None:
-    if remarks := [*preview.notes, *(f"Check: {doubt}" for doubt in preview.doubts)] * (not preview.faults):
+    notes = [] if preview.faults else preview.notes  # a doubt stays, since it may explain a fault
+    if remarks := [*notes, *(f"Check: {doubt}" for doubt in preview.doubts)]:
         errors.print("\n".join(remarks))
     if preview.faults:
         raise UserError("nothing was imported.\n" + "\n".join(f"{file}: {fault}" for fault in preview.faults))

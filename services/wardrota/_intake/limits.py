@@ -1,7 +1,7 @@
 """Refuses an event that reaches past the horizon, or that would take its ward past a cap. docs/limits.md has them."""
 
-from collections import Counter
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import date, datetime
 from weakref import WeakKeyDictionary
 
@@ -18,11 +18,27 @@ MOST_WISHES_ON_A_DATE = 50
 MOST_REQUESTS, MOST_REQUESTS_OF_A_NURSE = 5_000, 100
 _NAMED = {WishesFact.kind: ("wishes", "dates with wishes"), PinFact.kind: ("date", "pins")}
 _MOST_UNCOUNTED = 1_000
-_room: WeakKeyDictionary[Engine, Counter[tuple[str, str]]] = WeakKeyDictionary()
-"""By ward and kind, how many more this process may add before it counts again.
 
-Counting for each event would take longer than storing it. Several processes may thus pass a cap by a little.
-"""
+
+@dataclass
+class _Tally:
+    """What this process knows of one ward's wishes, or of its pins. Counting for each event would take too long."""
+
+    room: int = 0
+    """How many more it may add before it counts again. Several processes may thus pass a cap by a little."""
+    counted: int = 0
+    counted_at: tuple[int, date] | None = None
+    """The ward's version and the date. While they are the same, one refusal after another needs no new count."""
+
+    def count(self, store: WardStore, kind: str, version: int, today: date) -> int:
+        if store.has_saved:  # it is not committed, and may never be
+            return store.count_standing(kind, today)
+        if self.counted_at != (version, today):
+            self.counted, self.counted_at = store.count_standing(kind, today), (version, today)
+        return self.counted
+
+
+_tallies: WeakKeyDictionary[Engine, dict[tuple[str, str], _Tally]] = WeakKeyDictionary()
 
 
 def _check_requests(store: WardStore, nurse: str, request: str, today: date) -> None:
@@ -52,19 +68,19 @@ def _standing(fact: Fact | None) -> int:
     return int(isinstance(fact, PinFact) and fact.value.shift is not None)
 
 
-def _take_room(store: WardStore, kind: str, added: int, today: date) -> None:
-    room = _room.setdefault(store.connection.engine, Counter())
-    if added <= room[store.ward, kind]:
-        room[store.ward, kind] -= added
+def _take_room(store: WardStore, version: int, kind: str, added: int, today: date) -> None:
+    tally = _tallies.setdefault(store.connection.engine, {}).setdefault((store.ward, kind), _Tally())
+    if added <= tally.room:
+        tally.room -= added
         return
-    left = MOST_AHEAD[kind] - store.count_standing(kind, today) - added
+    left = MOST_AHEAD[kind] - tally.count(store, kind, version, today) - added
     if left < 0:
         field, things = _NAMED[kind]
         raise InvalidEvent(f"data.{field}: the ward would have more than {MOST_AHEAD[kind]} {things} ahead, the limit")
-    room[store.ward, kind] = min(left, _MOST_UNCOUNTED)
+    tally.room = min(left, _MOST_UNCOUNTED)
 
 
-def check_caps(store: WardStore, changes: Iterable[tuple[Fact, Fact | None]], today: date) -> None:
+def check_caps(store: WardStore, version: int, changes: Iterable[tuple[Fact, Fact | None]], today: date) -> None:
     """Of one event's facts, each with what it replaces, before they are saved. Only growth is ever refused."""
     added, kind = 0, ""
     for fact, before in changes:
@@ -76,4 +92,4 @@ def check_caps(store: WardStore, changes: Iterable[tuple[Fact, Fact | None]], to
         if fact.span[1] >= today:
             added, kind = added + bool(has) - bool(had), fact.kind
     if added > 0:
-        _take_room(store, kind, added, today)
+        _take_room(store, version, kind, added, today)

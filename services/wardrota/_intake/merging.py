@@ -232,7 +232,7 @@ def merge(
             outbox.publish(store.connection, displaced, now)
     if hindrance and not may_wait:
         raise hindrance.as_refusal
-    check_caps(store, ((change.fact, change.before) for change in changes), now.date())
+    check_caps(store, agenda.version, ((change.fact, change.before) for change in changes), now.date())
     if settings and current:
         as_told = {(fact.kind, fact.key): fact for fact in told}
         for fact, before, *_ in changes:

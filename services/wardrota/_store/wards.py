@@ -96,6 +96,7 @@ class WardStore:
     def __init__(self, connection: Connection, ward: str) -> None:
         self.connection, self.ward = connection, ward
         self._setup: tuple[Fact, Setup] | None = None
+        self.has_saved = False
 
     def setup_of(self, fact: Fact | None) -> Setup | None:
         """The same one for a batch's events, so that its calendar is worked out once."""
@@ -162,6 +163,7 @@ class WardStore:
         return Counter(self.connection.scalars(waiting))
 
     def save_facts(self, merged: list[Fact]) -> None:
+        self.has_saved = self.has_saved or bool(merged)
         rows = [
             {
                 "ward": self.ward,

@@ -58,6 +58,7 @@ class _WholeWard(WardStore):
         return super().count_standing(kind, first)
 
     def save_facts(self, merged: list[Fact]) -> None:
+        self.has_saved = True
         for fact in merged:
             self._of_kind(fact.kind)[fact.key] = self._unsaved[fact.kind, fact.key] = fact
         self._index(merged)

@@ -16,11 +16,19 @@ settings.register_profile(
 settings.load_profile("seeded")
 configure_logs("error")
 
+_SLOWEST_FIRST = ["service", "cli", "board", "domain", "ga", "sheets", "contracts"]
+
 
 def require(found, what):
     if not found:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not to be had on this machine")
     return found
+
+
+def pytest_collection_modifyitems(items):
+    """Quick modules come last, so that both workers end together. xdist would end on those with the fewest tests."""
+    places = {folder: place for place, folder in enumerate(_SLOWEST_FIRST)}
+    items.sort(key=lambda item: places.get(item.path.parent.name, 0))
 
 
 def pytest_terminal_summary(terminalreporter):
@@ -39,7 +47,7 @@ def rabbit_node():
 
 @pytest.fixture(scope="session")
 def postgres():
-    server = require(servers.start_postgres(), "PostgreSQL (Docker, or initdb)")
+    server = require(servers.start_postgres(waits_for_disk=False), "PostgreSQL (Docker, or initdb)")
     yield server
     server.remove()
 

@@ -177,7 +177,9 @@ class _Postgres:
 
 
 class LocalPostgres(_Postgres):
-    def __init__(self):
+    def __init__(self, waits_for_disk=True):
+        """Not waiting loses nothing when the server is killed, but would flatter a benchmark."""
+        self._fsync = "on" if waits_for_disk else "off"
         self.port, self._home = free_port(), Path(tempfile.mkdtemp(prefix="wardrota-postgres-"))
         self._user = "nobody" if os.geteuid() == 0 else None  # PostgreSQL refuses to run as root
         if self._user:
@@ -191,9 +193,8 @@ class LocalPostgres(_Postgres):
         subprocess.run(command, user=self._user, cwd=self._home, check=True, stdout=subprocess.DEVNULL)
 
     def start(self):
-        self._run(
-            "pg_ctl", "start", "-w", "-l", self._home / "log", "-o", f"-h 127.0.0.1 -p {self.port} -k {self._home}"
-        )
+        options = f"-h 127.0.0.1 -p {self.port} -k {self._home} -c fsync={self._fsync}"
+        self._run("pg_ctl", "start", "-w", "-l", self._home / "log", "-o", options)
 
     def processes(self):
         first = psutil.Process(int((self._home / "data/postmaster.pid").read_text().split()[0]))
@@ -249,5 +250,7 @@ def start_rabbit():
     return LocalRabbit() if rabbit_binaries() else None
 
 
-def start_postgres():
-    return ContainerPostgres() if docker_answers() else LocalPostgres() if postgres_binaries() else None
+def start_postgres(waits_for_disk=True):
+    if docker_answers():
+        return ContainerPostgres()
+    return LocalPostgres(waits_for_disk) if postgres_binaries() else None

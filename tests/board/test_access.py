@@ -157,7 +157,8 @@ def test_with_no_destination_a_notice_is_logged(service):
 
 
 def test_an_import_needs_a_manager_of_that_ward_and_waits_for_its_doubts(service, tmp_path):
-    sheet = "nurse,kind,first_day,last_day\nA,annual,2570-03-15,2570-03-16"
+    year = datetime.now(UTC).year - 80
+    sheet = f"nurse,kind,first_day,last_day\nA,annual,{year}-03-15,{year}-03-16"
     asked = {"kind": "absences", "content": base64.b64encode(sheet.encode()).decode(), "apply": True}
     for scope, ward in (("read", "mine"), ("manage", "theirs")):
         assert call(service, scope, f"/api/v1/wards/{ward}/imports", "POST", json=asked).status_code == 403
@@ -166,7 +167,7 @@ def test_an_import_needs_a_manager_of_that_ward_and_waits_for_its_doubts(service
     (tmp_path / "far.csv").write_text(sheet)
     command = "import", "absences", tmp_path / "far.csv", "--ward", "theirs", "--send"
     refused, taken, again = service.run(*command), service.run(*command, "--yes"), service.run(*command)
-    assert (refused.returncode, "Buddhist era" in refused.stderr, "Sent 1 event." in taken.stderr) == (1, True, True)
+    assert (refused.returncode, "mistyped" in refused.stderr, "Sent 1 event." in taken.stderr) == (1, True, True)
     assert (again.stdout, "Sent 0 events." in again.stderr) == ("As on record: 1.\n", True)
 
 

@@ -94,7 +94,7 @@ def test_of_two_claims_at_once_exactly_one_wins(service, rostered):
 def test_she_sees_no_draft_and_nothing_of_a_colleague_on_any_route(service, rostered):
     link = link_of(service, rostered, "c")
     paths = [
-        route.path.format(token=link.removeprefix("/me/"), day=day(3, START)) + "?colleague=a"
+        link + route.path.format(day=day(3, START)) + "?colleague=a"
         for route in nurse_page.router.routes
         if "GET" in route.methods
     ]

@@ -104,9 +104,9 @@ def measure(kind, size):
 
 
 def read(ward, start):
-    """As the board and the route for gaps do."""
+    """As the route for gaps does, for a period with no roster."""
     planning = planning_of(ward, start)
-    return planning.cover.bank({nurse: planning.usual_row(nurse) for nurse in planning.nurses})
+    return [planning.usual_row(nurse) for nurse in planning.nurses]
 
 
 def in_a_new_process(work, *arguments):

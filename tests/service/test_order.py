@@ -13,6 +13,8 @@ from tests.support.wards import Driver, event
 from wardrota._intake.intake import Intake, Refused
 from wardrota._store.tables import facts
 from wardrota._store.wards import WardStore
+from wardrota._web.shared.access import Backend
+from wardrota._web.shared.sending import NotTaken, Told, send
 from wardrota_contracts import Decision, StaffingData, parse_staffing_event
 from wardrota_domain import DAY, Fact, Setup, facts_of, from_stored, to_stored
 
@@ -293,6 +295,13 @@ def test_what_a_person_sends_is_refused_at_once_and_not_kept(name, data, reason)
         intake.take_whole([body])
     assert intake.take(body, may_wait=False).reason.startswith(reason)
     assert stored_facts(ward) == before
+
+
+def test_a_form_says_at_once_that_a_code_is_mistyped():
+    database = small().database
+    pin = Told("shift.pinned", {"nurse": "a", "date": on(0), "shift": "Q"})
+    with pytest.raises(NotTaken, match="“Shift”: Q is not one of the ward's shifts"):
+        send(Backend(database, Intake(database), dict), "w", "board/test", [pin])
 
 
 def test_a_request_for_the_running_month_may_come_before_the_settings():

@@ -181,7 +181,10 @@ class Nurse:
         return [(first, last) for first, last in spells if first <= last]
 
     def is_employed(self, day: date) -> bool:
-        return any(first <= day <= last for first, last in self.employment)
+        for first, last in self.employment:  # noqa: SIM110 - a generator takes longer, and every plan asks often
+            if first <= day <= last:
+                return True
+        return False
 
     def is_employed_throughout(self, period: Period) -> bool:
         """Also on the date after it, into which its last night runs."""

@@ -43,6 +43,8 @@ def _held_for_a_period(terms: NurseUpdated) -> object:
 
 
 def _on_terms(nurse: Nurse, period: Period, name: str) -> Iterator[str]:
+    if len(nurse.all_terms(period.traits.counts_hours)) == 1:
+        return
     held = nurse.terms_in(period)
     if nurse.overriding(period.traits.counts_hours) is held:
         yield _(

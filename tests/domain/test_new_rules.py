@@ -326,6 +326,7 @@ def test_one_nurses_conflict_does_not_cost_the_ward_its_plan():
 
 def test_rules_too_intricate_for_one_graph_are_still_kept(monkeypatch):
     monkeypatch.setattr("wardrota_ga._periods.machines.MOST_NODES_IN_A_DAY", 60)
+    monkeypatch.setattr("wardrota_ga._periods.kept_graphs._TOO_LARGE", {})
     rules = {"counts": [{"of": "hours", "per_weeks": 2, "min": 60, "max": 70}]}
     ward = small(weeks=4, rules=rules, policy=ONE_OPTION)
     row = ward.request()["shifts"]["a"]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from wardrota_contracts import Policy
 
 from ..planning import Occasion, Search
+from ..rules import Rulebook
 from ..ward import Roster
 from ._bank import Place
 from ._cover import PeriodCover, fits
@@ -27,6 +28,8 @@ class Situation:
     search: Search
     settled: dict[str, Settled] = field(default_factory=dict)
     """Once `settle_all` has been called."""
+    _known: dict[str, tuple[Rulebook, Settled]] = field(default_factory=dict, init=False)
+    """Planning starts again whenever somebody's rules have to be simplified. The others' rows then stay the same."""
 
     @property
     def work(self) -> float:
@@ -35,7 +38,10 @@ class Situation:
 
     def settle_all(self) -> Roster:
         """The roster in which each nurse changes only as far as her own hard rules make her."""
-        self.settled = {key: settle(row, self.search, self.occasion.edition) for key, row in self.team.rows.items()}
+        for key, row in self.team.rows.items():
+            if key not in self._known or self._known[key][0] is not row.searched:
+                self._known[key] = row.searched, settle(row, self.search, self.occasion.edition)
+        self.settled = {key: self._known[key][1] for key in self.team.rows}
         return {key: one.row for key, one in self.settled.items()}
 
     def forced(self, start: Roster) -> set[str]:

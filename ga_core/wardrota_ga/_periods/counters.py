@@ -22,8 +22,11 @@ class Amounts:
         self._days, self._choices = days, choices
         self.tables: list[Array] = []
         self._entries: dict[bytes, int] = {}
-        self._days_read: dict[int, tuple[object, tuple[int, ...]]] = {}
-        """By id, since nurses share them. Each is held, so that its id stays its own."""
+        self._rows: dict[tuple[int, ...], int] = {}
+        """The distinct amounts of a day, numbered."""
+        self._row_of: dict[int, int] = {}
+        """By the id of a day's amounts, since nurses share them."""
+        self._held: list[object] = []  # so that each id stays its own
         self.coarse = cache(self._coarse)
         self._read = cache(self._read_rows)
         self.entry_of(np.zeros((days, 2 * len(choices))))
@@ -39,11 +42,15 @@ class Amounts:
         """The total's entry, and the divisor."""
         by_day = [total.amounts] if isinstance(total.amounts, Mapping) else total.amounts
         for amounts in by_day:
-            if id(amounts) not in self._days_read:
-                self._days_read[id(amounts)] = amounts, tuple([amounts.get(shift, 0) for shift in self._choices])
-        return self._read(tuple([self._days_read[id(amounts)][1] for amounts in by_day]), tuple(total.once_on))
+            if id(amounts) not in self._row_of:
+                row = tuple([amounts.get(shift, 0) for shift in self._choices])
+                self._row_of[id(amounts)] = self._rows.setdefault(row, len(self._rows))
+                self._held.append(amounts)
+        return self._read(tuple(map(self._row_of.__getitem__, map(id, by_day))), tuple(total.once_on))
 
-    def _read_rows(self, by_day: tuple[tuple[int, ...], ...], once_on: tuple[int, ...]) -> tuple[int, int]:
+    def _read_rows(self, numbers: tuple[int, ...], once_on: tuple[int, ...]) -> tuple[int, int]:
+        rows = list(self._rows)
+        by_day = [rows[number] for number in numbers]
         divisor = math.gcd(*(amount for row in set(by_day) for amount in row)) or 1
         table = np.tile(np.array(by_day) // divisor, (self._days // len(by_day), 2))
         table[list(once_on), len(self._choices) :] = 0

@@ -21,6 +21,8 @@ def _size_of(graph: Graph) -> int:
 
 
 _KEPT: LRUCache[Hashable, Graph] = LRUCache(_MOST_ARCS, _size_of)
+_TOO_LARGE: LRUCache[Hashable, str] = LRUCache(100)
+"""The largest rule of each graph that could not be built. Finding that out takes longer than any building."""
 _LOCK = threading.Lock()
 
 
@@ -30,12 +32,17 @@ def kept_graph(rules: tuple[Rule, ...], tables: StepTables, nurses: Sequence[Nur
     distinct = dict(zip(edges, nurses, strict=True))
     key = rules, tables.days, tuple(tables.choices), tuple(distinct)
     with _LOCK:
-        graph = _KEPT.get(key)
+        graph, largest_rule = _KEPT.get(key), _TOO_LARGE.get(key)
+    names = tuple(nurse.name for nurse in nurses)
+    if largest_rule is not None:
+        raise TooManyStatesError(names, largest_rule)
     if graph is None:
         try:
             graph = build_graph(rules, tables, list(distinct.values()))
         except TooManyStatesError as error:
-            raise TooManyStatesError(tuple(nurse.name for nurse in nurses), error.rule) from None
+            with _LOCK:
+                _TOO_LARGE[key] = error.rule
+            raise TooManyStatesError(names, error.rule) from None
         if _size_of(graph) <= _MOST_ARCS:
             with _LOCK:
                 _KEPT[key] = graph

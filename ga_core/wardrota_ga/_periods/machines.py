@@ -11,12 +11,12 @@ from .._errors import TooManyStatesError
 from .problem import Nurse
 from .rules import Rule, Shift
 from .scoring import state_at_start
-from .steps import StepTables
+from .steps import Steps, StepTables
 
 Array = NDArray[Any]
 MOST_NODES_IN_A_DAY = 30_000
 _MOST_ARCS = 30_000_000
-_FEW_ROWS = 200
+_FEW_ROWS, _FEW_NODES = 200, 200
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -74,6 +74,43 @@ def _endings(tables: StepTables, states: Array, nurses: Sequence[Nurse]) -> Arra
     return np.column_stack([by_future[tuple(nurse.after)] for nurse in nurses])
 
 
+def _step(steps: Steps, states: Array) -> tuple[Array, Array, Array]:
+    """The cost and the target of each [node, choice], and the states of those targets."""
+    cost = steps.cost[states.T].sum(axis=0)
+    node, choice = np.nonzero(cost < np.inf)
+    reached = steps.next_state[states[node], choice[:, None]]
+    target = np.full(cost.shape, -1, np.int32)
+    target[node, choice], distinct = number_rows(reached)
+    return cost, target, reached[distinct]
+
+
+def _hashes(numbers: Array) -> Array:
+    mixed = (numbers.astype(np.uint64) + np.uint64(1)) * _MIXER
+    mixed = (mixed ^ (mixed >> np.uint64(32))) * _MIXER
+    return np.asarray(mixed ^ (mixed >> np.uint64(29)))
+
+
+def _step_by_rule(steps: Steps, states: Array) -> tuple[Array, Array, Array]:
+    """The same, with no table of all the states after all the arcs. Targets are told apart by a hash, and checked."""
+    columns, hashes = np.ascontiguousarray(states.T, np.intp), _hashes(steps.next_state)
+    shape = len(states), steps.cost.shape[1]
+    cost, key = np.zeros(shape), np.zeros(shape, np.uint64)
+    for column in columns:
+        cost += steps.cost.take(column, axis=0)
+        key += hashes.take(column, axis=0)
+    arcs = np.flatnonzero(cost < np.inf)
+    _, first, group = np.unique(key.ravel()[arcs], return_index=True, return_inverse=True)
+    in_order = np.sort(first)
+    numbers, (node, choice) = np.searchsorted(in_order, first)[group], np.divmod(arcs[in_order], shape[1])
+    reached = steps.next_state[states[node], choice[:, None]]
+    for column, theirs in zip(columns, reached.T, strict=True):
+        if not np.array_equal(steps.next_state.take(column, axis=0).take(arcs), theirs.copy().take(numbers)):
+            return _step(steps, states)
+    target = np.full(shape, -1, np.int32)
+    target.ravel()[arcs] = numbers
+    return cost, target, reached
+
+
 def build_graph(rules: Sequence[Rule], tables: StepTables, nurses: Sequence[Nurse]) -> Graph:
     """The first rule must be a `WorkedYesterday`. A node holds a state of each rule."""
     at_start = [[tables.first_state(rule, state_at_start(rule, one.before)) for rule in rules] for one in nurses]
@@ -82,14 +119,10 @@ def build_graph(rules: Sequence[Rule], tables: StepTables, nurses: Sequence[Nurs
     for day in range(tables.days):
         tables.check()
         steps = tables.steps(day, states)
-        cost = steps.cost[states.T].sum(axis=0)
-        node, choice = np.nonzero(cost < np.inf)
-        reached = steps.next_state[states[node], choice[:, None]]
-        target = np.full(cost.shape, -1)
-        target[node, choice], distinct = number_rows(reached)
+        cost, target, reached = (_step if len(states) <= _FEW_NODES else _step_by_rule)(steps, states)
         after_work = [number for number in set(states[:, 0].tolist()) if tables.state(day, number)[1]]
         layers.append((target, cost, states[:, 0] == (after_work[0] if after_work else -1)))
-        states, arcs = reached[distinct], arcs + cost.size
+        states, arcs = reached, arcs + cost.size
         if len(states) > MOST_NODES_IN_A_DAY or arcs > _MOST_ARCS:
             raise _too_large(tables, day + 1, states, nurses)
 

@@ -92,6 +92,7 @@ def build_model(
     problem: PeriodProblem, scale: float | None = None, keeps_graphs: bool = False, check: Check = go_on
 ) -> Model:
     choices, days, nurses = (None, *problem.shifts), problem.days, problem.nurses
+    built = _graphs_of(problem, choices, keeps_graphs, check)  # first, as nothing else is needed if one is too large
     cell_cost = np.array([cell_costs(nurse.rules, days, choices) for nurse in nurses], np.float32)
     allowed, amounts = cell_cost < np.inf, Amounts(days, choices)
     counters = []
@@ -101,7 +102,6 @@ def build_model(
         counters.append(counters_of(totals, amounts, allowed[at], nurse.name))
     first_node, start_node = np.zeros((len(nurses), days + 2), np.int64), np.zeros(len(nurses), np.int64)
     move_of, nodes = np.zeros((len(nurses), len(choices)), np.uint8), 0
-    built = _graphs_of(problem, choices, keeps_graphs, check)
     end_cost = np.zeros((len(nurses), max(graph.end_cost.shape[1] for graph, _ in built)), np.float32)
     for graph, members in built:
         check()

@@ -5,6 +5,8 @@ import zlib
 from datetime import date, datetime
 from typing import NamedTuple
 
+from pydantic_core import to_json
+
 from wardrota_ga import ENGINE_VERSION
 
 from ..facts import from_stored, to_stored
@@ -37,9 +39,9 @@ class Snapshot(NamedTuple):
             "now": occasion.now.isoformat(),
             "mode": occasion.mode.model_dump(),
             "facts": [(fact.kind, fact.key, to_stored(fact)) for fact in ward.facts],
-            "records": [record.model_dump(mode="json") for record in ward.records.values()],
+            "records": list(ward.records.values()),
         }
-        return zlib.compress(json.dumps(content).encode(), 3)
+        return zlib.compress(to_json(content), 3)
 
     @classmethod
     def unpack(cls, packed: bytes) -> "Snapshot":

@@ -9,9 +9,9 @@ from ..planning import Occasion, Search
 from ._cover import WeekCover
 from ._evenness import unevenness
 from ._option import Describer
-from ._problem import ProblemWriter, days_and_nights
+from ._problem import DaysAndNights, ProblemWriter
 from ._slots import Slots
-from ._split import early_and_late
+from ._split import EarlyAndLate
 from ._table import Table
 from ._terms import contract_of
 
@@ -23,19 +23,13 @@ def _bank_needed(option: Option) -> tuple[int, int]:
 class Chooser:
     def __init__(self, table: Table, cover: WeekCover, policy: Policy, occasion: Occasion, slots: Slots) -> None:
         self._table, self._cover, self._policy, self._is_repair = table, cover, policy, occasion.is_repair
+        self._early_and_late = EarlyAndLate(table, cover, policy, occasion.is_repair)
         self._describe = Describer(table, cover, occasion, slots).option
 
     def options(self, search: Search) -> list[Option]:
         if not self._table.rows:
             return [self._describe(1, [])]
         return self._repairs(search) if self._is_repair else self._fresh_options(search)
-
-    def _patterns(self, search: Search, staying: Collection[str]) -> list[list[int]]:
-        return days_and_nights(self._table, self._cover, self._policy, staying).solve(search)
-
-    def _split(self, search: Search, patterns: list[int], staying: Collection[str] = ()) -> list[str]:
-        problem, lines = early_and_late(self._table, self._cover, self._policy, patterns, staying, self._is_repair)
-        return [hers[chosen] for hers, chosen in zip(lines, problem.solve(search)[0], strict=True)]
 
     def _evener_options(self, search: Search, problem: ProblemWriter) -> list[Option]:
         """Searches again with ties broken. That is harder, so the result counts only if it is no worse."""
@@ -56,7 +50,7 @@ class Chooser:
         return self._described(search, rosters) if problem.best_objective <= to_match else []
 
     def _fresh_options(self, search: Search) -> list[Option]:
-        problem = days_and_nights(self._table, self._cover, self._policy)
+        problem = DaysAndNights(self._table, self._cover, self._policy).problem()
         options = self._described(search, problem.solve(search, self._policy.options))
         has_history = any(any(row.borne) for row in self._table.rows)
         evener = self._evener_options(search, problem) if search.evens_out and has_history else []
@@ -65,15 +59,17 @@ class Chooser:
     def _described(self, search: Search, rosters: list[list[int]]) -> list[Option]:
         options: list[Option] = []
         for patterns in rosters:
-            option = self._describe(len(options) + 1, self._split(search, patterns))
+            option = self._describe(len(options) + 1, self._early_and_late.lines(search, patterns))
             if not options or all(map(int.__le__, _bank_needed(option), _bank_needed(options[0]))):
                 options.append(option)
         return options
 
     def _repairs(self, search: Search) -> list[Option]:
+        days_and_nights = DaysAndNights(self._table, self._cover, self._policy)
+
         def repair(number: int, staying: Collection[str], stands_still: bool = False) -> Option:
-            (patterns,) = self._patterns(search, staying)
-            return self._describe(number, self._split(search, patterns, staying), stands_still)
+            patterns = days_and_nights.problem(staying).repair(search)
+            return self._describe(number, self._early_and_late.lines(search, patterns, staying), stands_still)
 
         options = [repair(1, ())]
         if not options[0].moved or self._policy.options == 1:

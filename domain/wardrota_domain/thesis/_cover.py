@@ -18,6 +18,7 @@ from ._terms import grade_of
 Counts = NDArray[np.int64]
 SHIFTS: tuple[Shift, ...] = ("early", "late", "night")
 WEEKEND = (5, 6)
+_PLACE_OF = {"E": 0, "L": 1, "N": 2}
 
 
 def _by_slot(counts: Counts) -> Counts:
@@ -93,12 +94,15 @@ class WeekCover(Cover):
         return _by_slot(np.maximum(self.demand - bank, 0))
 
     def present(self, roster: Roster) -> Counts:
-        counts = np.zeros_like(self.demand)
-        for nurse, row in roster.items():
-            for day, letter in enumerate(row):
-                if letter and nurse in self.level_of:
-                    counts[day, "ELN".index(letter), self.level_of[nurse]] += 1
-        return counts.cumsum(axis=2)
+        places = [
+            (3 * day + _PLACE_OF[letter]) * self.levels + level
+            for nurse, row in roster.items()
+            if (level := self.level_of.get(nurse)) is not None
+            for day, letter in enumerate(row)
+            if letter
+        ]
+        counts = np.bincount(np.array(places, np.int64), minlength=self.demand.size)
+        return counts.reshape(self.demand.shape).cumsum(axis=2)
 
     def gaps(self, roster: Roster) -> Counts:
         """The bank staff that a roster needs, booked or not."""

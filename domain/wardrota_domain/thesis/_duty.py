@@ -1,11 +1,15 @@
 """What one nurse owes a week: from her contract in a first plan, and from the accepted roster in a re-plan."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
 
-from wardrota_contracts import Contract, cells_of, line_of
+from pydantic_core import to_json
+
+from wardrota_contracts import Contract
 
 from ..planning import Occasion
-from ..ward import Away, Nurse, Period
+from ..ward import Away, Cell, Nurse, Period
 from . import _credits as credits
 from ._due import shifts_due, still_credited
 from ._patterns import DAYS, LETTER_OF, NIGHTS, OFF_WEEK, SLOTS_OF, Side, bits, both_slots, pattern_of
@@ -78,11 +82,29 @@ def _only_shifts(away: Away, pins: dict[int, Pin], accepted: Standing | None) ->
     }
 
 
-def _first_duty(
-    nurse: Nurse, away: Away, occasion: Occasion, slots: Slots, edges: Edges, accepted: Standing | None
-) -> Duty:
-    week = occasion.period
-    pins, contract = _pins(nurse, week), contract_of(nurse.terms_in(week))
+class _Week(NamedTuple):
+    """What every nurse brings to a week. It names nobody."""
+
+    contract: Contract
+    standing: bytes | None
+    """Her place in the accepted roster as JSON, which is quick to compare."""
+    edges: Edges
+    slots: Slots
+    from_scratch: bool
+
+
+class _Upsets(NamedTuple):
+    """What only a few bring."""
+
+    away: Away
+    pins: dict[int, Pin]
+    open_lates: int
+    recorded: dict[int, Cell]
+    """What she really worked."""
+
+
+def _first_duty(week: _Week, upsets: _Upsets, accepted: Standing | None) -> Duty:
+    contract, edges, slots, away, pins = week.contract, week.edges, week.slots, upsets.away, upsets.pins
     basis = Basis(
         contract=contract,
         gone=bits(away.gone),
@@ -99,7 +121,7 @@ def _first_duty(
         pins=pins,
         due=shifts_due(basis),
         in_notice=slots.in_notice,
-        open_lates=bits(day for day, pin in pins.items() if pin.letter == "L" and week.begins(day, "L") > occasion.now),
+        open_lates=upsets.open_lates,
     )
     return Duty(limits, basis)
 
@@ -113,36 +135,52 @@ def _extras_worked(pins: dict[int, Pin], accepted: str, worked: str) -> int:
     return bits(day for day, pin in pins.items() if pin.extra and accepted[day] == "-" and worked[day] != "-")
 
 
-def _replan(first: Duty, accepted: Standing, nurse: Nurse, away: Away, occasion: Occasion) -> Duty:
+def _replan(first: Duty, accepted: Standing, upsets: _Upsets, from_scratch: bool) -> Duty:
     limits, contract = first.limits, first.basis.contract
     standing = credits.without_withdrawn_extras(accepted, limits.pins, limits.begun)
-    worked = line_of(nurse.worked_in(occasion.period, cells_of(standing.line)))
+    worked = "".join(upsets.recorded.get(day, letter) or "-" for day, letter in enumerate(standing.line))
     line = credits.as_worked(standing.line, worked, limits.begun)
     credited = credits.with_returned_shifts(line, standing, limits)
     credited = credits.with_lost_shifts(credited, line, limits.lost)
 
-    basis = standing.basis.model_copy(update={"contract": contract, **still_credited(standing.basis, away)})
+    basis = standing.basis.model_copy(update={"contract": contract, **still_credited(standing.basis, upsets.away)})
     due_now, usual, has_roster = shifts_due(basis), pattern_of(credited.usual), accepted.line != OFF_WEEK
-    may_change_side = occasion.from_scratch or (not has_roster and not credited.returning)
+    may_change_side = from_scratch or (not has_roster and not credited.returning)
     due = credits.due_in_replan(standing, due_now, usual.bit_count(), may_change_side)
     cut = max(0, -credits.change_in_due(standing, due_now, standing.side))
     is_bound_to_side = not may_change_side and standing.side in due
+    other_side = ~SLOTS_OF[standing.side] if standing.side and is_bound_to_side else 0
     limits = replace(
         limits,
         due=due,
         usual=usual,
-        returning=0 if occasion.from_scratch or cut else credited.returning & _open_slots(contract),
+        returning=0 if from_scratch or cut else credited.returning & _open_slots(contract),
         counted_extras=standing.extras | _extras_worked(limits.pins, standing.line, line),
         open_lates=limits.open_lates & ~usual,
-        may_mix=usual & _open_slots(contract) if is_bound_to_side else 0,
+        may_mix=usual & _open_slots(contract) & other_side,
         is_bound_to_side=is_bound_to_side,
     )
     return Duty(limits, basis, credited.usual, standing.side, credited.taken, has_roster, standing, cut)
 
 
+def _duty(week: _Week, upsets: _Upsets) -> Duty:
+    accepted = Standing.model_validate_json(week.standing) if week.standing else None
+    first = _first_duty(week, upsets, accepted)
+    return _replan(first, accepted, upsets, week.from_scratch) if accepted else first
+
+
+@lru_cache(2**12)
+def _duty_without_upsets(week: _Week) -> Duty:
+    return _duty(week, _Upsets(Away(set(), set(), set(), set(), {}, set()), {}, 0, {}))
+
+
 def duty_of(nurse: Nurse, occasion: Occasion, slots: Slots, edges: Edges) -> Duty:
-    away = nurse.away_in(occasion.period)
+    period = occasion.period
     stored = occasion.accepted.standings.get(nurse.id) if occasion.accepted else None
-    accepted = Standing.model_validate(stored) if stored else None
-    first = _first_duty(nurse, away, occasion, slots, edges, accepted)
-    return _replan(first, accepted, nurse, away, occasion) if accepted else first
+    standing = to_json(stored) if stored else None
+    week = _Week(contract_of(nurse.terms_in(period)), standing, edges, slots, occasion.from_scratch)
+    away, pins, recorded = nurse.away_in(period), _pins(nurse, period), nurse.recorded_in(period)
+    if not (any(away) or pins or recorded):
+        return _duty_without_upsets(week)
+    open_lates = bits(day for day, pin in pins.items() if pin.letter == "L" and period.begins(day, "L") > occasion.now)
+    return _duty(week, _Upsets(away, pins, open_lates, recorded))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ..ward import Period, lines_of, roster_of, say
 from ..words import N_, _, any_of, ngettext
 from ._cover import WeekCover
 from ._patterns import OFF_WEEK, pattern_of, slot_of
-from ._penalties import LETTERS_AGAINST, base_parts
+from ._penalties import LETTERS_AGAINST, Parts, base_parts
 from ._problem import TEAM_BY_DAY
 from ._rests import Rests
 from ._row import NurseRow
@@ -34,6 +35,7 @@ def _changes_between(week: Period, before: Mapping[str, str], after: Mapping[str
     return [
         Change(nurse=nurse, date=day, before=was, after=becomes)
         for nurse in sorted({*before, *after})
+        if before.get(nurse) != after.get(nurse)
         for day, was, becomes in zip(week.dates, before.get(nurse, OFF_WEEK), after.get(nurse, OFF_WEEK), strict=True)
         if was != becomes
     ]
@@ -54,7 +56,7 @@ def _unmet_wishes(week: Period, row: NurseRow, line: str) -> list[UnmetWish]:
 
 def explanation(week: Period, row: NurseRow, line: str) -> Explanation:
     place = row.place_of(pattern_of(line))
-    parts = {name: int(part[place]) for name, part in row.parts._asdict().items()}
+    parts = {name: part.item(place) for name, part in zip(Parts._fields, row.parts, strict=True)}
     return Explanation(penalty=sum(parts.values()), unmet_wishes=_unmet_wishes(week, row, line), **parts)
 
 
@@ -136,29 +138,55 @@ def _valid_until(
     """The start of the first shift that is added, or moved away from its date."""
     shifts = set()
     for row, line in zip(rows, lines, strict=True):
+        if accepted.get(row.id) == line:
+            continue
         for day, (was, becomes) in enumerate(zip(accepted.get(row.id, OFF_WEEK), line, strict=True)):
             if was != becomes:
                 shifts |= {(day, letter) for letter in (was, becomes) if slot_of(day, letter) & ~row.duty.limits.lost}
     return min((start for one in shifts if (start := occasion.period.begins(*one)) > occasion.now), default=None)
 
 
+class _Described(NamedTuple):
+    """What an option says of one nurse's line."""
+
+    explanation: Explanation
+    notes: list[str]
+    is_moved: bool
+    short_rests: list[ShortRest]
+
+
 class Describer:
+    """Describes the options of one planning. They differ in few lines, so each line is described once."""
+
     def __init__(self, table: Table, cover: WeekCover, occasion: Occasion, slots: Slots) -> None:
         self._table, self._cover, self._occasion = table, cover, occasion
         self._rests = Rests(occasion.period)
         self._shortage = Shortage(table, cover, occasion, slots)
         self._accepted = lines_of(occasion.accepted.shifts) if occasion.accepted else {}
+        self._described: dict[tuple[str, str], _Described] = {}
+
+    def _describe(self, row: NurseRow, line: str) -> _Described:
+        if (row.id, line) not in self._described:
+            week, rests = self._occasion.period, self._rests.marked(row.duty.limits.edges.before, line)
+            self._described[row.id, line] = _Described(
+                explanation(week, row, line),
+                list(_nurse_notes(row, self._table.names[row.id], line, week, self._cover.levels)),
+                self._occasion.is_repair and _is_moved(row, line),
+                [ShortRest(nurse=row.id, date=day, hours=hours) for day, hours in rests],
+            )
+        return self._described[row.id, line]
 
     def option(self, number: int, lines: list[str], stands_still: bool = False) -> Option:
         occasion, cover, week = self._occasion, self._cover, self._occasion.period
         everyone = list(zip(self._table.rows, lines, strict=True))
-        employed = [(row, line) for row, line in everyone if row.is_employed]
-        shifts = {row.id: line for row, line in employed}
-        explanations = {row.id: explanation(week, row, line) for row, line in employed}
-        shortfalls, bank = cover.shortfalls(roster_of(shifts)), cover.bank(roster_of(shifts))
+        shifts = {row.id: line for row, line in everyone if row.is_employed}
+        employed = {row.id: self._describe(row, line) for row, line in everyone if row.is_employed}
+        explanations = {nurse: hers.explanation for nurse, hers in employed.items()}
+        roster = roster_of(shifts)
+        shortfalls, bank = cover.shortfalls(roster), cover.bank(roster)
         notes = self._shortage.reasons(shortfalls, bank, stands_still)
         for row, line in everyone:
-            notes += _nurse_notes(row, self._table.names[row.id], line, week, cover.levels)
+            notes += self._describe(row, line).notes
         notes += self._table.remarks
         if occasion.mode.from_scratch and occasion.is_repair:
             notes.append(_("The week has begun, so it was repaired and not planned from scratch."))
@@ -171,12 +199,8 @@ class Describer:
             changes=_changes_between(week, self._accepted, shifts) if occasion.accepted else [],
             valid_until=_valid_until(self._table.rows, lines, self._accepted, occasion),
             notes=notes,
-            moved=[row.id for row, line in employed if occasion.is_repair and _is_moved(row, line)],
+            moved=[nurse for nurse, hers in employed.items() if hers.is_moved],
             explanations=explanations,
             breaches=list(_breaches(self._table, cover, lines)),
-            short_rests=[
-                ShortRest(nurse=row.id, date=day, hours=hours)
-                for row, line in employed
-                for day, hours in self._rests.marked(row.duty.limits.edges.before, line)
-            ],
+            short_rests=[rest for hers in employed.values() for rest in hers.short_rests],
         )

@@ -22,7 +22,10 @@ EVERY_PATTERN: Patterns = _ANY[_ANY & (_ANY >> 7) == 0]
 
 
 def bits(places: Iterable[int]) -> int:
-    return sum(1 << place for place in set(places))
+    mask = 0
+    for place in places:
+        mask |= 1 << place
+    return mask
 
 
 def slot_of(day: int, letter: str) -> int:
@@ -61,6 +64,7 @@ def blocks(patterns: Patterns) -> Patterns:
     return count(dates & ~(dates << 1))
 
 
+@cache
 def digits(pattern: int) -> str:
     return f"{pattern:014b}"[::-1]
 

@@ -1,7 +1,7 @@
 """The penalty of a pattern for a nurse, and the debt that carries a bad week over."""
 
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Iterable, Sequence
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -47,12 +47,18 @@ def _disliked(tastes: Tastes) -> int:
     return ~SLOTS_OF[tastes.prefers] if tastes.prefers else 0
 
 
+def _base_parts(
+    patterns: Patterns, wished_slots: Iterable[tuple[int, int]], disliked: int, preference_cost: int
+) -> tuple[Patterns, Patterns, Patterns]:
+    runs, wished = blocks(patterns), np.zeros_like(patterns)
+    for slot, cost in wished_slots:
+        wished += (patterns >> slot & 1) * cost
+    return np.maximum(runs - 1, 0), runs * wished, (patterns & disliked != 0) * preference_cost
+
+
 def base_parts(patterns: Patterns, tastes: Tastes, policy: Policy) -> tuple[Patterns, Patterns, Patterns]:
     """blocks * (1 + wish costs) - 1 + preference, multiplied out."""
-    runs, wished = blocks(patterns), np.zeros_like(patterns)
-    for slot, cost in _wished_slots(tastes, policy).items():
-        wished += (patterns >> slot & 1) * cost
-    return np.maximum(runs - 1, 0), runs * wished, (patterns & _disliked(tastes) != 0) * policy.preference_cost
+    return _base_parts(patterns, _wished_slots(tastes, policy).items(), _disliked(tastes), policy.preference_cost)
 
 
 def base_of(pattern: int, tastes: Tastes, policy: Policy) -> int:
@@ -75,11 +81,27 @@ def debt_after(bases: Sequence[int]) -> int:
     return debt
 
 
-def penalty_parts(patterns: Patterns, tastes: Tastes, debt: int, adjusted: dict[str, int], policy: Policy) -> Parts:
-    runs, wishes, preference = base_parts(patterns, tastes, policy)
+@lru_cache(2**12)
+def _parts(
+    patterns: bytes, wished: tuple[tuple[int, int], ...], disliked: int, preference_cost: int, debt: int
+) -> Parts:
+    """Between two plans of a week, they change for few nurses."""
+    runs, wishes, preference = _base_parts(np.frombuffer(patterns, np.int64), wished, disliked, preference_cost)
     base = runs + wishes + preference
-    carry_over = (base - base.min()) * (debt if debt >= policy.debt_threshold else 0) // 5
-    penalty = np.minimum(HIGHEST_PENALTY, base + carry_over)
+    carry_over = (base - base.min()) * debt // 5
+    parts = Parts(runs, wishes, preference, carry_over, np.minimum(0, HIGHEST_PENALTY - base - carry_over))
+    for part in parts:
+        part.flags.writeable = False
+    return parts
+
+
+def penalty_parts(patterns: Patterns, tastes: Tastes, debt: int, adjusted: dict[str, int], policy: Policy) -> Parts:
+    wished, counted_debt = tuple(_wished_slots(tastes, policy).items()), debt if debt >= policy.debt_threshold else 0
+    parts = _parts(patterns.tobytes(), wished, _disliked(tastes), policy.preference_cost, counted_debt)
+    if not adjusted:
+        return parts
+    penalty = np.add.reduce(parts)
+    unadjusted = penalty - parts.adjustment
     for pattern, managers in adjusted.items():
         penalty[patterns == from_digits(pattern)] = managers
-    return Parts(runs, wishes, preference, carry_over, penalty - base - carry_over)
+    return parts._replace(adjustment=penalty - unadjusted)

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterator, Mapping
 from datetime import date
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from ._patterns import Patterns
 
 MARKED_HOURS = 11
 _LETTERS = "-ELN"
+_DIGITS = str.maketrans(_LETTERS, "0123")
 
 
 @cache
@@ -33,10 +34,30 @@ class Rests:
         start = calendar.moment(on, self._week.shifts[later].start)
         return (start - calendar.ends(on - DAY, earlier)).total_seconds() / 3600
 
+    def under(self, hours: float) -> bytes:
+        """By day, earlier letter and later letter: 1 if the rest between them is shorter."""
+        pairs = itertools.product(range(8), _LETTERS, _LETTERS)
+        return bytes(self.hours_before(*pair) < hours for pair in pairs)
+
     def marked(self, before: str, line: str) -> Iterator[tuple[date, float]]:
         for day, pair in enumerate(itertools.pairwise(before + line)):
             if (hours := self.hours_before(day, *pair)) < MARKED_HOURS:
                 yield self._week.dates[day], round(hours, 2)
+
+
+@lru_cache(2**7)
+def _faults(is_short: bytes, before: str, after: str) -> NDArray[np.int8]:
+    """The short rests of each line. `is_short` is what `Rests.under` gives."""
+    around = np.pad(_every_line()[0], ((0, 0), (1, 1)), constant_values=(_LETTERS.index(before), _LETTERS.index(after)))
+    by_pair = np.frombuffer(is_short, np.int8).reshape(8, len(_LETTERS), len(_LETTERS))
+    faults: NDArray[np.int8] = by_pair[np.arange(8), around[:, :-1], around[:, 1:]].sum(axis=1, dtype=np.int8)
+    return faults
+
+
+def _is_among(patterns: Patterns, others: Patterns) -> NDArray[np.bool_]:
+    is_there = np.zeros(1 << 14, bool)
+    is_there[others] = True
+    return is_there[patterns]
 
 
 class RestedLines:
@@ -44,20 +65,11 @@ class RestedLines:
 
     def __init__(self, rests: Rests, hours: float, before: str, after: str) -> None:
         self._letters, self._patterns = _every_line()
-        around = np.pad(
-            self._letters, ((0, 0), (1, 1)), constant_values=(_LETTERS.index(before), _LETTERS.index(after))
-        )
-        is_short = np.array(
-            [
-                [[rests.hours_before(day, one, other) < hours for other in _LETTERS] for one in _LETTERS]
-                for day in range(8)
-            ]
-        )
-        self._faults = is_short[np.arange(8), around[:, :-1], around[:, 1:]].sum(axis=1)
+        self._faults = _faults(rests.under(hours), before, after)
         self._is_left = np.ones(len(self._letters), bool)
 
     def _among(self, patterns: Patterns) -> NDArray[np.bool_]:
-        among: NDArray[np.bool_] = self._is_left & np.isin(self._patterns, patterns)
+        among: NDArray[np.bool_] = self._is_left & _is_among(self._patterns, patterns)
         return among
 
     def fix(self, day: int, letter: str, patterns: Patterns) -> bool:
@@ -76,7 +88,7 @@ class RestedLines:
 
     def lack(self, patterns: Patterns) -> Patterns:
         """By pattern, 1 if it has no line left."""
-        return np.isin(patterns, self._patterns[self._is_left], invert=True).astype(np.int64)
+        return (~_is_among(patterns, self._patterns[self._is_left])).astype(np.int64)
 
     def has(self, line: str) -> bool:
-        return bool(self._is_left[int("".join(str(_LETTERS.index(letter)) for letter in line), 4)])
+        return bool(self._is_left[int(line.translate(_DIGITS), 4)])

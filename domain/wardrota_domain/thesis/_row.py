@@ -1,7 +1,7 @@
 """One nurse's row of the penalty table: the patterns that she may work, and what each costs."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,7 @@ from ._terms import grade_of
 
 _OTHER_SHIFTS = {"early": ("late", "night"), "late": ("early", "night"), "day": ("night",), "night": ("day",)}
 """A wish for a shift counts as one against these."""
+_line_of = lru_cache(2**12)(line_of)
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class NurseRow:
 
     @cached_property
     def penalties(self) -> Patterns:
-        penalties: Patterns = np.sum(self.parts, axis=0)
+        penalties: Patterns = np.add.reduce(self.parts)
         return penalties
 
     @cached_property
@@ -94,7 +95,7 @@ def _as_line(period: Period, row: Row) -> str:
     return (
         line_of(code and period.known_shifts[code].time_of_day[0].upper() for code in row)
         if period.has_own_shifts
-        else line_of(row)
+        else _line_of(row)
     )
 
 
@@ -118,7 +119,7 @@ class RowMaker:
 
     def row_of(self, nurse: Nurse) -> NurseRow:
         week = self._occasion.period
-        earlier_lines = [line_of(self._ward.past_row(nurse, earlier)) for earlier in self._earlier]
+        earlier_lines = [_line_of(self._ward.past_row(nurse, earlier)) for earlier in self._earlier]
         duty = duty_of(nurse, self._occasion, self._slots, self._edges(nurse, earlier_lines))
         edges, least_rest = duty.limits.edges, self._policy.min_rest_hours
         lines = RestedLines(self._rests, least_rest, edges.before, edges.after) if least_rest else None

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..words import N_
-from ._patterns import DAYS, EVERY_PATTERN, SLOTS_OF, Patterns, Side, both_slots, count, dates_of, slot_of
+from ._patterns import DAYS, EVERY_PATTERN, OFF_WEEK, SLOTS_OF, Patterns, Side, both_slots, count, dates_of, slot_of
 from ._rests import RestedLines
 
 WORDS = {
@@ -148,7 +148,7 @@ def _keep_shifts(sieve: _Sieve, lines: RestedLines, usual: str, slots: int) -> N
             lines.fix(day, letter, sieve.patterns)
 
 
-def allowed_patterns(limits: Limits, lines: RestedLines | None, usual: str) -> Allowed:
+def _sifted(limits: Limits, lines: RestedLines | None, usual: str) -> Allowed:
     sieve = _Sieve()
     if limits.lost:
         sieve.apply("absence", count(sieve.patterns & limits.lost))
@@ -178,3 +178,29 @@ def allowed_patterns(limits: Limits, lines: RestedLines | None, usual: str) -> A
         sieve.apply("return", count(~sieve.patterns & limits.returning))
     _apply_contract(sieve, limits, held)
     return Allowed(sieve.patterns, sieve.stages, sieve.broken, held, lines)
+
+
+@lru_cache(2**9)
+def _sifted_once(edges: Edges, due: tuple[tuple[Side, int], ...], is_bound_to_side: bool, **slots: int) -> Allowed:
+    """Each takes about 20 KB."""
+    limits = Limits(edges=edges, pins={}, due=dict(due), is_bound_to_side=is_bound_to_side, only_shifts={}, **slots)
+    allowed = _sifted(limits, None, OFF_WEEK)
+    allowed.patterns.flags.writeable = False
+    return allowed
+
+
+def allowed_patterns(limits: Limits, lines: RestedLines | None, usual: str) -> Allowed:
+    """Without pins or a least rest, few things decide them, so many nurses share theirs."""
+    if lines or limits.pins:
+        return _sifted(limits, lines, usual)
+    return _sifted_once(
+        limits.edges,
+        tuple(limits.due.items()),
+        limits.is_bound_to_side,
+        lost=limits.lost,
+        begun=limits.begun,
+        in_notice=limits.in_notice,
+        usual=limits.usual & (limits.begun | limits.in_notice),
+        returning=limits.returning,
+        may_mix=limits.may_mix,
+    )

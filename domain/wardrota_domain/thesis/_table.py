@@ -9,9 +9,8 @@ from ._slots import Slots
 class Table:
     def __init__(self, rows: list[NurseRow], levels: int, remarks: list[str], names: dict[str, str]) -> None:
         self.rows, self.remarks, self.names = rows, remarks, names
-        self.by_level = [
-            [at for at, row in enumerate(rows) if min(row.grade, levels) <= level + 1] for level in range(levels)
-        ]
+        grades = [min(row.grade, levels) for row in rows]
+        self.by_level = [[at for at, grade in enumerate(grades) if grade <= level + 1] for level in range(levels)]
         """For each grade level, the rows that count in it."""
         self.heads = [at for at, row in enumerate(rows) if row.terms.head]
         members = [set(row.terms.teams) if row.is_employed else set() for row in rows]
@@ -22,8 +21,8 @@ class Table:
 
 def _takes_part(nurse: Nurse, occasion: Occasion) -> bool:
     week, accepted = occasion.period, occasion.accepted
-    is_employed = any(map(nurse.is_employed, week.dates))
-    return is_employed or bool(accepted and nurse.id in accepted.standings) or bool(nurse.pins_in(week))
+    is_rostered = bool(accepted and nurse.id in accepted.standings)
+    return is_rostered or any(map(nurse.is_employed, week.dates)) or bool(nurse.pins_in(week))
 
 
 def table_of(ward: Ward, occasion: Occasion, slots: Slots, levels: int) -> Table:

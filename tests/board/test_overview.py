@@ -158,7 +158,10 @@ def test_a_ward_is_read_again_only_when_it_changes_or_a_shift_begins_or_ends(hos
     assert "1 gap" in lines_of(client)["calm"]
     assert read == ["calm"]
     hospital.now = moment(6, 16)  # Saturday's gaps are over, and Tuesday's has come into view
+    overview.keep_figures_fresh(hospital.database)
+    assert sorted(read) == ["calm", "calm", "own-short"]
     lines = lines_of(client)
+    assert len(read) == 3
     assert "No gaps" in lines["calm"]
     assert lines["own-short"].startswith("Ward own-short 3 gaps ")
 

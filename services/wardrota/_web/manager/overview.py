@@ -86,12 +86,21 @@ def _line(database: Database, ward: str, version: int, now: datetime, manages: b
         except Exception as error:
             if is_outage(error):
                 raise
+            of_the_database.pop(ward, None)
             log.exception("a ward could not be read for the overview", ward=ward)
             return Line(ward, setup.name if setup else None, None, [], [])
     figures = kept.figures
     # The board shows requests for leave only to those who manage the ward.
     decisions = [one for one in figures.decisions if manages or one.kind != "leave"]
     return Line(ward, figures.name, figures, figures.gaps_soon(now), decisions)
+
+
+def keep_figures_fresh(database: Database) -> None:
+    """Reads again those wards that this process has shown and that are out of date, so that no visitor waits for it."""
+    if shown := _kept.get(database):
+        for ward, version in _versions(database).items():
+            if ward in shown:
+                _line(database, ward, version, live_clock(), manages=False)
 
 
 @router.get("/overview")

@@ -22,7 +22,7 @@ NURSES = [ga.Nurse(name="a", rules=RULES, before=["N"]), ga.Nurse(name="b", rule
 
 def built():
     rules = machines.WorkedYesterday(name="", days=frozenset([6])), *RULES
-    return astuple(machines.build_graph(rules, StepTables(DAYS, (None, *SHIFTS), go_on), NURSES))
+    return astuple(machines.build_graph(rules, StepTables(DAYS, (None, *SHIFTS)), NURSES, go_on))
 
 
 @pytest.mark.parametrize("do_hashes_collide", [False, True])

@@ -12,6 +12,7 @@ from .problem import Nurse
 from .rules import Rule, Shift
 from .scoring import state_at_start
 from .steps import Steps, StepTables
+from .stopping import Check
 
 Array = NDArray[Any]
 MOST_NODES_IN_A_DAY = 30_000
@@ -103,7 +104,8 @@ def _step_by_rule(steps: Steps, states: Array) -> tuple[Array, Array, Array]:
     in_order = np.sort(first)
     numbers, (node, choice) = np.searchsorted(in_order, first)[group], np.divmod(arcs[in_order], shape[1])
     reached = steps.next_state[states[node], choice[:, None]]
-    for column, theirs in zip(columns, reached.T, strict=True):
+    is_too_large = len(reached) > MOST_NODES_IN_A_DAY  # a shared hash could only hide more
+    for column, theirs in () if is_too_large else zip(columns, reached.T, strict=True):
         if not np.array_equal(steps.next_state.take(column, axis=0).take(arcs), theirs.copy().take(numbers)):
             return _step(steps, states)
     target = np.full(shape, -1, np.int32)
@@ -111,13 +113,13 @@ def _step_by_rule(steps: Steps, states: Array) -> tuple[Array, Array, Array]:
     return cost, target, reached
 
 
-def build_graph(rules: Sequence[Rule], tables: StepTables, nurses: Sequence[Nurse]) -> Graph:
+def build_graph(rules: Sequence[Rule], tables: StepTables, nurses: Sequence[Nurse], check: Check) -> Graph:
     """The first rule must be a `WorkedYesterday`. A node holds a state of each rule."""
     at_start = [[tables.first_state(rule, state_at_start(rule, one.before)) for rule in rules] for one in nurses]
     starts, distinct = number_rows(np.array(at_start, np.int32))
     states, layers, arcs = np.array(at_start, np.int32)[distinct], [], 0
     for day in range(tables.days):
-        tables.check()
+        check()
         steps = tables.steps(day, states)
         cost, target, reached = (_step if len(states) <= _FEW_NODES else _step_by_rule)(steps, states)
         after_work = [number for number in set(states[:, 0].tolist()) if tables.state(day, number)[1]]
@@ -132,7 +134,7 @@ def build_graph(rules: Sequence[Rule], tables: StepTables, nurses: Sequence[Nurs
     done = [(np.full((len(kept), choices), -1), np.zeros((len(kept), choices)), np.zeros(len(kept), bool))]
     end_cost = ending[kept]
     for target, cost, has_worked in reversed(layers):
-        tables.check()
+        check()
         target = merged[target]
         cost = np.where(target < 0, 0, cost)
         merged, kept = _merge(np.column_stack([target, cost, has_worked]), (target >= 0).any(axis=1))

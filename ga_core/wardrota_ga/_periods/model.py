@@ -1,6 +1,7 @@
 """Lays a problem out in the arrays that the kernels read."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from weakref import WeakKeyDictionary
@@ -10,7 +11,7 @@ import numpy as np
 from .._graphs.arrays import COUNTER, Array, Cover, Graphs
 from .._settings import PeriodSettings
 from .counters import Amounts, Counter, counters_of, record_of
-from .kept_graphs import kept_graph
+from .kept_graphs import kept_graph, kept_tables
 from .lines import Line, cover_of, lines_of
 from .machines import Graph, WorkedYesterday, build_graph, number_rows
 from .problem import PeriodProblem
@@ -69,11 +70,13 @@ def _graphs_of(
         once_on = frozenset(day for rule in nurse.rules if isinstance(rule, Total) for day in rule.once_on)
         rules = WorkedYesterday(name="", days=once_on), *(rule for rule in nurse.rules if isinstance(rule, Rule))
         groups.setdefault(rules, []).append(at)
-    tables = StepTables(problem.days, choices, check)
     graph_of = kept_graph if keeps_graphs else build_graph
-    return [
-        (graph_of(rules, tables, [problem.nurses[at] for at in members]), members) for rules, members in groups.items()
-    ]
+    room = kept_tables(problem.days, choices) if keeps_graphs else nullcontext(StepTables(problem.days, choices))
+    with room as tables:
+        return [
+            (graph_of(rules, tables, [problem.nurses[at] for at in members], check), members)
+            for rules, members in groups.items()
+        ]
 
 
 def _moves_of(graph_moves: Array, counters: Sequence[Counter], amounts: Amounts) -> Array:

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from .rules import Rule, Shift
 from .scoring import missed_after
-from .stopping import Check
 
 Array = NDArray[Any]
 
@@ -55,12 +54,16 @@ class _Day:
 class StepTables:
     """Nurses with different rules still have most of them in common."""
 
-    def __init__(self, days: int, choices: Sequence[Shift], check: Check) -> None:
-        self.days, self.choices, self.check = days, choices, check
+    def __init__(self, days: int, choices: Sequence[Shift]) -> None:
+        self.days, self.choices = days, choices
         self.rules: list[Rule] = []
         self._rule_numbers: dict[Rule, int] = {}
         self._days = [_Day(len(choices)) for _ in range(days + 1)]
         self._endings: dict[tuple[int, tuple[Shift, ...]], float] = {}
+
+    def size(self) -> int:
+        """Roughly, in bytes."""
+        return (300 + 18 * len(self.choices)) * sum(len(day.states) for day in self._days)
 
     def first_state(self, rule: Rule, state: Hashable) -> int:
         number = self._rule_numbers.setdefault(rule, len(self.rules))

@@ -8,7 +8,7 @@ import pytest
 from benchmarks import problems
 from tests.support.checker import objective
 from tests.support.running import ROOT, wardrota
-from tests.support.wards import event
+from tests.support.wards import coming_sunday, event
 from wardrota._files.event_files import read_events
 from wardrota._files.examples import thesis_ward
 from wardrota._offline import Offline
@@ -163,7 +163,7 @@ def test_namesakes_are_told_apart(tmp_path):
     events = [event("ward.configured", timezone="UTC", demand={"day": [1], "night": [0]})]
     events += [
         *(event("nurse.updated", nurse=nurse, **terms) for nurse in "ab"),
-        event("roster.requested", week="2990-01-01"),
+        event("roster.requested", week=str(coming_sunday())),
     ]
     shown = wardrota(tmp_path, "plan", "-", stdin=json.dumps(events)).stdout
     assert ("Ann Alder (a)" in shown, "Ann Alder (b)" in shown) == (True, True)

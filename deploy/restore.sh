@@ -5,10 +5,15 @@ set -eu
 . "$(dirname "$0")/database.sh"
 [ -f "$1" ] && [ -r "$1" ] || refuse "$1 cannot be read"
 
+drop_unfinished() {
+    in_postgres dropdb wardrota_restoring 2> /dev/null || true
+}
+
 compose up --detach --wait postgres
-in_postgres dropdb --if-exists wardrota_restoring
+drop_unfinished
 in_postgres createdb wardrota_restoring
-trap 'in_postgres dropdb --if-exists wardrota_restoring 2> /dev/null' EXIT
+trap drop_unfinished EXIT
+trap 'exit 1' HUP INT TERM
 in_postgres pg_restore --single-transaction --no-owner --dbname=wardrota_restoring < "$1" ||
     refuse "$1 is not a whole backup; nothing was changed"
 in_postgres psql --quiet --dbname=wardrota_restoring --command="SELECT FROM events, wards LIMIT 0" > /dev/null ||

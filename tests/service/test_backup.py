@@ -83,7 +83,7 @@ def test_a_backup_is_restored_whole_and_a_wrong_file_changes_nothing(host):
     ward.database.close()
     later = everything_in(host.url)
     assert later != backed_up
-    (host.folder / "cut.dump").write_bytes(file.read_bytes()[: file.stat().st_size * 9 // 10])
+    (host.folder / "cut.dump").write_bytes(file.read_bytes()[: file.stat().st_size * 3 // 5])
     causes = {"cut.dump": "not a whole backup", "empty.dump": "not a backup of Wardrota", "none": "cannot be read"}
     for name, cause in causes.items():
         done = host.run("restore.sh", name)

@@ -2,9 +2,10 @@
 
 import asyncio
 from contextlib import suppress
+from typing import cast
 
 import aio_pika
-from aiormq import DeliveryError, PublishError, spec
+from aiormq import Channel, DeliveryError, PublishError, spec
 from aiormq.abc import AbstractChannel
 
 from wardrota_contracts import CONTENT_TYPE
@@ -84,7 +85,7 @@ class Publisher(Kept):
             headers={"traceparent": letter.traceparent} if letter.traceparent else None,
         )
         try:
-            await channel.basic_publish(
+            await cast(Channel, channel).basic_publish(
                 letter.body,
                 properties=properties,
                 mandatory=letter.exchange in self._must_arrive,

@@ -131,3 +131,14 @@ def test_a_malformed_problem_is_refused_with_its_field(change, message):
 def test_an_impossible_setting_is_named(change):
     with pytest.raises(SettingsError, match=next(iter(change))):
         Settings().changed(**change)
+
+
+def test_a_known_bound_ends_the_search_sooner_with_the_same_roster():
+    results = []
+    for number in range(4):
+        problem = Problem.from_dict(problems.ward("tight", 24, f"known {number}"))
+        plain = solve(problem, seed=1)
+        bounded = solve(problem, seed=1, known_bound=plain.solutions[0].objective)
+        assert bounded.solutions == plain.solutions
+        results.append((bounded.generations, plain.generations))
+    assert any(fewer < more for fewer, more in results)

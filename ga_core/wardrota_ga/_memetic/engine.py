@@ -98,7 +98,9 @@ def survey(arrays: Arrays) -> tuple[Landscape, Floats, Ints]:
     return Landscape(model, limits, sides, prices, bound, float(unit), scale), reduced, arrays.pattern[order]
 
 
-def search(arrays: Arrays, settings: Settings, seed: int, options: int, deadline: float) -> Result:
+def search(
+    arrays: Arrays, settings: Settings, seed: int, options: int, deadline: float, known_bound: int | None = None
+) -> Result:
     land, reduced, pattern = survey(arrays)
     random, distance = stream(seed), required_distance(arrays)
     size = PATIENCE * len(reduced) * len(land.best_prices)
@@ -114,6 +116,8 @@ def search(arrays: Arrays, settings: Settings, seed: int, options: int, deadline
     reasons, generations = [], 0
     while len(solutions) < options:
         population = _Population(land, settings, reduced, random, rosters, distance)
+        if known_bound is not None:
+            population.lower_bound = max(population.lower_bound, known_bound)
         progress, reason = evolve(population, stop)
         reasons.append(reason)
         generations += progress.generations

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from itertools import chain
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
@@ -19,7 +20,7 @@ MAX_OBJECTIVE = 2**50  # prices are doubles, which must still tell two objective
 
 
 def _fields(value: object, where: str, required: set[str], optional: set[str]) -> Mapping[str, Any]:
-    if not isinstance(value, Mapping):
+    if type(value) is not dict and not isinstance(value, Mapping):
         raise ProblemError(f"{where}: must be an object")
     if missing := required - value.keys():
         raise ProblemError(f"{where}: has no {min(missing)!r}")
@@ -29,7 +30,7 @@ def _fields(value: object, where: str, required: set[str], optional: set[str]) -
 
 
 def _list(value: object, where: str, longest: int = MAX_PAIRS) -> Sequence[Any]:
-    if not isinstance(value, list | tuple):
+    if not isinstance(value, (list, tuple)):
         raise ProblemError(f"{where}: must be a list")
     if len(value) > longest:
         raise ProblemError(f"{where}: has {len(value):,} entries, and the limit is {longest:,}")
@@ -37,6 +38,8 @@ def _list(value: object, where: str, longest: int = MAX_PAIRS) -> Sequence[Any]:
 
 
 def _whole(value: object, where: str, lowest: int = 0, highest: int = MAX_OBJECTIVE) -> int:
+    if type(value) is int and lowest <= value <= highest:
+        return value
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, int | np.integer):
@@ -85,8 +88,7 @@ def _read_nurse(value: object, where: str, pattern_count: int) -> tuple[int, Seq
     return _whole(nurse.get("grade", 1), f"{where}.grade"), patterns, costs
 
 
-@dataclass(frozen=True)
-class _Limit:
+class _Limit(NamedTuple):
     """One bound of a requirement. Its miss is max(0, sign * (bound - count))."""
 
     nurses: Sequence[int]
@@ -122,7 +124,7 @@ def _starts(lists: Sequence[Sequence[object]]) -> "Ints":
 
 
 def _flat(lists: Sequence[Sequence[int]]) -> "Ints":
-    return np.array([item for items in lists for item in items], np.int64)
+    return np.fromiter(chain.from_iterable(lists), np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,8 +169,8 @@ class Problem:
             raise ProblemError("weight: costs and weights are so large that the objective could overflow (2**50)")
 
         members = np.zeros((len(limits), len(nurses)), np.bool_)
-        for at, limit in enumerate(limits):
-            members[at, list(limit.nurses)] = True
+        counted = [limit.nurses for limit in limits]
+        members[np.arange(len(limits)).repeat(np.diff(_starts(counted))), _flat(counted)] = True
         pattern = _flat(rows)
         arrays = Arrays(
             slot_count=slot_count,

@@ -9,9 +9,18 @@ from .result import Result
 
 
 def solve(
-    problem: Problem, settings: Settings | ThesisSettings | None = None, *, seed: int = 0, options: int = 1
+    problem: Problem,
+    settings: Settings | ThesisSettings | None = None,
+    *,
+    seed: int = 0,
+    options: int = 1,
+    known_bound: int | None = None,
 ) -> Result:
-    """Search for up to `options` rosters, each differing from the others for a quarter of the working nurses."""
+    """Search for up to `options` rosters, each differing from the others for a quarter of the working nurses.
+
+    `known_bound` is an objective that the caller knows no roster to beat. The default engine stops once it reaches
+    that, with the first roster that it would have given anyway.
+    """
     if options < 1:
         raise SettingsError(f"options: must be 1 or more, not {options}")
     settings = settings or Settings()
@@ -23,7 +32,7 @@ def solve(
         return thesis.search(arrays_of(problem), settings, seed, options, deadline)
     from .._memetic import engine
 
-    return engine.search(arrays_of(problem), settings, seed, options, deadline)
+    return engine.search(arrays_of(problem), settings, seed, options, deadline, known_bound)
 
 
 def warm_up_patterns(settings: Settings | ThesisSettings | None) -> None:

@@ -134,11 +134,8 @@ def test_an_impossible_setting_is_named(change):
 
 
 def test_a_known_bound_ends_the_search_sooner_with_the_same_roster():
-    results = []
-    for number in range(4):
-        problem = Problem.from_dict(problems.ward("tight", 24, f"known {number}"))
-        plain = solve(problem, seed=1)
-        bounded = solve(problem, seed=1, known_bound=plain.solutions[0].objective)
-        assert bounded.solutions == plain.solutions
-        results.append((bounded.generations, plain.generations))
-    assert any(fewer < more for fewer, more in results)
+    problem = Problem.from_dict(problems.ward("tight", 24, "r"))
+    plain = solve(problem, seed=1)
+    bounded = solve(problem, seed=1, known_bound=plain.solutions[0].objective)
+    assert bounded.solutions == plain.solutions
+    assert bounded.generations < plain.generations

@@ -64,11 +64,13 @@ class Search:
         self.timed_out |= self.watcher.seconds_left() <= 0
         return self.timed_out
 
-    def run(self, problem: Problem, options: int = 1) -> Result:
+    def run(self, problem: Problem, options: int = 1, known_bound: int | None = None) -> Result:
+        """It stops early at `known_bound`, an objective that no roster beats."""
         self.watcher.reach("searching")
         left = self.watcher.seconds_left()
         seconds = None if left == math.inf else max(left, _SHORTEST_SEARCH_SECONDS)
-        result = solve(problem, Settings(effort=self.effort, seconds=seconds), seed=self.seed, options=options)
+        settings = Settings(effort=self.effort, seconds=seconds)
+        result = solve(problem, settings, seed=self.seed, options=options, known_bound=known_bound)
         self.timed_out |= result.stopped_by == "time"
         return result
 

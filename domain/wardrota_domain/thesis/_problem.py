@@ -89,7 +89,7 @@ class ProblemWriter:
             "requirements": self._scaled(self._requirements.each),
             "groups": self._scaled(self._requirements.groups),
         }
-        result = search.run(Problem.from_dict(content), options)
+        result = search.run(Problem.from_dict(content), options, known_bound)
         self.best_objective = result.solutions[0].objective // self._scale
         rosters = [[patterns[at] for at in solution.choice] for solution in result.solutions]
         if self._scale > 1:

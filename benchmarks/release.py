@@ -51,6 +51,7 @@ def without_candidates(data):
 def without_new_fields(options):
     for option in options:
         option.pop("short_rests", None)
+        option.pop("about", None)
         without_candidates(option)
         option["notes"] = [re.sub(r" \d+ day shifts are needed too.*", "", note) for note in option["notes"]]
     return options
@@ -86,7 +87,7 @@ class Worker:
         for one in news:
             without_new_fields(one["data"].get("options", []))
             without_candidates(one["data"])
-            for field in ("changes_nothing", "swap", "reference"):
+            for field in ("changes_nothing", "swap", "reference", "about"):
                 one["data"].pop(field, None)
         return [one | {"id": "random"} for one in news]
 

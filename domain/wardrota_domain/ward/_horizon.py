@@ -57,11 +57,12 @@ def _dates_reached(data: StaffingData) -> Iterator[tuple[str, date]]:
 def past_horizon(data: StaffingData, today: date) -> str | None:
     """The field and the cause, if an event reaches too far. What was once stored there can still be withdrawn."""
     if isinstance(data, events.RosterImported) and data.first_day.year < today.year - _YEARS_OF_PAST_ROSTERS:
+        first = date(today.year - _YEARS_OF_PAST_ROSTERS, 1, 1)
         return _(
             "{name}: is more than {years} years back; the first date that can be given is {moment}",
             name="first_day",
             years=_YEARS_OF_PAST_ROSTERS,
-            moment=f"{today.year - _YEARS_OF_PAST_ROSTERS}-01-01",
+            moment=first.isoformat(),
         )
     last = horizon(today)
     for field, day in _dates_reached(data):

@@ -20,7 +20,7 @@ class Dial(Watcher):
     """The worker shows what it is planning and how far it has got. The supervisor can ask for its best so far."""
 
     def __init__(self, seconds: float) -> None:
-        self.seconds = seconds
+        self.seconds: float = seconds
         self._shared = RawValue(_Shared)
         self._deadline = math.inf
 

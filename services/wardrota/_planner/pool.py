@@ -41,7 +41,7 @@ class WorkerProcess:
     def __init__(self, settings: Settings, database: Database, bell: object) -> None:
         self.dial = Dial(settings.search_seconds)
         self.is_background = False
-        self._longest = settings.search_seconds + max(_SHORTEST_GRACE_SECONDS, settings.search_seconds / 10)
+        self._longest = settings.search_seconds + max(_SHORTEST_GRACE_SECONDS, settings.search_seconds / 4)
         arguments = settings, database.resumed_at(), self.dial, bell
         self._pool = ProcessPool(1, initializer=jobs.begin, initargs=arguments, context=_CONTEXT)
         try:
@@ -80,12 +80,12 @@ class WorkerProcess:
                     psutil.Process(one).nice(lowered)
 
     def kill(self) -> None:
-        self._pool.stop()
+        self._pool.stop()  # type: ignore[no-untyped-call]
         with suppress(psutil.Error):
             self._process.kill()
 
     def _stop_pool(self) -> None:
-        self._pool.stop()
+        self._pool.stop()  # type: ignore[no-untyped-call]
         self._pool.join()
 
     def close(self) -> None:

@@ -158,7 +158,7 @@ class Trial:
             revisions[proposal["ward"]].append(proposal)
         clean = Driver(now=datetime.now(UTC))
         clean.feed(*self.confirmed.values())
-        expected = {one["ward"]: one["options"] for one in clean.new("roster.proposed")}
+        expected = {one["data"]["ward"]: one["data"]["options"] for one in clean.news if "proposed" in one["type"]}
         last = {ward: max(theirs, key=lambda one: one["revision"])["options"] for ward, theirs in revisions.items()}
         checks = {
             "an event is not stored exactly once": stored == Counter(self.confirmed.keys()),

@@ -70,9 +70,6 @@ class PlannerRole:
 
     async def handle(self, ward: bytes, _: str | None = None) -> bool:
         await self._is_warm.wait()
-        patience = time.monotonic() + BURST_SECONDS
-        while self._is_in_burst() and time.monotonic() < patience:
-            await asyncio.sleep(0.02)
         async with self._turns.setdefault(ward.decode(), asyncio.Lock()):
             report = await self._take_turn(ward.decode())
         if report.has_lined_up:
@@ -85,8 +82,14 @@ class PlannerRole:
         """First plans leave half of the room free."""
         return self._long.total() < 2 * self._most_long
 
+    async def _give_way_to_a_burst(self) -> None:
+        patience = time.monotonic() + BURST_SECONDS
+        while self._is_in_burst() and time.monotonic() < patience:
+            await asyncio.sleep(0.02)
+
     async def _take_turn(self, ward: str) -> jobs.Report:
         async with self._room_for_repairs:
+            await self._give_way_to_a_burst()
             worker = await self._pool.lend(is_background=False)
             supervision = self._supervise(worker, ward)
             supervision.start(jobs.take_turn)

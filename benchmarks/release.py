@@ -89,6 +89,8 @@ class Worker:
             without_candidates(one["data"])
             for field in ("changes_nothing", "swap", "reference", "about"):
                 one["data"].pop(field, None)
+            if "planning.failed" in one["type"]:
+                one["data"].pop("by", None)
         return [one | {"id": "random"} for one in news]
 
     def command(self, *arguments):

@@ -227,10 +227,11 @@ class CoverNeeded(_OfWeek):
 
 
 class PlanningFailed(_OfWeek, Worded):
-    """The week or period that starts on `week` cannot be planned, or keeps failing and was set aside."""
+    """The week or period that starts on `week` cannot be planned, was set aside, or its plan was cancelled."""
 
     event_name = "planning.failed"
     reason: str
+    by: str | None = Field(default=None, description="Who cancelled the plan. Only a cancellation has it.")
 
 
 class RosterDeclined(RosterData):

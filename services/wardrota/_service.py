@@ -43,7 +43,7 @@ class Service:
         self._notifier = NotifierRole(Notifier(database, read_addresses(settings.notify_file), post_of(settings)))
         handlers: dict[str, tuple[topology.Queue, Handler]] = {
             "intake": (topology.INTAKE, intake.handle),
-            "planner": (topology.PLANNER, self._planner.handle),
+            "planner": (topology.PLANNER._replace(prefetch=self._planner.most_messages), self._planner.handle),
             "notifier": (topology.NOTIFIER, self._notifier.handle),
         }
         self._connections: list[Kept] = []

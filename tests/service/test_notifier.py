@@ -116,8 +116,8 @@ def test_a_notice_keeps_its_essentials_within_an_sms(ward, notifier, hook, monke
     assert re.search(r"(?s)^Ward w: bank cover\nPlease book:\nSun 10 Jan.*\+\d more", texts(hook, "/bank")[0])
 
 
-@pytest.mark.parametrize(("reason", "is_told"), [("nurse a has no row", True), ("planning was cancelled by Mo", False)])
-def test_the_manager_learns_that_planning_failed_but_not_why(notifier, hook, reason, is_told):
-    deliver(notifier, [event("planning.failed", week=day(0), reason=reason)])
+@pytest.mark.parametrize(("by", "is_told"), [(None, True), ("Mo", False)])
+def test_the_manager_learns_that_planning_failed_but_not_why(notifier, hook, by, is_told):
+    deliver(notifier, [event("planning.failed", week=day(0), reason="nurse a has no row", by=by)])
     told = ["The roster from Sunday 10 January could not be planned. Please look at the board."]
     assert texts(hook, "/manager") == (told if is_told else [])

@@ -2,6 +2,7 @@
 
 import re
 from datetime import timedelta
+from functools import partial
 from typing import NamedTuple
 
 import psutil
@@ -93,6 +94,14 @@ class Hospital:
     def progress(self, ward):
         return self.http.get(f"/wards/{ward}/{MONDAY}/progress").text
 
+    def page(self, ward):
+        return self.http.get(f"/wards/{ward}/{MONDAY}").text
+
+    def cancel(self, ward, **changed):
+        page = self.page(ward)
+        form = {name: re.search(rf'name="{name}" value="(.*?)"', page)[1] for name in ("form_key", "plan")}
+        return self.http.post(f"/wards/{ward}/{MONDAY}/cancel", data=form | changed, follow_redirects=True)
+
     def published(self, name, ward):
         events, after = [], 0
         while (page := self.http.get("/api/v1/events", params={"after": after}).json())["events"]:
@@ -152,24 +161,38 @@ def test_repairs_pass_first_plans_and_each_other_and_wards_take_turns(it):
 
 def test_a_cancelled_plan_is_killed_and_on_record(it):
     worker = it.stall("cancelled")
-    page = it.http.get(f"/wards/cancelled/{MONDAY}").text
-    form = {name: re.search(rf'name="{name}" value="(.*?)"', page)[1] for name in ("form_key", "plan")}
-
-    def cancel(**changed):
-        return it.http.post(f"/wards/cancelled/{MONDAY}/cancel", data=form | changed, follow_redirects=True)
-
+    cancel = partial(it.cancel, "cancelled")
     assert cancel(plan="soon").status_code == 422
     assert "had already ended" in cancel(plan="1.5").text
     assert not has_ended(worker)
     assert "Planning is cancelled" in cancel().text
     wait_for(lambda: has_ended(worker))
-    assert [one["reason"] for one in it.published("planning.failed", "cancelled")] == [
-        "planning was cancelled by sister"
-    ]
+    (failed,) = it.published("planning.failed", "cancelled")
+    assert (failed["reason"], failed["by"]) == ("planning was cancelled", "sister")
     assert (it.progress("cancelled"), len(it.begun("cancelled"))) == ("", 1)
     it.order("cancelled", "")
     it.request("cancelled")
     assert wait_for(lambda: it.roster("cancelled"))
+
+
+def test_cancelling_loses_no_sick_call(it):
+    it.rostered("afresh")
+    it.order("afresh", "hang")
+    it.send("roster.requested", "afresh", week=str(MONDAY), from_scratch=True)
+    wait_for(lambda: len(it.begun("afresh")) == 2)
+    is_repaired = it.call_in_sick("afresh")
+    it.cancel("afresh")
+    wait_for(lambda: "is taking longer than usual" in it.page("afresh"))  # her repair, which hangs too
+    assert "may not fit the latest changes" in it.cancel("afresh").text
+    it.order("afresh", "")
+    it.request("afresh")
+    wait_for(is_repaired)
+    assert "may not fit the latest changes" not in it.page("afresh")
+
+
+def test_a_token_cannot_send_as_a_person_who_signed_in(it):
+    told = event("roster.requested", ward="w", week=str(MONDAY)) | {"source": "board/person/ann"}
+    assert it.http.post("/api/v1/events", json=told).status_code == 403
 
 
 def test_near_its_memory_a_plan_gives_its_best_and_past_it_is_killed(it):
@@ -180,7 +203,7 @@ def test_near_its_memory_a_plan_gives_its_best_and_past_it_is_killed(it):
     (failed,) = wait_for(lambda: it.published("planning.failed", "hoarding"))
     assert failed["reason"] == "planning needed more than 600 MB of memory, so the week is set aside"
     assert (it.ended_early("memory"), has_ended(worker)) == (1, True)
-    assert "more time or memory" in it.http.get(f"/wards/hoarding/{MONDAY}").text
+    assert "more time or memory" in it.page("hoarding")
 
 
 def test_a_killed_worker_is_replaced_and_a_plan_that_keeps_dying_is_set_aside(it):

@@ -102,6 +102,8 @@ def summary(record: Record) -> str:
             return f"the question to {data.nurse} is {data.outcome}"
         case contracts.WishesDue() as data:
             return f"wishes close on {say(data.closes_on)}; {len(data.nurses)} nurse(s) are reminded"
+        case contracts.PlanningFailed() as data if data.by:
+            return f"{data.reason} by {data.by}"
         case data:
             return str(getattr(data, "reason", "not readable by this version"))
 

@@ -105,4 +105,5 @@ def show(database: Database, data: RosterData, is_brief: bool = False) -> None:
             offered = ", ".join(one.nurse for one in data.candidates) or "nobody"
             out.print(f"{say(data.date)}, {data.shift}, is open to {offered}.")
         case events.PlanningFailed():
-            out.print(f"Ward {data.ward}, from {data.week}, was not planned: {data.reason}")
+            by = f" by {data.by}" if data.by else ""
+            out.print(f"Ward {data.ward}, from {data.week}, was not planned: {data.reason}{by}")

@@ -34,7 +34,7 @@ class Queue(NamedTuple):
 
 
 INTAKE = Queue("wardrota.intake", STAFFING_EXCHANGE, 512)
-PLANNER = Queue("wardrota.planner", WORK_EXCHANGE, 8)
+PLANNER = Queue("wardrota.planner", WORK_EXCHANGE, 0)  # a planner sets its prefetch by its number of workers
 NOTIFIER = Queue("wardrota.notifier", ROSTERS_EXCHANGE, 64)
 # Listing dead letters returns them to the queue, which counts as a delivery.
 DEAD_LETTERS = Queue(DEAD, DEAD, 0, {"x-queue-type": "quorum", "x-delivery-limit": 1_000_000})

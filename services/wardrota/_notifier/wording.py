@@ -183,7 +183,7 @@ def _of_proposal(data: AnyProposed, naming: Naming) -> Iterator[Notice]:
 
 def _of_failure(data: events.PlanningFailed, naming: Naming, mark: int) -> Iterator[Notice]:
     """The reason may name a nurse, so it is left to the board. Whoever cancelled a plan knows of it."""
-    if not data.reason.startswith("planning was cancelled"):
+    if data.by is None:
         text = _("The roster from {day} could not be planned. Please look at the board.", day=say_day(data.week))
         yield Notice(data.ward, f"failed/{data.week}", MANAGER, mark, naming.title(_("planning failed")), text)
 

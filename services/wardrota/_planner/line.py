@@ -5,7 +5,7 @@ from collections.abc import Collection
 from datetime import date, datetime
 from typing import Literal
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, true
 
 from wardrota_contracts import PlanningFailed
 
@@ -15,8 +15,11 @@ from .._store import outbox, plans
 from .._store.agenda import MOST_FAILURES, Agenda, lock_ward
 from .._store.database import Database
 from .._store.plans import Lease
+from .._store.tables import causes
+from .._store.wards import WardStore
 from .._telemetry.logs import log
 
+CANCELLED = "planning was cancelled"
 Ending = Literal["done", "given_back", "overdue", "memory", "died"]
 
 
@@ -40,9 +43,17 @@ def cancel(database: Database, ward: str, week: date, waiting_since: float, by: 
         if plan is None or plan.waiting_since != waiting_since:
             return False
         plans.remove(connection, ward, week)
-        agenda.settle(week, agenda.version)  # which also keeps a result that is just ready from being stored
-        cancelled = PlanningFailed(ward=ward, week=week, reason=f"planning was cancelled by {by}")
-        outbox.publish(connection, [cancelled], live_clock())
+        store = WardStore(connection, ward)
+        record = store.record(week)
+        if plan.is_repair:
+            agenda.call_off(week, causes.c.stored_at <= (plan.started_at or 0))
+            store.save_record(record.model_copy(update={"refusal": CANCELLED}))
+        elif record.accepted:  # a sick call that came meanwhile still needs its repair
+            agenda.call_off(week, causes.c.asks != "nothing")
+        else:
+            agenda.call_off(week, true())
+        agenda.hand_on()
+        outbox.publish(connection, [PlanningFailed(ward=ward, week=week, reason=CANCELLED, by=by)], live_clock())
     return True
 
 

@@ -45,7 +45,7 @@ from .._store.wards import WardStore
 from .._telemetry.logs import log
 from .._telemetry.traces import span
 from .dial import Dial
-from .line import count_failure
+from .line import CANCELLED, count_failure
 from .storing import Searched, propose
 
 TURN_SECONDS = 0.1
@@ -237,6 +237,8 @@ class Planner:
                 outbox.publish(connection, [PlanningFailed(ward=ward, week=read.start, reason=refusal)], read.now)
                 if not record.accepted:
                     store.save_record(record.model_copy(update={"refusal": refusal}))
+            elif record.refusal == CANCELLED:
+                store.save_record(record.model_copy(update={"refusal": None}))
             if searched:
                 is_current = agenda.version == read.version + 1
                 propose(store, agenda, searched, read.causes, self._clock(), self._database.resumed_at(), is_current)

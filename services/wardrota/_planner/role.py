@@ -40,6 +40,8 @@ class PlannerRole:
         self._pool = Pool(settings, database, repairs, self._most_long)
         self._line, self._clerk = Line(database, settings), Worker("planner")
         self._room_for_repairs = asyncio.Semaphore(repairs)
+        self.most_messages = 2 * repairs + 2 * self._most_long
+        """That it holds at once. A long repair keeps its message, and must leave room for other wards'."""
         self._turns: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
         self._long = Counter[str]()
         """How many long plans of each ward run in this process."""

@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime
 from typing import Literal, NamedTuple
 
-from sqlalchemy import Connection, bindparam, delete, exists, func, or_, select, update
+from sqlalchemy import ColumnElement, Connection, bindparam, delete, exists, func, or_, select, update
 
 from wardrota_domain import DAY, LONGEST_PERIOD, NEIGHBOUR_WEEKS, WEEK, Mode, Period, Setup, horizon, looks_back_to
 
@@ -202,6 +202,11 @@ class Agenda:
         self._connection.execute(
             delete(causes).where(causes.c.ward == self.ward, causes.c.week == week, causes.c.version <= version)
         )
+
+    def call_off(self, week: date, which: ColumnElement[bool]) -> None:
+        """Drops those causes. A plan that is under way can no longer be stored."""
+        self._update(week, planned_version=self.version)
+        self._connection.execute(delete(causes).where(causes.c.ward == self.ward, causes.c.week == week, which))
 
     def count_failure(self, week: date) -> int:
         failures = self.weeks[week] + 1

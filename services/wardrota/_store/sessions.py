@@ -14,6 +14,8 @@ from .database import take_turn
 from .tables import session_nurses, sessions
 from .tokens import Grant, address_hash, hash_of, issued_grant
 
+PERSON_SOURCE = "board/person/"
+"""The sources of events from people who signed in begin with this."""
 _LONGEST_SOURCE = 256
 
 
@@ -63,7 +65,7 @@ def find_session(connection: Connection, secret: str) -> Session | None:
         of_the_token = issued_grant(connection, row.token_hash)
         return Session(of_the_token, {}) if of_the_token else None
     rights = json.loads(row.rights)
-    source = f"board/person/{quote(row.subject, safe='@')}"[:_LONGEST_SOURCE]  # two people may share a name
+    source = (PERSON_SOURCE + quote(row.subject, safe="@"))[:_LONGEST_SOURCE]  # two people may share a name
     grant = Grant(row.name, rights["scope"], rights["wards"], source=source, managed=tuple(rights["managed"]))
     hers = connection.execute(select(session_nurses).filter_by(hash=hashed))
     return Session(grant, {one.ward: one.nurse for one in hers}, row.subject)

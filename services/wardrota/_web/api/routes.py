@@ -28,6 +28,7 @@ from ..._intake.binary_mode import structured_from_http
 from ..._intake.intake import Status
 from ..._runtime.clock import live_clock
 from ..._store import chain
+from ..._store.sessions import PERSON_SOURCE
 from ..._store.tables import audit
 from ..._store.wards import WardStore, configured_wards, find_proposal
 from ..._telemetry import metrics
@@ -130,6 +131,8 @@ def send_event(
         ward, source = error.ward or "", error.event.source if error.event else ""
     if source and grant.source not in (None, source):
         raise HTTPException(403, "source: this token is bound to another.")
+    if source.startswith(PERSON_SOURCE):
+        raise HTTPException(403, f"source: {PERSON_SOURCE} is kept for people who have signed in.")
     if ward and not grant.covers(ward):
         raise HTTPException(403, "This token is not for that ward.")
     receipt = backend.intake.take(body, request.headers.get("traceparent"))

@@ -23,6 +23,7 @@ from wardrota_domain import (
     say_stored,
 )
 
+from ..._planner.line import CANCELLED
 from ..._store.agenda import causes_of, set_aside_weeks
 from ..._store.wards import WardStore, find_proposal
 from ..shared.gaps import gaps_of
@@ -137,6 +138,10 @@ class PeriodView:
     @cached_property
     def calls(self) -> list[Call]:
         return self._asking.calls()
+
+    @property
+    def is_repair_cancelled(self) -> bool:
+        return self.record.refusal == CANCELLED and not self.is_planning
 
     @property
     def why_unplannable(self) -> str:

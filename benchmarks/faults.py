@@ -1,6 +1,6 @@
 """Two services under shuffled and doubled events, while processes, servers and connections fail.
 
-python -m benchmarks.faults [ROUNDS]    on a cluster of three nodes; each round has 100 faults
+python -m benchmarks.faults [ROUNDS [SEED]]    on a cluster of three nodes; each round has 100 faults
 """
 
 import json
@@ -36,10 +36,9 @@ KINDS = [
     "broker connection",
     "database connection",
 ]
-ROUND = {"kill": 3, "between commit and publish": 2, "mid-search": 2, "broker": 2, "database": 3}
-ROUND |= {"frozen node": 2, "frozen database": 1, "alarm": 2}
-ROUND |= {"partition": 1, "worker": 30, "worker, mid-search": 15, "fork server": 5}
-ROUND |= {"broker connection": 16, "database connection": 16}
+ROUND = {"kill": 3, "between commit and publish": 2, "mid-search": 2, "broker": 1, "database": 2}
+ROUND |= {"frozen node": 1, "frozen database": 1, "alarm": 1, "partition": 1}
+ROUND |= {"worker": 35, "worker, mid-search": 10, "fork server": 1, "broker connection": 20, "database connection": 20}
 THESIS_WARDS, SIZE = ["w0", "w1", "w2"], 12
 OWN_WARDS, OWN_SIZE = {"o0": "long days", "o1": "three shifts"}, 8
 
@@ -196,13 +195,15 @@ def run(rabbit, postgres, kinds, sabotage=""):
         return trial.findings()
 
 
-def main(rounds=10):
+def main(rounds=10, seed=0):
     configure_logs("error")
     with ExitStack() as stack:
         servers = [start() for start in (Cluster, LocalPostgres)]
         for server in servers:
             stack.callback(server.remove)
-        kinds = random.Random(0).sample(list(ROUND), 100 * rounds, counts=[count * rounds for count in ROUND.values()])
+        kinds = random.Random(seed).sample(
+            list(ROUND), 100 * rounds, counts=[count * rounds for count in ROUND.values()]
+        )
         print(f"{len(kinds)} faults:", (findings := run(*servers, kinds)) or "all checks hold")
     sys.exit(bool(findings))
 

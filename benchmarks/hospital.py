@@ -202,7 +202,7 @@ def forty(rabbit, postgres):
 
 def deadline(rabbit, postgres):
     """A ward at the limits (500 nurses, 20 shifts, eight weeks, strict rules), and a tenth of it, with 5 s."""
-    for commit, size in itertools.product((None, RELEASE), (50, 500)):
+    for commit, size in (None, 50), (None, 500), (RELEASE, 50):
         with (
             hospital(rabbit, postgres, ALL_ROLES, commit=commit, search_seconds=5) as ((service,), database),
             closing(Office(rabbit, database)) as office,

@@ -76,6 +76,8 @@ class Worker:
             mock.patch("wardrota_domain.Ward.__init__", released).start()
             mock.patch("wardrota_domain.thesis._table.remarks_on", return_value=[]).start()
             mock.patch("wardrota_domain.Ward.names", lambda ward, _: {key: key for key in ward.nurses}).start()
+        if "wardrota_domain.thesis._bound" in sys.modules:  # the release's search can miss a repair's proven best
+            mock.patch("wardrota_domain.thesis._problem.proven_best", return_value=None).start()
 
     def open(self, url="sqlite://"):
         self.driver = self.wards.Driver(url)

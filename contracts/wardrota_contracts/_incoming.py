@@ -1,6 +1,7 @@
 """The data of the events that Wardrota takes in."""
 
 from datetime import date
+from functools import cache
 from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import (
@@ -55,13 +56,14 @@ from ._ward import Contract, Demand, Policy, ShiftTimes
 _NO_RULES = Rules()
 
 
-def _default(data: Incoming, field: str) -> object:
-    return type(data).model_fields[field].get_default(call_default_factory=True)
+@cache
+def _default(model: type[Incoming], field: str) -> object:
+    return model.model_fields[field].get_default(call_default_factory=True)
 
 
 def _refuse_given(data: Incoming, fields: tuple[str, ...], cause: str) -> None:
     for field in fields:
-        if field in data.model_fields_set and getattr(data, field) != _default(data, field):
+        if field in data.model_fields_set and getattr(data, field) != _default(type(data), field):
             raise fault_in(field, cause)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from tests.support.wards import Driver, random_ward
 from wardrota_domain.thesis import _problem
-from wardrota_domain.thesis._bound import best_objective
+from wardrota_domain.thesis._bound import proven_best
 from wardrota_domain.thesis._requirements import Requirements
 
 
@@ -36,15 +36,17 @@ def test_it_is_the_least_objective_of_all_rosters():
             rng.choice([requirements.add_cover, requirements.add_junior_bank])([[0], [*nurses]], slot, needed, 50, 9)
         if rng.random() < 0.5:
             requirements.add([*nurses], [0, 2], 20, at_most=1)
-        rosters = itertools.product(*map(zip, patterns, costs))
+        rosters = list(itertools.product(*map(zip, patterns, costs)))
         least = min(objective(roster, requirements) for roster in rosters)
-        assert best_objective([*map(np.array, patterns)], [*map(np.array, costs)], requirements) == least
+        best = [[pattern for pattern, _ in one] for one in rosters if objective(one, requirements) == least]
+        found = proven_best([*map(np.array, patterns)], [*map(np.array, costs)], requirements)
+        assert found == (least, best[0] if len(best) == 1 else None)
 
 
 def test_it_gives_up_where_too_many_rosters_could_be_best():
     requirements = Requirements(40)
     requirements.add([*range(40)], [0], 1_000, at_least=20)
-    assert best_objective([np.array([0, 1])] * 40, [np.array([0, 1])] * 40, requirements) is None
+    assert proven_best([np.array([0, 1])] * 40, [np.array([0, 1])] * 40, requirements) is None
 
 
 def test_repairs_are_the_same_without_it(monkeypatch):
@@ -58,6 +60,6 @@ def test_repairs_are_the_same_without_it(monkeypatch):
             yield ward.proposal()["options"]
 
     with_it = list(repairs())
-    monkeypatch.setattr(_problem, "best_objective", lambda *problem: None)
+    monkeypatch.setattr(_problem, "proven_best", lambda *problem: None)
     assert with_it == list(repairs())
     assert any(len(options) == 3 for options in with_it)

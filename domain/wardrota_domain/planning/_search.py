@@ -53,6 +53,8 @@ class Search:
     timed_out: bool = False
     evens_out: bool = True
     """Whether a thesis ward's ties go to the most even roster. Without it, older proposals replay as they were made."""
+    takes_proven: bool = True
+    """Whether a thesis ward's repair does without a search where one roster is proven best. Older proposals did not."""
     watcher: Watcher = field(default_factory=Watcher, compare=False)
 
     def stored(self) -> dict[str, object]:

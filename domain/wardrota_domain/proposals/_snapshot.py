@@ -52,5 +52,6 @@ class Snapshot(NamedTuple):
         start, now = date.fromisoformat(content["week"]), datetime.fromisoformat(content["now"])
         planning_of = planning_to_search if content["search"] else planning_for
         planning = planning_of(ward, start, now, Mode.stored(content["mode"]))
-        search = Search(**{"evens_out": False} | content["search"]) if content["search"] else None
+        as_released = {"evens_out": False, "takes_proven": False}
+        search = Search(**as_released | content["search"]) if content["search"] else None
         return cls(planning, search, content["engine"], tuple(content.get("erased", ())))

@@ -1,8 +1,8 @@
-"""The best objective of a repair, where that is quick to prove.
+"""The best of a repair, where that is quick to prove.
 
 In a repair, moving anybody costs far more than anything else about her week. So the best roster lies very near the one
-in which each nurse has her cheapest pattern, and the few rosters that could be best can all be costed. A search that is
-told the result stops when it gets there, and need not go on to convince itself.
+in which each nurse has her cheapest pattern, and the few rosters that could be best can all be costed. If one of them
+is better than every other, no search is needed. If several tie, the search chooses, and stops when it has their cost.
 """
 
 from collections.abc import Sequence
@@ -14,15 +14,21 @@ from ._patterns import Patterns
 from ._requirements import Ints, Requirements
 
 _MOST_ROSTERS = 1_500
-"""To cost more would take longer than the search saves."""
+"""To cost more would take longer than the search."""
 _MOST_PAIRINGS = 50_000
+
+
+class Proven(NamedTuple):
+    objective: int
+    roster: list[int] | None
+    """Every nurse's pattern. None if several rosters are best."""
 
 
 class _Rosters(NamedTuple):
     """Each differs from the cheapest roster in the same number of nurses."""
 
-    last_moved: Ints
-    """The last of those nurses. Only later ones are added, so that no roster is made twice."""
+    entries: Ints
+    """A row for each roster, with an entry for each of those nurses, in their order."""
     regret: Ints
     deficits: Ints
 
@@ -33,12 +39,12 @@ class _Entries:
     def __init__(self, patterns: Sequence[Patterns], costs: Sequence[Ints], requirements: Requirements) -> None:
         self._penalty = requirements.penalty
         sizes = [len(hers) for hers in patterns]
-        cost = np.concatenate(costs)
+        self._pattern, cost = np.concatenate(patterns), np.concatenate(costs)
         self._nurse = np.arange(len(sizes)).repeat(sizes)
         self._cheapest = np.lexsort((cost, self._nurse))[np.cumsum(sizes) - sizes]
         self._least_cost = int(cost[self._cheapest].sum())
         self._regret = cost - cost[self._cheapest][self._nurse]
-        given = requirements.given_by(self._nurse, np.concatenate(patterns))
+        given = requirements.given_by(self._nurse, self._pattern)
         self._gain = given - given[self._cheapest][self._nurse]
         self._deficits = requirements.needed - given[self._cheapest].sum(axis=0)
 
@@ -62,27 +68,36 @@ class _Entries:
         others = np.flatnonzero(is_affordable)
         if len(others) * len(rosters.regret) > _MOST_PAIRINGS:
             return None
-        is_later = self._nurse[others] > rosters.last_moved[:, None]
-        fits = is_later & (rosters.regret[:, None] + self._regret[others] <= most_regret)
+        last_moved = self._nurse[rosters.entries].max(axis=1, initial=-1, keepdims=True)
+        fits = (self._nurse[others] > last_moved) & (rosters.regret[:, None] + self._regret[others] <= most_regret)
         roster, place = fits.nonzero()
         if len(roster) > _MOST_ROSTERS:
             return None
         added = others[place]
         return _Rosters(
-            self._nurse[added],
+            np.column_stack((rosters.entries[roster], added)),
             rosters.regret[roster] + self._regret[added],
             rosters.deficits[roster] - self._gain[added],
         )
 
-    def best_objective(self) -> int | None:
-        least = self._good_objective()
-        rosters: _Rosters | None = _Rosters(np.array([-1]), np.array([0]), self._deficits[None])
+    def best(self) -> Proven | None:
+        least, best = self._good_objective(), list[Ints]()
+        rosters: _Rosters | None = _Rosters(np.zeros((1, 0), np.int64), np.zeros(1, np.int64), self._deficits[None])
         while rosters and len(rosters.regret):
-            least = min(least, int((rosters.regret + self._penalty(rosters.deficits)).min()))
-            rosters = self._one_more_moved(rosters, most_regret=least - 1)
-        return self._least_cost + least if rosters else None
+            objectives = rosters.regret + self._penalty(rosters.deficits)
+            if objectives.min() < least:
+                least, best = int(objectives.min()), []
+            best.extend(rosters.entries[objectives == least])
+            rosters = self._one_more_moved(rosters, least)
+        if rosters is None:
+            return None
+        if len(best) != 1:
+            return Proven(self._least_cost + least, None)
+        chosen = self._cheapest.copy()
+        chosen[self._nurse[best[0]]] = best[0]
+        return Proven(self._least_cost + least, self._pattern[chosen].tolist())
 
 
-def best_objective(patterns: Sequence[Patterns], costs: Sequence[Ints], requirements: Requirements) -> int | None:
+def proven_best(patterns: Sequence[Patterns], costs: Sequence[Ints], requirements: Requirements) -> Proven | None:
     """`patterns` and `costs` are by nurse. None if too many rosters could be best."""
-    return _Entries(patterns, costs, requirements).best_objective()
+    return _Entries(patterns, costs, requirements).best()

@@ -9,7 +9,7 @@ from wardrota_contracts import Policy
 from wardrota_ga import Problem
 
 from ..planning import Search
-from ._bound import best_objective
+from ._bound import proven_best
 from ._cover import WeekCover
 from ._moves import nurses_moved
 from ._patterns import Patterns, digits
@@ -100,7 +100,10 @@ class ProblemWriter:
         """Every nurse's pattern in the best roster, where the costs hold most of them to one."""
         if all(len(hers) == 1 for hers in self._patterns):
             return [int(hers[0]) for hers in self._patterns]
-        return self.solve(search, known_bound=best_objective(self._patterns, self._costs, self._requirements))[0]
+        proven = proven_best(self._patterns, self._costs, self._requirements)
+        if proven and proven.roster and search.takes_proven:
+            return proven.roster
+        return self.solve(search, known_bound=proven.objective if proven else None)[0]
 
 
 class DaysAndNights:

@@ -40,6 +40,14 @@ _IS_IN_LINE = exists().where(plans.c.ward == causes.c.ward, plans.c.week == caus
 _WEEKS = select(weeks.c.ward, weeks.c.week, weeks.c.failures, weeks.c.is_settled).where(
     weeks.c.ward.in_(bindparam("wards", expanding=True)), weeks.c.week >= bindparam("first")
 )
+_NEXT_DUE = (
+    _DUE.where(causes.c.ward == bindparam("ward"), causes.c.week > bindparam("after")).order_by(causes.c.week).limit(1)
+)
+_VERSION = select(wards.c.version).where(wards.c.ward == bindparam("name"))
+_OF_WEEK = (weeks.c.ward == bindparam("name")) & (weeks.c.week == bindparam("start"))
+_UPDATE_WEEK, _PLANNED_VERSION = update(weeks).where(_OF_WEEK), select(weeks.c.planned_version).where(_OF_WEEK)
+_CAUSES_OF_WEEK = (causes.c.ward == bindparam("name")) & (causes.c.week == bindparam("start"))
+_SETTLE = delete(causes).where(_CAUSES_OF_WEEK, causes.c.version <= bindparam("up_to"))
 
 
 class Cause(NamedTuple):
@@ -68,19 +76,19 @@ def earliest_open_week(now: datetime) -> date:
 
 
 def version_of(connection: Connection, ward: str) -> int:
-    return connection.scalar(select(wards.c.version).where(wards.c.ward == ward)) or 0
+    return connection.scalar(_VERSION, {"name": ward}) or 0
 
 
 def next_due(connection: Connection, ward: str, after: date = date.min) -> date | None:
-    row = connection.execute(
-        _DUE.where(causes.c.ward == ward, causes.c.week > after).order_by(causes.c.week).limit(1)
-    ).first()
+    row = connection.execute(_NEXT_DUE, {"ward": ward, "after": after}).first()
     return row.week if row else None
 
 
+_CAUSES = select(*(causes.c[name] for name in Cause._fields)).where(_CAUSES_OF_WEEK).order_by(causes.c.seq)
+
+
 def causes_of(connection: Connection, ward: str, week: date) -> list[Cause]:
-    theirs = select(*(causes.c[name] for name in Cause._fields)).where(causes.c.ward == ward, causes.c.week == week)
-    return [Cause(*row) for row in connection.execute(theirs.order_by(causes.c.seq))]
+    return [Cause(*row) for row in connection.execute(_CAUSES, {"name": ward, "start": week})]
 
 
 def forgotten_wards(connection: Connection, seconds: float) -> list[str]:
@@ -180,7 +188,7 @@ class Agenda:
                 self._queue(True)
 
     def _update(self, week: date, **values: object) -> None:
-        self._connection.execute(update(weeks).where(weeks.c.ward == self.ward, weeks.c.week == week).values(values))
+        self._connection.execute(_UPDATE_WEEK, {"name": self.ward, "start": week, **values})
 
     def _queue(self, is_queued: bool) -> None:
         self._is_queued = is_queued
@@ -193,15 +201,12 @@ class Agenda:
         return self._connection.execute(due.limit(1)).first() is not None
 
     def planned_version(self, week: date) -> int:
-        planned = select(weeks.c.planned_version).where(weeks.c.ward == self.ward, weeks.c.week == week)
-        return self._connection.scalar(planned) or 0
+        return self._connection.scalar(_PLANNED_VERSION, {"name": self.ward, "start": week}) or 0
 
     def settle(self, week: date, version: int) -> None:
         """The week has been planned with everything up to `version`."""
         self._update(week, planned_version=version, failures=0)
-        self._connection.execute(
-            delete(causes).where(causes.c.ward == self.ward, causes.c.week == week, causes.c.version <= version)
-        )
+        self._connection.execute(_SETTLE, {"name": self.ward, "start": week, "up_to": version})
 
     def call_off(self, week: date, which: ColumnElement[bool]) -> None:
         """Drops those causes. A plan that is under way can no longer be stored."""

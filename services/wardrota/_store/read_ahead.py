@@ -1,6 +1,5 @@
 """Reads in a few statements what a batch of events will ask for, since each round trip costs more than a merge."""
 
-import json
 from collections.abc import Callable
 from datetime import date
 from functools import cache, lru_cache
@@ -8,15 +7,16 @@ from typing import Any
 
 from sqlalchemy import Connection, Executable, Select, func, literal_column, select, true
 
-from wardrota_domain import Fact, SettingsFact, Setup, from_stored
+from wardrota_domain import Fact, SettingsFact, Setup
 
 from .bulk import as_given, given_rows
+from .parsed import fact_from
 from .tables import facts
 from .wards import WardStore
 
 Key = tuple[str, str]
 
-_LONGEST_LASTING_SETTINGS, _LONGEST_LASTING_NURSE = 16_384, 4_096
+_LONGEST_LASTING_SETTINGS = 16_384
 _GIVEN = given_rows(facts)
 _CONTENT = select(facts.c.ward, facts.c.kind, facts.c.key, facts.c.statements).where(facts.c.ward == _GIVEN.c.ward)
 
@@ -34,17 +34,10 @@ _STAFF = _for_each_given(
 )
 
 
-def _fact(ward: str, kind: str, key: str, statements: str) -> Fact:
-    return from_stored(ward, kind, key, json.loads(statements))
-
-
-_lasting_fact = lru_cache(8_192)(_fact)  # nearly every event reads its nurse, who seldom changes
-
-
 @lru_cache(1_024)
 def _lasting_setup(ward: str, statements: str) -> tuple[Fact, Setup]:
     """So that a ward's calendar is not worked out again for each batch."""
-    fact = _fact(ward, "ward", "", statements)
+    fact = fact_from(ward, "ward", "", statements)
     assert isinstance(fact, SettingsFact)
     return fact, Setup(fact)
 
@@ -62,10 +55,8 @@ class _ReadAhead(WardStore):
         if kind == "ward" and len(statements) < _LONGEST_LASTING_SETTINGS:
             self._setup = _lasting_setup(self.ward, statements)
             self.held[kind, key] = self._setup[0]
-        elif kind == "nurse" and len(statements) < _LONGEST_LASTING_NURSE:
-            self.held[kind, key] = _lasting_fact(self.ward, kind, key, statements)
         else:
-            self.held[kind, key] = _fact(self.ward, kind, key, statements)
+            self.held[kind, key] = fact_from(self.ward, kind, key, statements)
 
     def find(self, wanted: set[Key]) -> dict[Key, Fact]:
         if not wanted <= self._keys:

@@ -36,6 +36,7 @@ from wardrota_domain import (
 
 from .bulk import BulkInsert, Insert
 from .database import defer
+from .parsed import fact_from
 from .tables import facts, proposals, weeks
 
 Kept = TypeVar("Kept", bound=Fact)
@@ -45,6 +46,15 @@ _FACTS = select(facts.c.kind, facts.c.key, facts.c.statements).where(facts.c.war
 _BY_KEY = _FACTS.where(
     facts.c.kind.in_(bindparam("kinds", expanding=True)), facts.c.key.in_(bindparam("keys", expanding=True))
 )
+# Every sick call runs these, and building a statement takes longer than running it.
+_IN_SPAN = _FACTS.where(facts.c.last_day >= bindparam("first"), facts.c.first_day <= bindparam("last"))
+_PLANNED_WITH = _IN_SPAN.where(*(facts.c.kind != kind for kind in _NOT_PLANNED_WITH))
+_OF_KIND = _IN_SPAN.where(facts.c.kind == bindparam("kind"))
+_HERS_OF_KIND = _OF_KIND.where(facts.c.nurse == bindparam("nurse"))
+_RECORDS = select(weeks.c.record).where(weeks.c.ward == bindparam("ward"), weeks.c.week <= bindparam("last"))
+_RECORDS_BETWEEN = _RECORDS.where(weeks.c.week >= bindparam("first")).order_by(weeks.c.week)
+_LAST_ACCEPTED = _RECORDS.where(weeks.c.is_accepted).order_by(weeks.c.week.desc()).limit(1)
+_SAVE_RECORD = update(weeks).where(weeks.c.ward == bindparam("name"), weeks.c.week == bindparam("start"))
 
 
 class StoredProposal(NamedTuple):
@@ -66,7 +76,7 @@ def _save_facts(connection: Connection, rows: list[dict[str, Any]]) -> None:
 
 
 def _facts(ward: str, rows: Sequence[Row[*tuple[Any, ...]]]) -> list[Fact]:
-    return [from_stored(ward, kind, key, json.loads(statements)) for kind, key, statements in rows]
+    return [fact_from(ward, kind, key, statements) for kind, key, statements in rows]
 
 
 def _standing(ward: str, kind: str, first: date) -> ColumnElement[bool]:
@@ -114,7 +124,10 @@ class WardStore:
         return {(fact.kind, fact.key): fact for fact in found}
 
     def _where(self, *conditions: ColumnElement[bool]) -> list[Fact]:
-        return _facts(self.ward, self.connection.execute(_FACTS.where(*conditions), {"ward": self.ward}).all())
+        return self._found(_FACTS.where(*conditions))
+
+    def _found(self, statement: Executable, **given: object) -> list[Fact]:
+        return _facts(self.ward, self.connection.execute(statement, {"ward": self.ward, **given}).all())
 
     def facts_from(self, first: date, nurse: str | None = None) -> list[Fact]:
         return self._where(facts.c.last_day >= first, *([facts.c.nurse == nurse] if nurse else []))
@@ -182,21 +195,14 @@ class WardStore:
         return self.setup_of(self.find({("ward", "")}).get(("ward", "")))
 
     def records(self, first: date, last: date = date.max) -> list[PeriodRecord]:
-        stored = select(weeks.c.record).where(weeks.c.ward == self.ward, weeks.c.week.between(first, last))
-        return [
-            PeriodRecord.model_validate_json(one)
-            for one in self.connection.scalars(stored.order_by(weeks.c.week))
-            if one
-        ]
+        stored = self.connection.scalars(_RECORDS_BETWEEN, {"ward": self.ward, "first": first, "last": last})
+        return [PeriodRecord.model_validate_json(one) for one in stored if one]
 
     def record(self, start: date) -> PeriodRecord:
         return next(iter(self.records(start, start)), PeriodRecord(start=start))
 
     def _last_accepted(self, period: Period) -> PeriodRecord | None:
-        earlier = select(weeks.c.record).where(
-            weeks.c.ward == self.ward, weeks.c.is_accepted, weeks.c.week <= period.start
-        )
-        stored = self.connection.scalar(earlier.order_by(weeks.c.week.desc()).limit(1))
+        stored = self.connection.scalar(_LAST_ACCEPTED, {"ward": self.ward, "last": period.start})
         return PeriodRecord.model_validate_json(stored) if stored else None
 
     def window_of(self, settings: Setup, period: Period) -> tuple[date, date]:
@@ -206,7 +212,7 @@ class WardStore:
         """What bears on these periods; the rest of the ward's history is not read."""
         windows = [self.window_of(settings, period) for period in periods]
         first, last = min(one[0] for one in windows), max(one[1] for one in windows)
-        near = self._where(facts.c.last_day >= first, facts.c.first_day <= last, facts.c.kind.not_in(_NOT_PLANNED_WITH))
+        near = self._found(_PLANNED_WITH, first=first, last=last)
         if periods[-1].traits.counts_hours:
             near += self._absences_leading_up_to(near, first)
         return Ward(self.ward, near, self.records(first, last))
@@ -235,8 +241,7 @@ class WardStore:
         return next((one.value for one in found if isinstance(one, ClosingFact)), None)
 
     def facts_between(self, kind: type[Kept], first: date, last: date, nurse: str | None = None) -> list[Kept]:
-        hers = [facts.c.nurse == nurse] if nurse else []
-        found = self._where(facts.c.kind == kind.kind, facts.c.last_day >= first, facts.c.first_day <= last, *hers)
+        found = self._found(_HERS_OF_KIND if nurse else _OF_KIND, kind=kind.kind, first=first, last=last, nurse=nurse)
         return [one for one in found if isinstance(one, kind)]
 
     def accepted_starts(self) -> list[date]:
@@ -250,6 +255,4 @@ class WardStore:
             "is_settled": record.accepted is not None and not (record.is_pending or record.swaps or record.openings),
             "uncovered": sum(one.count for one in record.bank) if uncovered is None else uncovered,
         }
-        self.connection.execute(
-            update(weeks).where(weeks.c.ward == self.ward, weeks.c.week == record.start).values(values)
-        )
+        self.connection.execute(_SAVE_RECORD, {"name": self.ward, "start": record.start, **values})

@@ -1,10 +1,10 @@
 """The first compile of this tree beside a release's: `python -m benchmarks.compiling`.
 
-Each run is a new process with an empty cache, which warms up both engines as the service does.
+Each run is a new process with an empty cache, which warms up both engines. This tree also does so as its service does,
+side by side, and that time includes importing the planner.
 """
 
 import argparse
-import json
 import os
 import statistics
 import subprocess
@@ -15,24 +15,21 @@ from pathlib import Path
 
 from .release import ROOT, unpack
 
-WARM_UP = """
-import json, time, wardrota_ga
-wardrota_ga.warm_up()
-wardrota_ga.warm_up(wardrota_ga.PeriodSettings())
-print(json.dumps([wardrota_ga.__file__, time.process_time()]))
-"""
+IN_ONE_PROCESS = "wardrota_ga.warm_up(); wardrota_ga.warm_up(wardrota_ga.PeriodSettings())"
+AS_THE_SERVICE = "import wardrota._planner.warm"
 
 
-def first_compile(tree):
-    """Seconds by the clock, from the start of the process to its end, and of the CPU."""
+def first_compile(tree, warming):
+    """Seconds by the clock, from the start of the process to its end."""
+    script = f"import wardrota_ga; {warming}; print(wardrota_ga.__file__)"
     with tempfile.TemporaryDirectory() as cache:
         environment = os.environ | {"PYTHONPATH": str(tree / "ga_core"), "NUMBA_CACHE_DIR": cache}
-        command, started = [sys.executable, "-P", "-c", WARM_UP], time.perf_counter()
-        done = subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE)
-        seconds, (source, of_cpu) = time.perf_counter() - started, json.loads(done.stdout)
+        command, started = [sys.executable, "-P", "-c", script], time.perf_counter()
+        done = subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE, text=True)
+        seconds, source = time.perf_counter() - started, done.stdout.strip()
         assert Path(source).is_relative_to(tree), f"the search was imported from {source}, not from {tree}"
         assert any(Path(cache).rglob("*.nbc")), "nothing was compiled"
-    return seconds, of_cpu
+    return seconds
 
 
 def main():
@@ -42,11 +39,15 @@ def main():
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         release = unpack(arguments.commit, Path(folder))
-        rounds = [(first_compile(release), first_compile(ROOT)) for _ in range(arguments.rounds)]
-    print(f"| Median of {arguments.rounds} | Release {arguments.commit} | This tree | Ratio |")
-    for at, title in enumerate(("Seconds", "CPU seconds")):
-        before, after = (statistics.median(run[at] for run in side) for side in zip(*rounds, strict=True))
-        print(f"| {title} | {before:.1f} | {after:.1f} | {after / before:.2f} |")
+        runs = {
+            f"Release {arguments.commit}": (release, IN_ONE_PROCESS),
+            "This tree, in one process": (ROOT, IN_ONE_PROCESS),
+            "This tree, as the service does it": (ROOT, AS_THE_SERVICE),
+        }
+        rounds = [[first_compile(*run) for run in runs.values()] for _ in range(arguments.rounds)]
+    medians = [statistics.median(seconds) for seconds in zip(*rounds, strict=True)]
+    for title, seconds in zip(runs, medians, strict=True):
+        print(f"{title}: {seconds:.1f} s, {seconds / medians[0]:.2f} times")
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ import psutil
 
 from tests.support.own_wards import KINDS, own_ward
 from tests.support.running import Producer, Subscriber, count, wait_until_idle
-from tests.support.servers import start_postgres, start_rabbit, wait_for
+from tests.support.servers import start_postgres, start_rabbit
 from tests.support.wards import coming_sunday, day, event, random_ward
 from wardrota import configure_logs
 
@@ -115,36 +115,37 @@ class Office:
             return bool(connection.exec_driver_sql("SELECT 1 FROM causes WHERE ward = %s", (ward,)).first())
 
 
-def _calls_beside(office, ward, week, nurses):
-    """Each call is timed twice: on the idle service, and from the start of a hard repair of another ward."""
-    idle = [office.time_sick_call(ward, week, nurse) for nurse in nurses]
-    busy = []
-    for nurse in nurses:
-        if not office.is_due("heavy"):
-            office.producer.send(_heavy_settings(_STRICT), event("roster.requested", ward="heavy", week=str(MONDAY)))
-            wait_for(lambda: office.is_due("heavy"))
-            time.sleep(0.2)
-        busy.append(office.time_sick_call(ward, week, nurse))
-    ratio = statistics.median(busy) / statistics.median(idle)
-    print(f"  {ward}: idle {spread(idle)}; beside {spread(busy)}; {ratio:.2f} times", flush=True)
+def _calls_beside(office, calls):
+    """Each call is timed twice: on the idle service, and during a hard repair of another ward."""
+    idle = {ward: [office.time_sick_call(ward, *call) for call in theirs] for ward, theirs in calls.items()}
+    office.producer.send(_heavy_settings(_STRICT))
+    time.sleep(0.5)
+    for ward, theirs in calls.items():
+        busy = [office.time_sick_call(ward, *call) for call in theirs if office.is_due("heavy")]
+        before, during = statistics.median(idle[ward]), statistics.median(busy)
+        print(
+            f"  {ward}: idle {before * 1e3:.0f} ms; {len(busy)} beside it, {during * 1e3:.0f} ms, "
+            f"the slowest {max(busy) * 1e3:.0f} ms; {during / before:.2f} times",
+            flush=True,
+        )
 
 
 def beside(rabbit, postgres):
-    """The release makes a sick call wait for the whole repair, so it gets only two."""
-    for commit, calls in (None, 12), (RELEASE, 2):
+    """The release makes a sick call wait for the whole repair, so it gets one, and 5 s for each search."""
+    weeks = {"thesis": SUNDAY, "own-shifts": MONDAY}
+    for commit, wards, most, seconds in (None, list(weeks), 12, 120), (RELEASE, ["thesis"], 1, 5):
         print(commit or "this tree")
         rng = random.Random(1)
         with (
-            hospital(rabbit, postgres, ALL_ROLES, commit=commit) as (_, database),
+            hospital(rabbit, postgres, ALL_ROLES, commit=commit, search_seconds=seconds) as (_, database),
             closing(Office(rabbit, database)) as office,
         ):
             office.tell(*random_ward(rng, datetime.now(UTC), SUNDAY, spare=6, ward="thesis"))
             office.tell(*_ordinary_ward(rng, "own-shifts", "long days", 1.1))
             office.tell(_heavy_settings({"preset": "eu"}), *_heavy_staff(35))
             office.accept_a_roster("heavy", MONDAY)
-            wards = [("thesis", SUNDAY)] if commit else [("thesis", SUNDAY), ("own-shifts", MONDAY)]
-            for ward, week in wards:
-                _calls_beside(office, ward, week, office.accept_a_roster(ward, week)[:calls])
+            at_work = {ward: office.accept_a_roster(ward, weeks[ward])[:most] for ward in wards}
+            _calls_beside(office, {ward: [(weeks[ward], nurse) for nurse in at_work[ward]] for ward in wards})
 
 
 def _megabytes(service):
@@ -210,12 +211,14 @@ def deadline(rabbit, postgres):
             office.tell(_heavy_settings(_STRICT, weeks=8), *_heavy_staff(size))
             started, memory = time.perf_counter(), 0
             office.producer.send(event("roster.requested", ward="heavy", week=str(MONDAY)))
-            while not office.subscriber.events:
+            while not office.subscriber.events and time.perf_counter() - started < 60:
                 memory = max(memory, _megabytes(service))
                 time.sleep(0.5)
-            answer = office.subscriber.events[0]
-            seconds = office.subscriber.arrived_at[answer["id"]] - started
-            print(f"{commit or 'this tree'}, {size} nurses: {answer['type']} after {seconds:.1f} s, {memory:.0f} MB")
+            answer = office.subscriber.events[0]["type"] if office.subscriber.events else "no answer"
+            seconds = time.perf_counter() - started
+            print(
+                f"{commit or 'this tree'}, {size} nurses: {answer} after {seconds:.0f} s, {memory:.0f} MB", flush=True
+            )
 
 
 def main(*names):

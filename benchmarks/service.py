@@ -1,6 +1,6 @@
 """The service's speed on private RabbitMQ and PostgreSQL servers.
 
-python -m benchmarks.service latency | turns | history | audit
+python -m benchmarks.service latency | history | audit
 """
 
 import json
@@ -94,51 +94,6 @@ def latency(rabbit, postgres, calls=20):
         print(f"{name}: {spread(seconds)}; release {spread(times[RELEASE][name])}; {ratio:.2f} times")
 
 
-def turns(rabbit, postgres, calls=15):
-    """Sick calls on an idle service, behind another ward's 150 requested weeks, and with 52 weeks accepted ahead."""
-    rng, week, now = random.Random(1), coming_sunday(), datetime.now(UTC)
-    with hospital(rabbit, postgres, ALL_ROLES) as (_, database):
-        producer, subscriber = Producer(rabbit.url), Subscriber(rabbit.url)
-
-        def accept(ward, ahead):
-            producer.send(asked := event("roster.requested", ward=ward, week=day(7 * ahead, week)))
-            proposal = answer_to(subscriber, asked)["data"]
-            producer.send(accepted := event("proposal.accepted", ward=ward, proposal=proposal["reference"], option=1))
-            wait_for(
-                lambda: any(one["acceptance"]["id"] == accepted["id"] for one in subscriber.named("roster.published"))
-            )
-            return proposal["options"][0]["shifts"]
-
-        def sick_calls(what, between, ward="w"):
-            seconds = []
-            for nurse in [nurse for nurse, line in shifts.items() if line[3] != "-"][:calls]:
-                on, absence = day(3, week), f"{what}/{nurse}"
-                call = event("sickness.reported", ward=ward, absence=absence, nurse=nurse, first_day=on, last_day=on)
-                started = time.perf_counter()
-                producer.send(call)
-                seconds.append(subscriber.arrived_at[answer_to(subscriber, call)["id"]] - started)
-                producer.send(event("absence.cancelled", ward=ward, absence=absence))
-                between()
-            print(f"{what}: {spread(seconds)}", flush=True)
-
-        def rest():
-            time.sleep(0.2)
-            wait_until_idle(database, 0, 300)
-
-        producer.send(*(one for ward in ("w", "greedy") for one in random_ward(rng, now, week, spare=6, ward=ward)))
-        rest()
-        shifts = accept("w", 0)
-        sick_calls("idle", rest)
-        for ahead in range(1, 53):
-            accept("w", ahead)
-        rest()
-        sick_calls("52 weeks accepted ahead", rest)
-        producer.send(*(event("roster.requested", ward="greedy", week=day(7 * ahead, week)) for ahead in range(150)))
-        sick_calls("behind 150 requested weeks", lambda: time.sleep(0.5))
-        print(f"the other ward had {len(subscriber.named('roster.proposed', ward='greedy'))} proposals by then")
-        subscriber.close()
-
-
 def _aged_ward(url, years):
     """Each past week has wishes, sickness, a record of what was worked, and a nurse who left."""
     rng, ward = random.Random(1), Driver(url)
@@ -217,7 +172,7 @@ def main(*names):
         servers = [start() for start in (start_rabbit, start_postgres)]
         for server in servers:
             stack.callback(server.remove)
-        for measure in (latency, turns, history, audit):
+        for measure in (latency, history, audit):
             if measure.__name__ in names or not names:
                 print(f"== {measure.__name__}", flush=True)
                 measure(*servers)

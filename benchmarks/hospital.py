@@ -9,18 +9,16 @@ import statistics
 import sys
 import time
 from collections import Counter
-from contextlib import ExitStack, closing, suppress
+from contextlib import closing, suppress
 from datetime import UTC, datetime, timedelta
 
 import psutil
 
 from tests.support.own_wards import KINDS, own_ward
 from tests.support.running import Producer, Subscriber, count, wait_until_idle
-from tests.support.servers import start_postgres, start_rabbit
 from tests.support.wards import coming_sunday, day, event, random_ward
-from wardrota import configure_logs
 
-from .serving import ALL_ROLES, RELEASE, answer_to, hospital, spread
+from .serving import ALL_ROLES, RELEASE, answer_to, hospital, run_chosen, spread
 
 SUNDAY = coming_sunday()
 MONDAY = SUNDAY + timedelta(days=1)
@@ -221,17 +219,5 @@ def deadline(rabbit, postgres):
             )
 
 
-def main(*names):
-    configure_logs("error")
-    with ExitStack() as stack:
-        servers = [start() for start in (start_rabbit, start_postgres)]
-        for server in servers:
-            stack.callback(server.remove)
-        for measure in (beside, forty, deadline):
-            if measure.__name__ in names or not names:
-                print(f"== {measure.__name__}", flush=True)
-                measure(*servers)
-
-
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    run_chosen([beside, forty, deadline], sys.argv[1:])

@@ -10,7 +10,6 @@ import sys
 import time
 import tracemalloc
 from collections import defaultdict
-from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 
 import pika
@@ -18,7 +17,7 @@ from rich.progress import track
 
 from tests.support.checker import Checker
 from tests.support.running import Producer, Subscriber, count, wait_until_idle
-from tests.support.servers import start_postgres, start_rabbit, wait_for
+from tests.support.servers import wait_for
 from tests.support.wards import (
     SUNDAY,
     Driver,
@@ -29,10 +28,10 @@ from tests.support.wards import (
     random_ward,
     random_wishes,
 )
-from wardrota import Database, Intake, Verification, configure_logs, record_in_trail
+from wardrota import Database, Intake, Verification, record_in_trail
 
 from . import exact
-from .serving import ALL_ROLES, RELEASE, answer_to, hospital, spread
+from .serving import ALL_ROLES, RELEASE, answer_to, hospital, run_chosen, spread
 
 
 def _round_trip(rabbit, subscriber):
@@ -166,17 +165,5 @@ def audit(_, postgres):
         )
 
 
-def main(*names):
-    configure_logs("error")
-    with ExitStack() as stack:
-        servers = [start() for start in (start_rabbit, start_postgres)]
-        for server in servers:
-            stack.callback(server.remove)
-        for measure in (latency, history, audit):
-            if measure.__name__ in names or not names:
-                print(f"== {measure.__name__}", flush=True)
-                measure(*servers)
-
-
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    run_chosen([latency, history, audit], sys.argv[1:])

@@ -7,8 +7,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from tests.support.running import ROOT, Serving
-from tests.support.servers import wait_for
-from wardrota import Database
+from tests.support.servers import start_postgres, start_rabbit, wait_for
+from wardrota import Database, configure_logs
 
 from .release import FOLDERS, unpack
 
@@ -46,3 +46,16 @@ def answer_to(subscriber, cause, seconds=60):
         return next((one for one in subscriber.events[-60:] if named in one["data"].get("caused_by", [])), None)
 
     return wait_for(find, seconds)
+
+
+def run_chosen(measures, names):
+    """Those that are named, or else all, on private servers."""
+    configure_logs("error")
+    with ExitStack() as stack:
+        servers = [start() for start in (start_rabbit, start_postgres)]
+        for server in servers:
+            stack.callback(server.remove)
+        for measure in measures:
+            if measure.__name__ in names or not names:
+                print(f"== {measure.__name__}", flush=True)
+                measure(*servers)

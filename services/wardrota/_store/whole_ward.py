@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 
-from sqlalchemy import ColumnElement, Connection
+from sqlalchemy import Connection, Executable
 
 from wardrota_domain import Fact
 
@@ -63,9 +63,9 @@ class _WholeWard(WardStore):
             self._of_kind(fact.kind)[fact.key] = self._unsaved[fact.kind, fact.key] = fact
         self._index(merged)
 
-    def _where(self, *conditions: ColumnElement[bool]) -> list[Fact]:
+    def _found(self, statement: Executable, **given: object) -> list[Fact]:
         self.write()
-        return super()._where(*conditions)
+        return super()._found(statement, **given)
 
     def write(self) -> None:
         super().save_facts(list(self._unsaved.values()))

@@ -159,6 +159,9 @@ class Trial:
         clean.feed(*self.confirmed.values())
         expected = {one["data"]["ward"]: one["data"]["options"] for one in clean.news if "proposed" in one["type"]}
         last = {ward: max(theirs, key=lambda one: one["revision"])["options"] for ward, theirs in revisions.items()}
+        for ward, options in expected.items():
+            if last.get(ward) != options:
+                print(f"{ward} ended with {json.dumps(last.get(ward))}\nand a clean run with {json.dumps(options)}")
         checks = {
             "an event is not stored exactly once": stored == Counter(self.confirmed.keys()),
             "a proposal did not arrive": proposals
